@@ -1,0 +1,27 @@
+/** Time, handed in so that tests and simulations can run without waiting. */
+export interface Clock {
+  /** Milliseconds since 1970. */
+  now(): number;
+  /** Calls `work` once after `ms`, and returns the way to call it off. With 0, waiting I/O goes first. */
+  after(ms: number, work: () => void): () => void;
+}
+
+export const systemClock: Clock = {
+  now: () => Date.now(),
+  after(ms, work) {
+    if (ms <= 0) {
+      const immediate = setImmediate(work);
+      return () => clearImmediate(immediate);
+    }
+    const timer = setTimeout(work, ms);
+    return () => clearTimeout(timer);
+  },
+};
+
+/** What `promise` gives, or undefined if that takes more than `ms`. The work behind it goes on. */
+export function within<T>(clock: Clock, ms: number, promise: Promise<T>): Promise<T | undefined> {
+  return new Promise((resolve, reject) => {
+    const cancel = clock.after(ms, () => resolve(undefined));
+    promise.then(resolve, reject).finally(cancel);
+  });
+}
