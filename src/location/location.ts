@@ -61,6 +61,8 @@ export interface CivicElement {
   readonly name: string;
   readonly value: string;
   readonly lang?: string;
+  /** An extension with attributes or children: `value` is then the whole element, as XML. */
+  readonly markup?: true;
 }
 
 export interface CivicAddress {

@@ -1,0 +1,36 @@
+/** The names of servers (RFC 5222 §4), and the URIs and numbers that mappings give. */
+
+const SERVER_NAME = /^(?:[a-z0-9-]+\.)+[a-z0-9]+$/i;
+const MAX_NAME = 253;
+
+export function isServerName(text: string): boolean {
+  return text.length <= MAX_NAME && SERVER_NAME.test(text);
+}
+
+export function sameName(a: string, b: string): boolean {
+  return a.length === b.length && a.toLowerCase() === b.toLowerCase();
+}
+
+export function isHttpUrl(text: string): boolean {
+  return /^https?:\/\//i.test(text) && URL.canParse(text);
+}
+
+/** A name that the schema allows for whatever a peer calls a server. A URL gives its host. */
+export function asServerName(text: string): string {
+  if (isServerName(text)) return text;
+  const host = (isHttpUrl(text) ? new URL(text).hostname : text).replace(/\.$/, '');
+  if (isServerName(host)) return host;
+  return `${host.replace(/[^a-z0-9-]+/gi, '-').slice(0, 63) || 'unnamed'}.invalid`;
+}
+
+/** Proxies copy a mapping's URI into SIP headers, so nothing may be in it that could end one. */
+const URI = /^[a-z][a-z0-9+.-]*:[^\s<>"\p{Cc}\p{Cs}\ufffe\uffff]+$/iu;
+const MAX_URI = 2048;
+
+export function isUri(text: string): boolean {
+  return text.length <= MAX_URI && URI.test(text) && !/%(?![0-9a-f]{2})|#.*#/i.test(text);
+}
+
+export function isServiceNumber(text: string): boolean {
+  return /^[0-9*#]+$/.test(text);
+}

@@ -1,0 +1,110 @@
+import type { Location } from '../../location/location.js';
+import { Region } from '../../location/region.js';
+import { LostError } from '../errors.js';
+import type { Answer, Exceptions, Mapping, Response, Validation, Via } from '../messages.js';
+import { isHttpUrl, isServerName, isUri } from '../names.js';
+import { LOST } from '../namespaces.js';
+import { type Element, type Frame, textFrame } from '../xml/stream.js';
+import { collapse, copy, quote } from '../xml/text.js';
+import { exceptionsFrame, sourceOf, textOf } from './exceptions.js';
+import { type Extended, keepForeign } from './extension.js';
+import { mappingFrame } from './mapping.js';
+import { pathFrame } from './path.js';
+import { boundaryFrame } from './place.js';
+import { validationFrame } from './validation.js';
+
+type Done = (answer: Answer) => void;
+
+const RESPONSES = [
+  'findServiceResponse',
+  'listServicesResponse',
+  'listServicesByLocationResponse',
+  'getServiceBoundaryResponse',
+] as const;
+
+function unusable(message: string): LostError {
+  return new LostError('serverError', message);
+}
+
+/** `server` stands in wherever a source is missing or invalid. */
+export function answerFrame(root: Element, server: string, done: Done): Frame {
+  if (root.namespace !== LOST) throw unusable(`the root ${quote(root.name)} is not in the LoST namespace`);
+  if (root.name === 'redirect') return redirectFrame(root, server, done);
+  if (root.name === 'errors') {
+    return exceptionsFrame(root, server, (errors) => {
+      if (errors.exceptions.length === 0) throw unusable('<errors> names no error of RFC 5222');
+      done({ type: 'errors', ...errors });
+    });
+  }
+  const type = RESPONSES.find((name) => name === root.name);
+  if (!type) throw unusable(`the root ${quote(root.name)} is no LoST answer`);
+  return responseFrame(type, server, done);
+}
+
+function redirectFrame(root: Element, server: string, done: Done): Frame {
+  const written = collapse(root.attributes.target ?? '');
+  const target = copy(isHttpUrl(written) ? written : written.replace(/\.$/, ''));
+  if (!isServerName(target) && !isHttpUrl(target))
+    throw unusable('the target of <redirect> is neither a name nor a URL');
+  const rest: Extended = {};
+  const [source, message] = [sourceOf(root) ?? server, textOf(root, root.attributes.message)];
+  return {
+    open: (element) => keepForeign(element, rest),
+    close: () => done({ type: 'redirect', target, source, message, ...rest }),
+  };
+}
+
+function responseFrame(type: Response['type'], server: string, done: Done): Frame {
+  const common: { warnings: Exceptions[]; path: Via[] } & Extended = { warnings: [], path: [] };
+  const mappings: Mapping[] = [];
+  const parts: Location[] = [];
+  let services: string[] | undefined;
+  let validation: Validation | undefined;
+  let locationUsed: string | undefined;
+  const finish = (): Response => {
+    if (type === 'findServiceResponse') {
+      if (mappings.length === 0) throw unusable('the response has no mapping with a usable URI');
+      return { type, mappings, validation, locationUsed, ...common };
+    }
+    if (type === 'getServiceBoundaryResponse') {
+      if (parts.length === 0) throw unusable('the response has no boundary that can be read');
+      return { type, boundary: new Region(parts), ...common };
+    }
+    if (!services) throw unusable('the response has no <serviceList>');
+    return type === 'listServicesResponse'
+      ? { type, services, ...common }
+      : { type, services, locationUsed, ...common };
+  };
+  return {
+    open(element) {
+      switch (element.namespace === LOST && element.name) {
+        case 'mapping':
+          return mappingFrame(element, server, (mapping) => {
+            if (mapping.uris.length > 0) mappings.push(mapping);
+          });
+        case 'locationValidation':
+          return validationFrame((read) => {
+            validation = read;
+          });
+        case 'serviceList':
+          return textFrame((text) => {
+            services = collapse(text).split(' ').filter(isUri).map(copy);
+          });
+        case 'serviceBoundary':
+          return boundaryFrame(element, parts);
+        case 'warnings':
+          return exceptionsFrame(element, server, (warnings) => {
+            if (warnings.exceptions.length > 0 || warnings.extensions) common.warnings.push(warnings);
+          });
+        case 'path':
+          return pathFrame(common.path);
+        case 'locationUsed':
+          locationUsed = element.attributes.id;
+          return undefined;
+        default:
+          return keepForeign(element, common);
+      }
+    },
+    close: () => done(finish()),
+  };
+}

@@ -1,0 +1,52 @@
+import { LostError } from '../errors.js';
+
+const [TAB, LINE_FEED, RETURN, SPACE, COMMA, MINUS, DOT, ZERO, NINE] = [9, 10, 13, 32, 44, 45, 46, 48, 57];
+const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+/** Up to here the digits and the power of ten are both exact, so their quotient is rounded rightly. */
+const EXACT_DIGITS = 15;
+const POWERS = Array.from({ length: EXACT_DIGITS + 1 }, (_, exponent) => Number(`1e${exponent}`));
+
+/** Appends the numbers in an element's text, which white space or commas separate. */
+export function readNumbers(text: string, element: string, into: number[] = []): number[] {
+  let afterWholeNumberAndComma = false;
+  for (let at = 0; at < text.length; at++) {
+    if (separates(text.charCodeAt(at))) {
+      afterWholeNumberAndComma = false;
+      continue;
+    }
+    const start = at;
+    const negative = text.charCodeAt(at) === MINUS;
+    let [whole, digits, dot, simple] = [0, 0, -1, true];
+    for (at += negative ? 1 : 0; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code >= ZERO && code <= NINE) {
+        whole = whole * 10 + (code - ZERO);
+        digits++;
+      } else if (code === DOT && dot < 0) dot = digits;
+      else if (separates(code)) break;
+      else simple = false;
+    }
+    if (afterWholeNumberAndComma && dot < 0 && !negative) {
+      throw new LostError('locationInvalid', `<${element}> has a comma that may be a decimal comma; use a point`);
+    }
+    afterWholeNumberAndComma = dot < 0 && text.charCodeAt(at) === COMMA;
+    const exact = simple && digits > 0 && digits <= EXACT_DIGITS;
+    const value = exact
+      ? (negative ? -whole : whole) / POWERS[dot < 0 ? 0 : digits - dot]
+      : parse(text.slice(start, at), element);
+    // Adding 0 turns -0 into 0, so that one place has one spelling.
+    into.push(value + 0);
+  }
+  return into;
+}
+
+function separates(code: number): boolean {
+  return code === SPACE || code === COMMA || code === LINE_FEED || code === RETURN || code === TAB;
+}
+
+function parse(word: string, element: string): number {
+  const value = DECIMAL.test(word) ? Number(word) : Number.NaN;
+  if (!Number.isFinite(value))
+    throw new LostError('locationInvalid', `<${element}> holds something that is not a number`);
+  return value;
+}

@@ -1,0 +1,22 @@
+import { LostError } from '../errors.js';
+import type { Via } from '../messages.js';
+import { asServerName } from '../names.js';
+import type { Frame } from '../xml/stream.js';
+import { collapse, copy } from '../xml/text.js';
+import { type Extended, keepForeign } from './extension.js';
+
+/** Real forests are four or five servers deep. */
+const MAX_VIAS = 32;
+
+export function pathFrame(path: Via[]): Frame {
+  return {
+    open(element) {
+      const source = element.name === 'via' && collapse(element.attributes.source ?? '');
+      if (!source) return undefined;
+      if (path.length >= MAX_VIAS) throw new LostError('badRequest', `<path> has more than ${MAX_VIAS} vias`);
+      const via: { source: string } & Extended = { source: copy(asServerName(source)) };
+      path.push(via);
+      return { open: (child) => keepForeign(child, via) };
+    },
+  };
+}

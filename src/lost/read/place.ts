@@ -1,0 +1,103 @@
+/** The content of <location> and <serviceBoundary>, in the two profiles of RFC 5222 §12. */
+import type { CivicAddress, CivicElement, Location } from '../../location/location.js';
+import type { LostError } from '../errors.js';
+import type { Extension } from '../messages.js';
+import { CIVIC, XML } from '../namespaces.js';
+import { type Element, type Frame, textFrame } from '../xml/stream.js';
+import { collapse, copy, languageOf } from '../xml/text.js';
+import { type Extended, extensionFrame, keepForeign } from './extension.js';
+import { geometryName, invalid, unexpected } from './positions.js';
+import { shapeFrame } from './shape.js';
+
+/** The registry has fewer than 60 elements; this leaves room for each in several languages. */
+const MAX_CIVIC_ELEMENTS = 256;
+
+type Profile = 'geodetic' | 'civic' | 'either';
+
+function profileOf(element: Element): Profile | undefined {
+  const profile = element.attributes.profile?.trim().toLowerCase();
+  if (!profile) return 'either';
+  if (profile === 'geodetic-2d' || profile.endsWith(':geodetic-2d')) return 'geodetic';
+  return profile === 'civic' || profile.endsWith(':basic-civic') ? 'civic' : undefined;
+}
+
+function isAddress(element: Element): boolean {
+  return element.name === 'civicAddress' && element.namespace === CIVIC;
+}
+
+export interface UsedLocation {
+  readonly location: Location;
+  readonly id?: string;
+  readonly extensions?: readonly Extension[];
+}
+
+/** Calls `done` unless the location is in a profile that we do not know. */
+export function locationFrame(element: Element, done: (used: UsedLocation | LostError) => void): Frame | undefined {
+  const profile = profileOf(element);
+  if (!profile) return undefined;
+  const beside: Extended = {};
+  let location: Location | undefined;
+  const found = (part: Location): void => {
+    if (location) throw invalid('<location> holds a collection of shapes; expected one shape');
+    if (part.kind === 'civic' && part.elements.length === 0) throw invalid('<civicAddress> is empty');
+    location = part;
+  };
+  return {
+    open(child) {
+      // A second shape or address must not travel on, or upstream might answer for that one.
+      if (isAddress(child)) return location || profile === 'geodetic' ? undefined : addressFrame(child, found);
+      if (geometryName(child) === undefined) return keepForeign(child, beside);
+      return location || profile === 'civic' ? undefined : shapeFrame(child, found);
+    },
+    close() {
+      if (location) done({ location, id: element.attributes.id, extensions: beside.extensions });
+      else if (profile === 'civic') throw invalid('the civic <location> has no <civicAddress> of RFC 5139');
+      else if (profile === 'geodetic') throw invalid('the geodetic <location> has no shape of RFC 5491');
+    },
+    recover: done,
+  };
+}
+
+/** Adds a boundary's shapes and addresses to `parts`. One that cannot be read whole adds nothing. */
+export function boundaryFrame(element: Element, parts: Location[]): Frame | undefined {
+  if (!profileOf(element)) return undefined;
+  const before = parts.length;
+  const add = (part: Location): void => {
+    parts.push(part);
+  };
+  return {
+    open(child) {
+      return isAddress(child) ? addressFrame(child, add) : (shapeFrame(child, add) ?? unexpected(child, element.name));
+    },
+    recover() {
+      parts.length = before;
+    },
+  };
+}
+
+function addressFrame(address: Element, done: (address: CivicAddress) => void): Frame {
+  const elements: CivicElement[] = [];
+  return {
+    open(element) {
+      if (elements.length >= MAX_CIVIC_ELEMENTS)
+        throw invalid(`<civicAddress> has over ${MAX_CIVIC_ELEMENTS} elements`);
+      if (element.namespace === CIVIC) {
+        return textFrame((text) =>
+          elements.push({ name: copy(element.name), value: copy(collapse(text)), ...langOf(element) }),
+        );
+      }
+      return extensionFrame(element, ({ namespace, name: local, attributes, text, xml }, hasChildren) => {
+        const name = `{${namespace}}${local}`;
+        const simple =
+          !hasChildren && namespace !== XML && Object.keys(attributes).every((attribute) => attribute === 'xml:lang');
+        elements.push(simple ? { name, value: text, ...langOf(element) } : { name, value: xml, markup: true });
+      });
+    },
+    close: () => done({ kind: 'civic', elements, ...langOf(address) }),
+  };
+}
+
+function langOf(element: Element): { lang: string } | undefined {
+  const lang = languageOf(element.attributes['xml:lang']);
+  return lang === undefined ? undefined : { lang };
+}

@@ -1,0 +1,104 @@
+import type { Position, Ring } from '../../location/location.js';
+import { LostError } from '../errors.js';
+import { GML } from '../namespaces.js';
+import { type Element, type Frame, textFrame } from '../xml/stream.js';
+import { quote } from '../xml/text.js';
+import { readNumbers } from './numbers.js';
+
+/** Once round the Earth. No length or altitude is longer, and longer numbers crash some servers. */
+export const MAX_METRES = 40_075_000;
+
+const SRS =
+  /^(?:urn:(?:x-)?ogc:def:+crs:|http:\/\/www\.opengis\.net\/def\/crs\/)?EPSG(?::[\d.]*:|:|\/0\/)(4326|4979)$/i;
+const REMARKS = new Set(['name', 'description', 'identifier', 'metadataproperty', 'boundedby']);
+
+export function invalid(message: string): LostError {
+  return new LostError('locationInvalid', message);
+}
+
+/** The name in lower case if this is geometry. Clients mix up the namespaces of GML and RFC 5491. */
+export function geometryName({ namespace, name }: Element): string | undefined {
+  const known = namespace === GML || namespace.startsWith('http://www.opengis.net/') || namespace.endsWith(':geoShape');
+  return known ? name.toLowerCase() : undefined;
+}
+
+/** Skips a remark. Geometry that we do not know may be a hole, so it is never skipped. */
+export function unexpected(element: Element, parent: string): undefined {
+  const name = geometryName(element);
+  if (name !== undefined && !REMARKS.has(name))
+    throw invalid(`${quote(element.name)} is not understood in <${parent}>`);
+}
+
+/** How many numbers make a position inside this element. */
+export function dimensionOf({ attributes: { srsName, srsDimension } }: Element, inherited: number): number {
+  const code = srsName === undefined ? undefined : SRS.exec(srsName.trim())?.[1];
+  if (srsName !== undefined && code === undefined) {
+    throw new LostError('SRSInvalid', `srsName is ${quote(srsName)}; expected urn:ogc:def:crs:EPSG::4326 or 4979`);
+  }
+  if (srsDimension === '2' || srsDimension === '3') return Number(srsDimension);
+  return code === undefined ? inherited : code === '4979' ? 3 : 2;
+}
+
+export function posFrame(element: Element, done: (position: Position) => void): Frame {
+  dimensionOf(element, 2);
+  return textFrame((text) => {
+    const numbers = readNumbers(text, 'pos');
+    if (numbers.length < 2 || numbers.length > 3) {
+      throw invalid(`<pos> needs a latitude and a longitude, and has ${numbers.length} numbers`);
+    }
+    const [lat, lon, alt] = numbers;
+    check(lat, lon, alt);
+    done(numbers.length === 2 ? { lat, lon } : { lat, lon, alt });
+  });
+}
+
+function check(lat: number, lon: number, alt = 0): void {
+  if (Math.abs(lat) > 90) throw invalid('a latitude is outside -90 to 90; the order is latitude, longitude');
+  if (Math.abs(lon) > 180) throw invalid('a longitude is outside -180 to 180');
+  if (Math.abs(alt) > MAX_METRES) throw invalid('an altitude is out of range');
+}
+
+export function ringFrame(
+  ring: Element,
+  inherited: number,
+  done: (ring: Ring, altitudes?: Float64Array) => void,
+): Frame {
+  const dimension = dimensionOf(ring, inherited);
+  const pairs: number[] = [];
+  const altitudes: number[] = [];
+  const add = (lat: number, lon: number, alt?: number): void => {
+    pairs.push(lon, lat);
+    if (alt !== undefined) altitudes.push(alt);
+  };
+  const addList = (numbers: readonly number[], declared: number): void => {
+    // Some writers get the dimension wrong. A list that closes only with the other one gives that away.
+    const step = !closes(numbers, declared) && closes(numbers, 5 - declared) ? 5 - declared : declared;
+    if (numbers.length % step !== 0)
+      throw invalid(`<posList> has ${numbers.length} numbers; expected ${step} for each point`);
+    for (let i = 0; i < numbers.length; i += step) {
+      const alt = step === 3 ? numbers[i + 2] : undefined;
+      check(numbers[i], numbers[i + 1], alt);
+      add(numbers[i], numbers[i + 1], alt);
+    }
+  };
+  return {
+    open(element) {
+      const name = geometryName(element);
+      if (name === 'pos') return posFrame(element, ({ lat, lon, alt }) => add(lat, lon, alt));
+      if (name !== 'poslist') return unexpected(element, 'LinearRing');
+      const declared = dimensionOf(element, dimension);
+      return textFrame((text) => addList(readNumbers(text, 'posList'), declared));
+    },
+    close() {
+      const raised = altitudes.length * 2 === pairs.length;
+      if (pairs[0] !== pairs.at(-2) || pairs[1] !== pairs.at(-1)) add(pairs[1], pairs[0], altitudes[0]);
+      if (pairs.length < 8) throw invalid('a ring needs at least three corners');
+      done(new Float64Array(pairs), raised ? new Float64Array(altitudes) : undefined);
+    },
+  };
+}
+
+function closes(numbers: readonly number[], step: number): boolean {
+  if (numbers.length % step !== 0 || numbers.length < 4 * step) return false;
+  return numbers.slice(-step).every((value, i) => value === numbers[i]);
+}

@@ -1,0 +1,126 @@
+import { LostError } from '../errors.js';
+import type { Extension, ForeignAttribute, Query, Via } from '../messages.js';
+import { LOST, XML, XSI } from '../namespaces.js';
+import { isServiceUrn } from '../services.js';
+import { isDeclaration, lookUp } from '../xml/scope.js';
+import { type Element, type Frame, textFrame } from '../xml/stream.js';
+import { collapse, quote } from '../xml/text.js';
+import { keepAny } from './extension.js';
+import { pathFrame } from './path.js';
+import { locationFrame, type UsedLocation } from './place.js';
+
+const TYPES = ['findService', 'listServicesByLocation', 'listServices', 'getServiceBoundary'] as const;
+const OWN_ATTRIBUTES = new Set(['recursive', 'serviceBoundary', 'validateLocation', 'key']);
+
+function bad(message: string): LostError {
+  return new LostError('badRequest', message);
+}
+
+/** Gathers a query's parts in any order. `finish` judges them, once the XML is known to be whole. */
+export class QueryFrame implements Frame {
+  extensions: Extension[] | undefined;
+  readonly #root: Element;
+  readonly #type: Query['type'];
+  readonly #path: Via[] = [];
+  #service: string | undefined;
+  #used: UsedLocation | LostError | undefined;
+  #sawLocation = false;
+
+  constructor(root: Element) {
+    const type = TYPES.find((name) => name === root.name);
+    if (root.namespace !== LOST) throw bad(`the root is in the namespace ${quote(root.namespace)}; expected ${LOST}`);
+    if (!type) throw bad(`the root is ${quote(root.name)}; expected one of ${TYPES.join(', ')}`);
+    this.#root = root;
+    this.#type = type;
+  }
+
+  open(element: Element): Frame | undefined {
+    switch (element.namespace === LOST && element.name) {
+      case 'location':
+        this.#sawLocation = true;
+        if (this.#used) return undefined;
+        return locationFrame(element, (used) => {
+          this.#used = used;
+        });
+      case 'service':
+        if (this.#service !== undefined) throw bad('there is more than one <service>');
+        return textFrame((text) => {
+          this.#service = collapse(text);
+        });
+      case 'path':
+        return pathFrame(this.#path);
+      default:
+        return keepAny(element, this);
+    }
+  }
+
+  finish(): Query {
+    const [type, path, extensions, attributes] = [this.#type, this.#path, this.extensions, this.#foreignAttributes()];
+    if (type === 'getServiceBoundary') {
+      const key = collapse(this.#root.attributes.key ?? '');
+      if (!key) throw bad('<getServiceBoundary> has no key');
+      return { type, key, extensions, attributes };
+    }
+    const service = this.#service || undefined;
+    if (service !== undefined && !isServiceUrn(service)) {
+      throw bad(`<service> is ${quote(service)}; expected a service URN such as urn:service:sos`);
+    }
+    if (type === 'listServices') return { type, service, path, extensions, attributes };
+
+    const recursive = this.#flag('recursive', type === 'listServicesByLocation');
+    const { location, id: locationId, extensions: locationExtensions } = this.#location();
+    if (type === 'listServicesByLocation') {
+      return { type, location, locationId, locationExtensions, service, recursive, path, extensions, attributes };
+    }
+    if (service === undefined) throw bad('<findService> has no <service>');
+    const serviceBoundary = this.#root.attributes.serviceBoundary?.trim() ?? 'reference';
+    if (serviceBoundary !== 'value' && serviceBoundary !== 'reference') {
+      throw bad(`serviceBoundary is ${quote(serviceBoundary)}; expected value or reference`);
+    }
+    const validateLocation = this.#flag('validateLocation', false);
+    return {
+      type,
+      location,
+      locationId,
+      locationExtensions,
+      service,
+      recursive,
+      validateLocation,
+      serviceBoundary,
+      path,
+      extensions,
+      attributes,
+    };
+  }
+
+  #location(): UsedLocation {
+    if (this.#used instanceof LostError) throw this.#used;
+    if (this.#used) return this.#used;
+    if (!this.#sawLocation) throw bad(`<${this.#type}> has no <location>`);
+    throw new LostError('locationProfileUnrecognized', 'no <location> is in the profile geodetic-2d or civic');
+  }
+
+  #flag(name: string, absent: boolean): boolean {
+    const value = this.#root.attributes[name]?.trim().toLowerCase();
+    if (value === undefined) return absent;
+    if (value === 'true' || value === '1') return true;
+    if (value === 'false' || value === '0') return false;
+    throw bad(`${name} is ${quote(value)}; expected true or false`);
+  }
+
+  #foreignAttributes(): ForeignAttribute[] | undefined {
+    let foreign: ForeignAttribute[] | undefined;
+    const { attributes, scope, document } = this.#root;
+    for (const written in attributes) {
+      if (OWN_ATTRIBUTES.has(written) || isDeclaration(written)) continue;
+      const colon = written.indexOf(':');
+      const namespace = colon < 0 ? '' : (lookUp(scope, written.slice(0, colon)) ?? '');
+      // These speak of the document, not of the question.
+      if (namespace === XSI || namespace === XML) continue;
+      document.keep(namespace.length);
+      foreign ??= [];
+      foreign.push({ namespace, name: written.slice(colon + 1), value: attributes[written] ?? '' });
+    }
+    return foreign;
+  }
+}

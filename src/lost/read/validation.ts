@@ -1,0 +1,38 @@
+import type { QualifiedName, Validation } from '../messages.js';
+import { LOST } from '../namespaces.js';
+import { lookUp } from '../xml/scope.js';
+import { type Element, type Frame, textFrame } from '../xml/stream.js';
+import { collapse, copy } from '../xml/text.js';
+import { type Extended, keepForeign } from './extension.js';
+
+const LISTS = ['valid', 'invalid', 'unchecked'] as const;
+const QUALIFIED_NAME = /^(?:([a-z_][\w.-]*):)?([a-z_][\w.-]*)$/i;
+/** Each name is an element of the address, so real lists have a few dozen. */
+const MAX_NAMES = 256;
+
+export function validationFrame(done: (validation: Validation) => void): Frame {
+  const validation: { [list in (typeof LISTS)[number]]?: QualifiedName[] } & Extended = {};
+  return {
+    open(element) {
+      const list = LISTS.find((name) => name === element.name && element.namespace === LOST);
+      if (!list) return keepForeign(element, validation);
+      return textFrame((text) => {
+        validation[list] = [...(validation[list] ?? []), ...namesOf(text, element)].slice(0, MAX_NAMES);
+      });
+    },
+    close: () => done(validation),
+  };
+}
+
+function namesOf(text: string, element: Element): QualifiedName[] {
+  return collapse(text.replaceAll(',', ' '))
+    .split(' ', MAX_NAMES)
+    .flatMap((word) => {
+      const [, prefix, name] = QUALIFIED_NAME.exec(word) ?? [];
+      if (!name) return [];
+      // A prefix that is not bound would make the answer invalid, so the name goes on bare.
+      const namespace = (prefix && lookUp(element.scope, prefix)) || '';
+      element.document.keep(namespace.length);
+      return [{ prefix: namespace && copy(prefix), namespace: copy(namespace), name: copy(name) }];
+    });
+}

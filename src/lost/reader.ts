@@ -1,0 +1,61 @@
+/** Bytes in, as they arrive; typed messages out. Every method throws a LostError for a message that cannot be used. */
+import { LostError } from './errors.js';
+import type { Answer, Query } from './messages.js';
+import { answerFrame } from './read/answer.js';
+import { QueryFrame } from './read/query.js';
+import { XmlStream } from './xml/stream.js';
+
+export class QueryReader {
+  #query: QueryFrame | undefined;
+  readonly #stream = new XmlStream({
+    open: (root) => {
+      this.#query = new QueryFrame(root);
+      return this.#query;
+    },
+  });
+
+  write(chunk: Uint8Array): void {
+    this.#stream.write(chunk);
+  }
+
+  end(): Query {
+    this.#stream.end();
+    if (!this.#query) throw new LostError('badRequest', 'the body has no root element');
+    return this.#query.finish();
+  }
+}
+
+export class AnswerReader {
+  #answer: Answer | undefined;
+  readonly #stream: XmlStream;
+
+  /** `server` is the name of who was asked. It stands in for a source that is missing or invalid. */
+  constructor(server: string) {
+    const done = (answer: Answer): void => {
+      this.#answer = answer;
+    };
+    this.#stream = new XmlStream({ open: (root) => answerFrame(root, server, done) });
+  }
+
+  write(chunk: Uint8Array): void {
+    this.#stream.write(chunk);
+  }
+
+  end(): Answer {
+    this.#stream.end();
+    if (!this.#answer) throw new LostError('serverError', 'the body has no root element');
+    return this.#answer;
+  }
+}
+
+export function readQuery(bytes: string | Uint8Array): Query {
+  const reader = new QueryReader();
+  reader.write(Buffer.from(bytes));
+  return reader.end();
+}
+
+export function readAnswer(bytes: string | Uint8Array, server: string): Answer {
+  const reader = new AnswerReader(server);
+  reader.write(Buffer.from(bytes));
+  return reader.end();
+}

@@ -1,0 +1,32 @@
+/** Service URNs (RFC 5031). They compare without case and are forwarded as written. */
+
+/** Wider than RFC 5031's grammar, since NENA's families have more colons, capitals and underscores. */
+const SERVICE_URN = /^urn:[a-z0-9][a-z0-9-]*(?::[\w-]+(?:\.[\w-]+)*)+$/i;
+const MAX_LENGTH = 255;
+
+export function isServiceUrn(text: string): boolean {
+  return text.length <= MAX_LENGTH && SERVICE_URN.test(text);
+}
+
+export function sameService(a: string, b: string): boolean {
+  return a === b || a.toLowerCase() === b.toLowerCase();
+}
+
+/** Whether `service` is `parent` or lies under it, label by label. Both are in lower case. */
+export function isUnder(service: string, parent: string): boolean {
+  if (!service.startsWith(parent)) return false;
+  const next = service[parent.length];
+  return next === undefined || next === '.' || next === ':';
+}
+
+/** The service one label below `parent` on the way to `service`; with no parent, its top-level service. */
+export function childToward(service: string, parent?: string): string | undefined {
+  if (
+    parent !== undefined &&
+    !(service.length > parent.length && isUnder(service.toLowerCase(), parent.toLowerCase()))
+  ) {
+    return undefined;
+  }
+  const end = service.indexOf('.', parent === undefined ? 0 : parent.length + 1);
+  return end < 0 ? service : service.slice(0, end);
+}

@@ -1,0 +1,91 @@
+import type { Answer, Exceptions, Mapping, QualifiedName, Response, Text, Validation } from '../messages.js';
+import { LOST } from '../namespaces.js';
+import { declaration } from '../xml/scope.js';
+import { escapeXml } from '../xml/text.js';
+import { attribute, each, element, textElement, writeExtensions, writePath } from './common.js';
+import { writeBoundary } from './place.js';
+
+const NAMESPACE = ` xmlns="${LOST}"`;
+
+export function writeAnswer(answer: Answer): string {
+  if (answer.type === 'errors') return exceptions('errors', NAMESPACE, answer);
+  if (answer.type === 'redirect') {
+    const attributes =
+      attribute('target', answer.target) + attribute('source', answer.source) + message(answer.message);
+    return element('redirect', NAMESPACE + attributes, writeExtensions(answer.extensions));
+  }
+  const used = 'locationUsed' in answer ? answer.locationUsed : undefined;
+  const content =
+    payload(answer) +
+    each(answer.warnings, (warnings) => exceptions('warnings', '', warnings)) +
+    writePath(answer.path) +
+    writeExtensions(answer.extensions) +
+    (used === undefined ? '' : element('locationUsed', attribute('id', used), ''));
+  return element(answer.type, NAMESPACE, content);
+}
+
+function payload(response: Response): string {
+  switch (response.type) {
+    case 'findServiceResponse':
+      return each(response.mappings, writeMapping) + (response.validation ? validation(response.validation) : '');
+    case 'getServiceBoundaryResponse':
+      return writeBoundary(response.boundary);
+    default:
+      return textElement('serviceList', response.services.join(' '));
+  }
+}
+
+function writeMapping(mapping: Mapping): string {
+  const attributes =
+    attribute('expires', mapping.expires) +
+    attribute('lastUpdated', mapping.lastUpdated) +
+    attribute('source', mapping.source) +
+    attribute('sourceId', mapping.sourceId) +
+    message(mapping.message);
+  const content =
+    each(mapping.displayNames, ({ text, lang }) =>
+      element('displayName', attribute('xml:lang', lang), escapeXml(text)),
+    ) +
+    textElement('service', mapping.service) +
+    boundary(mapping) +
+    each(mapping.uris, (uri) => textElement('uri', uri)) +
+    textElement('serviceNumber', mapping.serviceNumber) +
+    writeExtensions(mapping.extensions);
+  return element('mapping', attributes, content);
+}
+
+function boundary({ boundary: value, reference }: Mapping): string {
+  if (value) return writeBoundary(value);
+  if (!reference) return '';
+  const attributes = attribute('source', reference.source) + attribute('key', reference.key);
+  return element('serviceBoundaryReference', attributes, writeExtensions(reference.extensions));
+}
+
+function validation({ valid, invalid, unchecked, extensions }: Validation): string {
+  const lists = names('valid', valid) + names('invalid', invalid) + names('unchecked', unchecked);
+  return element('locationValidation', '', lists + writeExtensions(extensions));
+}
+
+function names(list: string, qualified: readonly QualifiedName[] | undefined): string {
+  if (!qualified) return '';
+  const bindings = new Map(
+    qualified.map(({ prefix, namespace }) => [prefix, prefix && declaration(prefix, namespace)]),
+  );
+  const words = qualified.map(({ prefix, name }) => (prefix ? `${prefix}:${name}` : name));
+  return element(list, [...bindings.values()].join(''), escapeXml(words.join(' ')));
+}
+
+function exceptions(name: string, namespace: string, container: Exceptions): string {
+  const children = each(container.exceptions, (one) =>
+    element(one.kind, message(one.message), writeExtensions(one.extensions)),
+  );
+  return element(
+    name,
+    namespace + attribute('source', container.source),
+    children + writeExtensions(container.extensions),
+  );
+}
+
+function message(words: Text | undefined): string {
+  return words ? attribute('message', words.text) + attribute('xml:lang', words.lang) : '';
+}

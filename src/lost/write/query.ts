@@ -1,0 +1,41 @@
+import type { ForeignAttribute, LocatedQuery, Query } from '../messages.js';
+import { LOST } from '../namespaces.js';
+import { declaration } from '../xml/scope.js';
+import { attribute, element, textElement, writeExtensions, writePath } from './common.js';
+import { profileOf, writeLocation } from './place.js';
+
+export function writeQuery(query: Query): string {
+  const root = (attributes: string, content: string): string =>
+    element(
+      query.type,
+      ` xmlns="${LOST}"${attributes}${foreign(query.attributes)}`,
+      content + writeExtensions(query.extensions),
+    );
+  if (query.type === 'getServiceBoundary') return root(attribute('key', query.key), '');
+  const common = textElement('service', query.service) + writePath(query.path);
+  if (query.type === 'listServices') return root('', common);
+  let attributes = ` recursive="${query.recursive}"`;
+  if (query.type === 'findService') {
+    attributes += ` serviceBoundary="${query.serviceBoundary}"${query.validateLocation ? ' validateLocation="true"' : ''}`;
+  }
+  return root(attributes, location(query) + common);
+}
+
+function location(query: LocatedQuery): string {
+  const attributes = attribute('id', query.locationId ?? 'location') + attribute('profile', profileOf(query.location));
+  return element('location', attributes, writeLocation(query.location) + writeExtensions(query.locationExtensions));
+}
+
+function foreign(attributes: readonly ForeignAttribute[] = []): string {
+  const prefixes = new Map<string, string>();
+  let xml = '';
+  for (const { namespace, name, value } of attributes) {
+    if (namespace && !prefixes.has(namespace)) {
+      const prefix = `x${prefixes.size}`;
+      prefixes.set(namespace, prefix);
+      xml += declaration(prefix, namespace);
+    }
+    xml += attribute(namespace ? `${prefixes.get(namespace)}:${name}` : name, value);
+  }
+  return xml;
+}

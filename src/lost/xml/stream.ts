@@ -1,0 +1,207 @@
+import { SaxesParser, type SaxesTagPlain } from 'saxes';
+import { LostError } from '../errors.js';
+import { Decoder } from './decoder.js';
+import { bind, isDeclaration, lookUp, OUTERMOST, type Scope } from './scope.js';
+import { quote } from './text.js';
+
+/** LoST's own elements go 9 deep. */
+const MAX_DEPTH = 32;
+/** Room for a state's border with an element for each point. */
+const MAX_ELEMENTS = 500_000;
+/** Extensions repeat the bindings in scope, so a small message could otherwise grow without end. */
+const MAX_KEPT = 4_000_000;
+const MAX_IDLE_PARSERS = 16;
+/** A parser keeps its last chunk alive, so one that read much is let go. */
+const MAX_REUSED_LENGTH = 65_536;
+
+export interface Element {
+  readonly namespace: string;
+  readonly name: string;
+  /** The name as written, with its prefix. */
+  readonly tag: string;
+  readonly attributes: Readonly<Record<string, string | undefined>>;
+  readonly scope: Scope;
+  readonly document: { keep(characters: number): void };
+}
+
+/** Reads the content of one element. */
+export interface Frame {
+  /** The frame for a child, or undefined to skip it. */
+  open?(element: Element): Frame | undefined;
+  text?(text: string): void;
+  close?(): void;
+  /** Takes any error but `badRequest` from this frame and those inside it. The rest of the element is skipped. */
+  recover?(error: LostError): void;
+}
+
+const SKIP: Frame = {};
+
+/** A frame that hands over the element's text. */
+export function textFrame(done: (text: string) => void): Frame {
+  let all = '';
+  return {
+    text: (text) => {
+      all += text;
+    },
+    close: () => done(all),
+  };
+}
+
+/** Namespaces are resolved by Document, at a fraction of what saxes would spend on them. */
+class Parser extends SaxesParser {
+  document: Document | undefined;
+
+  constructor() {
+    super({ xmlns: false, defaultXMLVersion: '1.0', forceXMLVersion: true });
+    this.on('opentag', (tag) => this.document?.open(tag as SaxesTagPlain));
+    this.on('closetag', () => this.document?.close());
+    this.on('text', (text) => this.document?.text(text));
+    this.on('cdata', (text) => this.document?.text(text));
+    this.on('doctype', () => this.fail('a DOCTYPE is not allowed'));
+  }
+
+  override makeError(message: string): Error {
+    const cause = message.replace(/\.$/, '').slice(0, 100);
+    return new LostError('badRequest', `bad XML at line ${this.line}, column ${this.column}: ${cause}`);
+  }
+}
+
+class Document {
+  readonly #frames: Frame[];
+  readonly #scopes: Scope[] = [OUTERMOST];
+  #depth = 0;
+  #elements = 0;
+  #kept = 0;
+
+  constructor(root: Frame) {
+    this.#frames = [root];
+  }
+
+  open({ name: tag, attributes }: SaxesTagPlain): void {
+    if (this.#depth >= MAX_DEPTH) throw new LostError('badRequest', `elements are nested more than ${MAX_DEPTH} deep`);
+    if (++this.#elements > MAX_ELEMENTS) throw new LostError('badRequest', `more than ${MAX_ELEMENTS} elements`);
+    const scope = scopeWith(this.#scopes[this.#depth], attributes);
+    const colon = tag.indexOf(':');
+    const namespace = namespaceOf(tag, colon, scope);
+    const parent = this.#frames[this.#depth++];
+    this.#scopes[this.#depth] = scope;
+    this.#frames[this.#depth] = SKIP;
+    try {
+      const element = {
+        namespace,
+        name: colon < 0 ? tag : tag.slice(colon + 1),
+        tag,
+        attributes,
+        scope,
+        document: this,
+      };
+      this.#frames[this.#depth] = parent.open?.(element) ?? SKIP;
+    } catch (error) {
+      this.#recover(error);
+    }
+  }
+
+  text(text: string): void {
+    this.#frames[this.#depth].text?.(text);
+  }
+
+  close(): void {
+    try {
+      this.#frames[this.#depth].close?.();
+    } catch (error) {
+      this.#recover(error);
+    }
+    this.#depth--;
+  }
+
+  keep(characters: number): void {
+    this.#kept += characters;
+    if (this.#kept > MAX_KEPT) throw new LostError('badRequest', `extensions take more than ${MAX_KEPT} characters`);
+  }
+
+  #recover(error: unknown): void {
+    if (!(error instanceof LostError) || error.kind === 'badRequest') throw error;
+    for (let depth = this.#depth; depth > 0; depth--) {
+      const frame = this.#frames[depth];
+      this.#frames[depth] = SKIP;
+      if (!frame.recover) continue;
+      frame.recover(error);
+      return;
+    }
+    throw error;
+  }
+}
+
+function scopeWith(outer: Scope, attributes: Record<string, string>): Scope {
+  let scope = outer;
+  let prefixed: string[] | undefined;
+  for (const name in attributes) {
+    if (isDeclaration(name)) {
+      if (name.length > 5) checkName(name, 5);
+      scope = bind(scope, name.slice(6), attributes[name]);
+    } else if (name.includes(':')) {
+      prefixed ??= [];
+      prefixed.push(name);
+    }
+  }
+  if (prefixed) {
+    const expand = (name: string): string => {
+      const colon = name.indexOf(':');
+      return namespaceOf(name, colon, scope) + name.slice(colon);
+    };
+    if (new Set(prefixed.map(expand)).size < prefixed.length) {
+      throw new LostError('badRequest', 'an attribute appears twice, under two prefixes');
+    }
+  }
+  return scope;
+}
+
+function namespaceOf(name: string, colon: number, scope: Scope): string {
+  if (colon >= 0) checkName(name, colon);
+  const namespace = lookUp(scope, colon < 0 ? '' : name.slice(0, colon));
+  if (namespace === undefined) throw new LostError('badRequest', `the prefix of ${quote(name)} is not declared`);
+  return namespace;
+}
+
+function checkName(name: string, colon: number): void {
+  const first = name.charCodeAt(colon + 1);
+  // What may be in a name but not start one: digits, hyphen, dot, middle dot, combining marks and ties.
+  const starts =
+    first > 0x3a && first !== 0xb7 && !(first >= 0x300 && first < 0x370) && first !== 0x203f && first !== 0x2040;
+  if (colon === 0 || !starts || name.includes(':', colon + 1)) {
+    throw new LostError('badRequest', `${quote(name)} is not a qualified name`);
+  }
+}
+
+const idle: Parser[] = [];
+const NO_BYTES = Buffer.alloc(0);
+
+/** Feeds bytes to a frame. After a throw it is of no further use. */
+export class XmlStream {
+  readonly #decoder = new Decoder();
+  readonly #parser = idle.pop() ?? new Parser();
+  #length = 0;
+
+  constructor(root: Frame) {
+    this.#parser.document = new Document(root);
+  }
+
+  write(chunk: Uint8Array): void {
+    this.#feed(this.#decoder.decode(chunk, false));
+  }
+
+  end(): void {
+    this.#feed(this.#decoder.decode(NO_BYTES, true));
+    if (this.#length === 0) throw new LostError('badRequest', 'the body is empty');
+    this.#parser.close();
+    this.#parser.document = undefined;
+    if (this.#length <= MAX_REUSED_LENGTH && idle.length < MAX_IDLE_PARSERS) idle.push(this.#parser);
+  }
+
+  #feed(text: string): void {
+    if (text === '') return;
+    if (this.#length === 0 && text[0] !== '<') throw new LostError('badRequest', 'the body is not XML');
+    this.#length += text.length;
+    this.#parser.write(text);
+  }
+}

@@ -1,0 +1,39 @@
+const ESCAPES: Readonly<Record<string, string>> = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&quot;',
+  '\t': '&#9;',
+  '\n': '&#10;',
+  '\r': '&#13;',
+};
+
+const SPECIAL = /[^ !#-%'-;=?-~]/;
+/** Markup, and what XML 1.0 cannot carry at all. */
+const EVERY_SPECIAL = /[&<>"]|[^ -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
+
+/** Safe as element text and inside double quotes. */
+export function escapeXml(text: string): string {
+  return SPECIAL.test(text) ? text.replace(EVERY_SPECIAL, (letter) => ESCAPES[letter] ?? '\ufffd') : text;
+}
+
+/** XML Schema's `token`: no white space at the ends, and single spaces inside. */
+export function collapse(text: string): string {
+  return /[ \t\r\n]/.test(text) ? text.replace(/[ \t\r\n]+/g, ' ').trim() : text;
+}
+
+/** A string of its own. What saxes hands out is a slice, which keeps the whole document in memory. */
+export function copy(text: string): string {
+  return Buffer.from(text).toString();
+}
+
+const MAX_QUOTED = 60;
+
+/** A peer's word, short enough for an error message. */
+export function quote(text: string): string {
+  return `"${text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED)}...` : text}"`;
+}
+
+export function languageOf(tag: string | undefined): string | undefined {
+  return tag !== undefined && tag.length < 64 && /^[a-z]{1,8}(?:-[a-z0-9]{1,8})*$/i.test(tag) ? copy(tag) : undefined;
+}
