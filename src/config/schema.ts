@@ -1,0 +1,153 @@
+/** Every key of the configuration, with its default, its unit and the reason for them. */
+import { z } from 'zod';
+import { FIELDS } from '../coverage/fields.js';
+import { closedObject } from '../coverage/objects.js';
+import { expected } from '../coverage/problems.js';
+import { listOf, oneOf, serverName, serviceUrn } from '../coverage/values.js';
+import { count, dnsServer, duration, endpoint, flag, isLoopback, network, path, share, size, url } from './values.js';
+
+const AREA_SERVICES = [
+  'urn:service:sos',
+  'urn:service:test.sos',
+  'urn:service:counseling',
+  'urn:emergency:service',
+  'urn:nena:service',
+];
+
+/** No call waits longer for a route, so a higher value is a mistake of unit. */
+const LONGEST_WAIT = '60s';
+/** Borders do not stand still for longer. */
+const LONGEST_KEEPING = '365d';
+
+/** A section may be left out, or be left empty by commenting out its keys. */
+function section<T extends z.ZodType>(schema: T) {
+  return z.preprocess((input) => input ?? {}, schema).prefault({});
+}
+
+export const entrySchema = closedObject({
+  file: path.optional().describe("A GeoJSON file of records. The entry's other keys are their defaults."),
+  ...FIELDS,
+});
+
+const servers = z
+  .record(z.string(), listOf(url, { filled: true }), {
+    error: ({ input }) => expected('names of servers, each with its URLs', input),
+  })
+  .transform((input, context) => {
+    const urls: Record<string, string[]> = {};
+    for (const [name, list] of Object.entries(input)) {
+      const refuse = (message: string) => context.addIssue({ code: 'custom', message, path: [name] });
+      const parsed = serverName.safeParse(name);
+      if (!parsed.success) refuse(parsed.error.issues[0].message);
+      else if (parsed.data.toLowerCase() in urls) refuse('is listed twice; names compare without case');
+      else urls[parsed.data.toLowerCase()] = list;
+    }
+    return urls;
+  });
+
+const admin = closedObject({
+  listen: endpoint
+    .pipe(z.custom<z.output<typeof endpoint>>().refine(isLoopback, 'must be on loopback, since no token guards it'))
+    .prefault('127.0.0.1:8081')
+    .describe('Where the admin interface listens. Loopback only, since it asks nobody who they are.'),
+});
+
+const dns = closedObject({
+  servers: listOf(dnsServer, {})
+    .prefault([])
+    .describe("DNS resolvers as address:port; the port defaults to 53. Empty: the system's."),
+});
+
+export const tlsSchema = closedObject({
+  ca: path.optional().describe('A PEM file of the authorities to trust for upstream servers.'),
+  cert: path.optional().describe('A PEM file with the certificate chain that we show to upstream servers.'),
+  key: path.optional().describe('A PEM file with the private key of `cert`, without a passphrase.'),
+});
+
+const upstream = closedObject({
+  timeout: duration('1ms', LONGEST_WAIT)
+    .prefault('2s')
+    .describe("One deadline for a query's DNS, TLS and every hop. Half the time after which Kamailio gives up."),
+  allow: listOf(network, {})
+    .prefault([])
+    .describe(
+      'Loopback and link-local networks that URLs from DNS or redirects may reach. None, as others write those.',
+    ),
+  tls: section(tlsSchema).describe('TLS towards upstream servers.'),
+});
+
+const cache = closedObject({
+  mode: oneOf('cache-first', 'upstream-first')
+    .prefault('cache-first')
+    .describe('`upstream-first` asks upstream every time, and answers from the cache only when that fails.'),
+  maxMemory: size('64KB', '1024GB')
+    .prefault('256MB')
+    .describe('Memory for answers and boundaries. The least recently used give way.'),
+  maxTtl: duration('0', LONGEST_KEEPING)
+    .prefault('24h')
+    .describe('The longest that an answer stays fresh, even with NO-EXPIRATION, so that a moved border is noticed.'),
+  negativeTtl: duration('0', LONGEST_KEEPING)
+    .prefault('30s')
+    .describe('How long a notFound is kept: enough for the retries of one call, and soon over once a gap is mended.'),
+  maxStale: duration('0', LONGEST_KEEPING)
+    .prefault('7d')
+    .describe('How long past its expiry an answer may stand in for a failing server. A week outlasts most outages.'),
+  staleAfter: duration('0', LONGEST_WAIT)
+    .prefault('400ms')
+    .describe('How long upstream is awaited when a stale answer is at hand. A sound server answers sooner.'),
+  audit: share
+    .prefault(0.01)
+    .describe('The share of hits that are asked again in the background, to catch wrong boundaries at little load.'),
+  areaServices: listOf(
+    serviceUrn.transform((service) => service.toLowerCase()),
+    {},
+  )
+    .prefault(AREA_SERVICES)
+    .describe('Services, with those under them, that have one answer for each place. Only they are cached by area.'),
+});
+
+const limits = closedObject({
+  inFlight: count(1, 1_000_000)
+    .prefault(1000)
+    .describe('Queries upstream at once, which bounds the sockets and memory that a silent server can take.'),
+  requestBytes: size('1KB', '256MB').prefault('1MB').describe('The largest request. Real ones are a few kilobytes.'),
+  responseBytes: size('1KB', '256MB')
+    .prefault('32MB')
+    .describe("The largest answer from upstream. A state's border in full detail takes about one megabyte."),
+});
+
+const log = closedObject({
+  level: oneOf('trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent')
+    .prefault('info')
+    .describe('The least severe lines that are written.'),
+  queries: flag.prefault(true).describe('Whether each query gets a line, so that a route can be explained later.'),
+});
+
+export const configSchema = closedObject({
+  name: serverName.describe(
+    'Our name in <via> and in `source`. Loops are found by it, so no other server may have it.',
+  ),
+  listen: endpoint.prefault('127.0.0.1:8080').describe('Where LoST is served. Loopback until opened on purpose.'),
+  admin: section(admin).describe('The admin interface.'),
+  coverage: listOf(entrySchema, {})
+    .prefault([])
+    .refine((entries) => entries.length > 0, 'is empty, so no call could be routed; give at least one record or file')
+    .describe('Who answers for which service where: records, and files of records.'),
+  fallback: listOf(entrySchema, {})
+    .prefault([])
+    .describe('Default routes for when no mapping can be had: like `coverage`, but each record has a `uri`.'),
+  servers: section(servers).describe(
+    'Servers that are not looked up in DNS, each with its URLs in order of preference.',
+  ),
+  dns: section(dns).describe('How servers are found.'),
+  upstream: section(upstream).describe('How servers are asked.'),
+  cache: section(cache).describe('What is kept of their answers.'),
+  stateDir: path
+    .optional()
+    .describe("A folder for the cache's snapshot, so that a restart in an outage still has routes."),
+  limits: section(limits).describe('Bounds on what clients and servers can make us do.'),
+  log: section(log).describe('What is logged.'),
+});
+
+/** Durations are milliseconds and sizes are bytes. Once loaded, paths are absolute. */
+export type Config = z.output<typeof configSchema>;

@@ -1,0 +1,62 @@
+/** PEM files, checked at the start so that a bad one is not first noticed in a call. */
+import { createPrivateKey, X509Certificate } from 'node:crypto';
+import { createSecureContext } from 'node:tls';
+import { Refusal } from '../coverage/problems.js';
+import { readTextFile } from '../coverage/text-file.js';
+import type { KeyPath, Problems } from './problems.js';
+
+export interface Tls {
+  ca?: string;
+  cert?: string;
+  key?: string;
+}
+
+/** From the files' absolute paths to their texts. */
+export async function readTls(files: Tls, path: KeyPath, problems: Problems): Promise<Tls> {
+  const texts: Tls = {};
+  for (const part of ['ca', 'cert', 'key'] as const) {
+    const file = files[part];
+    if (file === undefined) continue;
+    texts[part] = await problems.reading([...path, part], file, async () => {
+      const { text } = await readTextFile(file);
+      (part === 'key' ? checkKey : checkCertificates)(text);
+      return text;
+    });
+  }
+  if ((files.cert === undefined) !== (files.key === undefined))
+    problems.at(path, 'cert and key go together; give both');
+  const { cert, key } = texts;
+  if (cert === undefined || key === undefined) return texts;
+  if (!new X509Certificate(cert).checkPrivateKey(createPrivateKey(key))) {
+    problems.at([...path, 'key'], `${files.key}: is not the key of the first certificate in ${files.cert}`);
+    return texts;
+  }
+  try {
+    createSecureContext({ cert, key });
+  } catch (error) {
+    problems.at(path, `OpenSSL refuses cert and key: ${(error as Error).message}`);
+  }
+  return texts;
+}
+
+/** Each one is parsed, since Node skips a damaged authority without a word. */
+function checkCertificates(text: string): void {
+  const blocks = text.split(/(?=-----BEGIN CERTIFICATE-----)/).filter((block) => block.includes('BEGIN CERTIFICATE-'));
+  if (blocks.length === 0) throw new Refusal('holds no PEM certificate');
+  for (const [i, block] of blocks.entries()) {
+    try {
+      new X509Certificate(block);
+    } catch {
+      throw new Refusal(`certificate ${i + 1} is damaged`);
+    }
+  }
+}
+
+function checkKey(text: string): void {
+  if (/^(?:-----BEGIN |Proc-Type: 4,)ENCRYPTED/m.test(text)) throw new Refusal('is locked with a passphrase');
+  try {
+    createPrivateKey(text);
+  } catch {
+    throw new Refusal('holds no PEM private key');
+  }
+}

@@ -1,0 +1,96 @@
+/** From the properties or columns of a file, named as its owner likes, to the keys of a record. */
+import { ANY, civicName } from './address.js';
+import { FIELDS, type FieldName, type Fields, fieldsSchema, ONLY_FOR } from './fields.js';
+import { causesOf, isObject } from './objects.js';
+import { keyPath, type Report } from './problems.js';
+
+export type Columns = Readonly<Record<string, unknown>>;
+
+/** From NENA's GIS data model. Its `Effective` and `Expire` are our own names already. */
+const NENA_NAMES = new Map<string, FieldName>([
+  ['serviceurn', 'service'],
+  ['serviceuri', 'uri'],
+  ['dsplayname', 'name'],
+  ['servicenum', 'number'],
+  ['nguid', 'id'],
+  ['dateupdate', 'updated'],
+]);
+
+/** A layer often has a `NAME` or `ID` of its own beside NENA's. Neither decides a route, so they may differ. */
+const DESCRIPTIVE: readonly FieldName[] = ['name', 'number', 'id', 'updated'];
+
+interface Cell {
+  readonly column: string;
+  readonly value: unknown;
+}
+
+/** ArcGIS and QGIS spell out a missing value when a table is copied. */
+function isEmpty(value: unknown): boolean {
+  if (typeof value === 'string') return /^\s*(?:<null>|null)?\s*$/i.test(value);
+  return value === null || value === undefined || (Array.isArray(value) && value.length === 0);
+}
+
+function cellsOf(columns: Columns, clash: (a: string, b: string) => void): Map<FieldName, Cell> {
+  const cells = new Map<FieldName, Cell>();
+  for (const [column, value] of Object.entries(columns)) {
+    const spelling = column.trim().toLowerCase();
+    const key = NENA_NAMES.get(spelling) ?? (Object.hasOwn(FIELDS, spelling) ? (spelling as FieldName) : undefined);
+    if (key === undefined || isEmpty(value)) continue;
+    const earlier = cells.get(key);
+    if (earlier && !DESCRIPTIVE.includes(key) && JSON.stringify(earlier.value) !== JSON.stringify(value)) {
+      clash(earlier.column, column);
+    }
+    if (!earlier || NENA_NAMES.has(spelling)) cells.set(key, { column, value });
+  }
+  return cells;
+}
+
+/** What its owner calls the row, to find it by. */
+export function labelOf(columns: Columns): unknown {
+  const cells = cellsOf(columns, () => {});
+  return (cells.get('name') ?? cells.get('id'))?.value;
+}
+
+/** The civic elements among the columns, or under one named `civic`, not yet checked. */
+export function civicColumns(columns: Columns): Columns | undefined {
+  const nested = cellsOf(columns, () => {}).get('civic')?.value;
+  const elements = [
+    ...Object.entries(columns).filter(([column]) => civicName(column)),
+    ...Object.entries(isObject(nested) ? nested : {}),
+  ].filter(([, value]) => !isEmpty(value) && String(value).trim() !== ANY);
+  return elements.length > 0 ? Object.fromEntries(elements) : undefined;
+}
+
+/**
+ * The row's keys over the defaults, or undefined once its problems are reported. `address` is its civic region, if it
+ * has one. Columns that its kind of record does not use are not looked at.
+ */
+export function fieldsOf(
+  columns: Columns,
+  address: Columns | undefined,
+  defaults: Fields,
+  place: string,
+  report: Report,
+): Fields | undefined {
+  let clashed = false;
+  const cells = cellsOf(columns, (a, b) => {
+    clashed = true;
+    report(place, `${a} and ${b} mean the same, but their values differ`);
+  });
+  // A row's own server or URI takes the place of either kind of default.
+  const inherited =
+    cells.has('server') || cells.has('uri') ? { ...defaults, server: undefined, uri: undefined } : defaults;
+  for (const key of ONLY_FOR[cells.has('uri') || inherited.uri ? 'server' : 'uri']) cells.delete(key);
+  cells.delete('civic');
+  if (address) cells.set('civic', { column: 'civic', value: address });
+
+  const parsed = fieldsSchema.safeParse(Object.fromEntries([...cells].map(([key, { value }]) => [key, value])));
+  if (!parsed.success) {
+    for (const { path, cause } of causesOf(parsed.error)) {
+      const column = path[0] === 'civic' ? keyPath(path.slice(1)) : cells.get(path[0] as FieldName)?.column;
+      report(`${place}: ${column}`, cause);
+    }
+  }
+  if (!parsed.success || clashed) return undefined;
+  return { ...inherited, ...parsed.data, civic: address && { ...defaults.civic, ...parsed.data.civic } };
+}
