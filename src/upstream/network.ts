@@ -1,0 +1,33 @@
+import type { Clock } from '../runtime/clock.js';
+import { Connections } from './connections.js';
+import { Dialer, type TlsOptions } from './dialer.js';
+import { DnsClient } from './dns-client.js';
+import { Hosts } from './hosts.js';
+import { HttpClient } from './http-client.js';
+import type { Transport } from './transport.js';
+
+export interface NetworkOptions {
+  /** "address:port". Empty: the system's. */
+  readonly dnsServers: readonly string[];
+  /** CIDRs that discovered URLs may reach although they are loopback, link-local or unspecified. */
+  readonly allow: readonly string[];
+  readonly responseBytes: number;
+  readonly tls?: TlsOptions;
+}
+
+/** The transport over real DNS and HTTP. Throws on a DNS server, CIDR, key or cipher list that it cannot use. */
+export function createNetwork(options: NetworkOptions, clock: Clock): Transport {
+  const dns = new DnsClient(options.dnsServers, clock);
+  const hosts = new Hosts(dns, clock);
+  const dialer = new Dialer(options, hosts, clock);
+  const http = new HttpClient(new Connections(dialer, clock), options.responseBytes, clock);
+  return {
+    naptr: (name) => dns.lookup(name, 'NAPTR'),
+    send: (request) => http.send(request),
+    close() {
+      hosts.close();
+      dns.close();
+      return dialer.close();
+    },
+  };
+}

@@ -1,0 +1,41 @@
+/** All the I/O that asking a server needs. It deals in typed messages, so a simulation needs no XML. */
+import type { Answer, Query } from '../lost/messages.js';
+
+/** RFC 3403 §4.1. */
+export interface NaptrRecord {
+  readonly order: number;
+  readonly preference: number;
+  readonly flags: string;
+  readonly services: string;
+  readonly regexp: string;
+  readonly replacement: string;
+}
+
+export interface TransportRequest {
+  readonly url: string;
+  /** The server's name, which stands in for a `source` that its answer lacks. */
+  readonly server: string;
+  /** The URL is not from the configuration, so the address policy applies. */
+  readonly discovered: boolean;
+  readonly query: Query;
+  readonly signal: AbortSignal;
+}
+
+export interface Transport {
+  /** `ttl` is in seconds. No such name is an empty list; failing DNS rejects. */
+  naptr(name: string): Promise<{ records: NaptrRecord[]; ttl: number }>;
+  /** Rejects with a TransportError. Any other error says nothing about the server's health. */
+  send(request: TransportRequest): Promise<Answer>;
+  close(): Promise<void>;
+}
+
+/** Its text may reach a client, so it holds no location, credentials or address. */
+export class TransportError extends Error {
+  /** Some HTTP reply came, which shows that the URL is up. */
+  readonly replied: boolean;
+
+  constructor(message: string, replied: boolean) {
+    super(message);
+    this.replied = replied;
+  }
+}

@@ -1,0 +1,114 @@
+import { LRUCache } from 'lru-cache';
+import type { Query } from '../lost/messages.js';
+import type { Clock } from '../runtime/clock.js';
+import type { Attempt, Outcome } from './attempt.js';
+import { Directory, type Listing } from './directory.js';
+import { Endpoint, type UrlState } from './endpoint.js';
+import { Race, type RaceContext } from './race.js';
+import type { Transport } from './transport.js';
+
+export type { AskResult, Attempt, DnsResult, Outcome, UpstreamStep } from './attempt.js';
+
+/** More than one for each county of the United States, yet no endless chain of redirects can fill the memory. */
+const MAX_DISCOVERED = 4096;
+
+const STOPPING: Outcome = { failure: 'serverError', message: 'the resolver is stopping' };
+
+export interface UpstreamOptions {
+  /** Names that skip DNS, with their URLs in order of preference. */
+  readonly servers: Readonly<Record<string, readonly string[]>>;
+  /** Milliseconds that a whole query may take. Silence is judged against it, and a probe gets as long. */
+  readonly timeout: number;
+}
+
+export interface ServerState {
+  readonly server: string;
+  readonly urls: readonly UrlState[];
+}
+
+/**
+ * Gets one answer from one server, or from one list of equal servers. It follows no LoST redirect.
+ *
+ * @example
+ * const outcome = await upstream.ask(['guide1.example', 'guide2.example'], query, { deadline, validation: false });
+ */
+export class Upstream {
+  readonly #options: UpstreamOptions;
+  readonly #clock: Clock;
+  readonly #transport: Transport;
+  readonly #directory: Directory;
+  readonly #context: RaceContext;
+  readonly #races = new Set<Race>();
+  // Apart, since the address policy may forbid as discovered the very URL that works as configured.
+  readonly #configured = new Map<string, Endpoint>();
+  readonly #discovered = new LRUCache<string, Endpoint>({ max: MAX_DISCOVERED, dispose: (old) => old.retire() });
+  /** Where each discovered target last led, for `states`. */
+  readonly #seen = new LRUCache<string, Listing>({ max: MAX_DISCOVERED });
+  #closed = false;
+
+  constructor(options: UpstreamOptions, clock: Clock, transport: Transport) {
+    this.#options = options;
+    this.#clock = clock;
+    this.#transport = transport;
+    this.#directory = new Directory(options.servers, clock, transport);
+    this.#context = {
+      clock,
+      find: (target, validation) => this.#find(target, validation),
+      onEnd: (race) => this.#races.delete(race),
+    };
+  }
+
+  /** A target is a server's name or an HTTP(S) URL. Never rejects, and settles by the deadline. */
+  ask(targets: readonly string[], query: Query, attempt: Attempt): Promise<Outcome> {
+    if (this.#closed) return Promise.resolve(STOPPING);
+    return new Promise((resolve) => {
+      const race = new Race(this.#context, query, attempt, resolve);
+      this.#races.add(race);
+      race.start(targets);
+    });
+  }
+
+  /** The configured servers, then by name those that were discovered. */
+  states(): ServerState[] {
+    const servers = new Map<string, Set<Endpoint>>();
+    const seen = [...this.#seen.values()].sort((a, b) => a.server.localeCompare(b.server));
+    for (const { server, urls, discovered } of [...this.#directory.configured(), ...seen]) {
+      const endpoints = servers.get(server.toLowerCase()) ?? new Set();
+      servers.set(server.toLowerCase(), endpoints);
+      for (const url of urls) {
+        const endpoint = discovered ? this.#discovered.peek(url) : this.#endpoint(url, false);
+        if (endpoint) endpoints.add(endpoint);
+      }
+    }
+    return [...servers].map(([server, endpoints]) => ({ server, urls: [...endpoints].map((one) => one.state()) }));
+  }
+
+  /** Cancels every timer and aborts what is in flight. The transport is its owner's to close. */
+  close(): void {
+    this.#closed = true;
+    this.#directory.close();
+    for (const endpoint of this.#configured.values()) endpoint.retire();
+    this.#discovered.clear();
+    // All are settled before any is stopped, or a waiting caller would take a stopped one's place.
+    for (const race of this.#races) race.settle(STOPPING);
+    for (const race of this.#races) race.stop();
+  }
+
+  #find(target: string, validation: boolean): { listing: Listing; endpoints: Endpoint[] } {
+    const listing = this.#directory.find(target, validation);
+    if (listing.discovered && listing.urls.length) this.#seen.set(`${validation} ${target}`, listing);
+    const endpoints = listing.urls.map((url) => this.#endpoint(url, listing.discovered));
+    for (const endpoint of endpoints) endpoint.want(listing.server);
+    return { listing, endpoints };
+  }
+
+  #endpoint(url: string, discovered: boolean): Endpoint {
+    const known = discovered ? this.#discovered : this.#configured;
+    let endpoint = known.get(url);
+    if (!endpoint) {
+      endpoint = new Endpoint({ url, discovered, timeout: this.#options.timeout }, this.#clock, this.#transport);
+      known.set(url, endpoint);
+    }
+    return endpoint;
+  }
+}

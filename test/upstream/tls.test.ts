@@ -1,0 +1,80 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import net from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { dnsReply, dnsServer, httpServer, network, routes } from './loopback.js';
+
+const ROUTE = { type: 'findServiceResponse' };
+const TLS_FAILED = { message: expect.stringContaining('TLS failed'), replied: false };
+
+function certificate(altName = 'IP:127.0.0.1') {
+  const folder = mkdtempSync(join(tmpdir(), 'lost-tls-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const [cert, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
+  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=test'.split(' ');
+  const rest = ['-addext', `subjectAltName=${altName}`, '-keyout', key, '-out', cert];
+  execFileSync('openssl', [...request, ...rest], { stdio: 'ignore' });
+  return { cert: readFileSync(cert, 'utf8'), key: readFileSync(key, 'utf8') };
+}
+
+describe.skipIf(spawnSync('openssl', ['version']).error)('with certificates', () => {
+  test('TLS can be mutual', async () => {
+    const [theirs, ours] = [certificate(), certificate()];
+    const server = await httpServer(routes, { ...theirs, ca: ours.cert, requestCert: true });
+    expect(await (await network({ tls: { ca: theirs.cert, ...ours } })).send(server.url)).toMatchObject(ROUTE);
+    await expect((await network({ tls: { ca: theirs.cert } })).send(server.url)).rejects.toThrow();
+    expect(server.requests).toHaveLength(1);
+  });
+
+  test('a certificate must be trusted', async () => {
+    const server = await httpServer(routes, certificate());
+    await expect((await network()).send(server.url)).rejects.toMatchObject(TLS_FAILED);
+  });
+
+  test("a certificate must name the URL's host, not the server's name or the address", async () => {
+    const dns = await dnsServer((query) =>
+      dnsReply(query, [{ type: 'A', name: query.questions[0].name, ttl: 60, data: '127.0.0.1' }]),
+    );
+    const [named, numbered] = [certificate('DNS:host.example,DNS:tree.example'), certificate()];
+    const [byName, byNumber] = [await httpServer(routes, named), await httpServer(routes, numbered)];
+    const trusting = async ({ cert }) => (await network({ dnsServers: [dns.address], tls: { ca: cert } })).send;
+    const hosted = ({ url }) => url.replace('127.0.0.1', 'host.example');
+
+    expect(await (await trusting(named))(hosted(byName))).toMatchObject(ROUTE);
+    expect(byName.requests[0].socket.servername).toBe('host.example');
+    await expect((await trusting(named))(byName.url)).rejects.toMatchObject(TLS_FAILED);
+    await expect((await trusting(numbered))(hosted(byNumber))).rejects.toMatchObject(TLS_FAILED);
+  });
+
+  test('the ciphers can be chosen', async () => {
+    const theirs = certificate();
+    const server = await httpServer(routes, { ...theirs, maxVersion: 'TLSv1.2' });
+    const ciphers = 'ECDHE-ECDSA-AES256-GCM-SHA384';
+    await (await network({ tls: { ca: theirs.cert, ciphers } })).send(server.url);
+    expect(server.requests[0].socket.getCipher().name).toBe(ciphers);
+  });
+
+  test('an HTTP redirect never leads from HTTPS to HTTP', async () => {
+    const [theirs, plain] = [certificate(), await httpServer()];
+    const server = await httpServer((response) => response.writeHead(307, { location: plain.url }).end(), theirs);
+    const { send } = await network({ allow: ['127.0.0.0/8'], tls: { ca: theirs.cert } });
+    await expect(send(server.url)).rejects.toThrow('plain HTTP');
+    expect(plain.sockets).toEqual([]);
+  });
+});
+
+test('an abort ends a handshake that hangs', async () => {
+  const server = net.createServer();
+  onTestFinished(() => server.close());
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const { send } = await network();
+  const controller = new AbortController();
+  const failed = expect(send(`https://127.0.0.1:${server.address().port}/`, controller)).rejects.toThrow('given up');
+  const [socket] = await once(server, 'connection');
+  const closed = new Promise((resolve) => socket.on('error', resolve).on('close', resolve).resume());
+  controller.abort();
+  await Promise.all([failed, closed]);
+});
