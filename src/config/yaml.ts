@@ -50,6 +50,8 @@ export function parseYaml(text: string, file: string): Yaml {
 function causeOf({ code, message }: YAMLError, line: string): string {
   if (code === 'MULTIPLE_DOCS') return 'a second YAML document starts here, but the configuration is one';
   if (code === 'DUPLICATE_KEY') return 'this key is given twice';
+  if (/^ *\t/.test(line)) return 'this line is indented with a tab; YAML takes only spaces';
+  if (line.includes('\u00a0')) return 'this line has a no-break space, as pasted text often does; type a plain one';
   if (/[[{].*\$\{/.test(line)) return `${message}; inside { } or [ ], a variable needs quotes`;
   if (/\[[\da-f:]+\]:\d/i.test(line)) return `${message}; an IPv6 address in brackets needs quotes`;
   return message;

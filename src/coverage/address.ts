@@ -5,8 +5,7 @@ import type { CivicAddress } from '../location/location.js';
 import { expected, unknownKey } from './problems.js';
 import { scalar, words } from './values.js';
 
-const NAMES: readonly string[] = [...CIVIC_NAMES];
-const BY_LOWER_CASE = new Map(NAMES.map((name) => [name.toLowerCase(), name]));
+const BY_LOWER_CASE = new Map(CIVIC_NAMES.map((name) => [name.toLowerCase(), name]));
 /** An element of RFC 6848, as `{namespace}name`. */
 const EXTENSION = /^\{[^\s{}<>"]+\}[a-z_][\w.-]*$/i;
 /** Stands for any value, as leaving the element out does. */
@@ -32,7 +31,7 @@ export const civic = z
     for (const [key, value] of given) {
       const name = civicName(key);
       const parsed = (name === 'country' ? country : words).safeParse(value);
-      if (name === undefined) refuse(unknownKey(key, NAMES), key);
+      if (name === undefined) refuse(unknownKey(key, CIVIC_NAMES), key);
       else if (name in elements) refuse(`${name} is given twice`, key);
       else if (parsed.success) elements[name] = parsed.data;
       else refuse(parsed.error.issues[0].message, key);
@@ -43,6 +42,6 @@ export const civic = z
 /** In the order of RFC 5139's schema, with extensions last, so that equal addresses hash alike. */
 export function addressOf(elements: Readonly<Record<string, string>>): CivicAddress {
   const extensions = Object.keys(elements).filter((name) => EXTENSION.test(name));
-  const names = [...NAMES.filter((name) => name in elements), ...extensions.sort()];
+  const names = [...CIVIC_NAMES.filter((name) => name in elements), ...extensions.sort()];
   return { kind: 'civic', elements: names.map((name) => ({ name, value: elements[name] })) };
 }

@@ -17,8 +17,13 @@ function parseJson(text: string): unknown {
     return JSON.parse(text);
   } catch (error) {
     const cause = (error as SyntaxError).message
-      .replace(/(?: in JSON)? at position (\d+).*/s, (_, offset) => ` at line ${lineAt(text, Number(offset))}`)
+      .replace(/(?: in JSON)? at position (\d+).*/s, (_, offset) => ` at ${placeIn(text, Number(offset))}`)
       .replace(/\s+/g, ' ');
     throw new Refusal(`is not GeoJSON: ${cause}`);
   }
+}
+
+/** With the column, since many tools write a whole file on one line. */
+function placeIn(text: string, offset: number): string {
+  return `line ${lineAt(text, offset)}, column ${offset - text.lastIndexOf('\n', offset - 1)}`;
 }

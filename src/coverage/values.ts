@@ -36,9 +36,14 @@ export function listOf<T extends z.ZodType>(item: T, { separator, filled }: { se
   return z.preprocess(asList, z.array(item).min(filled ? 1 : 0, 'is empty'));
 }
 
-/** Words for people on one line, without the characters that XML cannot carry. */
+/** Words for people on one line and in one Unicode form, without the characters that XML cannot carry. */
 export const words = scalar('some text', (text) => {
-  return text.replace(/[\s\p{Cc}\p{Cs}\ufffe\uffff]+/gu, ' ').trim() || undefined;
+  return (
+    text
+      .normalize()
+      .replace(/[\s\p{Cc}\p{Cs}\ufffe\uffff]+/gu, ' ')
+      .trim() || undefined
+  );
 });
 
 export const serverName = textThat('a DNS name with a dot, such as lost.example.com', isServerName);

@@ -51,7 +51,8 @@ describe('YAML', () => {
   test.each([
     [`${LEAST}${NAME}`, /^lost.yaml:3: this key is given twice/],
     [`${LEAST}---\nlog:`, /^lost.yaml:3: a second YAML document/],
-    [`${LEAST}log:\n\tlevel: info`, /^lost.yaml:4: Tabs/],
+    [`${LEAST}log:\n\tlevel: info`, /^lost.yaml:4: .*tab/],
+    [`name:\u00a0resolver.example\nlog:`, /^lost.yaml:1: .*no-break space/],
     [`${LEAST}listen: [::1]:80`, /^lost.yaml:3: .*needs quotes/],
     [`${LEAST}log: { level: ${variable('LEVEL')} }`, /^lost.yaml:3: .*needs quotes/],
     [`${LEAST}stateDir: *77`, /^lost.yaml.*needs quotes/],

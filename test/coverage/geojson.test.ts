@@ -29,6 +29,10 @@ describe('properties', () => {
     expect(read({ ' SERVER ': ' a.example ', Cache: 'EXACT' }).tree).toBe('a.example exact');
   });
 
+  test('give the same record in either Unicode form', () => {
+    expect(read({ ...PSAP, name: 'Don\u0303a Ana' }).id).toBe(read({ ...PSAP, name: 'Doña Ana' }).id);
+  });
+
   test('may hold a list as text', () => {
     expect(read({ server: 'a.example, b.example' }).servers).toEqual(['a.example', 'b.example']);
     expect(read({ uri: 'sip:a@x.example;lr,tel:+1555' }).uris).toEqual(['sip:a@x.example;lr', 'tel:+1555']);
