@@ -1,0 +1,57 @@
+/** The one place that builds a resolver from a configuration. */
+import { Cache } from './cache/cache.js';
+import { SnapshotFile } from './cache/snapshot-file.js';
+import type { Settings } from './config/load.js';
+import { Resolver } from './resolver/resolver.js';
+import type { Report } from './resolver/trace.js';
+import { type Clock, systemClock } from './runtime/clock.js';
+import { createNetwork } from './upstream/network.js';
+import type { Transport } from './upstream/transport.js';
+import { Upstream } from './upstream/upstream.js';
+
+/** What a resolver takes from outside. The defaults are the real ones. */
+export interface Surroundings {
+  readonly clock?: Clock;
+  readonly random?: () => number;
+  /** One that is handed in stays open after `close`. */
+  readonly transport?: Transport;
+  readonly report?: Report;
+}
+
+export interface Assembly {
+  readonly resolver: Resolver;
+  readonly cache: Cache;
+  readonly upstream: Upstream;
+  /** Ends all work, and writes the snapshot. */
+  close(): Promise<void>;
+}
+
+export async function assemble(settings: Settings, surroundings: Surroundings = {}): Promise<Assembly> {
+  const { config, coverage, fallback, upstreamTls } = settings;
+  const { clock = systemClock, random = Math.random, report = () => {} } = surroundings;
+  const { timeout, allow } = config.upstream;
+  const { responseBytes, inFlight } = config.limits;
+
+  const transport =
+    surroundings.transport ??
+    createNetwork({ dnsServers: config.dns.servers, allow, responseBytes, tls: upstreamTls }, clock);
+  const upstream = new Upstream({ servers: config.servers, timeout }, clock, transport);
+  const cache = new Cache(config.cache, clock, report);
+  const snapshot = config.stateDir ? new SnapshotFile(config.stateDir, cache.holdings, clock, report) : undefined;
+  await snapshot?.open();
+  const resolver = new Resolver(
+    { name: config.name, timeout, inFlight, staleAfter: config.cache.staleAfter },
+    { tables: { coverage, fallback }, cache, upstream, clock, random, report },
+  );
+
+  return {
+    resolver,
+    cache,
+    upstream,
+    async close() {
+      upstream.close();
+      if (!surroundings.transport) await transport.close();
+      await snapshot?.close();
+    },
+  };
+}

@@ -1,0 +1,87 @@
+import type { Region } from '../location/region.js';
+import type { LocatedQuery } from '../lost/messages.js';
+import type { Clock } from '../runtime/clock.js';
+import type { Entry, Kind } from './entry.js';
+import type { CacheEvent } from './events.js';
+import { type Filter, matches } from './filter.js';
+import { Holdings } from './holdings.js';
+import { type Departure, type Fetched, Learner, type Lesson } from './learner.js';
+import { type Found, lastResort, lookUp } from './lookup.js';
+import type { CacheOptions } from './options.js';
+import { Question, type Tree } from './question.js';
+
+/** A hit in this last share of an entry's life renews it. */
+const RENEWAL_SHARE = 0.1;
+
+/** The cache as the resolver sees it. It never asks upstream: it says what it has and what it wants checked. */
+export class Cache {
+  readonly holdings: Holdings;
+  readonly options: CacheOptions;
+  readonly #clock: Clock;
+  readonly #learner: Learner;
+
+  constructor(options: CacheOptions, clock: Clock, report: (event: CacheEvent) => void) {
+    this.options = options;
+    this.#clock = clock;
+    this.holdings = new Holdings(options, clock);
+    this.#learner = new Learner(options, clock, this.holdings, report);
+  }
+
+  question(query: LocatedQuery, trees: readonly Tree[]): Question {
+    return new Question(query, trees, this.options);
+  }
+
+  lookUp(question: Question): Found {
+    const found = lookUp(this.holdings, question, this.#clock.now(), this.options.mode);
+    const used = found.hit ?? found.stale;
+    if (used) this.holdings.memory.touch(used);
+    return found;
+  }
+
+  lastResort(question: Question): Entry | undefined {
+    const entry = lastResort(this.holdings, question, this.#clock.now());
+    if (entry) this.holdings.memory.touch(entry);
+    return entry;
+  }
+
+  /** Whether the question that this entry has just answered should be asked again, and why. */
+  checkAfter(hit: Entry, chance: number): 'renewal' | 'audit' | undefined {
+    if (hit.kind === 'negative') return undefined;
+    if (!hit.renewed && hit.freshUntil - this.#clock.now() < (hit.freshUntil - hit.fetched) * RENEWAL_SHARE) {
+      hit.renewed = true;
+      return 'renewal';
+    }
+    return chance < this.options.audit ? 'audit' : undefined;
+  }
+
+  /** To be taken when a query leaves, and handed back with its answer. */
+  departure(): Departure {
+    return { time: this.#clock.now(), sequence: this.holdings.flushes.sequence };
+  }
+
+  learn(question: Question, fetched: Fetched): Promise<Lesson> {
+    return this.#learner.learn(question, fetched);
+  }
+
+  boundary(key: string): Region | undefined {
+    return this.holdings.memory.boundary(key);
+  }
+
+  /** Returns how many entries went. */
+  flush(filter: Filter): number {
+    return this.holdings.flush(this.holdings.flushes.next(filter, this.#clock.now()));
+  }
+
+  list(filter: Filter): Entry[] {
+    const now = this.#clock.now();
+    return this.holdings.memory.entries().filter((entry) => now < this.holdings.endOf(entry) && matches(filter, entry));
+  }
+
+  isContradicted({ claim, fetched }: Entry): boolean {
+    return claim !== undefined && this.holdings.contradictions.covers(claim, fetched);
+  }
+
+  usage(): { bytes: number; entries: Readonly<Record<Kind, number>> } {
+    return { bytes: this.holdings.bytes, entries: this.holdings.memory.counts };
+  }
+}

@@ -1,0 +1,103 @@
+import { Region } from '../location/region.js';
+import type { Answer } from '../lost/messages.js';
+import { copy } from '../lost/xml/text.js';
+import { gistOf } from './gist.js';
+import { digest } from './question.js';
+
+/** The first two are found by location, the others by their question. */
+export const KINDS = ['area', 'last-resort', 'doubtful', 'exact', 'negative'] as const;
+export type Kind = (typeof KINDS)[number];
+
+/** What is stored of an entry. The rest follows from it. */
+export interface Stored {
+  readonly kind: Kind;
+  readonly scope: string;
+  /** The question's key, for the kinds that are found by it. */
+  readonly question?: string;
+  /** Its path holds only the servers after us. */
+  readonly answer: Answer;
+  /** When its query left. */
+  readonly fetched: number;
+  readonly freshUntil: number;
+  /** The number of the last flush known when its query left. */
+  readonly sequence: number;
+  /** Its boundary has passed a trial. */
+  readonly tried: boolean;
+}
+
+export interface Entry extends Stored {
+  readonly id: string;
+  readonly source: string;
+  readonly route: string;
+  readonly boundary?: Region;
+  /** Stands for "this boundary has these URIs", which is what upstream can contradict. */
+  readonly claim?: string;
+  renewed: boolean;
+}
+
+/** An area or a last resort. */
+export interface Placed extends Entry {
+  readonly boundary: Region;
+  readonly claim: string;
+}
+
+export function isPlaced(entry: Entry): entry is Placed {
+  return entry.question === undefined;
+}
+
+export function claimOf(scope: string, boundary: Region, route: string): string {
+  return digest(`${scope}\n${boundary.key}\n${route}`);
+}
+
+export function placedId(kind: Kind, claim: string): string {
+  return `${kind === 'area' ? 'a' : 'r'}${claim}`;
+}
+
+export function entryOf({ kind, scope, question, answer, fetched, freshUntil, sequence, tried }: Stored): Entry {
+  const { source, route, boundary } = gistOf(answer);
+  const claim = boundary && claimOf(scope, boundary, route);
+  const id = question ?? placedId(kind, claim ?? '');
+  // The scope is made from a query's text, and would keep the whole query in memory.
+  return {
+    id,
+    kind,
+    scope: copy(scope),
+    question,
+    answer,
+    fetched,
+    freshUntil,
+    sequence,
+    tried,
+    source,
+    route,
+    boundary,
+    claim,
+    renewed: false,
+  };
+}
+
+/** The service that was asked. */
+export function serviceOf({ scope }: Stored): string {
+  return scope.split('|')[1];
+}
+
+/** The entry's slots in the LRU list and the maps, and for a placed one an index of which it may be the only member. */
+const LISTING_BYTES = 200;
+const INDEX_BYTES = 1000;
+const INDEXED_BOX_BYTES = 300;
+
+/** An upper estimate of what the entry holds in memory, apart from its boundaries. */
+export function bytesOf(entry: Entry): number {
+  const indexed = isPlaced(entry)
+    ? INDEX_BYTES + INDEXED_BOX_BYTES * (entry.boundary.boxes.length + entry.boundary.addresses.length)
+    : 0;
+  return LISTING_BYTES + indexed + heapBytes(entry);
+}
+
+function heapBytes(value: unknown): number {
+  if (typeof value === 'string') return 24 + value.length * (/[^\0-\xff]/.test(value) ? 2 : 1);
+  if (typeof value === 'number') return 16;
+  if (typeof value !== 'object' || value === null || value instanceof Region) return 0;
+  // An array that was pushed to has room for 16 more.
+  return Object.values(value).reduce((sum: number, part) => sum + 8 + heapBytes(part), Array.isArray(value) ? 176 : 64);
+}

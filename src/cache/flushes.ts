@@ -1,0 +1,70 @@
+import type { Entry } from './entry.js';
+import { type Filter, matches } from './filter.js';
+import { type CacheOptions, SHARES } from './options.js';
+
+export interface Flush {
+  /** A time in microseconds, and never less than the one before. */
+  readonly sequence: number;
+  readonly filter: Filter;
+}
+
+/** A filter with its three texts at their longest. */
+const FLUSH_BYTES = 3000;
+/** Every entry that comes from storage is tested against all that are kept. */
+const MAX_FLUSHES = 1000;
+
+/** The flushes that can still matter to an entry which is on its way or in storage. */
+export class Flushes {
+  readonly #options: CacheOptions;
+  readonly #limit: number;
+  #flushes: Flush[] = [];
+  #sequence = 0;
+
+  constructor(options: CacheOptions) {
+    this.#options = options;
+    this.#limit = Math.max(2, Math.min(MAX_FLUSHES, Math.floor((options.maxMemory * SHARES.flushes) / FLUSH_BYTES)));
+  }
+
+  /** The number that a query leaving now carries. */
+  get sequence(): number {
+    return this.#sequence;
+  }
+
+  get all(): readonly Flush[] {
+    return this.#flushes;
+  }
+
+  get bytes(): number {
+    return this.#flushes.length * FLUSH_BYTES;
+  }
+
+  next(filter: Filter, now: number): Flush {
+    return { sequence: Math.max(now * 1000, this.#sequence + 1), filter };
+  }
+
+  add(flush: Flush, now: number): void {
+    const oldest = (now - this.#options.maxTtl - this.#options.maxStale) * 1000;
+    this.#sequence = Math.max(this.#sequence, flush.sequence);
+    this.#flushes = [...this.#flushes, flush].filter(({ sequence }) => sequence >= oldest);
+    // With no room left, the two oldest become one that names everything: too much is voided, never too little.
+    if (this.#flushes.length > this.#limit) {
+      this.#flushes.splice(0, 2, {
+        sequence: Math.max(this.#flushes[0].sequence, this.#flushes[1].sequence),
+        filter: {},
+      });
+    }
+  }
+
+  /** Numbers never go back, even when the clock does. */
+  advanceTo(sequence: number): void {
+    this.#sequence = Math.max(this.#sequence, sequence);
+  }
+
+  voids(entry: Entry): boolean {
+    return entry.sequence < this.#sequence && this.#flushes.some((flush) => voids(flush, entry));
+  }
+}
+
+export function voids({ sequence, filter }: Flush, entry: Entry): boolean {
+  return sequence > entry.sequence && matches(filter, entry);
+}

@@ -1,0 +1,67 @@
+/** What the cache needs to know of an answer, whatever its type. */
+import type { Region } from '../location/region.js';
+import { expiryOf } from '../lost/dates.js';
+import type { Answer, BoundaryReference } from '../lost/messages.js';
+
+export interface Gist {
+  readonly source: string;
+  /** Where the answer sends the caller: its URIs or services, in order. Equal routes agree. */
+  readonly route: string;
+  /** Undefined if it may not be kept. */
+  readonly expires?: number;
+  /** These two are set only where the answer is one mapping. */
+  readonly boundary?: Region;
+  readonly reference?: BoundaryReference;
+}
+
+function routeOf(uris: readonly string[]): string {
+  return uris.toSorted().join(' ');
+}
+
+export function gistOf(answer: Answer): Gist {
+  if (answer.type === 'errors' || answer.type === 'redirect') return { source: answer.source, route: '' };
+  if (answer.type !== 'findServiceResponse') return { source: answer.path.at(-1)?.source ?? '', route: '' };
+  const { mappings } = answer;
+  const earliest = mappings.reduce((least, { expires }) => Math.min(least, expiryOf(expires) ?? Number.NaN), Infinity);
+  return {
+    source: mappings[0].source,
+    route: routeOf(mappings.flatMap(({ uris }) => uris)),
+    expires: Number.isNaN(earliest) ? undefined : earliest,
+    ...(mappings.length === 1 && { boundary: mappings[0].boundary, reference: mappings[0].reference }),
+  };
+}
+
+/** Whether the answer, or one of its mappings, gives this route. */
+export function gives(answer: Answer, route: string): boolean {
+  if (answer.type === 'findServiceResponse') return answer.mappings.some(({ uris }) => routeOf(uris) === route);
+  return 'warnings' in answer && gistOf(answer).route === route;
+}
+
+export function boundariesOf(answer: Answer): Region[] {
+  return answer.type === 'findServiceResponse' ? answer.mappings.flatMap(({ boundary }) => boundary ?? []) : [];
+}
+
+/** The answer with other boundaries in the place of its values or references, where `replace` gives one. */
+export function withBoundaries<A extends Answer>(
+  answer: A,
+  replace: (boundary: Region | undefined, reference: BoundaryReference | undefined) => Region | undefined,
+): A {
+  if (answer.type !== 'findServiceResponse') return answer;
+  const mappings = answer.mappings.map((mapping) => {
+    const boundary = replace(mapping.boundary, mapping.reference);
+    return boundary && boundary !== mapping.boundary ? { ...mapping, boundary, reference: undefined } : mapping;
+  });
+  return { ...answer, mappings };
+}
+
+/** The answer with references in the place of its boundaries. Where `refer` gives none, the boundary is left out. */
+export function withReferences<A extends Answer>(
+  answer: A,
+  refer: (boundary: Region) => BoundaryReference | undefined,
+): A {
+  if (answer.type !== 'findServiceResponse') return answer;
+  const mappings = answer.mappings.map((mapping) =>
+    mapping.boundary ? { ...mapping, boundary: undefined, reference: refer(mapping.boundary) } : mapping,
+  );
+  return { ...answer, mappings };
+}

@@ -1,0 +1,76 @@
+import { hasWarning, isError, isFailure } from '../lost/errors.js';
+import type { Answer } from '../lost/messages.js';
+import { sameService } from '../lost/services.js';
+import { gistOf } from './gist.js';
+import type { Question } from './question.js';
+
+/** Every reason for a grade below `area`, with the grade that it gives. */
+export const REASONS = {
+  failure: 'none',
+  error: 'none',
+  'default-mapping': 'none',
+  'no-cache': 'none',
+  'not-found': 'negative',
+  validation: 'exact',
+  extension: 'exact',
+  'overlapping-service': 'exact',
+  'several-mappings': 'exact',
+  'boundary-pending': 'exact',
+  'no-boundary': 'exact',
+  'unsound-boundary': 'exact',
+  'centre-outside': 'exact',
+  'partly-outside': 'doubtful',
+  'other-service': 'doubtful',
+  warning: 'doubtful',
+  'later-tree': 'doubtful',
+  'untrusted-tree': 'doubtful',
+  contradicted: 'doubtful',
+  'failed-trial': 'doubtful',
+  'awaiting-trial': 'doubtful',
+} as const;
+
+export type Reason = keyof typeof REASONS;
+export type Grade = 'area' | (typeof REASONS)[Reason];
+
+export interface Grading {
+  readonly grade: Grade;
+  readonly reason?: Reason;
+}
+
+/** What is known of an answer beyond its own content. */
+export interface History {
+  readonly laterTree: boolean;
+  readonly contradicted: boolean;
+  readonly trial: 'needless' | 'passed' | 'due' | 'failed';
+}
+
+/** Decides whom an answer may serve again. */
+export function gradeOf(question: Question, answer: Answer, history: History): Grading {
+  const reason = reasonOf(question, answer, history);
+  return reason ? { grade: REASONS[reason], reason } : { grade: 'area' };
+}
+
+function reasonOf(question: Question, answer: Answer, history: History): Reason | undefined {
+  if (isFailure(answer)) return 'failure';
+  if (!('warnings' in answer)) return isError(answer, 'notFound') ? 'not-found' : 'error';
+  if (hasWarning(answer, 'defaultMappingReturned')) return 'default-mapping';
+  const { expires, boundary, reference } = gistOf(answer);
+  if (expires === undefined) return 'no-cache';
+
+  if (!question.plain) return question.validation ? 'validation' : 'extension';
+  if (!question.emergency) return 'overlapping-service';
+  const mappings = answer.type === 'findServiceResponse' ? answer.mappings : [];
+  if (mappings.length > 1) return 'several-mappings';
+  if (!boundary) return reference ? 'boundary-pending' : 'no-boundary';
+  if (!boundary.sane) return 'unsound-boundary';
+  if (!boundary.holdsCentre(question.location)) return 'centre-outside';
+
+  if (!boundary.holds(question.location)) return 'partly-outside';
+  if (mappings.some(({ service }) => service && !sameService(service, question.service))) return 'other-service';
+  if (answer.warnings.length > 0) return 'warning';
+  if (history.laterTree) return 'later-tree';
+  if (question.trees[0].exact) return 'untrusted-tree';
+  if (history.contradicted) return 'contradicted';
+  if (history.trial === 'failed') return 'failed-trial';
+  return history.trial === 'due' ? 'awaiting-trial' : undefined;
+}

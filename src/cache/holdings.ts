@@ -1,0 +1,99 @@
+import type { Region } from '../location/region.js';
+import type { Answer } from '../lost/messages.js';
+import type { Clock } from '../runtime/clock.js';
+import { type Contradiction, Contradictions } from './contradictions.js';
+import { type Entry, entryOf, isPlaced, placedId, type Stored } from './entry.js';
+import { type Flush, Flushes, voids } from './flushes.js';
+import { withBoundaries } from './gist.js';
+import { Memory } from './memory.js';
+import type { CacheOptions } from './options.js';
+import { Trials } from './trials.js';
+
+/**
+ * All that the cache knows, and the one gate through which an entry gets in, from upstream or from storage.
+ * What is in memory has passed every flush and contradiction, so a hit has to check none of them.
+ */
+export class Holdings {
+  readonly memory: Memory;
+  readonly flushes: Flushes;
+  readonly contradictions: Contradictions;
+  readonly trials: Trials;
+  readonly #options: CacheOptions;
+  readonly #clock: Clock;
+  #notices = 0;
+
+  constructor(options: CacheOptions, clock: Clock) {
+    this.#options = options;
+    this.#clock = clock;
+    this.memory = new Memory(options.maxMemory);
+    this.flushes = new Flushes(options);
+    this.contradictions = new Contradictions(options);
+    this.trials = new Trials(options);
+  }
+
+  /** Goes up whenever something changes that a snapshot would hold. */
+  get changes(): number {
+    return this.memory.changes + this.#notices;
+  }
+
+  get bytes(): number {
+    return this.memory.bytes + this.flushes.bytes + this.contradictions.bytes + this.trials.bytes;
+  }
+
+  /** The time after which the entry serves nobody. */
+  endOf(entry: Stored): number {
+    return entry.freshUntil + (entry.kind === 'negative' ? 0 : this.#options.maxStale);
+  }
+
+  /** The answer with the boundaries that we hold in the place of equal ones. */
+  share<A extends Answer>(answer: A): A {
+    return withBoundaries(answer, (boundary) => boundary && this.memory.boundary(boundary.key));
+  }
+
+  /** The entry as it is now held, which may be as a last resort; undefined if it is not kept. */
+  admit(stored: Stored): Entry | undefined {
+    const freshUntil = Math.min(stored.freshUntil, stored.fetched + this.#options.maxTtl);
+    const entry = entryOf({ ...stored, freshUntil, answer: this.share(stored.answer) });
+    if (this.endOf(entry) <= this.#clock.now() || this.flushes.voids(entry)) return undefined;
+    if (!isPlaced(entry)) return this.memory.add(entry) ? entry : undefined;
+
+    const area = this.memory.placed(placedId('area', entry.claim));
+    if (entry.kind === 'last-resort') {
+      const needless = area && area.freshUntil > Math.min(this.#clock.now(), entry.freshUntil - 1);
+      return !needless && this.memory.add(entry) ? entry : undefined;
+    }
+    if (this.contradictions.bars(entry.claim, entry.fetched) || this.#lacksTrial(entry, entry.boundary)) {
+      return this.admit({ ...entry, kind: 'last-resort' });
+    }
+    if (!this.memory.add(entry)) return undefined;
+    if (entry.tried) this.trials.pass(entry.claim);
+    // A renewal that brought no later expiry is not worth another.
+    if (area?.renewed && entry.freshUntil <= area.freshUntil) entry.renewed = true;
+    this.memory.remove(this.memory.placed(placedId('last-resort', entry.claim)));
+    return entry;
+  }
+
+  /** Removes what the flush names, and returns how many entries that were. */
+  flush(flush: Flush): number {
+    this.flushes.add(flush, this.#clock.now());
+    this.#notices++;
+    const named = this.memory.entries().filter((entry) => voids(flush, entry));
+    for (const entry of named) this.memory.remove(entry);
+    return named.length;
+  }
+
+  /** Makes the claim's area a last resort. */
+  contradict(contradiction: Contradiction): void {
+    this.contradictions.add(contradiction, this.#clock.now());
+    this.#notices++;
+    const area = this.memory.placed(placedId('area', contradiction.claim));
+    if (!area || area.fetched >= contradiction.until) return;
+    this.memory.remove(area);
+    this.admit({ ...area, kind: 'last-resort' });
+  }
+
+  /** An area that was stored while trials were off. */
+  #lacksTrial(entry: Entry, boundary: Region): boolean {
+    return !entry.tried && this.trials.isNeededFor(boundary);
+  }
+}

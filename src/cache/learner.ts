@@ -1,0 +1,217 @@
+import { LRUCache } from 'lru-cache';
+import type { Location } from '../location/location.js';
+import type { Region } from '../location/region.js';
+import { withoutCallIds } from '../lost/call-ids.js';
+import { hasWarning, isError, isFailure } from '../lost/errors.js';
+import type { Answer, BoundaryReference } from '../lost/messages.js';
+import type { Clock } from '../runtime/clock.js';
+import { inSlices } from '../runtime/slices.js';
+import { claimOf, type Entry, isPlaced, type Kind, placedId } from './entry.js';
+import type { CacheEvent } from './events.js';
+import { boundariesOf, type Gist, gistOf, gives, withBoundaries } from './gist.js';
+import { type Grading, gradeOf } from './grade.js';
+import type { Holdings } from './holdings.js';
+import { type CacheOptions, SHARES } from './options.js';
+import { disputedPlaces } from './overlaps.js';
+import { digest, type Question } from './question.js';
+
+/** When a query left, and which flushes it came after. */
+export interface Departure {
+  readonly time: number;
+  readonly sequence: number;
+}
+
+export interface Fetched {
+  readonly answer: Answer;
+  /** What the first tree said, where the answer is a later one's. */
+  readonly disclaimer?: Answer;
+  readonly departure: Departure;
+}
+
+/** Something that the cache wants asked of the question's first tree. */
+export type Want =
+  | { readonly want: 'overlap'; readonly location: Location }
+  | {
+      readonly want: 'boundary';
+      readonly reference: BoundaryReference;
+      settle(boundary: Region): Promise<readonly Want[]>;
+    }
+  | {
+      readonly want: 'trial';
+      readonly points: readonly Location[];
+      settle(answers: readonly Answer[]): readonly Want[];
+    };
+
+export interface Lesson extends Grading {
+  /** The answer with its boundary filled in, where we had the one that it refers to. */
+  readonly answer: Answer;
+  readonly stored?: Entry;
+  readonly wants: readonly Want[];
+}
+
+const REFERENCE_BYTES = 300;
+
+/** Takes in upstream's answers: what they disprove, what is kept of them, and what should be checked. */
+export class Learner {
+  readonly #options: CacheOptions;
+  readonly #clock: Clock;
+  readonly #holdings: Holdings;
+  readonly #report: (event: CacheEvent) => void;
+  /** Our keys for upstream's references. A changed boundary gets a new reference (RFC 5222 §5.6). */
+  readonly #references: LRUCache<string, { readonly key: string; readonly departure: Departure }>;
+
+  constructor(options: CacheOptions, clock: Clock, holdings: Holdings, report: (event: CacheEvent) => void) {
+    this.#options = options;
+    this.#clock = clock;
+    this.#holdings = holdings;
+    this.#report = report;
+    const maxSize = Math.ceil(options.maxMemory * SHARES.references);
+    this.#references = new LRUCache({ maxSize, sizeCalculation: () => REFERENCE_BYTES });
+  }
+
+  async learn(question: Question, fetched: Fetched): Promise<Lesson> {
+    if (fetched.disclaimer) this.#contradict(question, fetched.disclaimer);
+    if (isEvidence(fetched.answer)) {
+      this.#contradict(question, fetched.answer);
+      this.#end(question, fetched.departure);
+    }
+    const known = this.#referred(question, gistOf(fetched.answer));
+    const answer = await this.#prepared(withBoundaries(fetched.answer, () => known));
+    const lesson = this.#keep(question, { ...fetched, answer });
+    this.#report({ event: 'graded', grade: lesson.grade, reason: lesson.reason });
+    return lesson;
+  }
+
+  #contradict(question: Question, answer: Answer): void {
+    const { location, scope, service } = question;
+    // A civic notFound may come of a mistyped street.
+    const decisive = 'warnings' in answer || (isError(answer, 'notFound') && location.kind !== 'civic');
+    if (!question.plain || !decisive) return;
+    const now = this.#clock.now();
+    for (const area of this.#holdings.memory.near(scope, location)) {
+      const trusted = area.kind === 'area' || this.#holdings.trials.isRunning(area.claim, now);
+      if (!trusted || gives(answer, area.route) || !area.boundary.holds(location)) continue;
+      this.#holdings.contradict({ claim: area.claim, at: now, until: now + this.#options.maxTtl });
+      if (area.kind !== 'area' || area.freshUntil <= now) continue;
+      const upstream = gistOf(answer).route || 'notFound';
+      this.#report({
+        event: 'contradiction',
+        service,
+        source: area.source,
+        cached: area.route,
+        upstream,
+        box: area.boundary.box,
+      });
+    }
+  }
+
+  /** Ends the question's entry, unless that is from a later query. */
+  #end(question: Question, departure: Departure): void {
+    const older = this.#holdings.memory.forQuestion(question.key);
+    if (older && older.fetched <= departure.time) this.#holdings.memory.remove(older);
+  }
+
+  /** Indexes large boundaries in slices, so that grading them holds up no other query. */
+  async #prepared(answer: Answer): Promise<Answer> {
+    if (gistOf(answer).expires === undefined) return answer;
+    const shared = this.#holdings.share(answer);
+    for (const boundary of boundariesOf(shared)) await inSlices(this.#clock, boundary.prepare());
+    return shared;
+  }
+
+  #keep(question: Question, fetched: Fetched): Lesson {
+    const { answer, departure } = fetched;
+    const { memory, trials, contradictions } = this.#holdings;
+    const gist = gistOf(answer);
+    const boundary = gist.expires === undefined ? undefined : gist.boundary;
+    const claim = boundary ? claimOf(question.scope, boundary, gist.route) : '';
+    const now = this.#clock.now();
+    const wasArea = memory.placed(placedId('area', claim));
+    const trial = wasArea?.tried ? 'passed' : boundary ? trials.stateOf(claim, boundary, gist.source, now) : 'needless';
+    const contradicted = contradictions.bars(claim, departure.time);
+    const grading = gradeOf(question, answer, { laterTree: fetched.disclaimer !== undefined, contradicted, trial });
+    if (grading.grade === 'none') return { ...grading, answer, wants: [] };
+
+    const store = (kind: Kind, key?: string): Entry | undefined =>
+      this.#holdings.admit({
+        kind,
+        scope: question.scope,
+        question: key,
+        answer: forOthers(answer, question),
+        fetched: departure.time,
+        freshUntil: gist.expires ?? now + this.#options.negativeTtl,
+        sequence: departure.sequence,
+        tried: trial === 'passed',
+      });
+    if (grading.grade === 'doubtful') store('last-resort');
+    const stored = grading.grade === 'area' ? store('area') : store(grading.grade, question.key);
+    const wants: Want[] = [];
+    if (stored?.kind === 'area' && isPlaced(stored) && !wasArea) {
+      for (const location of disputedPlaces(this.#holdings, stored, now)) wants.push({ want: 'overlap', location });
+    } else if (stored && gist.reference && grading.reason === 'boundary-pending') {
+      wants.push(this.#wantBoundary(question, fetched, gist.reference, stored));
+    } else if (stored && boundary && grading.reason === 'awaiting-trial' && !trials.isRunning(claim, now)) {
+      wants.push(this.#wantTrial(question, fetched, boundary, claim));
+    }
+    return { ...grading, answer, stored, wants };
+  }
+
+  /** Grades an answer again now that more is known of it. */
+  #regrade(question: Question, fetched: Fetched): readonly Want[] {
+    this.#end(question, fetched.departure);
+    return this.#keep(question, fetched).wants;
+  }
+
+  #wantBoundary(question: Question, fetched: Fetched, reference: BoundaryReference, pending: Entry): Want {
+    const settle = async (boundary: Region): Promise<readonly Want[]> => {
+      const answer = await this.#prepared(withBoundaries(fetched.answer, () => boundary));
+      const name = referenceName(question, reference, pending.route);
+      this.#references.set(name, { key: boundary.key, departure: fetched.departure });
+      // If the entry is gone, a later answer may have ended it.
+      return this.#holdings.memory.has(pending) ? this.#regrade(question, { ...fetched, answer }) : [];
+    };
+    return { want: 'boundary', reference, settle };
+  }
+
+  #referred(question: Question, { reference, route }: Gist): Region | undefined {
+    const known = reference && this.#references.get(referenceName(question, reference, route));
+    if (!known || known.departure.sequence < this.#holdings.flushes.sequence) return undefined;
+    const young = this.#clock.now() < known.departure.time + this.#options.maxTtl;
+    return young ? this.#holdings.memory.boundary(known.key) : undefined;
+  }
+
+  #wantTrial(question: Question, fetched: Fetched, boundary: Region, claim: string): Want {
+    const { trials } = this.#holdings;
+    const { source, route } = gistOf(fetched.answer);
+    const points = boundary.trialPoints();
+    trials.begin(claim, this.#clock.now());
+    const settle = (answers: readonly Answer[]): readonly Want[] => {
+      const heard = answers.filter((answer) => !isFailure(answer));
+      const agreed = heard.every((answer) => isEvidence(answer) && gives(answer, route));
+      const verdict = !agreed ? 'failed' : points.length > 0 && heard.length === points.length ? 'passed' : 'open';
+      this.#report({ event: 'trial', source, verdict });
+      if (verdict !== 'open') trials.end(claim);
+      if (verdict === 'failed') trials.fail(source, this.#clock.now());
+      if (verdict !== 'passed') return [];
+      trials.pass(claim);
+      return this.#holdings.contradictions.bars(claim, fetched.departure.time) ? [] : this.#regrade(question, fetched);
+    };
+    return { want: 'trial', points, settle };
+  }
+}
+
+/** A failure or a default mapping says nothing about the location. */
+function isEvidence(answer: Answer): boolean {
+  return !isFailure(answer) && !hasWarning(answer, 'defaultMappingReturned');
+}
+
+function referenceName(question: Question, { source, key }: BoundaryReference, route: string): string {
+  return digest(`${question.scope}\n${source}\n${key}\n${route}`);
+}
+
+/** Leaves out what belongs to the one caller who asked. */
+function forOthers(answer: Answer, question: Question): Answer {
+  const extensions = withoutCallIds(answer.extensions);
+  if (answer.type !== 'findServiceResponse') return { ...answer, extensions };
+  return { ...answer, extensions, locationUsed: undefined, validation: question.plain ? undefined : answer.validation };
+}

@@ -1,0 +1,84 @@
+import { hash } from 'node:crypto';
+import { normalize } from '../location/civic.js';
+import type { Location } from '../location/location.js';
+import { withoutCallIds } from '../lost/call-ids.js';
+import type { LocatedQuery } from '../lost/messages.js';
+import { isUnder } from '../lost/services.js';
+import type { CacheOptions } from './options.js';
+
+/** A tree that the coverage table names. */
+export interface Tree {
+  /** Its name in the cache. */
+  readonly tree: string;
+  /** Its boundaries are not trusted. */
+  readonly exact: boolean;
+}
+
+/** 128 bits of SHA-256: short enough to hold by the million, and no two texts can be made to share one. */
+export function digest(text: string): string {
+  return hash('sha256', text, 'buffer').toString('hex', 0, 16);
+}
+
+/** What the cache sees in a query: all that can change the answer, and nothing else. */
+export class Question {
+  readonly location: Location;
+  /** In lower case; empty for a list of all services. */
+  readonly service: string;
+  /** Entries answer only within their scope, so that no tree answers for the ground of another. */
+  readonly scope: string;
+  readonly validation: boolean;
+  /** Only the location and the service decide the answer. */
+  readonly plain: boolean;
+  /** Its service is one whose areas do not overlap. */
+  readonly emergency: boolean;
+  readonly trees: readonly Tree[];
+  readonly #extras: string;
+  #key: string | undefined;
+
+  /** `trees` are those that would be asked in turn. */
+  constructor(query: LocatedQuery, trees: readonly Tree[], options: Pick<CacheOptions, 'areaServices'>) {
+    this.location = query.location;
+    this.service = query.service?.toLowerCase() ?? '';
+    this.scope = `${query.type}|${this.service}|${trees[0].tree}`;
+    this.validation = query.type === 'findService' && query.validateLocation && query.location.kind === 'civic';
+    this.#extras = extrasOf(query);
+    this.plain = !this.validation && this.#extras === '';
+    this.emergency = options.areaServices.some((family) => isUnder(this.service, family));
+    this.trees = trees;
+  }
+
+  /** Equal for equal questions. It is a hash, so that what is stored under it holds no caller's location. */
+  get key(): string {
+    if (this.#key === undefined) {
+      const trees = this.trees.length > 1 ? this.trees.map(({ tree }) => tree).join() : '';
+      this.#key = digest(`${this.scope}\n${trees}\n${this.validation}\n${this.#place()}\n${this.#extras}`);
+    }
+    return this.#key;
+  }
+
+  #place(): string {
+    const place = this.location;
+    if (place.kind === 'civic') {
+      // A validation may repeat the address, or judge its spelling.
+      const elements = place.elements.map(({ name, value, lang = place.lang, markup }) =>
+        JSON.stringify([name, this.plain && !markup ? normalize(value) : value, lang]),
+      );
+      return elements.sort().join();
+    }
+    if ('rings' in place) return `${place.kind} ${place.rings.join(';')} ${place.altitudes?.join(';')} ${place.height}`;
+    const at = `${place.kind} ${place.at.lat} ${place.at.lon} ${place.at.alt}`;
+    if (place.kind === 'Point') return at;
+    if ('radius' in place) return `${at} ${place.radius}`;
+    const measures =
+      place.kind === 'ArcBand'
+        ? [place.inner, place.outer, place.start, place.opening]
+        : [place.major, place.minor, place.vertical, place.orientation];
+    return `${at} ${measures} ${JSON.stringify(place.oddUnit)}`;
+  }
+}
+
+function extrasOf({ extensions, locationExtensions, attributes }: LocatedQuery): string {
+  const others = withoutCallIds(extensions);
+  if (!others && !locationExtensions?.length && !attributes?.length) return '';
+  return JSON.stringify([others?.map(({ xml }) => xml), locationExtensions?.map(({ xml }) => xml), attributes]);
+}

@@ -1,0 +1,90 @@
+/** The whole cache as sealed lines: a header, flushes, contradictions, then entries, each after its boundaries. */
+import { z } from 'zod';
+import type { Region } from '../location/region.js';
+import {
+  contradictionSchema,
+  decodeBoundary,
+  decodeEntry,
+  encodeBoundary,
+  encodeEntry,
+  FORMAT_VERSION,
+  flushSchema,
+  seal,
+  unseal,
+} from './format.js';
+import { boundariesOf } from './gist.js';
+import type { Holdings } from './holdings.js';
+
+const FORMAT = 'lost-resolver-cache';
+
+const anyHeader = z.object({ format: z.literal(FORMAT), version: z.number() });
+const header = anyHeader.extend({ sequence: z.number(), horizon: z.number() });
+
+function line(record: unknown): string {
+  return `${seal(record)}\n`;
+}
+
+/** Holds what the cache had at the first step, however it changes between steps. */
+export function* snapshotLines(holdings: Holdings): Generator<string> {
+  const { flushes, contradictions, memory } = holdings;
+  const [filters, claims, entries] = [flushes.all, contradictions.all, memory.entries()];
+  yield line({ format: FORMAT, version: FORMAT_VERSION, sequence: flushes.sequence, horizon: contradictions.horizon });
+  for (const flush of filters) yield line({ flush });
+  for (const contradiction of claims) yield line({ contradiction });
+  const written = new Set<string>();
+  for (const entry of entries) {
+    for (const region of boundariesOf(entry.answer)) {
+      if (!written.has(region.key)) yield line(encodeBoundary(region));
+      written.add(region.key);
+    }
+    yield line({ entry: encodeEntry(entry) });
+  }
+  yield line({ end: true });
+}
+
+export interface Restored {
+  readonly entries: number;
+  /** The first thing that was wrong. What was sound has been kept. */
+  readonly damage?: string;
+}
+
+/** The file is of a release that we do not know, so it is not ours to overwrite. */
+export class UnknownVersion extends Error {}
+
+export async function restore(holdings: Holdings, lines: AsyncIterable<string>): Promise<Restored> {
+  const boundaries = new Map<string, Region>();
+  let [number, entries, ended] = [0, 0, false];
+  let damage: string | undefined;
+  for await (const text of lines) {
+    number++;
+    try {
+      const record = unseal(text);
+      if (number === 1) restoreHeader(holdings, record);
+      else if ('flush' in record) holdings.flush(flushSchema.parse(record.flush));
+      else if ('contradiction' in record) holdings.contradict(contradictionSchema.parse(record.contradiction));
+      else if ('end' in record) ended = true;
+      else if ('boundary' in record) {
+        const region = decodeBoundary(record);
+        boundaries.set(region.key, region);
+      } else {
+        const stored = decodeEntry(record.entry).join((key) => boundaries.get(key));
+        if (!stored) throw new Error('a boundary is missing');
+        if (holdings.admit(stored)) entries++;
+      }
+    } catch (error) {
+      if (error instanceof UnknownVersion) throw error;
+      damage ??= `line ${number} is damaged`;
+      if (number === 1) break;
+    }
+  }
+  return { entries, damage: damage ?? (ended ? undefined : 'its end is missing') };
+}
+
+function restoreHeader(holdings: Holdings, record: unknown): void {
+  const { version } = anyHeader.parse(record);
+  if (version !== FORMAT_VERSION)
+    throw new UnknownVersion(`its format is version ${version}; this release reads ${FORMAT_VERSION}`);
+  const { sequence, horizon } = header.parse(record);
+  holdings.flushes.advanceTo(sequence);
+  holdings.contradictions.horizon = horizon;
+}

@@ -1,0 +1,101 @@
+import type { Entry } from '../cache/entry.js';
+import type { Want } from '../cache/learner.js';
+import type { Location } from '../location/location.js';
+import { withoutCallIds } from '../lost/call-ids.js';
+import type { Answer } from '../lost/messages.js';
+import { Flight } from './flight.js';
+import type { Errand, FlightParts, Flights } from './flights.js';
+import type { Job } from './trace.js';
+
+/** The answer to an overlap check may overlap in turn. A server that never repeats itself must not keep us asking. */
+const MAX_GENERATIONS = 3;
+
+type WantOf<Name> = Extract<Want, { want: Name }>;
+
+/** Does the asking that no caller waits for. Where there is no room upstream, it is dropped. */
+export class Background {
+  readonly #parts: FlightParts;
+  readonly #flights: Flights;
+  readonly #timeout: number;
+  readonly #fetches = new Map<string, Promise<Answer | undefined>>();
+
+  constructor(parts: FlightParts, flights: Flights, timeout: number) {
+    this.#parts = parts;
+    this.#flights = flights;
+    this.#timeout = timeout;
+  }
+
+  /** Asks again the question that `hit` has answered. */
+  recheck(job: 'audit' | 'renewal', errand: Errand, hit: Entry): void {
+    this.#ask(job, { ...errand, query: anonymous(errand, errand.query.location) }, 0, hit);
+  }
+
+  /** Sees to what the cache wants checked about the answer that `target` gave. */
+  take(errand: Errand, wants: readonly Want[], target: string | undefined, generation = 0): void {
+    for (const want of wants) {
+      if (want.want === 'overlap') {
+        if (generation < MAX_GENERATIONS) this.#ask('overlap', this.#about(errand, want.location), generation + 1);
+        continue;
+      }
+      (want.want === 'trial' ? this.#try(errand, want) : this.#fetch(want, target))
+        .then((more) => this.take(errand, more, target, generation))
+        .catch((error: unknown) => this.#parts.report({ event: 'fault', error }));
+    }
+  }
+
+  #ask(job: Job, errand: Errand, generation: number, renews?: Entry): void {
+    if (this.#flights.equalTo(errand.question)) return;
+    const flight = this.#flights.start(errand, {
+      deadline: this.#parts.clock.now() + this.#timeout,
+      urgent: false,
+      renews,
+      onWants: (wants, target) => this.take(errand, wants, target, generation),
+    });
+    this.#parts.report({ event: 'background', job, dropped: !flight });
+  }
+
+  /** Asks about as many points at once as there is room for. None of the answers is kept. */
+  async #try(errand: Errand, { points, settle }: WantOf<'trial'>): Promise<readonly Want[]> {
+    const answers: Answer[] = [];
+    while (answers.length < points.length) {
+      const round = points.slice(answers.length).flatMap((point) => {
+        const { query, trees } = this.#about(errand, point);
+        return this.#withRoom((trip) => this.#parts.recursion.ask(query, trees, trip)) ?? [];
+      });
+      if (round.length === 0) break;
+      for (const { answer } of await Promise.all(round)) answers.push(answer);
+    }
+    this.#parts.report({ event: 'background', job: 'trial', dropped: answers.length < points.length });
+    return settle(answers);
+  }
+
+  async #fetch({ reference, settle }: WantOf<'boundary'>, target: string | undefined): Promise<readonly Want[]> {
+    const name = `${target} ${reference.source} ${reference.key}`;
+    let fetch = this.#fetches.get(name);
+    if (!fetch) {
+      fetch = this.#withRoom((trip) => this.#parts.recursion.fetchBoundary(reference, target, trip));
+      this.#parts.report({ event: 'background', job: 'boundary', dropped: !fetch });
+      if (!fetch) return [];
+      this.#fetches.set(name, fetch);
+    }
+    const answer = await fetch.finally(() => this.#fetches.delete(name));
+    return answer && 'boundary' in answer && answer.boundary ? settle(answer.boundary) : [];
+  }
+
+  #withRoom<T>(work: (trip: Flight) => Promise<T>): Promise<T> | undefined {
+    const { capacity, clock, report } = this.#parts;
+    const release = capacity.take(false);
+    return release && work(new Flight(clock.now() + this.#timeout, clock, report)).finally(release);
+  }
+
+  /** The same question at another place, for the tree whose boundary is in doubt. */
+  #about(errand: Errand, location: Location): Errand {
+    const [query, trees] = [anonymous(errand, location), errand.trees.slice(0, 1)];
+    return { query, trees, question: this.#parts.cache.question(query, trees) };
+  }
+}
+
+/** Our own question, which upstream should not take for a caller's. The path stays, to catch loops. */
+function anonymous({ query }: Errand, location: Location): Errand['query'] {
+  return { ...query, location, locationId: 'check', extensions: withoutCallIds(query.extensions) };
+}

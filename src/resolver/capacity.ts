@@ -1,0 +1,26 @@
+/** Counts queries upstream. Half of the places are for emergency calls alone. */
+export class Capacity {
+  readonly #limit: number;
+  #used = 0;
+  #minor = 0;
+
+  constructor(limit: number) {
+    this.#limit = limit;
+  }
+
+  get used(): number {
+    return this.#used;
+  }
+
+  /** The way to give the place back, or undefined if there is none. */
+  take(urgent: boolean): (() => void) | undefined {
+    if (this.#used >= this.#limit || (!urgent && this.#minor >= Math.floor(this.#limit / 2))) return undefined;
+    const minor = urgent ? 0 : 1;
+    this.#used++;
+    this.#minor += minor;
+    return () => {
+      this.#used--;
+      this.#minor -= minor;
+    };
+  }
+}

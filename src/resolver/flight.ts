@@ -1,0 +1,58 @@
+import type { Lesson } from '../cache/learner.js';
+import type { Answer } from '../lost/messages.js';
+import type { Clock } from '../runtime/clock.js';
+import type { Trip } from './recursion.js';
+import type { Report, Step } from './trace.js';
+
+/** One question on its way upstream, for which any number of callers may wait. */
+export class Flight implements Trip {
+  readonly deadline: number;
+  readonly steps: Step[] = [];
+  /** The server now being asked is known to be down. */
+  down = false;
+  /** Set when upstream has answered or failed. The cache may still be indexing the boundary. */
+  answer: Answer | undefined;
+  lesson: Lesson | undefined;
+  landed = false;
+  readonly #clock: Clock;
+  readonly #report: Report;
+  readonly #waiters = new Set<() => void>();
+
+  constructor(deadline: number, clock: Clock, report: Report) {
+    this.deadline = deadline;
+    this.#clock = clock;
+    this.#report = report;
+  }
+
+  onDown(down: boolean): void {
+    this.down = down;
+    if (down) this.#wake();
+  }
+
+  onStep(step: Step): void {
+    this.steps.push(step);
+    if (step.step === 'ask' || step.step === 'dns') this.#report({ event: 'upstream', step });
+  }
+
+  land(): void {
+    this.landed = true;
+    this.#wake();
+  }
+
+  /** Resolves when the flight lands or its server turns out to be down, and at `time` at the latest. */
+  news(time: number): Promise<void> {
+    return new Promise((resolve) => {
+      const wake = (): void => {
+        cancel();
+        this.#waiters.delete(wake);
+        resolve();
+      };
+      const cancel = this.#clock.after(time - this.#clock.now(), wake);
+      this.#waiters.add(wake);
+    });
+  }
+
+  #wake(): void {
+    for (const wake of this.#waiters) wake();
+  }
+}

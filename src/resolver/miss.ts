@@ -1,0 +1,151 @@
+import type { Entry } from '../cache/entry.js';
+import type { Found } from '../cache/lookup.js';
+import { errorAnswer, isError, isFailure } from '../lost/errors.js';
+import type { Answer } from '../lost/messages.js';
+import type { Background } from './background.js';
+import type { Flight } from './flight.js';
+import type { Errand, FlightParts, Flights } from './flights.js';
+import { asLastResort, fromEntry } from './reply.js';
+import type { Served, Step } from './trace.js';
+
+/** In all, for the answers to callers nearby. */
+const NEIGHBOUR_MS = 250;
+
+export interface MissParts extends FlightParts {
+  readonly name: string;
+  readonly timeout: number;
+  readonly staleAfter: number;
+  readonly flights: Flights;
+  readonly background: Background;
+}
+
+/** One caller whom the cache could not serve: whom it waits for, how long, and what it gets if upstream fails. */
+export class Miss {
+  readonly #parts: MissParts;
+  readonly #errand: Errand;
+  readonly #steps: Step[];
+  readonly #fallback: () => Served | undefined;
+  readonly #started: number;
+  readonly #deadline: number;
+  #found: Found = {};
+
+  constructor(parts: MissParts, errand: Errand, started: number, steps: Step[], fallback: () => Served | undefined) {
+    this.#parts = parts;
+    this.#errand = errand;
+    this.#steps = steps;
+    this.#fallback = fallback;
+    this.#started = started;
+    this.#deadline = started + parts.timeout;
+  }
+
+  async serve(found: Found): Promise<Served> {
+    const { flights, cache } = this.#parts;
+    const { question } = this.#errand;
+    this.#found = found;
+    if (cache.options.mode === 'cache-first') {
+      const served = found.stale ? await this.#waitForArea(found.stale) : await this.#waitForNeighbours();
+      if (served) return served;
+    }
+    const shared = flights.equalTo(question);
+    if (shared) {
+      this.#steps.push({ step: 'wait', for: 'question' });
+      const served = await this.#follow(shared);
+      // A loop may lie in the other caller's path alone.
+      if (!isError(served.answer, 'loop')) return served;
+    }
+    const own = this.#start();
+    return own ? this.#follow(own) : this.#afterFailure(this.#error('serverError', 'too many queries are upstream'));
+  }
+
+  /** Callers of one stale area wait for the first of them, whose answer may settle their location too. */
+  async #waitForArea(stale: Entry): Promise<Served | undefined> {
+    const flight = this.#parts.flights.renewing(stale);
+    if (!flight || this.#parts.flights.equalTo(this.#errand.question)) return undefined;
+    this.#steps.push({ step: 'wait', for: 'area' });
+    const staleAt = Math.min(this.#started + this.#parts.staleAfter, this.#deadline);
+    while (!flight.landed && !flight.down && this.#now() < staleAt) await flight.news(staleAt);
+    const answered = flight.answer !== undefined && !isFailure(flight.answer);
+    return this.#lookAgain(!answered);
+  }
+
+  async #waitForNeighbours(): Promise<Served | undefined> {
+    const { flights, timeout } = this.#parts;
+    const { question } = this.#errand;
+    const until = this.#started + Math.min(NEIGHBOUR_MS, timeout / 4);
+    while (this.#now() < until && !flights.equalTo(question)) {
+      const flight = flights.near(question);
+      if (!flight || flight.down) break;
+      this.#steps.push({ step: 'wait', for: 'neighbour' });
+      await flight.news(until);
+      const served = this.#lookAgain(false);
+      if (served) return served;
+    }
+    return undefined;
+  }
+
+  #start(): Flight | undefined {
+    const { flights, background } = this.#parts;
+    const errand = this.#errand;
+    const renews = this.#found.stale;
+    // Nobody will wait for this one, so it must not take the room of a caller who has no route yet.
+    const behind = renews !== undefined && flights.isTroubled(errand.trees[0]);
+    return flights.start(errand, {
+      deadline: this.#deadline,
+      urgent: errand.question.emergency && !behind,
+      renews,
+      onWants: (wants, target) => background.take(errand, wants, target),
+    });
+  }
+
+  async #follow(flight: Flight): Promise<Served> {
+    const standIn = await this.#standInFor(flight);
+    this.#steps.push(...flight.steps);
+    if (standIn) return standIn;
+    const answer = flight.answer ?? this.#error('serverTimeout', 'no answer came from upstream in time');
+    return isFailure(answer) ? this.#afterFailure(answer) : { answer, rule: 'upstream' };
+  }
+
+  /** Waits for the flight, and gives up on it early only where that is safe or the server is known to be down. */
+  async #standInFor(flight: Flight): Promise<Served | undefined> {
+    const staleAt = this.#started + this.#parts.staleAfter;
+    // A flight ends by its own deadline, and then knows better than we do why it failed.
+    const deadline = this.#deadline + (flight.deadline > this.#deadline ? 0 : 1);
+    while (!flight.landed && this.#now() < deadline) {
+      const late = this.#now() >= staleAt;
+      if (!flight.answer && (late || flight.down)) {
+        const served = this.#lookAgain(true) ?? (late && flight.down ? this.#doubtfulRoute() : undefined);
+        if (served) return served;
+      }
+      await flight.news(late ? deadline : Math.min(staleAt, deadline));
+    }
+    return undefined;
+  }
+
+  #afterFailure(answer: Answer): Served {
+    return this.#lookAgain(true) ?? this.#doubtfulRoute() ?? { answer, rule: 'failure' };
+  }
+
+  /** The cache may have changed while we waited, so nothing that was found before is served unseen. */
+  #lookAgain(orStale: boolean): Served | undefined {
+    this.#found = this.#parts.cache.lookUp(this.#errand.question);
+    const { hit, stale } = this.#found;
+    if (hit) return fromEntry(hit, this.#now());
+    return stale && orStale ? fromEntry(stale, this.#now(), 'stale') : undefined;
+  }
+
+  /** These may name the wrong PSAP. */
+  #doubtfulRoute(): Served | undefined {
+    const { question } = this.#errand;
+    const entry = this.#parts.cache.lastResort(question);
+    return entry ? asLastResort(entry, question, this.#parts.name, this.#now()) : this.#fallback();
+  }
+
+  #error(kind: 'serverError' | 'serverTimeout', cause: string): Answer {
+    this.#steps.push({ step: 'failure', cause });
+    return errorAnswer(this.#parts.name, kind, cause);
+  }
+
+  #now(): number {
+    return this.#parts.clock.now();
+  }
+}

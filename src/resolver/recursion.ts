@@ -1,0 +1,135 @@
+import type { Tree } from '../cache/question.js';
+import { errorAnswer, exception, hasWarning, isDisclaimer } from '../lost/errors.js';
+import type { Answer, BoundaryReference, FindServiceResponse, LocatedQuery, Via } from '../lost/messages.js';
+import { isHttpUrl, sameName } from '../lost/names.js';
+import { sameService } from '../lost/services.js';
+import { copy } from '../lost/xml/text.js';
+import type { Attempt, Upstream } from '../upstream/upstream.js';
+import type { Step } from './trace.js';
+
+/** Real forests redirect two or three times. */
+const MAX_REDIRECTS = 10;
+
+export interface Delegation extends Tree {
+  readonly servers: readonly string[];
+}
+
+/** One trip upstream, which may take many hops. */
+export interface Trip {
+  readonly deadline: number;
+  /** Told at each hop whether the server now being asked is known to be down. */
+  onDown(down: boolean): void;
+  onStep(step: Step): void;
+}
+
+export interface Result {
+  /** A response, whose path holds only the servers after us, or errors. Never a redirect. */
+  readonly answer: Answer;
+  /** What the first tree said, if it passed the question on to a later one. */
+  readonly disclaimer?: Answer;
+  /** The name or URL that answered. */
+  readonly target?: string;
+}
+
+export function inPath(path: readonly Via[], name: string): boolean {
+  return path.some(({ source }) => sameName(source, name));
+}
+
+/** Asks trees and follows their redirects. */
+export class Recursion {
+  readonly #name: string;
+  readonly #upstream: Upstream;
+
+  constructor(name: string, upstream: Upstream) {
+    this.#name = name;
+    this.#upstream = upstream;
+  }
+
+  /** Tries each tree in turn, for as long as they say that the place is not theirs. */
+  async ask(query: LocatedQuery, trees: readonly Delegation[], trip: Trip): Promise<Result> {
+    const first = await this.#descend(query, trees[0].servers, trip);
+    if (!isDisclaimer(first.answer)) return first;
+    for (const { servers } of trees.slice(1)) {
+      const later = await this.#descend(query, servers, trip);
+      if (!isDisclaimer(later.answer)) return { ...later, disclaimer: first.answer };
+    }
+    return first;
+  }
+
+  /** Asks the reference's source, or if that name leads nowhere, whoever gave the reference. */
+  async fetchBoundary(
+    { source, key }: BoundaryReference,
+    giver: string | undefined,
+    trip: Trip,
+  ): Promise<Answer | undefined> {
+    const targets = giver === undefined || sameName(giver, source) ? [source] : [source, giver];
+    const outcome = await this.#upstream.ask(targets, { type: 'getServiceBoundary', key }, attemptOf(trip, false));
+    return 'answer' in outcome ? outcome.answer : undefined;
+  }
+
+  async #descend(query: LocatedQuery, servers: readonly string[], trip: Trip): Promise<Result> {
+    const validation = query.type === 'findService' && query.validateLocation && query.location.kind === 'civic';
+    const asked = {
+      ...query,
+      recursive: true,
+      ...(query.type === 'findService' && { serviceBoundary: 'value' as const }),
+    };
+    const trail: Via[] = [];
+    // Servers at two URLs of one host have the same name in the path, so URLs are compared as such.
+    const urls = new Set<string>();
+    let targets = servers;
+    while (trail.length <= MAX_REDIRECTS) {
+      const path = [...query.path, { source: this.#name }, ...trail];
+      const unvisited = targets.filter((target) => (isHttpUrl(target) ? !urls.has(target) : !inPath(path, target)));
+      if (unvisited.length === 0)
+        return this.#failure(
+          'loop',
+          `${isHttpUrl(targets[0]) ? 'the next URL' : targets[0]} is already in the path`,
+          trip,
+        );
+
+      trip.onDown(false);
+      const outcome = await this.#upstream.ask(unvisited, { ...asked, path }, attemptOf(trip, validation));
+      if ('failure' in outcome) return this.#failure(outcome.failure, outcome.message, trip);
+      const { answer, server, target } = outcome;
+      if (answer.type === 'errors') return { answer };
+      if (answer.type !== 'redirect') {
+        const added = answer.path.filter(({ source }) => !inPath(path, source));
+        const response = { ...answer, path: [...trail, ...(added.length > 0 ? added : [{ source: server }])] };
+        return {
+          answer: response.type === 'findServiceResponse' ? withService(response, query.service ?? '') : response,
+          target,
+        };
+      }
+      trip.onStep({
+        step: 'redirect',
+        server,
+        target: isHttpUrl(answer.target) ? new URL(answer.target).origin : answer.target,
+      });
+      trail.push({ source: server });
+      urls.add(target);
+      targets = [answer.target];
+    }
+    return this.#failure('serverError', `more than ${MAX_REDIRECTS} redirects`, trip);
+  }
+
+  #failure(kind: 'loop' | 'serverError' | 'serverTimeout', cause: string, trip: Trip): Result {
+    trip.onStep({ step: 'failure', cause });
+    return { answer: errorAnswer(this.#name, kind, cause) };
+  }
+}
+
+function attemptOf(trip: Trip, validation: boolean): Attempt {
+  return { deadline: trip.deadline, validation, onDown: () => trip.onDown(true), report: (step) => trip.onStep(step) };
+}
+
+/** Every mapping names its service, and one for another service comes with the warning (RFC 5222 §5.4, §13.2). */
+function withService(response: FindServiceResponse, asked: string): FindServiceResponse {
+  const mappings = response.mappings.map((mapping) =>
+    mapping.service ? mapping : { ...mapping, service: copy(asked) },
+  );
+  const other = mappings.find(({ service = asked }) => !sameService(service, asked));
+  if (!other || hasWarning(response, 'serviceSubstitution')) return { ...response, mappings };
+  const warning = exception(other.source, 'serviceSubstitution', `the mapping is for ${other.service}`);
+  return { ...response, mappings, warnings: [...response.warnings, warning] };
+}

@@ -1,0 +1,55 @@
+/** From an answer that any caller may share to the one that this caller gets. */
+import type { Entry } from '../cache/entry.js';
+import { withReferences } from '../cache/gist.js';
+import type { Question } from '../cache/question.js';
+import type { Region } from '../location/region.js';
+import { exception, hasWarning } from '../lost/errors.js';
+import type { Answer, Query } from '../lost/messages.js';
+import type { Rule, Served } from './trace.js';
+
+export function fromEntry(entry: Entry, now: number, rule?: Rule): Served {
+  return {
+    answer: entry.answer,
+    rule: rule ?? (entry.kind === 'area' || entry.kind === 'negative' ? entry.kind : 'question'),
+    ttl: Math.floor((entry.freshUntil - now) / 1000),
+  };
+}
+
+export function asLastResort(entry: Entry, question: Question, name: string, now: number): Served {
+  const served = fromEntry(entry, now, 'last-resort');
+  const { answer } = served;
+  if (!question.validation || !('warnings' in answer) || hasWarning(answer, 'locationValidationUnavailable'))
+    return served;
+  const warning = exception(
+    name,
+    'locationValidationUnavailable',
+    'no server could be reached to validate the address',
+  );
+  return { ...served, answer: { ...answer, warnings: [...answer.warnings, warning] } };
+}
+
+/**
+ * Adds the caller's own path and location id, and gives boundaries in the form that it asked for.
+ * `isServed` says whether getServiceBoundary would find one.
+ */
+export function addressedTo(
+  query: Query,
+  answer: Answer,
+  name: string,
+  isServed: (boundary: Region) => boolean,
+): Answer {
+  if (answer.type === 'errors' || answer.type === 'redirect') return answer;
+  const path = [...('path' in query ? query.path : []), { source: name }, ...answer.path];
+  if (
+    !(
+      'location' in query &&
+      (answer.type === 'findServiceResponse' || answer.type === 'listServicesByLocationResponse')
+    )
+  ) {
+    return { ...answer, path };
+  }
+  const reply = { ...answer, path, locationUsed: query.locationId };
+  if (query.type === 'findService' && query.serviceBoundary === 'value') return reply;
+  // A boundary that we could not serve later is left out, as RFC 5222 §5.6 allows.
+  return withReferences(reply, (boundary) => (isServed(boundary) ? { source: name, key: boundary.key } : undefined));
+}

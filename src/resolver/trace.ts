@@ -1,0 +1,57 @@
+/** What happened, as data. The header, the log and the metrics are all made from it. */
+import type { CacheEvent } from '../cache/events.js';
+import type { Grade, Reason } from '../cache/grade.js';
+import type { Answer } from '../lost/messages.js';
+import type { UpstreamStep } from '../upstream/upstream.js';
+
+/** The rule that answered a query. */
+export type Rule =
+  /** The query could not be read, or was not let in. */
+  | 'refused'
+  | 'loop'
+  /** From the coverage table: our own mapping or list, or no record at all. */
+  | 'table'
+  | 'redirect'
+  /** A boundary asked for by its key. */
+  | 'boundary'
+  /** The three kinds of cache hit. */
+  | 'area'
+  | 'question'
+  | 'negative'
+  | 'upstream'
+  /** What stands in when upstream fails, in this order. */
+  | 'stale'
+  | 'last-resort'
+  | 'fallback'
+  | 'failure';
+
+export type Step =
+  | { readonly step: 'record'; readonly origin: string }
+  | { readonly step: 'cache'; readonly result: 'hit' | 'miss' | 'stale' | 'conflict' | 'bypass' }
+  | { readonly step: 'wait'; readonly for: 'question' | 'area' | 'neighbour' }
+  | { readonly step: 'redirect'; readonly server: string; readonly target: string }
+  | { readonly step: 'grade'; readonly grade: Grade; readonly reason?: Reason; readonly stored: boolean }
+  | { readonly step: 'failure'; readonly cause: string }
+  | UpstreamStep;
+
+export interface Served {
+  readonly answer: Answer;
+  readonly rule: Rule;
+  /** Seconds until the entry that answered expires; negative once it has. */
+  readonly ttl?: number;
+}
+
+export interface Resolution extends Served {
+  readonly steps: readonly Step[];
+}
+
+export type Job = 'audit' | 'renewal' | 'overlap' | 'trial' | 'boundary';
+
+/** What happens apart from any one query. */
+export type ResolverEvent =
+  | CacheEvent
+  | { readonly event: 'background'; readonly job: Job; readonly dropped: boolean }
+  | { readonly event: 'upstream'; readonly step: UpstreamStep }
+  | { readonly event: 'fault'; readonly error: unknown };
+
+export type Report = (event: ResolverEvent) => void;

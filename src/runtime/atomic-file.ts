@@ -1,0 +1,37 @@
+import { mkdir, open, rename, rm } from 'node:fs/promises';
+import { dirname } from 'node:path';
+
+/** Little enough to be made in a few milliseconds. Queries get their turn while it is written. */
+const BATCH_CHARACTERS = 64 * 1024;
+
+/** Leaves the old file or the new one, never a part of it, even after a power cut. */
+export async function writeAtomically(file: string, pieces: Iterable<string>): Promise<void> {
+  const draft = `${file}.draft`;
+  await mkdir(dirname(file), { recursive: true });
+  const handle = await open(draft, 'w', 0o600);
+  try {
+    let batch = '';
+    for (const piece of pieces) {
+      batch += piece;
+      if (batch.length < BATCH_CHARACTERS) continue;
+      await handle.writeFile(batch);
+      batch = '';
+    }
+    await handle.writeFile(batch);
+    await handle.sync();
+  } catch (error) {
+    await rm(draft, { force: true });
+    throw error;
+  } finally {
+    await handle.close();
+  }
+  await rename(draft, file);
+  await syncFolder(dirname(file));
+}
+
+async function syncFolder(folder: string): Promise<void> {
+  // Windows cannot sync a folder.
+  if (process.platform === 'win32') return;
+  const handle = await open(folder);
+  await handle.sync().finally(() => handle.close());
+}
