@@ -1,0 +1,20 @@
+import { split } from './boxes.js';
+import { footprintOf, footprintSamples } from './footprint.js';
+import type { Box, Point, Position, Shape } from './location.js';
+
+export { destination, distance } from './geodesy.js';
+
+/** For an arc band the middle of its band, and for a polygon a point inside it. */
+export function centreOf(shape: Shape): Position {
+  return footprintOf(shape).centre;
+}
+
+/** One box around the shape, or two if it crosses the 180th meridian. A round shape gets its enclosing circle's. */
+export function boxesOf(shape: Shape): Box[] {
+  return split(footprintOf(shape).extent);
+}
+
+/** Points spread evenly over the shape, each standing for the same area. A shape without area gives its centre. */
+export function samplesOf(shape: Shape): Point[] {
+  return [...footprintSamples(shape)];
+}

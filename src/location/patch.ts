@@ -1,0 +1,170 @@
+import { areaOf } from './area.js';
+import type { Extent } from './boxes.js';
+import { countCorners } from './corners.js';
+import type { Figure, Place } from './figure.js';
+import { deepIn } from './interior.js';
+import type { Position, Ring, Shape } from './location.js';
+import { figureAround, figureWithin } from './outline.js';
+import {
+  areaOfRound,
+  centreOfRound,
+  isInDoubt,
+  isPolygon,
+  placeInRound,
+  type Round,
+  type RoundShape,
+  roundOf,
+} from './round.js';
+import { finish, type Steps } from './steps.js';
+import { isTangled } from './tangle.js';
+import { rimOfFigure, rimOfRound } from './trial.js';
+import { unroll } from './unroll.js';
+import { bytesOfArray } from './weight.js';
+
+/** One shape of a region. */
+export interface Patch {
+  readonly extent: Extent;
+  /** The shape, or a figure just around it. */
+  readonly outer: Figure;
+  /** The shape, or a figure just within it. */
+  readonly inner: Figure | undefined;
+  readonly inDoubt: boolean;
+  readonly area: number;
+  readonly corners: number;
+  /** What it adds to the memory of the shape as it was given. */
+  readonly bytes: number;
+  place(position: Position): Place;
+  prepare(): Steps;
+  deep(): Position;
+  rim(): Position[];
+}
+
+/** Undefined if the shape means no ground at all. */
+export function* patchOf(shape: Shape): Steps<Patch | undefined> {
+  if (isPolygon(shape)) {
+    const figure = yield* unroll(shape.rings);
+    return figure && new PolygonPatch(figure, shape.rings);
+  }
+  return Math.abs(shape.at.lat) <= 90 && Math.abs(shape.at.lon) <= 360 ? new RoundPatch(shape) : undefined;
+}
+
+/** Less than a square millimetre is the rounding error of a ring without area. */
+const MIN_AREA = 1e-6;
+
+class PolygonPatch implements Patch {
+  readonly extent: Extent;
+  readonly outer: Figure;
+  readonly inner: Figure;
+  readonly #given: readonly Ring[];
+  #tangled: boolean | undefined;
+  #area: number | undefined;
+  #corners: number | undefined;
+
+  constructor(figure: Figure, given: readonly Ring[]) {
+    this.extent = figure.extent;
+    this.outer = figure;
+    this.inner = figure;
+    this.#given = given;
+  }
+
+  get inDoubt(): boolean {
+    this.#tangled ??= finish(isTangled(this.outer));
+    return this.#tangled;
+  }
+
+  get area(): number {
+    this.#area ??= finish(this.#measure());
+    return this.#area;
+  }
+
+  get corners(): number {
+    this.#corners ??= finish(this.#countCorners());
+    return this.#corners;
+  }
+
+  get bytes(): number {
+    const copies = this.outer.rings.filter((ring, number) => ring !== this.#given[number]);
+    return copies.reduce((sum, ring) => sum + bytesOfArray(ring), this.outer.bytes);
+  }
+
+  place(position: Position): Place {
+    return this.outer.place(position);
+  }
+
+  *prepare(): Steps {
+    this.#tangled ??= yield* isTangled(this.outer);
+    this.#area ??= yield* this.#measure();
+    this.#corners ??= yield* this.#countCorners();
+  }
+
+  deep(): Position {
+    return deepIn(this.outer);
+  }
+
+  rim(): Position[] {
+    return rimOfFigure(this.outer);
+  }
+
+  *#measure(): Steps<number> {
+    const area = yield* areaOf(this.outer);
+    return area < MIN_AREA ? 0 : area;
+  }
+
+  *#countCorners(): Steps<number> {
+    let corners = 0;
+    for (const ring of this.outer.rings) {
+      corners += yield* countCorners(ring);
+      yield;
+    }
+    return corners;
+  }
+}
+
+class RoundPatch implements Patch {
+  readonly extent: Extent;
+  readonly outer: Figure;
+  readonly inDoubt: boolean;
+  readonly area: number;
+  readonly corners = 0;
+  readonly #round: Round;
+  #within: { readonly figure: Figure | undefined } | undefined;
+
+  constructor(shape: RoundShape) {
+    this.#round = roundOf(shape);
+    this.outer = figureAround(this.#round);
+    this.extent = this.outer.extent;
+    this.inDoubt = isInDoubt(shape);
+    this.area = areaOfRound(this.#round);
+  }
+
+  get inner(): Figure | undefined {
+    this.#within ??= { figure: figureWithin(this.#round) };
+    return this.#within.figure;
+  }
+
+  get bytes(): number {
+    return bytesOfDrawn(this.outer) + bytesOfDrawn(this.inner);
+  }
+
+  place(position: Position): Place {
+    return placeInRound(this.#round, position);
+  }
+
+  *prepare(): Steps {
+    yield* this.outer.edges.prepare();
+    if (this.inner) yield* this.inner.edges.prepare();
+  }
+
+  deep(): Position {
+    const { lat, lon } = centreOfRound(this.#round);
+    return { lat, lon };
+  }
+
+  rim(): Position[] {
+    return rimOfRound(this.#round);
+  }
+}
+
+function bytesOfDrawn(figure: Figure | undefined): number {
+  return figure ? figure.rings.reduce((sum, ring) => sum + bytesOfArray(ring), figure.bytes) : 0;
+}
