@@ -40,7 +40,7 @@ export async function assemble(settings: Settings, surroundings: Surroundings = 
   const snapshot = config.stateDir ? new SnapshotFile(config.stateDir, cache.holdings, clock, report) : undefined;
   await snapshot?.open();
   const resolver = new Resolver(
-    { name: config.name, timeout, inFlight, staleAfter: config.cache.staleAfter },
+    { name: config.name, recursion: config.recursion, timeout, inFlight, staleAfter: config.cache.staleAfter },
     { tables: { coverage, fallback }, cache, upstream, clock, random, report },
   );
 

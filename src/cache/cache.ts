@@ -1,13 +1,15 @@
 import type { Region } from '../location/region.js';
 import type { LocatedQuery } from '../lost/messages.js';
 import type { Clock } from '../runtime/clock.js';
+import { inSlices } from '../runtime/slices.js';
 import type { Entry, Kind } from './entry.js';
 import type { CacheEvent } from './events.js';
-import { type Filter, matches } from './filter.js';
+import type { Filter } from './filter.js';
 import { Holdings } from './holdings.js';
 import { type Departure, type Fetched, Learner, type Lesson } from './learner.js';
 import { type Found, lastResort, lookUp } from './lookup.js';
 import type { CacheOptions } from './options.js';
+import { type Page, pageOf } from './page.js';
 import { Question, type Tree } from './question.js';
 
 /** A hit in this last share of an entry's life renews it. */
@@ -72,9 +74,9 @@ export class Cache {
     return this.holdings.flush(this.holdings.flushes.next(filter, this.#clock.now()));
   }
 
-  list(filter: Filter): Entry[] {
-    const now = this.#clock.now();
-    return this.holdings.memory.entries().filter((entry) => now < this.holdings.endOf(entry) && matches(filter, entry));
+  /** The entries that the filter names, by id: how many there are, and the first `limit` after the id given. */
+  list(filter: Filter, after: string, limit: number): Promise<Page> {
+    return inSlices(this.#clock, pageOf(this.holdings, filter, after, limit, this.#clock.now()));
   }
 
   isContradicted({ claim, fetched }: Entry): boolean {

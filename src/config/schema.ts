@@ -129,6 +129,7 @@ export const configSchema = closedObject({
   ),
   listen: endpoint.prefault('127.0.0.1:8080').describe('Where LoST is served. Loopback until opened on purpose.'),
   admin: section(admin).describe('The admin interface.'),
+  recursion: flag.prefault(true).describe('`false` makes a guide that only redirects, and never asks upstream.'),
   coverage: listOf(entrySchema, {})
     .prefault([])
     .refine((entries) => entries.length > 0, 'is empty, so no call could be routed; give at least one record or file')

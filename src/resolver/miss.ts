@@ -1,4 +1,3 @@
-import type { Entry } from '../cache/entry.js';
 import type { Found } from '../cache/lookup.js';
 import { errorAnswer, isError, isFailure } from '../lost/errors.js';
 import type { Answer } from '../lost/messages.js';
@@ -42,8 +41,20 @@ export class Miss {
     const { flights, cache } = this.#parts;
     const { question } = this.#errand;
     this.#found = found;
-    if (cache.options.mode === 'cache-first') {
-      const served = found.stale ? await this.#waitForArea(found.stale) : await this.#waitForNeighbours();
+    const mayWait = cache.options.mode === 'cache-first';
+    const renewal = mayWait && found.stale && !flights.equalTo(question) && flights.renewing(found.stale);
+    if (renewal) {
+      const served = await this.#waitForArea(renewal);
+      if (served) return served;
+    }
+    // No await lies between finding no flight and starting one, or all who woke together would start their own.
+    const until = this.#started + Math.min(NEIGHBOUR_MS, this.#parts.timeout / 4);
+    while (mayWait && !found.stale && this.#now() < until && !flights.equalTo(question)) {
+      const neighbour = flights.near(question);
+      if (!neighbour || neighbour.down) break;
+      this.#steps.push({ step: 'wait', for: 'neighbour' });
+      await neighbour.news(until);
+      const served = this.#lookAgain(false);
       if (served) return served;
     }
     const shared = flights.equalTo(question);
@@ -58,29 +69,12 @@ export class Miss {
   }
 
   /** Callers of one stale area wait for the first of them, whose answer may settle their location too. */
-  async #waitForArea(stale: Entry): Promise<Served | undefined> {
-    const flight = this.#parts.flights.renewing(stale);
-    if (!flight || this.#parts.flights.equalTo(this.#errand.question)) return undefined;
+  async #waitForArea(flight: Flight): Promise<Served | undefined> {
     this.#steps.push({ step: 'wait', for: 'area' });
     const staleAt = Math.min(this.#started + this.#parts.staleAfter, this.#deadline);
     while (!flight.landed && !flight.down && this.#now() < staleAt) await flight.news(staleAt);
     const answered = flight.answer !== undefined && !isFailure(flight.answer);
     return this.#lookAgain(!answered);
-  }
-
-  async #waitForNeighbours(): Promise<Served | undefined> {
-    const { flights, timeout } = this.#parts;
-    const { question } = this.#errand;
-    const until = this.#started + Math.min(NEIGHBOUR_MS, timeout / 4);
-    while (this.#now() < until && !flights.equalTo(question)) {
-      const flight = flights.near(question);
-      if (!flight || flight.down) break;
-      this.#steps.push({ step: 'wait', for: 'neighbour' });
-      await flight.news(until);
-      const served = this.#lookAgain(false);
-      if (served) return served;
-    }
-    return undefined;
   }
 
   #start(): Flight | undefined {

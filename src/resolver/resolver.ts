@@ -19,6 +19,8 @@ import type { Report, Resolution, Rule, Served, Step } from './trace.js';
 export interface ResolverOptions {
   /** Ours, in <via> and `source`. */
   readonly name: string;
+  /** False for a guide that only redirects. */
+  readonly recursion: boolean;
   /** Milliseconds for a whole query. */
   readonly timeout: number;
   readonly staleAfter: number;
@@ -43,6 +45,7 @@ export interface ResolverParts {
 /** The pipeline: loop check, coverage table, cache, recursion. It does no I/O of its own. */
 export class Resolver {
   readonly name: string;
+  readonly #recurses: boolean;
   readonly #tables: Tables;
   readonly #parts: MissParts;
   readonly #random: () => number;
@@ -57,6 +60,7 @@ export class Resolver {
     };
     const flights = new Flights(parts);
     this.name = options.name;
+    this.#recurses = options.recursion;
     this.#tables = tables;
     this.#parts = { ...options, ...parts, flights, background: new Background(parts, flights, options.timeout) };
     this.#random = random;
@@ -92,16 +96,17 @@ export class Resolver {
     if (!next) return this.#error('loop', 'loop', `${trees[0].servers[0]} is already in the path`);
 
     const { cache, background } = this.#parts;
+    const recursive = query.recursive && this.#recurses;
     const errand = { query, trees, question: cache.question(query, trees) };
     const found = cache.lookUp(errand.question);
     const orElse = (served: Served): Served => this.#inPlaceOfError(query, served, records);
     steps.push({ step: 'cache', result: this.#resultOf(found) });
     if (found.hit) {
-      const job = query.recursive && cache.checkAfter(found.hit, this.#random());
+      const job = recursive && cache.checkAfter(found.hit, this.#random());
       if (job) background.recheck(job, errand, found.hit);
       return orElse(fromEntry(found.hit, now));
     }
-    if (!query.recursive) return { rule: 'redirect', answer: { type: 'redirect', target: next, source: this.name } };
+    if (!recursive) return { rule: 'redirect', answer: { type: 'redirect', target: next, source: this.name } };
 
     return new Miss(this.#parts, errand, now, steps, () => this.#fallback(query)).serve(found).then(orElse);
   }

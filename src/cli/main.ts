@@ -1,0 +1,45 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { ConfigError } from '../config/problems.js';
+import { StartError } from '../server/listener.js';
+
+const EXIT_BAD = 1;
+const EXIT_USAGE = 2;
+
+const { version, description } = createRequire(import.meta.url)('../../package.json');
+const program = new Command('lost-resolver')
+  .description(description)
+  .version(version)
+  .showHelpAfterError()
+  .exitOverride();
+
+// Each command's code is loaded when it runs, so that none pays for the others.
+program
+  .command('serve')
+  .description('run the resolver')
+  .requiredOption('-c, --config <file>', 'the configuration, in YAML')
+  .action(async ({ config }) => (await import('./serve.js')).serve(config));
+
+program
+  .command('check')
+  .description('read a configuration and its coverage files, and say what is wrong with them')
+  .requiredOption('-c, --config <file>', 'the configuration, in YAML')
+  .action(async ({ config }) => (await import('./check.js')).check(config));
+
+program
+  .command('demo')
+  .description('run a forest of the US counties on loopback, and a resolver before it')
+  .option('--listen <address:port>', 'where the resolver listens', '127.0.0.1:8080')
+  .option('--admin <address:port>', 'where its admin interface listens', '127.0.0.1:8081')
+  .action(async (options) => (await import('./demo.js')).demo(options));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
+  else if (error instanceof ConfigError || error instanceof StartError) {
+    console.error(error.message);
+    process.exitCode = EXIT_BAD;
+  } else throw error;
+}
