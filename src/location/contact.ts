@@ -77,10 +77,10 @@ function edgesTouch({ edges, extent }: Figure, query: Figure): boolean {
   });
 }
 
-/** The box of a long slanting edge holds much that the edge comes nowhere near. */
+/** The box of a long slanting edge holds much that the edge comes nowhere near. Two corners tell. */
 function passesBy(ring: Ring, i: number, { west, south, east, north }: Extent): boolean {
-  const southern = sideOf(ring, i, west, south) + sideOf(ring, i, east, south);
-  return Math.abs(southern + sideOf(ring, i, west, north) + sideOf(ring, i, east, north)) === 4;
+  const rises = ring[i + 2] > ring[i] === ring[i + 3] > ring[i + 1];
+  return sideOf(ring, i, west, rises ? north : south) * sideOf(ring, i, east, rises ? south : north) > 0;
 }
 
 /** A ring that touches no edge lies wholly where its first vertex does. */

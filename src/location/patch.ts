@@ -48,9 +48,6 @@ export function* patchOf(shape: Shape): Steps<Patch | undefined> {
   return Math.abs(shape.at.lat) <= 90 && Math.abs(shape.at.lon) <= 360 ? new RoundPatch(shape) : undefined;
 }
 
-/** Less than a square millimetre is the rounding error of a ring without area. */
-const MIN_AREA = 1e-6;
-
 class PolygonPatch implements Patch {
   readonly extent: Extent;
   readonly outer: Figure;
@@ -73,7 +70,7 @@ class PolygonPatch implements Patch {
   }
 
   get area(): number {
-    this.#area ??= finish(this.#measure());
+    this.#area ??= finish(areaOf(this.outer));
     return this.#area;
   }
 
@@ -93,7 +90,7 @@ class PolygonPatch implements Patch {
 
   *prepare(): Steps {
     this.#tangled ??= yield* isTangled(this.outer);
-    this.#area ??= yield* this.#measure();
+    this.#area ??= yield* areaOf(this.outer);
     this.#corners ??= yield* this.#countCorners();
   }
 
@@ -103,11 +100,6 @@ class PolygonPatch implements Patch {
 
   rim(): Position[] {
     return rimOfFigure(this.outer);
-  }
-
-  *#measure(): Steps<number> {
-    const area = yield* areaOf(this.outer);
-    return area < MIN_AREA ? 0 : area;
   }
 
   *#countCorners(): Steps<number> {
