@@ -1,4 +1,5 @@
 /** A line of the coverage table: who answers for a service in a region (RFC 5582 §4). */
+import type { Position } from '../location/location.js';
 import type { Region } from '../location/region.js';
 
 interface RecordBase {
@@ -28,6 +29,8 @@ export interface ServerRecord extends RecordBase {
 export interface UriRecord extends RecordBase {
   readonly kind: 'uri';
   readonly uris: readonly string[];
+  /** Where the service itself is (RFC 6451). With this and no region, the record has no service area at all. */
+  readonly at?: Position;
   readonly name?: string;
   readonly number?: string;
   readonly id: string;

@@ -1,0 +1,46 @@
+import { on } from 'node:events';
+import { Worker } from 'node:worker_threads';
+
+/** A thread can only load built code. From `src/runtime` and `dist/runtime` alike, that is here. */
+const BUILT = new URL('../../dist/', import.meta.url);
+
+/** The default export of a job's module. What it takes and yields must survive structured cloning. */
+export type Job<Input, Item> = (input: Input) => Iterable<Item> | AsyncIterable<Item>;
+
+export interface JobOptions {
+  /** Ends the thread at once, wherever it is. */
+  readonly signal?: AbortSignal;
+  /** The most that its heap may take. Past it the job fails, and the process does not. */
+  readonly heapMegabytes?: number;
+}
+
+/**
+ * Runs a job in a thread of its own, whose memory is all given back when it ends. The thread works one item ahead
+ * and no more, so its items never crowd out queries.
+ *
+ * @example for await (const batch of runJob<Input, Batch>('coverage/file-job.js', input)) take(batch);
+ */
+export async function* runJob<Input, Item>(
+  module: string,
+  input: Input,
+  options: JobOptions = {},
+): AsyncGenerator<Item> {
+  options.signal?.throwIfAborted();
+  const worker = new Worker(new URL('runtime/worker-thread.js', BUILT), {
+    workerData: { module: new URL(module, BUILT).href, input },
+    resourceLimits: { maxOldGenerationSizeMb: options.heapMegabytes },
+    // The host's flags, such as --eval or a loader, are not meant for this thread.
+    execArgv: [],
+  });
+  worker.once('exit', () => worker.emit('message', undefined));
+  try {
+    for await (const [step] of on(worker, 'message', { signal: options.signal })) {
+      if (!step) throw new Error('the worker thread ended before its job did');
+      if (step.done) return;
+      worker.postMessage('next');
+      yield step.value;
+    }
+  } finally {
+    await worker.on('error', () => {}).terminate();
+  }
+}
