@@ -23,6 +23,8 @@ export interface Stored {
   readonly sequence: number;
   /** Its boundary has passed a trial. */
   readonly tried: boolean;
+  /** It answers a validation. Such an entry is never stored, so the formats have no place for this. */
+  readonly personal?: boolean;
 }
 
 export interface Entry extends Stored {
@@ -53,7 +55,17 @@ export function placedId(kind: Kind, claim: string): string {
   return `${kind === 'area' ? 'a' : 'r'}${claim}`;
 }
 
-export function entryOf({ kind, scope, question, answer, fetched, freshUntil, sequence, tried }: Stored): Entry {
+export function entryOf({
+  kind,
+  scope,
+  question,
+  answer,
+  fetched,
+  freshUntil,
+  sequence,
+  tried,
+  personal,
+}: Stored): Entry {
   const { source, route, boundary } = gistOf(answer);
   const claim = boundary && claimOf(scope, boundary, route);
   const id = question ?? placedId(kind, claim ?? '');
@@ -68,6 +80,7 @@ export function entryOf({ kind, scope, question, answer, fetched, freshUntil, se
     freshUntil,
     sequence,
     tried,
+    personal,
     source,
     route,
     boundary,

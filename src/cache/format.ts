@@ -103,7 +103,7 @@ const part = z.discriminatedUnion('kind', [
 const boundarySchema = z.object({ boundary: z.string(), parts: z.array(part).min(1) });
 
 const entrySchema = z.object({
-  kind: z.enum(KINDS),
+  kind: z.enum(KINDS).exclude(['negative']),
   scope: z.string().regex(/^\w+\|[^|]*\|/),
   question: z.string().optional(),
   answer: z.string(),
@@ -114,7 +114,7 @@ const entrySchema = z.object({
 });
 
 export type BoundaryRecord = z.input<typeof boundarySchema>;
-export type EntryRecord = z.input<typeof entrySchema>;
+export type EntryRecord = Omit<Stored, 'answer'> & { readonly answer: string };
 
 export function encodeBoundary(region: Region): BoundaryRecord {
   const encode = (location: Location): BoundaryRecord['parts'][number] => {
@@ -163,9 +163,8 @@ export function decodeEntry(record: unknown): Unjoined {
   const keys: string[] = [];
   withBoundaries(stored.answer, (_, reference) => void (reference?.source === BESIDE && keys.push(reference.key)));
   const placed = stored.kind === 'area' || stored.kind === 'last-resort';
-  const fits = stored.kind === 'negative' ? stored.answer.type === 'errors' : 'warnings' in stored.answer;
   const bounded = keys.length === 1 && gistOf(stored.answer).reference !== undefined;
-  if (!fits || placed !== (stored.question === undefined) || (placed && !bounded))
+  if (!('warnings' in stored.answer) || placed !== (stored.question === undefined) || (placed && !bounded))
     throw new Error('an entry does not fit its kind');
   return {
     stored,

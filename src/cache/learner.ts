@@ -142,6 +142,7 @@ export class Learner {
         freshUntil: gist.expires ?? now + this.#options.negativeTtl,
         sequence: departure.sequence,
         tried: trial === 'passed',
+        personal: question.validation,
       });
     if (grading.grade === 'doubtful') store('last-resort');
     const stored = grading.grade === 'area' ? store('area') : store(grading.grade, question.key);
@@ -213,5 +214,10 @@ function referenceName(question: Question, { source, key }: BoundaryReference, r
 function forOthers(answer: Answer, question: Question): Answer {
   const extensions = withoutCallIds(answer.extensions);
   if (answer.type !== 'findServiceResponse') return { ...answer, extensions };
-  return { ...answer, extensions, locationUsed: undefined, validation: question.plain ? undefined : answer.validation };
+  return {
+    ...answer,
+    extensions,
+    locationUsed: undefined,
+    validation: question.validation ? answer.validation : undefined,
+  };
 }

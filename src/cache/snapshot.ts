@@ -14,6 +14,7 @@ import {
 } from './format.js';
 import { boundariesOf } from './gist.js';
 import type { Holdings } from './holdings.js';
+import { isShareable } from './privacy.js';
 
 const FORMAT = 'lost-resolver-cache';
 
@@ -33,6 +34,7 @@ export function* snapshotLines(holdings: Holdings): Generator<string> {
   for (const contradiction of claims) yield line({ contradiction });
   const written = new Set<string>();
   for (const entry of entries) {
+    if (!isShareable(entry)) continue;
     for (const region of boundariesOf(entry.answer)) {
       if (!written.has(region.key)) yield line(encodeBoundary(region));
       written.add(region.key);

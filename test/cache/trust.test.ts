@@ -1,0 +1,160 @@
+import { expect, test } from 'vitest';
+import { broken, maps, says, slowly } from '../support/forest.js';
+import { address, circle, jagged, point, polygon, rectangle, region } from '../support/places.js';
+import { abroad, COUNTY, farm, mill, POLICE, SHERIFF, square, TOWN } from '../support/valley.js';
+import { world } from '../support/world.js';
+
+const BOX = polygon(rectangle(10, 20, 11, 21));
+const RARELY = { cache: { audit: 0.001 } };
+const ALWAYS = { cache: { audit: 1 } };
+const DAY = 86_400_000;
+
+/** The county's boundary lacks the hole for its town. */
+const enclave = (town) => (asked) =>
+  (region(TOWN).holds(asked.query.location) ? maps(town, POLICE) : maps(COUNTY, SHERIFF))(asked);
+const named = (events, name) => events.filter(({ event }) => event === name);
+
+test('a box is an area once eight points agree, and stays one when it comes again', async () => {
+  const { ask, forest, clock, cache } = await world(maps(BOX, SHERIFF), RARELY);
+  expect((await ask(farm)).reason).toBe('awaiting-trial');
+  expect((await ask(mill)).rule).toBe('area');
+  expect(forest.asked).toHaveLength(9);
+  expect(cache.usage().entries).toMatchObject({ area: 1, doubtful: 0, exact: 0, 'last-resort': 0 });
+
+  await clock.advance(3600_000);
+  expect((await ask(farm)).reason).toBeUndefined();
+  expect(forest.asked).toHaveLength(10);
+});
+
+test("an enclosing box fails its trial, and its source's other boxes are not tried for maxTtl", async () => {
+  const { ask, now, forest, clock, events } = await world(
+    (asked) => maps(BOX, asked.query.location.at.lat > 10.9 ? POLICE : SHERIFF)(asked),
+    RARELY,
+  );
+  await ask(farm);
+  expect(named(events, 'trial')).toMatchObject([{ verdict: 'failed' }]);
+  expect((await ask(point(10.95, 20.5))).uri).toBe(POLICE);
+
+  now(maps(polygon(rectangle(39, 39, 41, 41)), SHERIFF));
+  expect((await ask(abroad)).reason).toBe('failed-trial');
+  expect(forest.asked).toHaveLength(11);
+  await clock.advance(DAY);
+  expect((await ask(abroad)).reason).toBe('awaiting-trial');
+});
+
+test('a trial that meets failures decides nothing, and is begun again after a minute', async () => {
+  const { ask, now, clock } = await world(
+    (asked) => (asked.query.locationId === 'check' ? broken : maps(BOX, SHERIFF))(asked),
+    RARELY,
+  );
+  await ask(farm);
+  now(maps(BOX, SHERIFF));
+  await ask(mill);
+  expect((await ask(square)).rule).toBe('upstream');
+  await clock.advance(60_000);
+  await ask(point(10.5, 20.1));
+  expect((await ask(point(10.5, 20.9))).rule).toBe('area');
+});
+
+test('a box that is contradicted during its trial does not become an area', async () => {
+  const script = (asked) =>
+    (asked.query.location === square ? maps(null, POLICE) : slowly(100, maps(BOX, SHERIFF)))(asked);
+  const { ask, clock } = await world(script, RARELY);
+  await ask(farm);
+  await ask(square);
+  await clock.advance(200);
+  expect((await ask(mill)).reason).toBe('contradicted');
+});
+
+test('an audit finds the enclave, and the boundary is no area for maxTtl even when it comes again', async () => {
+  const { ask, events, clock } = await world(enclave(null), ALWAYS);
+  await ask(farm);
+  expect((await ask(square)).uri).toBe(SHERIFF);
+  expect(named(events, 'contradiction')).toMatchObject([{ cached: SHERIFF, upstream: POLICE }]);
+
+  expect((await ask(point(10.75, 20.75))).uri).toBe(POLICE);
+  expect(await ask(farm)).toMatchObject({ rule: 'upstream', reason: 'contradicted' });
+  await clock.advance(DAY - 1);
+  expect((await ask(mill)).reason).toBe('contradicted');
+  await clock.advance(1);
+  expect((await ask(point(10.1, 20.9))).reason).toBeUndefined();
+});
+
+test.each([0, 7200_000])(
+  'a county that swallows a town known for %i ms is caught before anyone is misrouted',
+  async (age) => {
+    const { ask, clock } = await world(enclave(TOWN));
+    await ask(square);
+    await clock.advance(age);
+    await ask(farm);
+    expect(await ask(point(10.75, 20.75))).toMatchObject({ uri: POLICE, rule: 'area' });
+    expect((await ask(mill)).reason).toBe('contradicted');
+  },
+);
+
+test('the same is caught between civic boundaries', async () => {
+  const [county, town] = [
+    { country: 'IS', A2: 'South' },
+    { country: 'IS', A2: 'South', A3: 'Vík' },
+  ];
+  const { ask, events } = await world((asked) =>
+    (asked.query.location.elements[2]?.value === 'Vík' ? maps(address(town), POLICE) : maps(address(county), SHERIFF))(
+      asked,
+    ),
+  );
+  await ask(address(town));
+  await ask(address({ ...county, A3: 'Hella' }));
+  expect(named(events, 'contradiction')).toMatchObject([{ cached: SHERIFF }]);
+});
+
+test('where two areas differ and nothing has settled it, a lookup is a miss', async () => {
+  const { ask, now } = await world(maps(COUNTY, SHERIFF));
+  await ask(farm);
+  now(maps(polygon(jagged(10.95, 20, 12, 21)), POLICE));
+  await ask(point(11.5, 20.5));
+  expect(await ask(point(10.97, 20.5))).toMatchObject({
+    uri: POLICE,
+    steps: expect.arrayContaining([{ step: 'cache', result: 'conflict' }]),
+  });
+});
+
+test('a contradiction also ends the doubtful entries that rest on that boundary', async () => {
+  const { ask, now } = await world(maps(COUNTY, SHERIFF), ALWAYS);
+  const onTheBorder = circle(10.99, 20.5, 5000);
+  await ask(farm);
+  await ask(onTheBorder);
+  now(slowly(10, maps(null, POLICE)));
+  await ask(mill);
+  await ask(abroad);
+  expect((await ask(onTheBorder)).uri).toBe(POLICE);
+});
+
+test.each([
+  ['notFound for a point', 1, COUNTY, farm, says('notFound')],
+  ['notFound for an address', 0, address({ country: 'IS' }), address({ country: 'IS' }), says('notFound')],
+  ['a default mapping', 0, COUNTY, farm, maps(null, POLICE, { warning: 'defaultMappingReturned' })],
+  ['a failure', 0, COUNTY, farm, says('internalError')],
+  ['the same URI without a boundary', 0, COUNTY, farm, maps(null, SHERIFF)],
+])('%s makes %i contradictions', async (_, count, area, place, script) => {
+  const { ask, now, events } = await world(maps(area, SHERIFF), ALWAYS);
+  await ask(place);
+  now(script);
+  await ask(place);
+  expect(named(events, 'contradiction')).toHaveLength(count);
+});
+
+test('upstream-first asks every time, and shows where the cache would have been wrong', async () => {
+  const { ask, events } = await world(enclave(null), { cache: { mode: 'upstream-first' } });
+  await ask(farm);
+  expect((await ask(farm)).status).toBe('resolver.example; fwd=bypass; stored');
+  expect((await ask(square)).uri).toBe(POLICE);
+  expect(named(events, 'contradiction')).toHaveLength(1);
+});
+
+test('with no room to remember a contradiction, no area is let in until it would have ended', async () => {
+  const { ask, cache, clock } = await world(maps(COUNTY, SHERIFF), { cache: { maxMemory: '64KB' } });
+  for (let i = 0; i < 100; i++)
+    cache.holdings.contradict({ claim: `claim ${i}`, at: clock.now(), until: clock.now() + DAY });
+  expect(cache.usage().bytes).toBeLessThan(3000);
+  expect((await ask(farm)).reason).toBe('contradicted');
+});
