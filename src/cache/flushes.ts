@@ -8,21 +8,19 @@ export interface Flush {
   readonly filter: Filter;
 }
 
-/** A filter with its three texts at their longest. */
-const FLUSH_BYTES = 3000;
+const FLUSH_BYTES = 300;
 /** Every entry that comes from storage is tested against all that are kept. */
 const MAX_FLUSHES = 1000;
 
 /** The flushes that can still matter to an entry which is on its way or in storage. */
 export class Flushes {
   readonly #options: CacheOptions;
-  readonly #limit: number;
   #flushes: Flush[] = [];
   #sequence = 0;
+  #bytes = 0;
 
   constructor(options: CacheOptions) {
     this.#options = options;
-    this.#limit = Math.max(2, Math.min(MAX_FLUSHES, Math.floor((options.maxMemory * SHARES.flushes) / FLUSH_BYTES)));
   }
 
   /** The number that a query leaving now carries. */
@@ -35,7 +33,7 @@ export class Flushes {
   }
 
   get bytes(): number {
-    return this.#flushes.length * FLUSH_BYTES;
+    return this.#bytes;
   }
 
   next(filter: Filter, now: number): Flush {
@@ -47,11 +45,12 @@ export class Flushes {
     this.#sequence = Math.max(this.#sequence, flush.sequence);
     this.#flushes = [...this.#flushes, flush].filter(({ sequence }) => sequence >= oldest);
     // With no room left, the two oldest become one that names everything: too much is voided, never too little.
-    if (this.#flushes.length > this.#limit) {
-      this.#flushes.splice(0, 2, {
-        sequence: Math.max(this.#flushes[0].sequence, this.#flushes[1].sequence),
-        filter: {},
-      });
+    this.#bytes = this.#flushes.reduce((sum, { filter }) => sum + bytesOf(filter), 0);
+    while (this.#bytes > this.#options.maxMemory * SHARES.flushes || this.#flushes.length > MAX_FLUSHES) {
+      const merged = this.#flushes.splice(0, 2);
+      this.#flushes.unshift({ sequence: Math.max(...merged.map(({ sequence }) => sequence)), filter: {} });
+      this.#bytes += merged.reduce((sum, { filter }) => sum - bytesOf(filter), bytesOf({}));
+      if (this.#flushes.length === 1) break;
     }
   }
 
@@ -67,4 +66,8 @@ export class Flushes {
 
 export function voids({ sequence, filter }: Flush, entry: Entry): boolean {
   return sequence > entry.sequence && matches(filter, entry);
+}
+
+function bytesOf({ service = '', source = '', sourceId = '' }: Filter): number {
+  return FLUSH_BYTES + 2 * (service.length + source.length + sourceId.length);
 }

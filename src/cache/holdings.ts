@@ -59,7 +59,7 @@ export class Holdings {
 
     const area = this.memory.placed(placedId('area', entry.claim));
     if (entry.kind === 'last-resort') {
-      const needless = area && area.freshUntil > Math.min(this.#clock.now(), entry.freshUntil - 1);
+      const needless = area && area.freshUntil >= entry.freshUntil;
       return !needless && this.memory.add(entry) ? entry : undefined;
     }
     if (this.contradictions.bars(entry.claim, entry.fetched) || this.#lacksTrial(entry, entry.boundary)) {
@@ -69,7 +69,8 @@ export class Holdings {
     if (entry.tried) this.trials.pass(entry.claim);
     // A renewal that brought no later expiry is not worth another.
     if (area?.renewed && entry.freshUntil <= area.freshUntil) entry.renewed = true;
-    this.memory.remove(this.memory.placed(placedId('last-resort', entry.claim)));
+    const resort = this.memory.placed(placedId('last-resort', entry.claim));
+    if (resort && resort.freshUntil <= entry.freshUntil) this.memory.remove(resort);
     return entry;
   }
 

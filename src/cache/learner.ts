@@ -6,7 +6,7 @@ import { hasWarning, isError, isFailure } from '../lost/errors.js';
 import type { Answer, BoundaryReference } from '../lost/messages.js';
 import type { Clock } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
-import { claimOf, type Entry, isPlaced, type Kind, placedId } from './entry.js';
+import { claimOf, type Entry, isPlaced, type Kind, type Placed, placedId } from './entry.js';
 import type { CacheEvent } from './events.js';
 import { boundariesOf, type Gist, gistOf, gives, withBoundaries } from './gist.js';
 import { type Grading, gradeOf } from './grade.js';
@@ -89,8 +89,8 @@ export class Learner {
     if (!question.plain || !decisive) return;
     const now = this.#clock.now();
     for (const area of this.#holdings.memory.near(scope, location)) {
-      const trusted = area.kind === 'area' || this.#holdings.trials.isRunning(area.claim, now);
-      if (!trusted || gives(answer, area.route) || !area.boundary.holds(location)) continue;
+      if (!this.#isOpenToContradiction(area, now) || gives(answer, area.route) || !area.boundary.holds(location))
+        continue;
       this.#holdings.contradict({ claim: area.claim, at: now, until: now + this.#options.maxTtl });
       if (area.kind !== 'area' || area.freshUntil <= now) continue;
       const upstream = gistOf(answer).route || 'notFound';
@@ -103,6 +103,16 @@ export class Learner {
         box: area.boundary.box,
       });
     }
+  }
+
+  /**
+   * Besides an area: a boundary on trial, which is about to be one; and one whose contradiction is half run out,
+   * so that a boundary which is still wrong never gets to misroute again.
+   */
+  #isOpenToContradiction({ kind, claim }: Placed, now: number): boolean {
+    const earlier = this.#holdings.contradictions.of(claim);
+    if (earlier && earlier.until - now < this.#options.maxTtl / 2) return true;
+    return kind === 'area' || this.#holdings.trials.isRunning(claim, now);
   }
 
   /** Ends the question's entry, unless that is from a later query. */

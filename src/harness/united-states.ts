@@ -10,7 +10,7 @@ export const GUIDE = 'guide.us.example';
 interface Place {
   readonly id: string;
   readonly properties: { readonly name: string };
-  readonly geometry: unknown;
+  readonly geometry: { readonly type: string; readonly coordinates: readonly unknown[] };
 }
 
 /** What the divisions of a state are called, by its FIPS code, where they are not counties. */
@@ -48,7 +48,7 @@ export async function unitedStates(): Promise<ForestServer[]> {
   );
   const trees = states.map((state) => {
     const mappings = counties
-      .filter(({ id }) => id.startsWith(state.id))
+      .filter((county) => county.id.startsWith(state.id) && hasGround(county))
       .map((county) => ({
         ...county,
         properties: {
@@ -61,6 +61,12 @@ export async function unitedStates(): Promise<ForestServer[]> {
     return { name: serverOf(state), records: records(state.properties.name, mappings) };
   });
   return [{ name: GUIDE, records: guide }, ...trees];
+}
+
+/** At the atlas's scale, the smallest city has shrunk to a line. */
+function hasGround({ geometry }: Place): boolean {
+  const positions = geometry.coordinates.flat(geometry.type === 'Polygon' ? 1 : 2);
+  return new Set(positions.map(String)).size >= 3;
 }
 
 function serverOf(state: Place): string {

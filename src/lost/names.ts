@@ -25,10 +25,14 @@ export function asServerName(text: string): string {
 
 /** Proxies copy a mapping's URI into SIP headers, so nothing may be in it that could end one. */
 const URI = /^[a-z][a-z0-9+.-]*:[^\s<>"\p{Cc}\p{Cs}\ufffe\uffff]+$/iu;
+const IPV6_HOST = /(?<=[:@]|\/\/)\[[0-9a-f:.]+\](?=$|[:;/?#])/i;
 const MAX_URI = 2048;
 
 export function isUri(text: string): boolean {
-  return text.length <= MAX_URI && URI.test(text) && !/%(?![0-9a-f]{2})|#.*#/i.test(text);
+  if (text.length > MAX_URI || !URI.test(text)) return false;
+  const plain = text.replace(IPV6_HOST, 'host');
+  const authority = /^[^:]+:\/\/([^/?#]*)/.exec(plain)?.[1] ?? '';
+  return !/%(?![0-9a-f]{2})|#.*#|[[\]]/i.test(plain) && /^(?:[^@]*@)?[^@:]*(?::\d{1,5})?$/.test(authority);
 }
 
 export function isServiceNumber(text: string): boolean {

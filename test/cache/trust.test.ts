@@ -80,6 +80,16 @@ test('an audit finds the enclave, and the boundary is no area for maxTtl even wh
   expect((await ask(point(10.1, 20.9))).reason).toBeUndefined();
 });
 
+test('a boundary that upstream goes on contradicting stays barred', async () => {
+  const { ask, clock } = await world(enclave(TOWN));
+  await ask(square);
+  await ask(farm);
+  await clock.advance(DAY * 0.75);
+  await ask(square);
+  await clock.advance(DAY * 0.75);
+  expect((await ask(farm)).reason).toBe('contradicted');
+});
+
 test.each([0, 7200_000])(
   'a county that swallows a town known for %i ms is caught before anyone is misrouted',
   async (age) => {

@@ -41,6 +41,18 @@ test('a bare mapping gets all that the schema and Kamailio need, and loses what 
   );
 });
 
+test('a URI is kept only if it is absolute and well formed', () => {
+  const good = ['sip:a@[2001:db8::1]:5060;lr', 'https://u:p@psap.example:8443/a?b=%20#c', 'tel:911'];
+  const bad = [
+    'psap.example',
+    'sip:a%zz@psap.example',
+    'sip:a[b@psap.example',
+    'https://psap.example:port/',
+    'sip:a b',
+  ];
+  expect(read(response([...bad, ...good].map((uri) => `<uri>${uri}</uri>`).join(''))).mappings[0].uris).toEqual(good);
+});
+
 test('collections and lower-case names are read as the polygons in them', () => {
   const member = `<g:polygonMember><g:polygon>${OUTLINE}${side('interior', '1 1 1 2 2 2')}</g:polygon></g:polygonMember>`;
   expect(

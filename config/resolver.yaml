@@ -1,0 +1,17 @@
+# A carrier's resolver. Every key is in docs/configuration.md.
+name: resolver.carrier.example
+listen: 127.0.0.1:8080
+
+coverage:
+  # Found by U-NAPTR. The second guide is asked when the first fails or is slow.
+  - service: urn:service:sos
+    server: [guide1.example, guide2.example]
+
+# For calls that neither the forest nor the cache can place.
+fallback:
+  - service: urn:service:sos
+    uri: sip:relay@carrier.example
+    name: Emergency relay centre
+
+# The cache is saved here, so that a restart during an outage still has routes.
+stateDir: ../state

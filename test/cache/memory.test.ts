@@ -1,0 +1,47 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { expect, test } from 'vitest';
+import { maps } from '../support/forest.js';
+import { jagged, point, polygon } from '../support/places.js';
+import { COUNTY, farm, mill, SHERIFF } from '../support/valley.js';
+import { world } from '../support/world.js';
+
+test('a flood of exact answers evicts no area', async () => {
+  const { ask, now, cache } = await world(maps(COUNTY, SHERIFF), { cache: { maxMemory: '128KB' } });
+  await ask(farm);
+  now(maps(null, SHERIFF));
+  for (let i = 0; i < 200; i++) await ask(point(i / 10, 0));
+  expect(cache.usage().entries.exact).toBeLessThan(50);
+  expect((await ask(mill)).rule).toBe('area');
+});
+
+test('the area that was used longest ago goes first, and its boundary with it', async () => {
+  const strip = (asked) =>
+    maps(
+      polygon(jagged(Math.floor(asked.query.location.at.lat), 0, Math.ceil(asked.query.location.at.lat), 1, 500)),
+      SHERIFF,
+    )(asked);
+  const { ask, send } = await world(strip, { cache: { maxMemory: '128KB' } });
+  const { key } = (await ask(point(1.5, 0.5))).mapping.reference;
+  for (let lat = 2.5; lat < 40; lat++) for (const place of [point(0.5, 0.5), point(lat, 0.5)]) await ask(place);
+  expect((await send({ type: 'getServiceBoundary', key })).error).toBe('notFound');
+  expect([(await ask(point(0.6, 0.5))).rule, (await ask(point(1.6, 0.5))).rule]).toEqual(['area', 'upstream']);
+});
+
+test('an answer larger than the cache is passed on, and evicts nothing', async () => {
+  const { ask, now } = await world(maps(COUNTY, SHERIFF), { cache: { maxMemory: '128KB' } });
+  await ask(farm);
+  now(maps(polygon(jagged(0, 0, 1, 1, 20_000)), SHERIFF));
+  expect((await ask(point(0.5, 0.5))).status).toBe('resolver.example; fwd=miss');
+  expect((await ask(mill)).rule).toBe('area');
+});
+
+test('churned ten times over, the real heap stays under 1.5 times maxMemory', { timeout: 300_000 }, async () => {
+  const { stdout } = await promisify(execFile)(process.execPath, ['--expose-gc', 'bench/memory.mjs', '8']);
+  const results = stdout
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  expect(results).toHaveLength(5);
+  expect(results.filter(({ ratio }) => ratio >= 1.5)).toEqual([]);
+});

@@ -1,0 +1,108 @@
+import assert from 'node:assert/strict';
+import { assemble } from '../../src/assemble.js';
+import { restore, snapshotLines } from '../../src/cache/snapshot.js';
+import { settingsFrom } from '../../src/config/load.js';
+import { findService, SOS } from '../support/places.js';
+import { VirtualClock } from '../support/virtual-clock.js';
+import { chanceFrom } from './chance.js';
+import { Judge } from './judge.js';
+import { Land, STATES } from './land.js';
+import { GUIDE, SERVERS, Servers } from './servers.js';
+
+const CALLERS = 2000;
+
+function settingsOf({ pick, odds }, roomy) {
+  return settingsFrom({
+    name: 'resolver.example',
+    coverage: [{ server: GUIDE }],
+    fallback: odds(0.3) ? [{ uri: 'sip:relay@carrier.example' }] : [],
+    servers: Object.fromEntries(SERVERS.map((name) => [name, `http://${name}/`])),
+    limits: { inFlight: pick(4, 30, 1000) },
+    cache: {
+      mode: odds(0.1) ? 'upstream-first' : 'cache-first',
+      maxMemory: roomy ? '256MB' : '128KB',
+      maxTtl: pick('30s', '24h'),
+      maxStale: pick('20s', '7d'),
+      audit: pick(0, 0.01, 0.2),
+    },
+  });
+}
+
+function filterOf(land, { pick }) {
+  const { lat, lon } = land.somewhere();
+  const bbox = { west: lon, south: lat, east: lon + 1, north: lat + 1 };
+  return pick({}, { source: pick(...STATES) }, { service: `${SOS}.fire` }, { bbox });
+}
+
+/** One seed's world from start to end. Throws at the first broken promise, and returns how callers were served. */
+export async function simulate(seed) {
+  const chance = chanceFrom(seed);
+  const { odds, pick } = chance;
+  const clock = new VirtualClock();
+  const kind = { honest: odds(0.6), roomy: odds(0.7) };
+  const land = new Land(chance, kind.honest);
+  const servers = new Servers(land, clock, chance);
+  const settings = await settingsOf(chance, kind.roomy);
+  const judge = new Judge(servers, settings.config, kind);
+  const tally = {};
+  const count = (name) => Object.assign(tally, { [name]: (tally[name] ?? 0) + 1 });
+  const failures = [];
+  const report = (event) => (event.event === 'fault' ? failures.push(event.error) : count(event.event));
+  const transport = servers.transport();
+  const start = () => assemble(settings, { clock, transport, random: chance.next, report });
+  let node = await start();
+  let waiting = 0;
+
+  const call = async ({ location, position }) => {
+    const [started, service] = [clock.now(), odds(0.85) ? SOS : `${SOS}.fire`];
+    waiting++;
+    const resolution = await node.resolver.resolve(findService(location, { service }));
+    waiting--;
+    count(resolution.rule);
+    judge.hear({ location, position, service, started, ended: clock.now(), resolution });
+    assert.ok(node.cache.usage().bytes <= settings.config.cache.maxMemory, 'the cache is over maxMemory');
+  };
+  const quiet = async () => {
+    await clock.advance(settings.config.upstream.timeout + 1);
+    assert.equal(waiting, 0, 'a query did not end');
+  };
+  const restart = async () => {
+    await quiet();
+    await node.close();
+    const lines = [...snapshotLines(node.cache.holdings)].map((line) => line.trimEnd());
+    node = await start();
+    assert.equal((await restore(node.cache.holdings, lines)).damage, undefined);
+    await clock.advance(0);
+  };
+
+  let caller = land.callerAt(land.somewhere());
+  for (let sent = 0; sent < CALLERS && failures.length === 0; ) {
+    const scene = land.somewhere();
+    for (let crowd = pick(1, 1, 3, 12); crowd > 0; crowd--, sent++) {
+      if (odds(0.85))
+        caller = land.callerAt(odds(0.5) ? land.somewhere() : { ...scene, lat: scene.lat + chance.next() / 200 });
+      call(caller).catch((error) => failures.push(error));
+    }
+    if (odds(0.02)) land.change();
+    if (odds(0.015)) servers.moods.set(pick(...SERVERS), pick('slow', 'silent', 'dead', 'failing'));
+    if (odds(0.02)) servers.moods.clear();
+    if (odds(0.006)) {
+      const filter = filterOf(land, chance);
+      node.cache.flush(filter);
+      judge.flushed(filter, clock.now());
+    }
+    if (odds(0.002)) await restart();
+    await clock.advance(pick(0, 5, 40, 200, 200, 2000));
+  }
+
+  await quiet();
+  await node.close();
+  await clock.advance(10_000);
+  if (failures.length > 0) throw failures[0];
+  assert.ok(
+    transport.mostOpen <= settings.config.limits.inFlight,
+    `${transport.mostOpen} queries were upstream at once`,
+  );
+  assert.deepEqual([node.resolver.inFlight, clock.pending], [0, 0], 'work was left behind');
+  return tally;
+}

@@ -1,0 +1,90 @@
+import { Region } from '../../src/location/region.js';
+import { errorAnswer } from '../../src/lost/errors.js';
+import { TransportError } from '../../src/upstream/transport.js';
+import { STATES } from './land.js';
+
+export const GUIDE = 'guide.example';
+export const SERVERS = [GUIDE, ...STATES];
+
+/** The land's forest as a transport. It numbers every mapping that it gives, and keeps what was true of it. */
+export class Servers {
+  moods = new Map();
+  issued = [];
+  #references = new Map();
+
+  constructor(land, clock, chance) {
+    Object.assign(this, { land, clock, chance });
+    this.ttl = chance.pick(5000, 60_000, 600_000);
+    this.byReference = chance.pick(undefined, ...STATES);
+  }
+
+  /** A node's own way in, which counts its queries that are open. */
+  transport() {
+    const transport = {
+      open: 0,
+      mostOpen: 0,
+      send: async (request) => {
+        const count = request.query.type === 'listServices' ? 0 : 1;
+        transport.open += count;
+        transport.mostOpen = Math.max(transport.mostOpen, transport.open);
+        let ended = false;
+        const end = () => {
+          if (!ended) transport.open -= count;
+          ended = true;
+        };
+        request.signal.addEventListener('abort', end);
+        return this.#serve(request).finally(end);
+      },
+    };
+    return transport;
+  }
+
+  async #serve({ server, query }) {
+    const mood = this.moods.get(server);
+    const received = this.clock.now();
+    if (mood === 'dead') throw new TransportError('the connection was refused', false);
+    if (mood === 'silent') return new Promise(() => {});
+    const delay = Math.ceil(mood === 'slow' ? this.chance.between(100, 2500) : this.chance.between(0, 30));
+    // The answer is settled at once and travels slowly, so it may be outdated when it arrives.
+    const answer =
+      mood === 'failing' ? errorAnswer(server, 'internalError', 'failing') : this.#answer(server, query, received);
+    await this.clock.sleep(delay);
+    return answer;
+  }
+
+  #answer(server, query, time) {
+    const common = { warnings: [], path: [{ source: server }] };
+    if (query.type === 'listServices') return { type: 'listServicesResponse', services: [], ...common };
+    if (query.key)
+      return { type: 'getServiceBoundaryResponse', boundary: new Region([this.#references.get(query.key)]), ...common };
+    const position = this.land.positionOf(query.location);
+    const place = this.land.at(position);
+    if (!place) return errorAnswer(server, 'notFound', 'off the map');
+    if (place.server !== server) return { type: 'redirect', target: place.server, source: server };
+
+    const civic = query.location.kind === 'civic';
+    const shape = civic ? { kind: 'civic', elements: query.location.elements.slice(0, 3) } : place.shape();
+    const key = civic ? JSON.stringify(shape) : place.claim;
+    this.#references.set(key, shape);
+    const mapping = {
+      source: server,
+      sourceId: String(this.issued.length),
+      lastUpdated: '2029-01-01T00:00:00Z',
+      expires: new Date(time + this.ttl).toISOString(),
+      displayNames: [{ text: 'PSAP', lang: 'en' }],
+      service: query.service,
+      uris: [place.uri],
+      ...(server === this.byReference ? { reference: { source: server, key } } : { boundary: new Region([shape]) }),
+    };
+    this.issued.push({
+      ...place,
+      time,
+      civic,
+      position,
+      service: query.service,
+      claim: `${query.service} ${place.uri} ${key}`,
+      truth: this.land.frozen(),
+    });
+    return { type: 'findServiceResponse', mappings: [mapping], ...common };
+  }
+}

@@ -1,0 +1,61 @@
+import { request } from 'node:http';
+import { onTestFinished } from 'vitest';
+import { settingsFrom } from '../../src/config/load.js';
+import { recordsOfGeoJson } from '../../src/coverage/in-code.js';
+import { startForest } from '../../src/harness/forest.js';
+import { readAnswer } from '../../src/lost/reader.js';
+import { write } from '../../src/lost/writer.js';
+import { Log } from '../../src/server/log.js';
+import { startService } from '../../src/server/service.js';
+import { findService, geoJson, jagged, SOS } from './places.js';
+import { SHERIFF } from './valley.js';
+
+/** One HTTP exchange on a connection of its own. A body that is a list is sent in chunks. */
+export function exchange(url, { body = [], ...options } = {}) {
+  return new Promise((resolve, reject) => {
+    const outgoing = request(url, { agent: false, ...options }, async (reply) => {
+      const text = Buffer.concat(await reply.toArray()).toString();
+      resolve({ status: reply.statusCode, headers: reply.headers, text });
+    }).on('error', reject);
+    if (!Array.isArray(body)) return outgoing.end(body);
+    for (const chunk of body) outgoing.write(chunk);
+    outgoing.end();
+  });
+}
+
+export async function askAt(url, location, more, options) {
+  const reply = await exchange(url, { method: 'POST', body: write(findService(location, more)), ...options });
+  const answer = readAnswer(reply.text, 'unnamed.example');
+  return { ...reply, answer, uri: answer.mappings?.[0].uris[0], error: answer.exceptions?.[0].kind };
+}
+
+/** A real tree on loopback that maps the valley's county, and the configuration of a resolver before it. */
+export async function valleyConfig() {
+  const records = recordsOfGeoJson(JSON.parse(geoJson([{ service: SOS, uri: SHERIFF }, jagged(10, 20, 11, 21)])));
+  const forest = await startForest([{ name: 'tree.example', records }]);
+  onTestFinished(forest.close);
+  return {
+    name: 'resolver.example',
+    listen: '127.0.0.1:0',
+    admin: { listen: '127.0.0.1:0' },
+    coverage: [{ server: 'tree.example' }],
+    servers: forest.servers,
+    dns: { servers: ['127.0.0.1:9'] },
+  };
+}
+
+export async function service(config = {}) {
+  const settings = await settingsFrom({ ...(await valleyConfig()), ...config });
+  const lines = [];
+  const running = await startService(
+    settings,
+    new Log(settings.config.log, { write: (line) => lines.push(JSON.parse(line)) }),
+  );
+  onTestFinished(running.close);
+  return {
+    ...running,
+    lines,
+    ask: (location, more) => askAt(running.url, location, more),
+    admin: (method, path, headers) => exchange(new URL(path, running.adminUrl), { method, headers }),
+  };
+}
