@@ -78,7 +78,7 @@ export class Holdings {
   flush(flush: Flush): number {
     this.flushes.add(flush, this.#clock.now());
     this.#notices++;
-    const named = this.memory.entries().filter((entry) => voids(flush, entry));
+    const named = [...this.memory.entries()].filter((entry) => voids(flush, entry));
     for (const entry of named) this.memory.remove(entry);
     return named.length;
   }

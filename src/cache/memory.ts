@@ -75,8 +75,9 @@ export class Memory {
     if (entry && this.has(entry)) this.#poolOf(entry).remove(entry.id);
   }
 
-  entries(): Entry[] {
-    return this.#placed.entries().concat(this.#questions.entries());
+  *entries(): Generator<Entry> {
+    yield* this.#placed.entries();
+    yield* this.#questions.entries();
   }
 
   #poolOf(entry: Entry): Pool {

@@ -65,11 +65,17 @@ export class Pool {
     this.#entries.delete(id);
   }
 
-  /** A copy, with the next to be evicted first. */
-  entries(): Entry[] {
-    const entries: Entry[] = [];
-    this.#entries.rforEach((entry) => entries.push(entry));
-    return entries;
+  /**
+   * The entries of now, the next to be evicted first, less those that are gone by the time they are reached.
+   * Only their ids are copied, so that a slow reader keeps no evicted entry alive.
+   */
+  *entries(): Generator<Entry> {
+    const ids: string[] = [];
+    this.#entries.rforEach((_, id) => ids.push(id));
+    for (const id of ids) {
+      const entry = this.peek(id);
+      if (entry) yield entry;
+    }
   }
 
   #release(entry: Entry): void {

@@ -25,7 +25,7 @@ function line(record: unknown): string {
   return `${seal(record)}\n`;
 }
 
-/** Holds what the cache had at the first step, however it changes between steps. */
+/** The cache may change between steps. What comes meanwhile is left to the next snapshot. */
 export function* snapshotLines(holdings: Holdings): Generator<string> {
   const { flushes, contradictions, memory } = holdings;
   const [filters, claims, entries] = [flushes.all, contradictions.all, memory.entries()];

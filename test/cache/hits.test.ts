@@ -139,7 +139,7 @@ test('the parts of one mapping live side by side, and an equal boundary is store
   now(maps(polygon(jagged(39, 39, 41, 41)), SHERIFF, { lastUpdated: '2029-06-01T00:00:00Z' }));
   await ask(abroad);
   expect([(await ask(mill)).rule, (await ask(point(40.5, 40))).rule]).toEqual(['area', 'area']);
-  expect(new Set(cache.holdings.memory.entries().map(({ boundary }) => boundary)).size).toBe(2);
+  expect(new Set([...cache.holdings.memory.entries()].map(({ boundary }) => boundary)).size).toBe(2);
 });
 
 test("a client gets upstream's reference until the boundary is fetched, then ours or the value", async () => {
