@@ -1,5 +1,6 @@
 /** The one place that builds a resolver from a configuration. */
 import { Cache } from './cache/cache.js';
+import type { SharedStore } from './cache/fleet/store.js';
 import { SnapshotFile } from './cache/snapshot-file.js';
 import type { Settings } from './config/load.js';
 import { Resolver } from './resolver/resolver.js';
@@ -15,6 +16,8 @@ export interface Surroundings {
   readonly random?: () => number;
   /** One that is handed in stays open after `close`. */
   readonly transport?: Transport;
+  /** In the place of `cache.redis`. It too stays open. */
+  readonly store?: SharedStore;
   readonly report?: Report;
 }
 
@@ -39,6 +42,8 @@ export async function assemble(settings: Settings, surroundings: Surroundings = 
   const cache = new Cache(config.cache, clock, report);
   const snapshot = config.stateDir ? new SnapshotFile(config.stateDir, cache.holdings, clock, report) : undefined;
   await snapshot?.open();
+  const store = surroundings.store ?? (await redisOf(settings));
+  if (store) cache.join(store);
   const resolver = new Resolver(
     { name: config.name, recursion: config.recursion, timeout, inFlight, staleAfter: config.cache.staleAfter },
     { tables: { coverage, fallback }, cache, upstream, clock, random, report },
@@ -51,7 +56,15 @@ export async function assemble(settings: Settings, surroundings: Surroundings = 
     async close() {
       upstream.close();
       if (!surroundings.transport) await transport.close();
+      cache.fleet?.close();
+      if (!surroundings.store) await store?.close();
       await snapshot?.close();
     },
   };
+}
+
+async function redisOf({ config, redisTls }: Settings): Promise<SharedStore | undefined> {
+  if (!config.cache.redis) return undefined;
+  const { RedisStore } = await import('./cache/fleet/redis-store.js');
+  return new RedisStore({ ...config.cache.redis, tls: redisTls });
 }

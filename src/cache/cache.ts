@@ -5,8 +5,10 @@ import { inSlices } from '../runtime/slices.js';
 import type { Entry, Kind } from './entry.js';
 import type { CacheEvent } from './events.js';
 import type { Filter } from './filter.js';
+import { Fleet } from './fleet/fleet.js';
+import type { SharedStore } from './fleet/store.js';
 import { Holdings } from './holdings.js';
-import { type Departure, type Fetched, Learner, type Lesson } from './learner.js';
+import { type Departure, type Fetched, Learner, type Lesson, type Want } from './learner.js';
 import { type Found, lastResort, lookUp } from './lookup.js';
 import type { CacheOptions } from './options.js';
 import { type Page, pageOf } from './page.js';
@@ -21,12 +23,26 @@ export class Cache {
   readonly options: CacheOptions;
   readonly #clock: Clock;
   readonly #learner: Learner;
+  readonly #report: (event: CacheEvent) => void;
+  #fleet: Fleet | undefined;
 
   constructor(options: CacheOptions, clock: Clock, report: (event: CacheEvent) => void) {
     this.options = options;
     this.#clock = clock;
+    this.#report = report;
     this.holdings = new Holdings(options, clock);
     this.#learner = new Learner(options, clock, this.holdings, report);
+  }
+
+  get fleet(): Fleet | undefined {
+    return this.#fleet;
+  }
+
+  /** From now on, shares what it learns through the store. A snapshot is to be read before this. */
+  join(store: SharedStore): Fleet {
+    this.#fleet = new Fleet(store, this.options, this.holdings, this.#clock, this.#report);
+    this.#learner.fleet = this.#fleet;
+    return this.#fleet;
   }
 
   question(query: LocatedQuery, trees: readonly Tree[]): Question {
@@ -38,6 +54,15 @@ export class Cache {
     const used = found.hit ?? found.stale;
     if (used) this.holdings.memory.touch(used);
     return found;
+  }
+
+  /** Brings what the fleet knows about the question into memory. Undefined if there is no need, or nobody to ask. */
+  recall(question: Question, { stale }: Found): Promise<readonly Want[]> | undefined {
+    // In `upstream-first`, a fresh entry counts as stale.
+    if (stale && this.#clock.now() < stale.freshUntil) return undefined;
+    return this.#fleet
+      ?.entriesFor(question)
+      ?.then((entries) => entries.flatMap((stored) => this.#learner.adopt(stored)));
   }
 
   lastResort(question: Question): Entry | undefined {
@@ -71,7 +96,7 @@ export class Cache {
 
   /** Returns how many entries went. */
   flush(filter: Filter): number {
-    return this.holdings.flush(this.holdings.flushes.next(filter, this.#clock.now()));
+    return this.#fleet?.flush(filter) ?? this.holdings.flush(this.holdings.flushes.next(filter, this.#clock.now()));
   }
 
   /** The entries that the filter names, by id: how many there are, and the first `limit` after the id given. */

@@ -34,6 +34,8 @@ export interface Entry extends Stored {
   readonly boundary?: Region;
   /** Stands for "this boundary has these URIs", which is what upstream can contradict. */
   readonly claim?: string;
+  /** Brought forward when flushes may have been missed. */
+  freshUntil: number;
   renewed: boolean;
 }
 

@@ -1,6 +1,10 @@
 import type { Box } from '../location/location.js';
 import type { Grade, Reason } from './grade.js';
 
+/** Of the shared store. `read-only`: it refuses writes, as when it is full or has become a replica. */
+export const FLEET_STATES = ['connecting', 'up', 'read-only', 'down'] as const;
+export type FleetState = (typeof FLEET_STATES)[number];
+
 /** What the cache has to tell the operator. None of it holds a caller's location. */
 export type CacheEvent =
   | { readonly event: 'graded'; readonly grade: Grade; readonly reason?: Reason }
@@ -14,6 +18,10 @@ export type CacheEvent =
       readonly box?: Box;
     }
   | { readonly event: 'trial'; readonly source: string; readonly verdict: 'passed' | 'failed' | 'open' }
+  | { readonly event: 'fleet-state'; readonly state: FleetState; readonly cause?: string }
+  /** Flushes may have been missed, so all entries were made to expire. */
+  | { readonly event: 'fleet-break' }
+  | { readonly event: 'fleet-write'; readonly result: 'ok' | 'dropped' | 'failed' }
   | {
       readonly event: 'snapshot';
       readonly action: 'read' | 'write';

@@ -181,14 +181,10 @@ export function decodeEntry(record: unknown): Unjoined {
 
 const box = z.object({ west: z.number(), south: z.number(), east: z.number(), north: z.number() });
 
-export const flushSchema = z.object({
-  sequence: z.number(),
-  filter: z.object({
-    service: z.string().optional(),
-    source: z.string().optional(),
-    sourceId: z.string().optional(),
-    bbox: box.optional(),
-  }),
-});
+const text = z.string().optional();
+
+export const filterSchema = z.strictObject({ service: text, source: text, sourceId: text, bbox: box.optional() });
+
+export const flushSchema = z.object({ sequence: z.number(), filter: filterSchema });
 
 export const contradictionSchema = z.object({ claim: z.string().max(64), at: z.number(), until: z.number() });

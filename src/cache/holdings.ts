@@ -3,11 +3,22 @@ import type { Answer } from '../lost/messages.js';
 import type { Clock } from '../runtime/clock.js';
 import { type Contradiction, Contradictions } from './contradictions.js';
 import { type Entry, entryOf, isPlaced, placedId, type Stored } from './entry.js';
+import type { Filter } from './filter.js';
 import { type Flush, Flushes, voids } from './flushes.js';
 import { withBoundaries } from './gist.js';
 import { Memory } from './memory.js';
 import type { CacheOptions } from './options.js';
 import { Trials } from './trials.js';
+
+/** Where this node stands in its fleet's stream of flushes and contradictions. */
+export interface Place {
+  /** The sequence of the last message read; 0 for none. */
+  cursor: number;
+  /** Flushes before this sequence are not known, so entries from before it count as expired. */
+  floor: number;
+  /** Our flushes that the stream does not have yet. */
+  unsent: readonly Filter[];
+}
 
 /**
  * All that the cache knows, and the one gate through which an entry gets in, from upstream or from storage.
@@ -18,6 +29,7 @@ export class Holdings {
   readonly flushes: Flushes;
   readonly contradictions: Contradictions;
   readonly trials: Trials;
+  readonly place: Place = { cursor: 0, floor: 0, unsent: [] };
   readonly #options: CacheOptions;
   readonly #clock: Clock;
   #notices = 0;
@@ -52,7 +64,11 @@ export class Holdings {
 
   /** The entry as it is now held, which may be as a last resort; undefined if it is not kept. */
   admit(stored: Stored): Entry | undefined {
-    const freshUntil = Math.min(stored.freshUntil, stored.fetched + this.#options.maxTtl);
+    const freshUntil = Math.min(
+      stored.freshUntil,
+      stored.fetched + this.#options.maxTtl,
+      stored.sequence < this.place.floor ? this.#clock.now() : Infinity,
+    );
     const entry = entryOf({ ...stored, freshUntil, answer: this.share(stored.answer) });
     if (this.endOf(entry) <= this.#clock.now() || this.flushes.voids(entry)) return undefined;
     if (!isPlaced(entry)) return this.memory.add(entry) ? entry : undefined;
@@ -81,6 +97,13 @@ export class Holdings {
     const named = [...this.memory.entries()].filter((entry) => voids(flush, entry));
     for (const entry of named) this.memory.remove(entry);
     return named.length;
+  }
+
+  /** Every entry must be confirmed by upstream before it is a hit again, but still serves in an outage. */
+  expireAll(): void {
+    const now = this.#clock.now();
+    for (const entry of this.memory.entries()) entry.freshUntil = Math.min(entry.freshUntil, now);
+    this.#notices++;
   }
 
   /** Makes the claim's area a last resort. */

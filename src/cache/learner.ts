@@ -6,8 +6,9 @@ import { hasWarning, isError, isFailure } from '../lost/errors.js';
 import type { Answer, BoundaryReference } from '../lost/messages.js';
 import type { Clock } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
-import { claimOf, type Entry, isPlaced, type Kind, type Placed, placedId } from './entry.js';
+import { claimOf, type Entry, entryOf, isPlaced, type Kind, type Placed, placedId, type Stored } from './entry.js';
 import type { CacheEvent } from './events.js';
+import type { Fleet } from './fleet/fleet.js';
 import { boundariesOf, type Gist, gistOf, gives, withBoundaries } from './gist.js';
 import { type Grading, gradeOf } from './grade.js';
 import type { Holdings } from './holdings.js';
@@ -53,6 +54,8 @@ const REFERENCE_BYTES = 300;
 
 /** Takes in upstream's answers: what they disprove, what is kept of them, and what should be checked. */
 export class Learner {
+  /** Is told all that is learned here. */
+  fleet: Pick<Fleet, 'share' | 'end' | 'announce'> | undefined;
   readonly #options: CacheOptions;
   readonly #clock: Clock;
   readonly #holdings: Holdings;
@@ -82,6 +85,21 @@ export class Learner {
     return lesson;
   }
 
+  /** Takes in an entry that another node has learned. */
+  adopt(stored: Stored): readonly Want[] {
+    const { id, question } = entryOf(stored);
+    const { memory } = this.#holdings;
+    const held = question === undefined ? memory.placed(id) : memory.forQuestion(id);
+    if (held && held.fetched >= stored.fetched && held.freshUntil >= stored.freshUntil) return [];
+    const entry = this.#holdings.admit(stored);
+    return entry?.kind === 'area' && !held ? this.#overlapsOf(entry) : [];
+  }
+
+  #overlapsOf(area: Entry): Want[] {
+    const places = isPlaced(area) ? disputedPlaces(this.#holdings, area, this.#clock.now()) : [];
+    return places.map((location) => ({ want: 'overlap', location }));
+  }
+
   #contradict(question: Question, answer: Answer): void {
     const { location, scope, service } = question;
     // A civic notFound may come of a mistyped street.
@@ -91,7 +109,9 @@ export class Learner {
     for (const area of this.#holdings.memory.near(scope, location)) {
       if (!this.#isOpenToContradiction(area, now) || gives(answer, area.route) || !area.boundary.holds(location))
         continue;
-      this.#holdings.contradict({ claim: area.claim, at: now, until: now + this.#options.maxTtl });
+      const contradiction = { claim: area.claim, at: now, until: now + this.#options.maxTtl };
+      this.#holdings.contradict(contradiction);
+      this.fleet?.announce(contradiction);
       if (area.kind !== 'area' || area.freshUntil <= now) continue;
       const upstream = gistOf(answer).route || 'notFound';
       this.#report({
@@ -118,7 +138,9 @@ export class Learner {
   /** Ends the question's entry, unless that is from a later query. */
   #end(question: Question, departure: Departure): void {
     const older = this.#holdings.memory.forQuestion(question.key);
-    if (older && older.fetched <= departure.time) this.#holdings.memory.remove(older);
+    if (older && older.fetched > departure.time) return;
+    this.#holdings.memory.remove(older);
+    this.fleet?.end(question);
   }
 
   /** Indexes large boundaries in slices, so that grading them holds up no other query. */
@@ -142,8 +164,8 @@ export class Learner {
     const grading = gradeOf(question, answer, { laterTree: fetched.disclaimer !== undefined, contradicted, trial });
     if (grading.grade === 'none') return { ...grading, answer, wants: [] };
 
-    const store = (kind: Kind, key?: string): Entry | undefined =>
-      this.#holdings.admit({
+    const store = (kind: Kind, key?: string): Entry | undefined => {
+      const entry = this.#holdings.admit({
         kind,
         scope: question.scope,
         question: key,
@@ -154,11 +176,14 @@ export class Learner {
         tried: trial === 'passed',
         personal: question.validation,
       });
+      if (entry) this.fleet?.share(entry);
+      return entry;
+    };
     if (grading.grade === 'doubtful') store('last-resort');
     const stored = grading.grade === 'area' ? store('area') : store(grading.grade, question.key);
     const wants: Want[] = [];
-    if (stored?.kind === 'area' && isPlaced(stored) && !wasArea) {
-      for (const location of disputedPlaces(this.#holdings, stored, now)) wants.push({ want: 'overlap', location });
+    if (stored?.kind === 'area' && !wasArea) {
+      wants.push(...this.#overlapsOf(stored));
     } else if (stored && gist.reference && grading.reason === 'boundary-pending') {
       wants.push(this.#wantBoundary(question, fetched, gist.reference, stored));
     } else if (stored && boundary && grading.reason === 'awaiting-trial' && !trials.isRunning(claim, now)) {

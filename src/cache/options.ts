@@ -9,6 +9,10 @@ export interface CacheOptions {
   readonly audit: number;
   /** Services whose areas do not overlap, in lower case. */
   readonly areaServices: readonly string[];
+  /** Of our keys in a shared store. */
+  readonly prefix: string;
+  /** Keys the hash of questions. */
+  readonly secret?: string;
 }
 
 /** How `maxMemory` is divided. Each part keeps to its share, so that no flood of one kind evicts another. */

@@ -1,4 +1,4 @@
-import { hash } from 'node:crypto';
+import { createHmac, hash } from 'node:crypto';
 import { normalize } from '../location/civic.js';
 import type { Location } from '../location/location.js';
 import { withoutCallIds } from '../lost/call-ids.js';
@@ -33,10 +33,11 @@ export class Question {
   readonly emergency: boolean;
   readonly trees: readonly Tree[];
   readonly #extras: string;
+  readonly #secret: string | undefined;
   #key: string | undefined;
 
   /** `trees` are those that would be asked in turn. */
-  constructor(query: LocatedQuery, trees: readonly Tree[], options: Pick<CacheOptions, 'areaServices'>) {
+  constructor(query: LocatedQuery, trees: readonly Tree[], options: Pick<CacheOptions, 'areaServices' | 'secret'>) {
     this.location = query.location;
     this.service = query.service?.toLowerCase() ?? '';
     this.scope = `${query.type}|${this.service}|${trees[0].tree}`;
@@ -45,13 +46,17 @@ export class Question {
     this.plain = !this.validation && this.#extras === '';
     this.emergency = options.areaServices.some((family) => isUnder(this.service, family));
     this.trees = trees;
+    this.#secret = options.secret;
   }
 
   /** Equal for equal questions. It is a hash, so that what is stored under it holds no caller's location. */
   get key(): string {
     if (this.#key === undefined) {
       const trees = this.trees.length > 1 ? this.trees.map(({ tree }) => tree).join() : '';
-      this.#key = digest(`${this.scope}\n${trees}\n${this.validation}\n${this.#place()}\n${this.#extras}`);
+      const text = `${this.scope}\n${trees}\n${this.validation}\n${this.#place()}\n${this.#extras}`;
+      this.#key = this.#secret
+        ? createHmac('sha256', this.#secret).update(text).digest().toString('hex', 0, 16)
+        : digest(text);
     }
     return this.#key;
   }

@@ -8,6 +8,7 @@ import {
   encodeBoundary,
   encodeEntry,
   FORMAT_VERSION,
+  filterSchema,
   flushSchema,
   seal,
   unseal,
@@ -19,7 +20,11 @@ import { isShareable } from './privacy.js';
 const FORMAT = 'lost-resolver-cache';
 
 const anyHeader = z.object({ format: z.literal(FORMAT), version: z.number() });
-const header = anyHeader.extend({ sequence: z.number(), horizon: z.number() });
+const header = anyHeader.extend({
+  sequence: z.number(),
+  horizon: z.number(),
+  place: z.object({ cursor: z.number(), floor: z.number(), unsent: z.array(filterSchema) }).optional(),
+});
 
 function line(record: unknown): string {
   return `${seal(record)}\n`;
@@ -27,9 +32,15 @@ function line(record: unknown): string {
 
 /** The cache may change between steps. What comes meanwhile is left to the next snapshot. */
 export function* snapshotLines(holdings: Holdings): Generator<string> {
-  const { flushes, contradictions, memory } = holdings;
+  const { flushes, contradictions, memory, place } = holdings;
   const [filters, claims, entries] = [flushes.all, contradictions.all, memory.entries()];
-  yield line({ format: FORMAT, version: FORMAT_VERSION, sequence: flushes.sequence, horizon: contradictions.horizon });
+  yield line({
+    format: FORMAT,
+    version: FORMAT_VERSION,
+    sequence: flushes.sequence,
+    horizon: contradictions.horizon,
+    place,
+  });
   for (const flush of filters) yield line({ flush });
   for (const contradiction of claims) yield line({ contradiction });
   const written = new Set<string>();
@@ -86,7 +97,8 @@ function restoreHeader(holdings: Holdings, record: unknown): void {
   const { version } = anyHeader.parse(record);
   if (version !== FORMAT_VERSION)
     throw new UnknownVersion(`its format is version ${version}; this release reads ${FORMAT_VERSION}`);
-  const { sequence, horizon } = header.parse(record);
+  const { sequence, horizon, place } = header.parse(record);
   holdings.flushes.advanceTo(sequence);
   holdings.contradictions.horizon = horizon;
+  Object.assign(holdings.place, place);
 }

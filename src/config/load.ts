@@ -21,6 +21,7 @@ export interface Settings {
   readonly fallback: CoverageTable;
   /** PEM texts. */
   readonly upstreamTls: Tls;
+  readonly redisTls?: Tls;
 }
 
 /** Reads a YAML file and the files that it names. Throws a ConfigError with all their problems. */
@@ -63,6 +64,10 @@ async function settle(written: unknown, reading: Reading): Promise<Settings> {
   const tlsFiles = tlsSchema.safeParse(isObject(keys.upstream) && keys.upstream.tls).data ?? {};
   const tls = withAbsolute(tlsFiles, ['ca', 'cert', 'key'], directory);
   const upstreamTls = await readTls(tls, ['upstream', 'tls'], problems);
+  const redisFiles = parsed.data?.cache.redis?.tls;
+  const redisTls =
+    redisFiles &&
+    (await readTls(withAbsolute(redisFiles, ['ca', 'cert', 'key'], directory), ['cache', 'redis', 'tls'], problems));
 
   if (!parsed.success || problems.any) throw problems.toError();
   const config: Config = {
@@ -71,7 +76,13 @@ async function settle(written: unknown, reading: Reading): Promise<Settings> {
     fallback: parsed.data.fallback.map((entry) => withAbsolute(entry, ['file'], directory)),
     upstream: { ...parsed.data.upstream, tls },
   };
-  return { config, coverage: new CoverageTable(coverage), fallback: new CoverageTable(fallback), upstreamTls };
+  return {
+    config,
+    coverage: new CoverageTable(coverage),
+    fallback: new CoverageTable(fallback),
+    upstreamTls,
+    redisTls,
+  };
 }
 
 function checkPorts({ listen, admin }: Config, problems: Problems): void {

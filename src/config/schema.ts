@@ -3,7 +3,8 @@ import { z } from 'zod';
 import { FIELDS } from '../coverage/fields.js';
 import { closedObject } from '../coverage/objects.js';
 import { expected } from '../coverage/problems.js';
-import { listOf, oneOf, serverName, serviceUrn } from '../coverage/values.js';
+import { listOf, oneOf, serverName, serviceUrn, textThat } from '../coverage/values.js';
+import { redisSchema, secret } from './redis.js';
 import { count, dnsServer, duration, endpoint, flag, isLoopback, network, path, share, size, url } from './values.js';
 
 const AREA_SERVICES = [
@@ -104,6 +105,13 @@ const cache = closedObject({
   )
     .prefault(AREA_SERVICES)
     .describe('Services, with those under them, that have one answer for each place. Only they are cached by area.'),
+  redis: redisSchema.optional().describe('The Redis that a fleet shares. Without it, nothing connects.'),
+  prefix: textThat('letters, digits and . _ : -', (text) => /^[\w.:-]{1,64}$/.test(text))
+    .prefault('lost')
+    .describe('The start of our keys in Redis, so that fleets can share one.'),
+  secret: secret
+    .optional()
+    .describe('Keys the hash of stored questions, so that nobody can test a guessed address. The same on all nodes.'),
 });
 
 const limits = closedObject({

@@ -1,20 +1,24 @@
 import type { Cache } from '../cache/cache.js';
+import type { Entry } from '../cache/entry.js';
+import type { Want } from '../cache/learner.js';
 import type { Found } from '../cache/lookup.js';
-import { defaultAnswer, mappingAnswer } from '../coverage/answers.js';
 import type { CoverageRecord, ServerRecord } from '../coverage/record.js';
-import type { CoverageTable } from '../coverage/table.js';
 import type { Region } from '../location/region.js';
-import { errorAnswer, isDisclaimer } from '../lost/errors.js';
-import type { ExceptionKind, LocatedQuery, Query } from '../lost/messages.js';
-import type { Clock } from '../runtime/clock.js';
+import { errorAnswer } from '../lost/errors.js';
+import type { Query } from '../lost/messages.js';
+import { type Clock, within } from '../runtime/clock.js';
 import type { Upstream } from '../upstream/upstream.js';
 import { Background } from './background.js';
 import { Capacity } from './capacity.js';
-import { Flights } from './flights.js';
+import { type Errand, Flights } from './flights.js';
+import { Guide, type Tables } from './guide.js';
 import { Miss, type MissParts } from './miss.js';
 import { inPath, Recursion } from './recursion.js';
 import { addressedTo, fromEntry } from './reply.js';
-import type { Report, Resolution, Rule, Served, Step } from './trace.js';
+import type { LookupResult, Report, Resolution, Served, Step } from './trace.js';
+
+/** All that a query gives Redis. With a timer that fires late, it stays within 50 ms. */
+const REDIS_MS = 45;
 
 export interface ResolverOptions {
   /** Ours, in <via> and `source`. */
@@ -25,11 +29,6 @@ export interface ResolverOptions {
   readonly timeout: number;
   readonly staleAfter: number;
   readonly inFlight: number;
-}
-
-export interface Tables {
-  readonly coverage: CoverageTable;
-  readonly fallback: CoverageTable;
 }
 
 export interface ResolverParts {
@@ -46,7 +45,7 @@ export interface ResolverParts {
 export class Resolver {
   readonly name: string;
   readonly #recurses: boolean;
-  readonly #tables: Tables;
+  readonly #guide: Guide;
   readonly #parts: MissParts;
   readonly #random: () => number;
 
@@ -61,7 +60,7 @@ export class Resolver {
     const flights = new Flights(parts);
     this.name = options.name;
     this.#recurses = options.recursion;
-    this.#tables = tables;
+    this.#guide = new Guide(options.name, tables);
     this.#parts = { ...options, ...parts, flights, background: new Background(parts, flights, options.timeout) };
     this.#random = random;
   }
@@ -79,82 +78,77 @@ export class Resolver {
   }
 
   #serve(query: Query, steps: Step[]): Served | Promise<Served> {
-    const now = this.#parts.clock.now();
-    const { coverage } = this.#tables;
+    const { clock, cache } = this.#parts;
+    const [guide, now] = [this.#guide, clock.now()];
     if (query.type === 'getServiceBoundary') return this.#boundary(query.key, now);
-    if (inPath(query.path, this.name)) return this.#error('loop', 'loop', `${this.name} is already in the path`);
-    if (query.type === 'listServices') {
-      const services = coverage.listServices(query.service, now);
-      return { rule: 'table', answer: { type: 'listServicesResponse', services, warnings: [], path: [] } };
-    }
+    if (inPath(query.path, this.name)) return this.#loop(this.name);
+    if (query.type === 'listServices') return guide.services(query, now);
 
-    const records = coverage.match(query.service, query.location, now);
+    const records = guide.coverage.match(query.service, query.location, now);
     const trees = leadingTrees(records);
     if (records.length > 0) steps.push({ step: 'record', origin: records[0].origin });
-    if (trees.length === 0) return this.#fromTable(query, records[0], now);
+    if (trees.length === 0) return guide.answer(query, records[0], now);
     const next = trees[0].servers.find((server) => !inPath(query.path, server));
-    if (!next) return this.#error('loop', 'loop', `${trees[0].servers[0]} is already in the path`);
+    if (!next) return this.#loop(trees[0].servers[0]);
 
-    const { cache, background } = this.#parts;
-    const recursive = query.recursive && this.#recurses;
     const errand = { query, trees, question: cache.question(query, trees) };
-    const found = cache.lookUp(errand.question);
-    const orElse = (served: Served): Served => this.#inPlaceOfError(query, served, records);
-    steps.push({ step: 'cache', result: this.#resultOf(found) });
-    if (found.hit) {
-      const job = recursive && cache.checkAfter(found.hit, this.#random());
-      if (job) background.recheck(job, errand, found.hit);
-      return orElse(fromEntry(found.hit, now));
-    }
-    if (!recursive) return { rule: 'redirect', answer: { type: 'redirect', target: next, source: this.name } };
+    const recursive = query.recursive && this.#recurses;
+    const orElse = (served: Served): Served => guide.inPlaceOfError(query, served, records, clock.now());
+    const goOn = (found: Found): Served | Promise<Served> => {
+      if (found.hit) return orElse(this.#hit(errand, found.hit, recursive));
+      if (!recursive) return { rule: 'redirect', answer: { type: 'redirect', target: next, source: this.name } };
+      return new Miss(this.#parts, errand, now, steps, () => guide.fallback(query, clock.now()))
+        .serve(found)
+        .then(orElse);
+    };
 
-    return new Miss(this.#parts, errand, now, steps, () => this.#fallback(query)).serve(found).then(orElse);
+    const inMemory = cache.lookUp(errand.question);
+    steps.push({ step: 'cache', result: cache.options.mode === 'upstream-first' ? 'bypass' : resultOf(inMemory) });
+    const recall = inMemory.hit ? undefined : cache.recall(errand.question, inMemory);
+    return recall ? this.#afterRecall(errand, recall, recursive, steps).then(goOn) : goOn(inMemory);
   }
 
-  #boundary(key: string, now: number): Served {
-    const boundary = this.#parts.cache.boundary(key) ?? this.#tables.coverage.boundaryByKey(key, now);
-    if (!boundary) return this.#error('boundary', 'notFound', 'no boundary is held under this key');
+  #hit(errand: Errand, hit: Entry, mayAsk: boolean): Served {
+    const { cache, background, clock } = this.#parts;
+    const job = mayAsk && cache.checkAfter(hit, this.#random());
+    if (job) background.recheck(job, errand, hit);
+    return fromEntry(hit, clock.now());
+  }
+
+  /** What the cache has once Redis has had its time. An entry that comes later still serves the next caller. */
+  async #afterRecall(errand: Errand, recall: Promise<readonly Want[]>, mayAsk: boolean, steps: Step[]): Promise<Found> {
+    const { cache, background, clock, report } = this.#parts;
+    const started = clock.now();
+    const done = recall
+      .then((wants) => mayAsk && background.take(errand, wants, undefined))
+      .catch((error: unknown) => report({ event: 'fault', error }));
+    const inTime = await within(
+      clock,
+      REDIS_MS,
+      done.then(() => true),
+    );
+    const found = cache.lookUp(errand.question);
+    steps.push({ step: 'redis', result: inTime ? resultOf(found) : 'timeout', ms: clock.now() - started });
+    return found;
+  }
+
+  async #boundary(key: string, now: number): Promise<Served> {
+    const { cache, clock } = this.#parts;
+    const held = cache.boundary(key) ?? this.#guide.coverage.boundaryByKey(key, now);
+    const shared = held ? undefined : cache.fleet?.boundary(key);
+    const boundary = shared ? await within(clock, REDIS_MS, shared) : held;
+    if (!boundary)
+      return { rule: 'boundary', answer: errorAnswer(this.name, 'notFound', 'no boundary is held under this key') };
     return { rule: 'boundary', answer: { type: 'getServiceBoundaryResponse', boundary, warnings: [], path: [] } };
   }
 
-  #fromTable(query: LocatedQuery, record: CoverageRecord | undefined, now: number): Served {
-    const { coverage } = this.#tables;
-    if (query.type === 'listServicesByLocation') {
-      const services = coverage.listServicesAt(query.service, query.location, now);
-      return { rule: 'table', answer: { type: 'listServicesByLocationResponse', services, warnings: [], path: [] } };
-    }
-    if (record?.kind === 'uri')
-      return { rule: 'table', answer: mappingAnswer(coverage, record, query, this.name, now) };
-    return (
-      this.#fallback(query) ??
-      (coverage.knows(query.service)
-        ? this.#error('table', 'notFound', `no coverage record for ${query.service} holds this location`)
-        : this.#error('table', 'serviceNotImplemented', `no coverage record is for ${query.service}`))
-    );
+  #loop(server: string): Served {
+    return { rule: 'loop', answer: errorAnswer(this.name, 'loop', `${server} is already in the path`) };
   }
+}
 
-  /** Where every tree disclaims the place, our own record behind them answers; else the fallback table may. */
-  #inPlaceOfError(query: LocatedQuery, served: Served, records: readonly CoverageRecord[]): Served {
-    if (served.answer.type !== 'errors') return served;
-    const behind = records.find(({ kind }) => kind === 'uri');
-    if (behind && isDisclaimer(served.answer)) return this.#fromTable(query, behind, this.#parts.clock.now());
-    return this.#fallback(query) ?? served;
-  }
-
-  #fallback(query: LocatedQuery): Served | undefined {
-    if (query.type !== 'findService') return undefined;
-    const [record] = this.#tables.fallback.match(query.service, query.location, this.#parts.clock.now());
-    return record?.kind === 'uri' ? { rule: 'fallback', answer: defaultAnswer(record, query, this.name) } : undefined;
-  }
-
-  #resultOf({ hit, stale, conflict }: Found): Extract<Step, { step: 'cache' }>['result'] {
-    if (this.#parts.cache.options.mode === 'upstream-first') return 'bypass';
-    return hit ? 'hit' : stale ? 'stale' : conflict ? 'conflict' : 'miss';
-  }
-
-  #error(rule: Rule, kind: ExceptionKind, message: string): Served {
-    return { rule, answer: errorAnswer(this.name, kind, message) };
-  }
+function resultOf({ hit, stale, conflict }: Found): LookupResult {
+  return hit ? 'hit' : stale ? 'stale' : conflict ? 'conflict' : 'miss';
 }
 
 /** The trees to ask, each once, up to the first record that we answer ourselves. */

@@ -25,9 +25,13 @@ export type Rule =
   | 'fallback'
   | 'failure';
 
+/** `conflict`: areas with different routes hold the location. */
+export type LookupResult = 'hit' | 'miss' | 'stale' | 'conflict';
+
 export type Step =
   | { readonly step: 'record'; readonly origin: string }
-  | { readonly step: 'cache'; readonly result: 'hit' | 'miss' | 'stale' | 'conflict' | 'bypass' }
+  | { readonly step: 'cache'; readonly result: LookupResult | 'bypass' }
+  | { readonly step: 'redis'; readonly result: LookupResult | 'timeout'; readonly ms: number }
   | { readonly step: 'wait'; readonly for: 'question' | 'area' | 'neighbour' }
   | { readonly step: 'redirect'; readonly server: string; readonly target: string }
   | { readonly step: 'grade'; readonly grade: Grade; readonly reason?: Reason; readonly stored: boolean }

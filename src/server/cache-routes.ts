@@ -13,6 +13,8 @@ import type { App } from './lost-app.js';
 
 const FILTERS = ['service', 'source', 'sourceId', 'bbox'];
 const MAX_SOURCE_ID = 512;
+/** Long enough for a dropped connection to Redis to be made again. */
+const SHARING_MS = 1000;
 const DEFAULT_PAGE = 100;
 const MAX_PAGE = 1000;
 
@@ -27,7 +29,14 @@ export function addCacheRoutes(app: App, cache: Cache, clock: Clock): void {
       next: more ? entries.at(-1)?.id : undefined,
     });
   });
-  app.delete('/cache', (c) => c.json({ flushed: cache.flush(filterOf(parametersOf(c, FILTERS))) }));
+  app.delete('/cache', async (c) => {
+    const flushed = cache.flush(filterOf(parametersOf(c, FILTERS)));
+    if (!cache.fleet) return c.json({ flushed });
+    if (await cache.fleet.inStep(SHARING_MS)) return c.json({ flushed, shared: true });
+    const warning =
+      'The flush holds on this node, but has not reached Redis. The other nodes get it as soon as Redis takes it.';
+    return c.json({ flushed, shared: false, warning }, 202);
+  });
 }
 
 function refusal(name: string, value: string, expected: string): HTTPException {

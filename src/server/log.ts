@@ -74,6 +74,12 @@ export class Log {
           `the snapshot could not be ${event.action === 'read' ? 'read whole' : 'written'}`,
         );
       else if (event.action === 'read') this.logger.info({ file, entries }, 'the snapshot was read');
+    } else if (event.event === 'fleet-state') {
+      this.logger[event.state === 'up' ? 'info' : 'warn']({ cause: event.cause }, `Redis is ${event.state}`);
+    } else if (event.event === 'fleet-break') {
+      this.logger.warn(
+        'Redis has lost flushes that this node may have missed, so every cached entry now counts as expired',
+      );
     } else if (event.event === 'fault') {
       this.logger.error({ err: event.error }, 'a fault in the resolver');
     }

@@ -1,5 +1,6 @@
 import { Counter, Gauge, Registry } from 'prom-client';
 import type { Assembly } from '../assemble.js';
+import { FLEET_STATES } from '../cache/events.js';
 import type { ResolverEvent } from '../resolver/trace.js';
 import type { Exchange } from './lost-app.js';
 import { outcomeOf } from './outcome.js';
@@ -24,6 +25,15 @@ export class Metrics {
     'action',
     'result',
   ]);
+  readonly #redisLookups = this.#counter('redis_lookups_total', 'Queries that asked Redis, by what they then found.', [
+    'result',
+  ]);
+  readonly #redisWrites = this.#counter('redis_writes_total', 'Entries for Redis.', ['result']);
+  readonly #redisBreaks = this.#counter(
+    'redis_breaks_total',
+    'Times that flushes may have been missed, so that all entries expired.',
+    [],
+  );
   readonly #faults = this.#counter('faults_total', 'Errors in the resolver itself. Each is a bug, and is logged.', []);
 
   /** Adds the gauges, which are read when scraped. */
@@ -36,9 +46,18 @@ export class Metrics {
     );
     this.#gauge('cache_limit_bytes', 'cache.maxMemory.', [], (gauge) => gauge.set(cache.options.maxMemory));
     this.#gauge('upstream_in_flight', 'Queries that are upstream now.', [], (gauge) => gauge.set(resolver.inFlight));
+    const { fleet } = cache;
+    if (!fleet) return;
+    this.#gauge('redis_state', '1 for the state that Redis is in.', ['state'], (gauge) => {
+      for (const state of FLEET_STATES) gauge.set({ state }, Number(state === fleet.state));
+    });
+    this.#gauge('redis_unsent_flushes', 'Flushes that have not reached Redis.', [], (gauge) =>
+      gauge.set(fleet.unsentFlushes),
+    );
   }
 
-  exchange({ query, answer, rule }: Exchange): void {
+  exchange({ query, answer, rule, steps }: Exchange): void {
+    for (const step of steps) if (step.step === 'redis') this.#redisLookups.inc({ result: step.result });
     this.#queries.inc({ type: query?.type ?? 'unreadable', outcome: outcomeOf(answer), served: rule });
   }
 
@@ -58,6 +77,12 @@ export class Metrics {
         break;
       case 'snapshot':
         this.#snapshots.inc({ action: event.action, result: event.problem ? 'failed' : 'ok' });
+        break;
+      case 'fleet-write':
+        this.#redisWrites.inc({ result: event.result });
+        break;
+      case 'fleet-break':
+        this.#redisBreaks.inc();
         break;
       case 'fault':
         this.#faults.inc();

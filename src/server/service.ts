@@ -10,6 +10,9 @@ import { Metrics } from './metrics.js';
 /** Added to a query's deadline when stopping, for the answer to be sent. */
 const SENDING_MS = 500;
 
+/** A Redis that is there has been read by then, so the first call finds a warm cache. One that is not holds up nothing more. */
+const JOINING_MS = 300;
+
 export interface Observer {
   exchange(exchange: Exchange): void;
   event(event: ResolverEvent): void;
@@ -38,6 +41,7 @@ export async function startService(settings: Settings, observer: Observer): Prom
   const assembly = await assemble(settings, { report });
   const { resolver, cache } = assembly;
   metrics.watch(assembly);
+  await cache.fleet?.inStep(JOINING_MS);
 
   let ready = true;
   const isReady = (): boolean => ready;

@@ -1,0 +1,129 @@
+import type { Region } from '../../location/region.js';
+import { type Clock, within } from '../../runtime/clock.js';
+import type { Contradiction } from '../contradictions.js';
+import { type Entry, entryOf, type Stored } from '../entry.js';
+import type { CacheEvent, FleetState } from '../events.js';
+import { type Filter, matches } from '../filter.js';
+import type { Holdings } from '../holdings.js';
+import type { CacheOptions } from '../options.js';
+import { isShareable } from '../privacy.js';
+import type { Question } from '../question.js';
+import { Keys } from './keys.js';
+import { Link } from './link.js';
+import { FleetReader } from './reader.js';
+import type { SharedStore } from './store.js';
+import { Stream } from './stream.js';
+import { FleetWriter } from './writer.js';
+
+/** Lookups go on after their callers have stopped waiting, so they need a bound of their own. */
+const MAX_LOOKUPS = 512;
+/** Past this many flushes that wait for the store, they become one that names everything. */
+const MAX_UNSENT = 100;
+
+/** This node's part in a fleet that shares one store. The store can only help: nothing here fails a query. */
+export class Fleet {
+  readonly #holdings: Holdings;
+  readonly #clock: Clock;
+  readonly #report: (event: CacheEvent) => void;
+  readonly #reader: FleetReader;
+  readonly #writer: FleetWriter;
+  readonly #stream: Stream;
+  readonly #link: Link;
+  #lookups = 0;
+
+  constructor(
+    store: SharedStore,
+    options: CacheOptions,
+    holdings: Holdings,
+    clock: Clock,
+    report: (event: CacheEvent) => void,
+  ) {
+    const keys = new Keys(options.prefix);
+    this.#holdings = holdings;
+    this.#clock = clock;
+    this.#report = report;
+    this.#writer = new FleetWriter(store, keys, options, clock);
+    this.#reader = new FleetReader(store, keys, holdings.memory, clock, (key) => this.#writer.forget(key));
+    this.#stream = new Stream(store, keys.stream, holdings, options, clock, () => {
+      this.#writer.forget();
+      report({ event: 'fleet-break' });
+    });
+    this.#link = new Link(this.#stream, clock, (state, cause) => report({ event: 'fleet-state', state, cause }));
+  }
+
+  get state(): FleetState {
+    return this.#link.state;
+  }
+
+  get unsentFlushes(): number {
+    return this.#holdings.place.unsent.length;
+  }
+
+  /** Waits up to `ms` for this node to have read the stream and sent its flushes, and says whether it has. */
+  async inStep(ms: number): Promise<boolean> {
+    const until = this.#clock.now() + ms;
+    const done = (): boolean => this.#link.usable && this.unsentFlushes === 0;
+    while (!done() && this.#clock.now() < until)
+      await within(this.#clock, until - this.#clock.now(), this.#link.nextRound());
+    return done();
+  }
+
+  /** Undefined while the store is not to be asked. */
+  entriesFor(question: Question): Promise<Stored[]> | undefined {
+    return this.#lookUp(async () => {
+      const entries = await this.#reader.entriesFor(question);
+      const { place, flushes } = this.#holdings;
+      if (!this.#stream.caughtUp) return [];
+      return (
+        entries
+          .filter((stored) => !place.unsent.some((filter) => matches(filter, entryOf(stored))))
+          // Its writer may have been ahead of us, and our next flush must still be later than the entry.
+          .map((stored) => ({ ...stored, sequence: Math.min(stored.sequence, flushes.sequence) }))
+      );
+    });
+  }
+
+  boundary(key: string): Promise<Region | undefined> | undefined {
+    return /^[\da-f]{32}$/.test(key) ? this.#lookUp(() => this.#reader.boundary(key)) : undefined;
+  }
+
+  share(entry: Entry): void {
+    if (!isShareable(entry)) return;
+    // A sequence that is only ours would let the entry pass flushes on other nodes.
+    if (!this.#link.usable || entry.sequence > this.#holdings.place.cursor) {
+      this.#report({ event: 'fleet-write', result: 'dropped' });
+      return;
+    }
+    this.#writer.write(entry).then((result) => {
+      if (result !== 'dropped') this.#link.wrote(result === 'ok' ? undefined : result);
+      this.#report({ event: 'fleet-write', result: result instanceof Error ? 'failed' : result });
+    });
+  }
+
+  end(question: Question): void {
+    if (this.#link.usable) this.#writer.remove(question.key);
+  }
+
+  announce(contradiction: Contradiction): void {
+    this.#stream.announce(contradiction);
+    this.#link.hurry();
+  }
+
+  /** Applies it here at once. It gets its true sequence when the store has taken it. */
+  flush(filter: Filter): number {
+    const { place, flushes } = this.#holdings;
+    place.unsent = place.unsent.length < MAX_UNSENT ? [...place.unsent, { ...filter }] : [{}];
+    this.#link.hurry();
+    return this.#holdings.flush({ sequence: flushes.sequence + 1, filter });
+  }
+
+  close(): void {
+    this.#link.close();
+  }
+
+  #lookUp<T>(read: () => Promise<T>): Promise<T> | undefined {
+    if (!this.#link.usable || this.#lookups >= MAX_LOOKUPS) return undefined;
+    this.#lookups++;
+    return read().finally(() => this.#lookups--);
+  }
+}

@@ -1,0 +1,29 @@
+import { FORMAT_VERSION } from '../format.js';
+import { digest } from '../question.js';
+
+/** The names in the shared store. Other versions of the format have other names, so releases can share one. */
+export class Keys {
+  readonly #start: string;
+
+  constructor(prefix: string) {
+    this.#start = `${prefix}:v${FORMAT_VERSION}:`;
+  }
+
+  get stream(): string {
+    return `${this.#start}stream`;
+  }
+
+  entry(id: string): string {
+    return `${this.#start}entry:${id}`;
+  }
+
+  boundary(key: string): string {
+    return `${this.#start}boundary:${key}`;
+  }
+
+  /** Names the cells of one scope. */
+  cells(scope: string): (cell: string) => string {
+    const start = `${this.#start}cell:${digest(scope).slice(0, 16)}:`;
+    return (cell) => start + cell;
+  }
+}

@@ -1,0 +1,164 @@
+import { z } from 'zod';
+import type { Clock } from '../../runtime/clock.js';
+import type { Contradiction } from '../contradictions.js';
+import { contradictionSchema, filterSchema } from '../format.js';
+import type { Holdings } from '../holdings.js';
+import type { CacheOptions } from '../options.js';
+import { fromText, toText } from './records.js';
+import type { SharedStore, StreamMessage } from './store.js';
+
+const noticeSchema = z.union([
+  z.object({ flush: filterSchema }),
+  z.object({ contradiction: contradictionSchema }),
+  /** Says nothing. It gives the stream a start, and entries a recent sequence. */
+  z.object({ mark: z.literal(true) }),
+  /** Notices before this one were lost, as when a replica that lagged took over. */
+  z.object({ gap: z.literal(true) }),
+]);
+type Notice = z.output<typeof noticeSchema>;
+
+const BATCH = 200;
+/** The stream gets a message at least this often, so no entry's sequence is much older than the entry. */
+const MARK_MS = 3600_000;
+/** Contradictions past this many that wait for the store hold for this node only. */
+const MAX_UNSENT = 10_000;
+/** A node that has heard nothing yet takes flushes from longer ago than this to be older than its entries. */
+const CLOCK_SKEW_MS = 5 * 60_000;
+
+/**
+ * Follows the fleet's flushes and contradictions, and adds our own. Each read starts at the last message that we
+ * saw. If that is gone, the store was emptied, trimmed or rolled back, and we cannot tell what we missed.
+ */
+export class Stream {
+  readonly #store: SharedStore;
+  readonly #key: string;
+  readonly #holdings: Holdings;
+  readonly #options: CacheOptions;
+  readonly #clock: Clock;
+  readonly #onBreak: () => void;
+  readonly #unsent = new Map<string, Contradiction>();
+  /** From the start of the stream, where it is history and not news. */
+  #replaying = false;
+  /** The message that a rollback took away, until the fleet has been told. */
+  #lost: number | undefined;
+  #heardAt: number;
+  #trimmedAt = -Infinity;
+
+  constructor(
+    store: SharedStore,
+    key: string,
+    holdings: Holdings,
+    options: CacheOptions,
+    clock: Clock,
+    onBreak: () => void,
+  ) {
+    this.#store = store;
+    this.#key = key;
+    this.#holdings = holdings;
+    this.#options = options;
+    this.#clock = clock;
+    this.#onBreak = onBreak;
+    this.#heardAt = clock.now();
+    const { cursor } = holdings.place;
+    if (cursor === 0) holdings.flushes.advanceTo((clock.now() - CLOCK_SKEW_MS) * 1000);
+    // These were found after the last message, so the process may have ended before it could send them.
+    for (const contradiction of holdings.contradictions.all)
+      if (contradiction.at * 1000 > cursor) this.announce(contradiction);
+  }
+
+  /** Whether the stream exists and we have read it to its end. */
+  get caughtUp(): boolean {
+    return this.#holdings.place.cursor !== 0 && !this.#replaying;
+  }
+
+  announce(contradiction: Contradiction): void {
+    if (this.#unsent.size < MAX_UNSENT && contradiction.until > this.#clock.now())
+      this.#unsent.set(contradiction.claim, contradiction);
+  }
+
+  /** Reads to the end. `onBatch` shows that a long catching up is alive. */
+  async read(onBatch: () => void): Promise<void> {
+    const { place } = this.#holdings;
+    for (;;) {
+      const messages = await this.#store.range(this.#key, place.cursor, BATCH);
+      onBatch();
+      if (messages[0]?.sequence === place.cursor) messages.shift();
+      else if (place.cursor !== 0) {
+        await this.#break();
+        continue;
+      } else if (messages.length > 0) this.#begin(messages[0].sequence);
+      for (const message of messages) this.#apply(message);
+      if (messages.length < BATCH - 1) break;
+    }
+    this.#replaying = false;
+  }
+
+  /** Sends some of what is due. The result is undefined if nothing was, and else is to be called after the next read. */
+  async send(): Promise<(() => void) | undefined> {
+    const { place, flushes } = this.#holdings;
+    const filters = place.unsent.slice(0, BATCH);
+    const notices: Notice[] = [
+      ...(this.#lost === undefined ? [] : [{ gap: true } as const]),
+      ...filters.map((flush) => ({ flush })),
+      ...[...this.#unsent.values()].slice(0, BATCH).map((contradiction) => ({ contradiction })),
+    ];
+    const quiet = this.#clock.now() - this.#heardAt > MARK_MS;
+    if (notices.length === 0 && (quiet || flushes.sequence > place.cursor)) notices.push({ mark: true });
+    for (const notice of notices) await this.#store.append(this.#key, toText(notice), flushes.sequence);
+    await this.#trim();
+    if (notices.length === 0) return undefined;
+    // Until we have read a flush back it has no sequence, and must be applied by hand to all that we read.
+    return () => {
+      place.unsent = place.unsent.filter((filter) => !filters.includes(filter));
+    };
+  }
+
+  /** A contradiction bars copies fetched for `maxTtl`, and those are kept for `maxTtl` and `maxStale` more. */
+  async #trim(): Promise<void> {
+    const { maxTtl, maxStale } = this.#options;
+    const before = this.#holdings.place.cursor - (2 * maxTtl + maxStale + 2 * MARK_MS) * 1000;
+    if (before <= 0 || this.#clock.now() - this.#trimmedAt < MARK_MS) return;
+    this.#trimmedAt = this.#clock.now();
+    await this.#store.trim(this.#key, before);
+  }
+
+  async #break(): Promise<void> {
+    const { place, contradictions } = this.#holdings;
+    const [first] = await this.#store.range(this.#key, 0, 1);
+    // Entries from before the rollback look sound to a new node, so it has to be told.
+    if (first && first.sequence < place.cursor) this.#lost = place.cursor;
+    place.cursor = 0;
+    this.#holdings.expireAll();
+    for (const contradiction of contradictions.all) this.announce(contradiction);
+    this.#onBreak();
+  }
+
+  #begin(first: number): void {
+    this.#replaying = true;
+    this.#holdings.place.floor = first;
+    this.#holdings.expireAll();
+  }
+
+  #apply({ sequence, text }: StreamMessage): void {
+    const { place, flushes } = this.#holdings;
+    // What we cannot read may have been a flush.
+    const notice = fromText(text, (record) => noticeSchema.parse(record)) ?? { gap: true };
+    if ('flush' in notice) {
+      // Our own numbers may have run ahead of the stream's, by flushes that we could not send yet.
+      const number = this.#replaying ? sequence : Math.max(sequence, flushes.sequence + 1);
+      if (!flushes.all.some((known) => known.sequence === number))
+        this.#holdings.flush({ sequence: number, filter: notice.flush });
+    } else if ('contradiction' in notice) {
+      const { claim, until } = notice.contradiction;
+      if ((this.#unsent.get(claim)?.until ?? Infinity) <= until) this.#unsent.delete(claim);
+      this.#holdings.contradict(notice.contradiction);
+    } else if ('gap' in notice) {
+      if (sequence > (this.#lost ?? Infinity)) this.#lost = undefined;
+      place.floor = sequence;
+      this.#holdings.expireAll();
+    }
+    place.cursor = sequence;
+    flushes.advanceTo(sequence);
+    this.#heardAt = this.#replaying ? Math.min(this.#clock.now(), sequence / 1000) : this.#clock.now();
+  }
+}

@@ -1,0 +1,57 @@
+import { defaultAnswer, mappingAnswer } from '../coverage/answers.js';
+import type { CoverageRecord } from '../coverage/record.js';
+import type { CoverageTable } from '../coverage/table.js';
+import { errorAnswer, isDisclaimer } from '../lost/errors.js';
+import type { ListServices, LocatedQuery } from '../lost/messages.js';
+import type { Served } from './trace.js';
+
+export interface Tables {
+  readonly coverage: CoverageTable;
+  readonly fallback: CoverageTable;
+}
+
+/** The answers that come from our own tables. */
+export class Guide {
+  readonly coverage: CoverageTable;
+  readonly #fallback: CoverageTable;
+  readonly #name: string;
+
+  constructor(name: string, { coverage, fallback }: Tables) {
+    this.#name = name;
+    this.coverage = coverage;
+    this.#fallback = fallback;
+  }
+
+  services({ service }: ListServices, now: number): Served {
+    const services = this.coverage.listServices(service, now);
+    return { rule: 'table', answer: { type: 'listServicesResponse', services, warnings: [], path: [] } };
+  }
+
+  /** For a query that no tree gets. `record` is the first that we answer ourselves, if there is one. */
+  answer(query: LocatedQuery, record: CoverageRecord | undefined, now: number): Served {
+    if (query.type === 'listServicesByLocation') {
+      const services = this.coverage.listServicesAt(query.service, query.location, now);
+      return { rule: 'table', answer: { type: 'listServicesByLocationResponse', services, warnings: [], path: [] } };
+    }
+    if (record?.kind === 'uri')
+      return { rule: 'table', answer: mappingAnswer(this.coverage, record, query, this.#name, now) };
+    const answer = this.coverage.knows(query.service)
+      ? errorAnswer(this.#name, 'notFound', `no coverage record for ${query.service} holds this location`)
+      : errorAnswer(this.#name, 'serviceNotImplemented', `no coverage record is for ${query.service}`);
+    return this.fallback(query, now) ?? { rule: 'table', answer };
+  }
+
+  /** Where every tree disclaims the place, our own record behind them answers; else the fallback table may. */
+  inPlaceOfError(query: LocatedQuery, served: Served, records: readonly CoverageRecord[], now: number): Served {
+    if (served.answer.type !== 'errors') return served;
+    const behind = records.find(({ kind }) => kind === 'uri');
+    if (behind && isDisclaimer(served.answer)) return this.answer(query, behind, now);
+    return this.fallback(query, now) ?? served;
+  }
+
+  fallback(query: LocatedQuery, now: number): Served | undefined {
+    if (query.type !== 'findService') return undefined;
+    const [record] = this.#fallback.match(query.service, query.location, now);
+    return record?.kind === 'uri' ? { rule: 'fallback', answer: defaultAnswer(record, query, this.#name) } : undefined;
+  }
+}
