@@ -1,14 +1,14 @@
 import type { Region } from '../location/region.js';
-import type { LocatedQuery } from '../lost/messages.js';
+import type { Answer, LocatedQuery } from '../lost/messages.js';
 import type { Clock } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
-import type { Entry, Kind } from './entry.js';
+import type { Departure, Entry, Kind } from './entry.js';
 import type { CacheEvent } from './events.js';
 import type { Filter } from './filter.js';
 import { Fleet } from './fleet/fleet.js';
 import type { SharedStore } from './fleet/store.js';
 import { Holdings } from './holdings.js';
-import { type Departure, type Fetched, Learner, type Lesson, type Want } from './learner.js';
+import { type Fetched, Learner, type Lesson, type Want } from './learner.js';
 import { type Found, lastResort, lookUp } from './lookup.js';
 import type { CacheOptions } from './options.js';
 import { type Page, pageOf } from './page.js';
@@ -84,6 +84,11 @@ export class Cache {
   /** To be taken when a query leaves, and handed back with its answer. */
   departure(): Departure {
     return { time: this.#clock.now(), sequence: this.holdings.flushes.sequence };
+  }
+
+  /** The first tree has said that the place is not its own. Its areas must not wait for what the next one says. */
+  disclaimed(question: Question, answer: Answer, departure: Departure): void {
+    this.#learner.hear(question, answer, departure);
   }
 
   learn(question: Question, fetched: Fetched): Promise<Lesson> {

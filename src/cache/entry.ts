@@ -8,6 +8,12 @@ import { digest } from './question.js';
 export const KINDS = ['area', 'last-resort', 'doubtful', 'exact', 'negative'] as const;
 export type Kind = (typeof KINDS)[number];
 
+/** When a query left, and which flushes it came after. */
+export interface Departure {
+  readonly time: number;
+  readonly sequence: number;
+}
+
 /** What is stored of an entry. The rest follows from it. */
 export interface Stored {
   readonly kind: Kind;

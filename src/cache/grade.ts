@@ -10,6 +10,7 @@ export const REASONS = {
   error: 'none',
   'default-mapping': 'none',
   'no-cache': 'none',
+  outdated: 'none',
   'not-found': 'negative',
   validation: 'exact',
   extension: 'exact',

@@ -2,11 +2,12 @@ import { LRUCache } from 'lru-cache';
 import type { Location } from '../location/location.js';
 import type { Region } from '../location/region.js';
 import { withoutCallIds } from '../lost/call-ids.js';
-import { hasWarning, isError, isFailure } from '../lost/errors.js';
+import { isFailure } from '../lost/errors.js';
 import type { Answer, BoundaryReference } from '../lost/messages.js';
 import type { Clock } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
-import { claimOf, type Entry, entryOf, isPlaced, type Kind, type Placed, placedId, type Stored } from './entry.js';
+import { type Disproof, disproofBy, isEvidence } from './disproof.js';
+import { claimOf, type Departure, type Entry, entryOf, isPlaced, type Kind, placedId, type Stored } from './entry.js';
 import type { CacheEvent } from './events.js';
 import type { Fleet } from './fleet/fleet.js';
 import { boundariesOf, type Gist, gistOf, gives, withBoundaries } from './gist.js';
@@ -16,16 +17,10 @@ import { type CacheOptions, SHARES } from './options.js';
 import { disputedPlaces } from './overlaps.js';
 import { digest, type Question } from './question.js';
 
-/** When a query left, and which flushes it came after. */
-export interface Departure {
-  readonly time: number;
-  readonly sequence: number;
-}
-
 export interface Fetched {
   readonly answer: Answer;
-  /** What the first tree said, where the answer is a later one's. */
-  readonly disclaimer?: Answer;
+  /** Which of the question's trees answered. */
+  readonly tree: number;
   readonly departure: Departure;
 }
 
@@ -73,11 +68,16 @@ export class Learner {
   }
 
   async learn(question: Question, fetched: Fetched): Promise<Lesson> {
-    if (fetched.disclaimer) this.#contradict(question, fetched.disclaimer);
-    if (isEvidence(fetched.answer)) {
-      this.#contradict(question, fetched.answer);
-      this.#end(question, fetched.departure);
+    if (this.hear(question, fetched.answer, fetched.departure).outdated) {
+      this.#report({ event: 'graded', grade: 'none', reason: 'outdated' });
+      return {
+        grade: 'none',
+        reason: 'outdated',
+        answer: fetched.answer,
+        wants: [{ want: 'overlap', location: question.location }],
+      };
     }
+    if (isEvidence(fetched.answer)) this.#end(question, fetched.departure);
     const known = this.#referred(question, gistOf(fetched.answer));
     const answer = await this.#prepared(withBoundaries(fetched.answer, () => known));
     const lesson = this.#keep(question, { ...fetched, answer });
@@ -91,7 +91,8 @@ export class Learner {
     const { memory } = this.#holdings;
     const held = question === undefined ? memory.placed(id) : memory.forQuestion(id);
     if (held && held.fetched >= stored.fetched && held.freshUntil >= stored.freshUntil) return [];
-    const entry = this.#holdings.admit(stored);
+    // Another node's clock may be ahead, and no answer of ours could then count as later.
+    const entry = this.#holdings.admit({ ...stored, fetched: Math.min(stored.fetched, this.#clock.now()) });
     return entry?.kind === 'area' && !held ? this.#overlapsOf(entry) : [];
   }
 
@@ -100,39 +101,18 @@ export class Learner {
     return places.map((location) => ({ want: 'overlap', location }));
   }
 
-  #contradict(question: Question, answer: Answer): void {
-    const { location, scope, service } = question;
-    // A civic notFound may come of a mistyped street.
-    const decisive = 'warnings' in answer || (isError(answer, 'notFound') && location.kind !== 'civic');
-    if (!question.plain || !decisive) return;
+  /** Contradicts the areas that the answer disproves. */
+  hear(question: Question, answer: Answer, departure: Departure): Disproof {
     const now = this.#clock.now();
-    for (const area of this.#holdings.memory.near(scope, location)) {
-      if (!this.#isOpenToContradiction(area, now) || gives(answer, area.route) || !area.boundary.holds(location))
-        continue;
-      const contradiction = { claim: area.claim, at: now, until: now + this.#options.maxTtl };
+    const disproof = disproofBy(this.#holdings, question, answer, departure, now, this.#options.maxTtl);
+    for (const { area, contradiction } of disproof.disproved) {
       this.#holdings.contradict(contradiction);
       this.fleet?.announce(contradiction);
       if (area.kind !== 'area' || area.freshUntil <= now) continue;
-      const upstream = gistOf(answer).route || 'notFound';
-      this.#report({
-        event: 'contradiction',
-        service,
-        source: area.source,
-        cached: area.route,
-        upstream,
-        box: area.boundary.box,
-      });
+      const [{ source, route: cached, boundary }, upstream] = [area, gistOf(answer).route || 'notFound'];
+      this.#report({ event: 'contradiction', service: question.service, source, cached, upstream, box: boundary.box });
     }
-  }
-
-  /**
-   * Besides an area: a boundary on trial, which is about to be one; and one whose contradiction is half run out,
-   * so that a boundary which is still wrong never gets to misroute again.
-   */
-  #isOpenToContradiction({ kind, claim }: Placed, now: number): boolean {
-    const earlier = this.#holdings.contradictions.of(claim);
-    if (earlier && earlier.until - now < this.#options.maxTtl / 2) return true;
-    return kind === 'area' || this.#holdings.trials.isRunning(claim, now);
+    return disproof;
   }
 
   /** Ends the question's entry, unless that is from a later query. */
@@ -161,13 +141,14 @@ export class Learner {
     const wasArea = memory.placed(placedId('area', claim));
     const trial = wasArea?.tried ? 'passed' : boundary ? trials.stateOf(claim, boundary, gist.source, now) : 'needless';
     const contradicted = contradictions.bars(claim, departure.time);
-    const grading = gradeOf(question, answer, { laterTree: fetched.disclaimer !== undefined, contradicted, trial });
+    const grading = gradeOf(question, answer, { laterTree: fetched.tree > 0, contradicted, trial });
     if (grading.grade === 'none') return { ...grading, answer, wants: [] };
 
     const store = (kind: Kind, key?: string): Entry | undefined => {
       const entry = this.#holdings.admit({
         kind,
-        scope: question.scope,
+        // A boundary is kept with the tree that drew it, which may be a later one.
+        scope: key ? question.scope : question.scopes[fetched.tree],
         question: key,
         answer: forOthers(answer, question),
         fetched: departure.time,
@@ -234,11 +215,6 @@ export class Learner {
     };
     return { want: 'trial', points, settle };
   }
-}
-
-/** A failure or a default mapping says nothing about the location. */
-function isEvidence(answer: Answer): boolean {
-  return !isFailure(answer) && !hasWarning(answer, 'defaultMappingReturned');
 }
 
 function referenceName(question: Question, { source, key }: BoundaryReference, route: string): string {

@@ -35,7 +35,9 @@ function byAge(holdings: Holdings, question: Question, now: number): Found {
   }
   const area = conflict ? undefined : best;
   if (area && now < area.freshUntil) return { hit: area };
-  return own?.kind === 'negative' ? { hit: own } : { stale: own ?? area, conflict };
+  if (own?.kind === 'negative') return { hit: own };
+  const overtaken = own && area && own.route !== area.route && own.fetched < area.fetched;
+  return overtaken ? { conflict: true } : { stale: own ?? area, conflict };
 }
 
 function forQuestion(holdings: Holdings, question: Question, now: number): Entry | undefined {
@@ -49,10 +51,14 @@ function forQuestion(holdings: Holdings, question: Question, now: number): Entry
 /** Of the boundaries that hold the centre: one that is not contradicted, then the smallest, then the newest. */
 export function lastResort(holdings: Holdings, question: Question, now: number): Entry | undefined {
   const contradicted = ({ claim, fetched }: Placed): number => Number(holdings.contradictions.covers(claim, fetched));
-  return holdings.memory
-    .near(question.scope, question.location)
-    .filter((entry) => isAlive(holdings, entry, now) && entry.boundary.holdsCentre(question.location))
-    .sort((a, b) => contradicted(a) - contradicted(b) || bySizeThenAge(a, b, question))[0];
+  for (const scope of question.scopes) {
+    const [best] = holdings.memory
+      .near(scope, question.location)
+      .filter((entry) => isAlive(holdings, entry, now) && entry.boundary.holdsCentre(question.location))
+      .sort((a, b) => contradicted(a) - contradicted(b) || bySizeThenAge(a, b, question));
+    if (best) return best;
+  }
+  return undefined;
 }
 
 function bySizeThenAge(a: Placed, b: Placed, { location: place }: Question): number {

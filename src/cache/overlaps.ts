@@ -9,8 +9,14 @@ const MAX_CHECKS = 8;
 export function disputedPlaces(holdings: Holdings, area: Placed, now: number): Location[] {
   const places = new Set<Location>();
   for (const other of holdings.memory.around(area.scope, area.boundary)) {
-    if (other.kind !== 'area' || other.route === area.route || holdings.endOf(other) <= now) continue;
-    const place = heldOf(other, area) ?? heldOf(area, other);
+    if (
+      other.route === area.route ||
+      holdings.endOf(other) <= now ||
+      holdings.contradictions.covers(other.claim, other.fetched)
+    )
+      continue;
+    // A last resort gives no hits itself, but may show a hole that the new area lacks.
+    const place = heldOf(other, area) ?? (other.kind === 'area' ? heldOf(area, other) : undefined);
     if (place && places.add(place).size >= MAX_CHECKS) break;
   }
   return [...places];

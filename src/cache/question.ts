@@ -49,6 +49,12 @@ export class Question {
     this.#secret = options.secret;
   }
 
+  /** Its own scope, then those of the next trees, whose boundaries can be a last resort. */
+  get scopes(): string[] {
+    const start = this.scope.slice(0, -this.trees[0].tree.length);
+    return this.trees.map(({ tree }) => start + tree);
+  }
+
   /** Equal for equal questions. It is a hash, so that what is stored under it holds no caller's location. */
   get key(): string {
     if (this.#key === undefined) {

@@ -2,6 +2,8 @@
 
 const SERVER_NAME = /^(?:[a-z0-9-]+\.)+[a-z0-9]+$/i;
 const MAX_NAME = 253;
+/** Also bounds the parsing of a URL's host, whose time grows with the square of its length. */
+const MAX_URI = 2048;
 
 export function isServerName(text: string): boolean {
   return text.length <= MAX_NAME && SERVER_NAME.test(text);
@@ -12,7 +14,7 @@ export function sameName(a: string, b: string): boolean {
 }
 
 export function isHttpUrl(text: string): boolean {
-  return /^https?:\/\//i.test(text) && URL.canParse(text);
+  return text.length <= MAX_URI && /^https?:\/\//i.test(text) && URL.canParse(text);
 }
 
 /** A name that the schema allows for whatever a peer calls a server. A URL gives its host. */
@@ -26,7 +28,6 @@ export function asServerName(text: string): string {
 /** Proxies copy a mapping's URI into SIP headers, so nothing may be in it that could end one. */
 const URI = /^[a-z][a-z0-9+.-]*:[^\s<>"\p{Cc}\p{Cs}\ufffe\uffff]+$/iu;
 const IPV6_HOST = /(?<=[:@]|\/\/)\[[0-9a-f:.]+\](?=$|[:;/?#])/i;
-const MAX_URI = 2048;
 
 export function isUri(text: string): boolean {
   if (text.length > MAX_URI || !URI.test(text)) return false;

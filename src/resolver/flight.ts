@@ -8,8 +8,6 @@ import type { Report, Step } from './trace.js';
 export class Flight implements Trip {
   readonly deadline: number;
   readonly steps: Step[] = [];
-  /** The server now being asked is known to be down. */
-  down = false;
   /** Set when upstream has answered or failed. The cache may still be indexing the boundary. */
   answer: Answer | undefined;
   lesson: Lesson | undefined;
@@ -17,6 +15,7 @@ export class Flight implements Trip {
   readonly #clock: Clock;
   readonly #report: Report;
   readonly #waiters = new Set<() => void>();
+  #stillDown: (() => boolean) | undefined;
 
   constructor(deadline: number, clock: Clock, report: Report) {
     this.deadline = deadline;
@@ -24,9 +23,14 @@ export class Flight implements Trip {
     this.#report = report;
   }
 
-  onDown(down: boolean): void {
-    this.down = down;
-    if (down) this.#wake();
+  /** The server now being asked is known to be down. */
+  get down(): boolean {
+    return this.answer === undefined && (this.#stillDown?.() ?? false);
+  }
+
+  onDown(stillDown: (() => boolean) | undefined): void {
+    this.#stillDown = stillDown;
+    if (stillDown) this.#wake();
   }
 
   onStep(step: Step): void {

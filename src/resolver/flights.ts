@@ -93,10 +93,12 @@ export class Flights {
     const departure = cache.departure();
     let target: string | undefined;
     try {
-      const result = await recursion.ask(query, trees, flight);
+      const result = await recursion.ask(query, trees, flight, (disclaimer) =>
+        cache.disclaimed(question, disclaimer, departure),
+      );
       target = result.target;
       flight.answer = result.answer;
-      flight.down = false;
+
       flight.lesson = await cache.learn(question, { ...result, departure });
       const { answer, grade, reason, stored } = flight.lesson;
       flight.answer = answer;

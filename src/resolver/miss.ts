@@ -57,15 +57,18 @@ export class Miss {
       const served = this.#lookAgain(false);
       if (served) return served;
     }
-    const shared = flights.equalTo(question);
-    if (shared) {
+    for (let shared = flights.equalTo(question); shared; shared = flights.equalTo(question)) {
       this.#steps.push({ step: 'wait', for: 'question' });
-      const served = await this.#follow(shared);
-      // A loop may lie in the other caller's path alone.
-      if (!isError(served.answer, 'loop')) return served;
+      const standIn = await this.#standInFor(shared);
+      if (standIn) return standIn;
+      // A loop may lie in the other caller's path alone, and its time may have run out long before ours.
+      if (shared.answer && isError(shared.answer, 'loop')) break;
+      const cutShort = shared.answer && isError(shared.answer, 'serverTimeout') && shared.deadline <= this.#now() + 1;
+      if (!cutShort || this.#deadline - this.#now() < this.#parts.timeout / 4) return this.#outcomeOf(shared);
     }
     const own = this.#start();
-    return own ? this.#follow(own) : this.#afterFailure(this.#error('serverError', 'too many queries are upstream'));
+    if (!own) return this.#afterFailure(this.#error('serverError', 'too many queries are upstream'));
+    return (await this.#standInFor(own)) ?? this.#outcomeOf(own);
   }
 
   /** Callers of one stale area wait for the first of them, whose answer may settle their location too. */
@@ -91,10 +94,7 @@ export class Miss {
     });
   }
 
-  async #follow(flight: Flight): Promise<Served> {
-    const standIn = await this.#standInFor(flight);
-    this.#steps.push(...flight.steps);
-    if (standIn) return standIn;
+  #outcomeOf(flight: Flight): Served {
     const answer = flight.answer ?? this.#error('serverTimeout', 'no answer came from upstream in time');
     return isFailure(answer) ? this.#afterFailure(answer) : { answer, rule: 'upstream' };
   }
@@ -104,15 +104,17 @@ export class Miss {
     const staleAt = this.#started + this.#parts.staleAfter;
     // A flight ends by its own deadline, and then knows better than we do why it failed.
     const deadline = this.#deadline + (flight.deadline > this.#deadline ? 0 : 1);
+    let served: Served | undefined;
     while (!flight.landed && this.#now() < deadline) {
       const late = this.#now() >= staleAt;
       if (!flight.answer && (late || flight.down)) {
-        const served = this.#lookAgain(true) ?? (late && flight.down ? this.#doubtfulRoute() : undefined);
-        if (served) return served;
+        served = this.#lookAgain(true) ?? (late && flight.down ? this.#doubtfulRoute() : undefined);
+        if (served) break;
       }
       await flight.news(late ? deadline : Math.min(staleAt, deadline));
     }
-    return undefined;
+    this.#steps.push(...flight.steps);
+    return served;
   }
 
   #afterFailure(answer: Answer): Served {

@@ -17,16 +17,14 @@ export interface Delegation extends Tree {
 /** One trip upstream, which may take many hops. */
 export interface Trip {
   readonly deadline: number;
-  /** Told at each hop whether the server now being asked is known to be down. */
-  onDown(down: boolean): void;
+  /** Given the way to ask whether it still is, when the server now being asked is known to be down; undefined at each hop. */
+  onDown(stillDown: (() => boolean) | undefined): void;
   onStep(step: Step): void;
 }
 
 export interface Result {
   /** A response, whose path holds only the servers after us, or errors. Never a redirect. */
   readonly answer: Answer;
-  /** What the first tree said, if it passed the question on to a later one. */
-  readonly disclaimer?: Answer;
   /** The name or URL that answered. */
   readonly target?: string;
 }
@@ -46,12 +44,18 @@ export class Recursion {
   }
 
   /** Tries each tree in turn, for as long as they say that the place is not theirs. */
-  async ask(query: LocatedQuery, trees: readonly Delegation[], trip: Trip): Promise<Result> {
-    const first = await this.#descend(query, trees[0].servers, trip);
+  async ask(
+    query: LocatedQuery,
+    trees: readonly Delegation[],
+    trip: Trip,
+    onPassedOn?: (disclaimer: Answer) => void,
+  ): Promise<Result & { tree: number }> {
+    const first = { ...(await this.#descend(query, trees[0].servers, trip)), tree: 0 };
     if (!isDisclaimer(first.answer)) return first;
-    for (const { servers } of trees.slice(1)) {
-      const later = await this.#descend(query, servers, trip);
-      if (!isDisclaimer(later.answer)) return { ...later, disclaimer: first.answer };
+    for (let tree = 1; tree < trees.length; tree++) {
+      if (tree === 1) onPassedOn?.(first.answer);
+      const later = await this.#descend(query, trees[tree].servers, trip);
+      if (!isDisclaimer(later.answer)) return { ...later, tree };
     }
     return first;
   }
@@ -88,7 +92,7 @@ export class Recursion {
           trip,
         );
 
-      trip.onDown(false);
+      trip.onDown(undefined);
       const outcome = await this.#upstream.ask(unvisited, { ...asked, path }, attemptOf(trip, validation));
       if ('failure' in outcome) return this.#failure(outcome.failure, outcome.message, trip);
       const { answer, server, target } = outcome;
@@ -120,7 +124,12 @@ export class Recursion {
 }
 
 function attemptOf(trip: Trip, validation: boolean): Attempt {
-  return { deadline: trip.deadline, validation, onDown: () => trip.onDown(true), report: (step) => trip.onStep(step) };
+  return {
+    deadline: trip.deadline,
+    validation,
+    onDown: (stillDown) => trip.onDown(stillDown),
+    report: (step) => trip.onStep(step),
+  };
 }
 
 /** Every mapping names its service, and one for another service comes with the warning (RFC 5222 §5.4, §13.2). */

@@ -6,8 +6,8 @@ export interface Attempt {
   readonly deadline: number;
   /** Servers for `LoST-Validation` come first (RFC 8917). */
   readonly validation: boolean;
-  /** Called at most once, when all the targets are known to be down. The attempt goes on. */
-  readonly onDown?: () => void;
+  /** Called at most once, when all the targets are known to be down. The attempt goes on, and they may come back. */
+  readonly onDown?: (stillDown: () => boolean) => void;
   /** Not called once the outcome is known. */
   readonly report?: (step: UpstreamStep) => void;
 }

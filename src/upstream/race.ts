@@ -45,7 +45,7 @@ export class Race {
   #lanes: readonly Lane[] = [];
   /** Undefined once the outcome is known. */
   #resolve: ((outcome: Outcome) => void) | undefined;
-  #onDown: (() => void) | undefined;
+  #onDown: Attempt['onDown'];
   #kind: FailureKind = 'serverError';
   /** A server's own <errors>, which says more than ours could. */
   #refusal: Outcome | undefined;
@@ -200,7 +200,7 @@ export class Race {
     // Names that do not exist are no outage.
     if (!this.#lanes.every(hopeless) || this.#lanes.every(({ listing }) => listing.result === 'none')) return;
     this.#onDown = undefined;
-    onDown();
+    onDown(() => this.#lanes.every(hopeless));
   }
 
   #reportDns({ server, result, urls }: Listing): void {

@@ -42,6 +42,8 @@ test('a civic area serves the addresses that match it, but no validation', async
 
 test.each([
   ['extension', maps(COUNTY, SHERIFF), farm, extension('asOf')],
+  ['extension', maps(COUNTY, SHERIFF), farm, { attributes: [{ namespace: '', name: 'asOf', value: '2031' }] }],
+  ['extension', maps(COUNTY, SHERIFF), farm, { locationExtensions: extension('confidence').extensions }],
   ['overlapping-service', maps(COUNTY, SHERIFF), farm, { service: 'urn:service:food' }],
   ['several-mappings', twice, farm],
   ['no-boundary', maps(null, SHERIFF), farm],
@@ -170,4 +172,36 @@ test("a client gets upstream's reference until the boundary is fetched, then our
 test('no reference is given to a boundary that we do not hold', async () => {
   const { ask } = await world(maps(COUNTY, SHERIFF, { expires: 'NO-CACHE' }));
   expect((await ask(farm)).mapping).toMatchObject({ boundary: undefined, reference: undefined });
+});
+
+const referring =
+  (uri, area, ms = 0) =>
+  (asked) => {
+    const boundary = () => ({ type: 'getServiceBoundaryResponse', boundary: region(area), warnings: [], path: [] });
+    return (asked.query.key ? slowly(ms, boundary) : maps(null, uri, { reference: { source: TREE, key: 'same' } }))(
+      asked,
+    );
+  };
+
+test("upstream's key is trusted only for the same URIs, and only until a flush", async () => {
+  const { ask, now, clock, cache, forest } = await world(referring(SHERIFF, COUNTY));
+  const askAndFetch = (place) => ask(place).then(() => clock.advance(1));
+  await askAndFetch(farm);
+  now(referring(POLICE, polygon(jagged(39, 39, 41, 41))));
+  await askAndFetch(abroad);
+  expect((await ask(point(40.5, 40))).rule).toBe('area');
+  cache.flush({ sourceId: 'unrelated' });
+  await askAndFetch(point(50, 50));
+  expect(forest.asked.filter(({ query }) => query.key)).toHaveLength(3);
+});
+
+test('a boundary that arrives late does not revive an answer that a newer one ended', async () => {
+  const { ask, now, clock, cache } = await world(referring(SHERIFF, COUNTY, 500), {
+    cache: { mode: 'upstream-first' },
+  });
+  await ask(farm);
+  now(maps(null, POLICE));
+  await ask(farm);
+  await clock.advance(500);
+  expect(cache.usage().entries.area).toBe(0);
 });

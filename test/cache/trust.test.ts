@@ -168,3 +168,37 @@ test('with no room to remember a contradiction, no area is let in until it would
   expect(cache.usage().bytes).toBeLessThan(3000);
   expect((await ask(farm)).reason).toBe('contradicted');
 });
+
+test('a slow answer does not overturn a later one, but has the place asked again', async () => {
+  const { ask, now, clock, events } = await world(slowly(1000, maps(COUNTY, SHERIFF)));
+  clock.after(100, () => {
+    now(maps(COUNTY, POLICE));
+    ask(square);
+  });
+  await ask(farm);
+  await clock.advance(1000);
+  expect(events).toContainEqual({ event: 'graded', grade: 'none', reason: 'outdated' });
+  expect(await ask(mill)).toMatchObject({ uri: POLICE, rule: 'area' });
+  expect(events).toContainEqual({ event: 'background', job: 'overlap', dropped: false });
+  expect(named(events, 'contradiction')).toEqual([]);
+});
+
+test('a town that is only a last resort still shows that the county lacks its hole', async () => {
+  const { ask, now } = await world(maps(TOWN, POLICE));
+  await ask(circle(10.89, 20.8, 3000));
+  now(enclave(TOWN));
+  await ask(farm);
+  expect((await ask(square)).uri).toBe(POLICE);
+});
+
+test("a tree's notFound ends its area at once, however long the next tree takes", async () => {
+  const coverage = [{ service: 'urn:service:sos', server: 'tree.example' }, { server: 'next.example' }];
+  const { ask, now, clock } = await world(
+    { 'tree.example': maps(COUNTY, SHERIFF), 'next.example': slowly(600, maps(null, POLICE)) },
+    { coverage },
+  );
+  await ask(farm);
+  await clock.advance(3600_000);
+  now(says('notFound'));
+  expect((await ask(mill)).uri).toBe(POLICE);
+});

@@ -110,7 +110,7 @@ test.each([
   ['badRequest', /32 deep/, at(POINT, '<g:x>'.repeat(32) + '</g:x>'.repeat(32))],
   ['badRequest', /32 vias/, at(POINT, `<path>${'<via source="a.example"/>'.repeat(33)}</path>`)],
   ['badRequest', /500000 elements/, at(POINT, `<path>${'<a/>'.repeat(500_000)}</path>`)],
-  ['badRequest', /extensions take/, at(POINT, '<g:x/>'.repeat(5000), `xmlns:long="urn:${'x'.repeat(1000)}"`)],
+  ['badRequest', /extensions take/, at(POINT, '<g:x/>'.repeat(100), `xmlns:long="urn:${'x'.repeat(1000)}"`)],
   ['badRequest', /no <location>/, find(SERVICE)],
   ['badRequest', /no <service>/, at(POINT).replace(SERVICE, '')],
   ['badRequest', /more than one <service>/, at(POINT, SERVICE)],
@@ -133,6 +133,7 @@ test.each([
     /one shape/,
     at(`<g:MultiGeometry><g:geometryMembers>${POINT}${POINT}</g:geometryMembers></g:MultiGeometry>`),
   ],
+  ['locationInvalid', /too long/, at(civic(`<A3>${'\u0301'.repeat(1001)}</A3>`))],
   ['locationInvalid', /is empty/, at(civic(''))],
 ])('%s %s names the cause, and never the location', (kind, cause, xml) => {
   expect(() => readQuery(xml)).toThrow(expect.objectContaining({ kind, message: expect.stringMatching(cause) }));

@@ -1,6 +1,8 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { folderWith } from '../support/folder.js';
 import { broken, maps, redirects, refusing, says, silent, slowly } from '../support/forest.js';
-import { address, circle, jagged, point, polygon, SOS } from '../support/places.js';
+import { address, circle, geoJson, jagged, point, polygon, SOS } from '../support/places.js';
 import { abroad, COUNTY, farm, mill, POLICE, RELAY, SHERIFF, square, TOWN } from '../support/valley.js';
 import { TREE, world } from '../support/world.js';
 
@@ -149,4 +151,34 @@ test.each(['notFound', 'locationInvalid', 'SRSInvalid'])(
 test('the fallback also fills a gap in our own table', async () => {
   const { ask } = await world(silent, { ...FALLBACK, coverage: [{ civic: { country: 'IS' }, server: TREE }] });
   expect(await ask(farm)).toMatchObject({ uri: RELAY, ms: 0 });
+});
+
+test('a server that has come back is waited for again', async () => {
+  const { ask, now } = await world(refusing, FALLBACK);
+  await ask(farm);
+  now(slowly(600, maps(null, POLICE)));
+  expect((await ask(abroad)).uri).toBe(POLICE);
+});
+
+test('an old answer to the same question is not sent for a slow tree once an area has said otherwise', async () => {
+  const { ask, now, clock } = await world(maps(null, SHERIFF));
+  await ask(mill);
+  await clock.advance(7200_000);
+  now(slowly(500, maps(COUNTY, POLICE)));
+  await ask(farm);
+  await clock.advance(7200_000);
+  expect((await ask(mill)).uri).toBe(POLICE);
+});
+
+test("a later tree's boundary is a last resort only where the table would ask that tree", async () => {
+  const file = join(folderWith({ 'c.json': geoJson([{ server: TREE }, jagged(10, 20, 11, 21)]) }), 'c.json');
+  const inner = join(
+    folderWith({ 'c.json': geoJson([{ server: 'next.example' }, jagged(10, 20, 10.5, 21)]) }),
+    'c.json',
+  );
+  const scripts = { [TREE]: says('notFound'), 'next.example': maps(COUNTY, SHERIFF) };
+  const { ask, now } = await world(scripts, { coverage: [{ file, service: SOS }, { file: inner }] });
+  await ask(farm);
+  now(refusing);
+  expect([(await ask(mill)).rule, (await ask(square)).rule]).toEqual(['last-resort', 'failure']);
 });

@@ -18,15 +18,21 @@ test('equal questions in flight share one query', async () => {
 });
 
 test("a loop in one caller's path is not passed on to another", async () => {
-  const { resolver, clock } = await world({
-    'guide.example': slowly(10, redirects(TREE)),
-    [TREE]: maps(null, SHERIFF),
-  });
+  const scripts = { 'guide.example': slowly(10, redirects(TREE)), [TREE]: maps(null, SHERIFF) };
+  const { resolver, clock } = await world(scripts, { fallback: [{ uri: POLICE }] });
   const asking = [[{ source: TREE }], []].map((path) => resolver.resolve(findService(farm, { path })));
-  expect((await clock.until(Promise.all(asking))).map(({ answer }) => answer.type)).toEqual([
-    'errors',
-    'findServiceResponse',
-  ]);
+  expect((await clock.until(Promise.all(asking))).map(({ rule }) => rule)).toEqual(['fallback', 'upstream']);
+});
+
+test('a caller who joined a query near its deadline gets the rest of its own time', async () => {
+  const { ask, now, clock } = await world(silent);
+  let late;
+  clock.after(1950, () => {
+    now(maps(null, SHERIFF));
+    late = ask(farm);
+  });
+  await ask(farm);
+  expect(await late).toMatchObject({ uri: SHERIFF, ms: 50 });
 });
 
 test('a crowd on a border costs one query for each side', async () => {

@@ -7,18 +7,31 @@ const HITS = ['area', 'question'];
 /** Holds what callers of one node get against the forest's truth. */
 export class Judge {
   #flushes = [];
+  #disturbedAt = -Infinity;
   /** Mappings that have given hits by area, and so were in the cache as areas. */
   #areas = new Set();
   #disproved = new Map();
   /** Mappings that the cache said it kept with their boundary. */
   #kept = [];
 
-  constructor(servers, config, { honest, roomy }) {
-    Object.assign(this, { servers, config, honest, roomy });
+  constructor(servers, config, { honest, roomy }, onContradiction) {
+    Object.assign(this, { servers, config, honest, roomy, onContradiction });
   }
 
-  flushed(filter, time) {
-    this.#flushes.push({ filter, time });
+  /** It binds callers who come after `since`. One that the store may have lost binds hits only. */
+  flushed({ filter, time, since = time, mayBeLost }) {
+    this.#flushes.push({ filter, time, since, mayBeLost });
+    this.disturbed(since);
+  }
+
+  /** Entries from before this time may have been flushed or made to expire. */
+  disturbed(time) {
+    this.#disturbedAt = time;
+  }
+
+  contradicted(contradiction) {
+    if (!(this.#disproved.get(contradiction.claim)?.time >= contradiction.time))
+      this.#disproved.set(contradiction.claim, contradiction);
   }
 
   hear({ location, position, service, started, ended, resolution: { answer, rule, steps } }) {
@@ -32,7 +45,7 @@ export class Judge {
     }
 
     assert.equal(given.service, service);
-    assert.ok(!this.#isFlushed(given, started), `a flushed mapping was served as ${rule}`);
+    assert.ok(!this.#isFlushed(given, started, rule), `a flushed mapping was served as ${rule}`);
     const freshUntil = given.time + Math.min(this.servers.ttl, cache.maxTtl);
     if (HITS.includes(rule)) assert.ok(ended < freshUntil, 'an expired mapping was a hit');
     else if (rule !== 'upstream') assert.ok(ended < freshUntil + cache.maxStale, 'a mapping outlived maxStale');
@@ -47,11 +60,11 @@ export class Judge {
   }
 
   #hitByArea(given, started) {
-    const { time, mapping } = this.#disproved.get(given.claim) ?? {};
+    const { time, mapping, since } = this.#disproved.get(given.claim) ?? {};
     // In a cramped cache the area may have been evicted before upstream disagreed, and may then come again.
     // An audit may have come first, unseen by us, and then half of the bar's time is sure to be left.
     const barred = this.roomy ? given.time < time + this.config.cache.maxTtl / 2 : given === mapping;
-    assert.ok(!(barred && started > time), 'a contradicted boundary gave a hit');
+    assert.ok(!(barred && started > since), 'a contradicted boundary gave a hit');
     if (!given.civic) this.#areas.add(given);
   }
 
@@ -61,7 +74,11 @@ export class Judge {
     for (const area of this.#areas) {
       if (!this.#isAlive(area, time)) this.#areas.delete(area);
       else if (area.service === given.service && area.uri !== given.uri && area.holds(location.at)) {
-        this.#disproved.set(area.claim, { time, mapping: area });
+        // Only an answer that was asked for later can contradict.
+        if (area.time >= given.time - this.config.upstream.timeout) continue;
+        const contradiction = { claim: area.claim, time, mapping: area, since: time };
+        this.contradicted(contradiction);
+        this.onContradiction(contradiction);
         for (const twin of this.#areas) if (twin.claim === area.claim) this.#areas.delete(twin);
       }
     }
@@ -80,16 +97,14 @@ export class Judge {
   #isAlive(given, time) {
     const { cache, upstream } = this.config;
     const left = given.time - upstream.timeout;
-    return (
-      time < left + Math.min(this.servers.ttl, cache.maxTtl) + cache.maxStale && !(this.#flushes.at(-1)?.time >= left)
-    );
+    return time < left + Math.min(this.servers.ttl, cache.maxTtl) + cache.maxStale && this.#disturbedAt < left;
   }
 
-  #isFlushed(given, started) {
-    return this.#flushes.some(({ time, filter: { service, source, bbox } }) => {
+  #isFlushed(given, started, rule) {
+    return this.#flushes.some(({ time, since, mayBeLost, filter: { service, source, bbox } }) => {
       const named = (!service || given.service.startsWith(service)) && (!source || given.server === source);
       const placed = !bbox || inside([bbox.south, bbox.west, bbox.north, bbox.east], given.position);
-      return given.time < time && time < started && named && placed;
+      return given.time < time && since < started && named && placed && (!mayBeLost || HITS.includes(rule));
     });
   }
 }

@@ -5,6 +5,7 @@ import { settingsFrom } from '../../src/config/load.js';
 import { findService, SOS } from '../support/places.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { chanceFrom } from './chance.js';
+import { Fleet } from './fleet.js';
 import { Judge } from './judge.js';
 import { Land, STATES } from './land.js';
 import { GUIDE, SERVERS, Servers } from './servers.js';
@@ -43,36 +44,56 @@ export async function simulate(seed) {
   const land = new Land(chance, kind.honest);
   const servers = new Servers(land, clock, chance);
   const settings = await settingsOf(chance, kind.roomy);
-  const judge = new Judge(servers, settings.config, kind);
+  const { config } = settings;
+  const fleet = seed % 3 === 0 ? new Fleet(clock, chance) : undefined;
   const tally = {};
   const count = (name) => Object.assign(tally, { [name]: (tally[name] ?? 0) + 1 });
   const failures = [];
   const report = (event) => (event.event === 'fault' ? failures.push(event.error) : count(event.event));
-  const transport = servers.transport();
-  const start = () => assemble(settings, { clock, transport, random: chance.next, report });
-  let node = await start();
   let waiting = 0;
 
-  const call = async ({ location, position }) => {
+  /** The snapshot is read before the node joins its fleet, as `assemble` does with a file. */
+  const start = async (node, snapshot) => {
+    Object.assign(node, await assemble(settings, { clock, transport: node.transport, random: chance.next, report }));
+    if (snapshot) assert.equal((await restore(node.cache.holdings, snapshot)).damage, undefined);
+    if (fleet) node.cache.join(node.link);
+  };
+  const nodes = Array.from({ length: fleet ? pick(2, 3) : 1 }, () => ({
+    transport: servers.transport(),
+    link: fleet?.connect(),
+    judge: new Judge(servers, config, kind, (contradiction) => fleet?.spread({ contradiction })),
+  }));
+  for (const node of nodes) await start(node);
+  fleet?.judges.push(...nodes.map(({ judge }) => judge));
+
+  const call = async ({ resolver, cache, judge }, { location, position }) => {
     const [started, service] = [clock.now(), odds(0.85) ? SOS : `${SOS}.fire`];
     waiting++;
-    const resolution = await node.resolver.resolve(findService(location, { service }));
+    const resolution = await resolver.resolve(findService(location, { service }));
     waiting--;
     count(resolution.rule);
+    for (const { step, result } of resolution.steps) if (step === 'redis') count(`redis ${result}`);
     judge.hear({ location, position, service, started, ended: clock.now(), resolution });
-    assert.ok(node.cache.usage().bytes <= settings.config.cache.maxMemory, 'the cache is over maxMemory');
+    assert.ok(cache.usage().bytes <= config.cache.maxMemory, 'the cache is over maxMemory');
   };
   const quiet = async () => {
-    await clock.advance(settings.config.upstream.timeout + 1);
+    await clock.advance(config.upstream.timeout + 1);
     assert.equal(waiting, 0, 'a query did not end');
   };
-  const restart = async () => {
+  const restart = async (node) => {
     await quiet();
     await node.close();
-    const lines = [...snapshotLines(node.cache.holdings)].map((line) => line.trimEnd());
-    node = await start();
-    assert.equal((await restore(node.cache.holdings, lines)).damage, undefined);
-    await clock.advance(0);
+    await start(
+      node,
+      [...snapshotLines(node.cache.holdings)].map((line) => line.trimEnd()),
+    );
+    fleet?.restarted();
+  };
+  const flush = ({ cache, judge }) => {
+    const notice = { filter: filterOf(land, chance), time: clock.now() };
+    cache.flush(notice.filter);
+    judge.flushed(notice);
+    fleet?.spread({ flush: notice });
   };
 
   let caller = land.callerAt(land.somewhere());
@@ -81,28 +102,24 @@ export async function simulate(seed) {
     for (let crowd = pick(1, 1, 3, 12); crowd > 0; crowd--, sent++) {
       if (odds(0.85))
         caller = land.callerAt(odds(0.5) ? land.somewhere() : { ...scene, lat: scene.lat + chance.next() / 200 });
-      call(caller).catch((error) => failures.push(error));
+      call(pick(...nodes), caller).catch((error) => failures.push(error));
     }
     if (odds(0.02)) land.change();
     if (odds(0.015)) servers.moods.set(pick(...SERVERS), pick('slow', 'silent', 'dead', 'failing'));
     if (odds(0.02)) servers.moods.clear();
-    if (odds(0.006)) {
-      const filter = filterOf(land, chance);
-      node.cache.flush(filter);
-      judge.flushed(filter, clock.now());
-    }
-    if (odds(0.002)) await restart();
+    if (odds(0.002)) await restart(pick(...nodes));
+    if (odds(0.006)) flush(pick(...nodes));
+    fleet?.step();
     await clock.advance(pick(0, 5, 40, 200, 200, 2000));
   }
 
   await quiet();
-  await node.close();
+  for (const node of nodes) await node.close();
   await clock.advance(10_000);
   if (failures.length > 0) throw failures[0];
-  assert.ok(
-    transport.mostOpen <= settings.config.limits.inFlight,
-    `${transport.mostOpen} queries were upstream at once`,
-  );
-  assert.deepEqual([node.resolver.inFlight, clock.pending], [0, 0], 'work was left behind');
+  for (const { transport, resolver } of nodes) {
+    assert.ok(transport.mostOpen <= config.limits.inFlight, `${transport.mostOpen} queries were upstream at once`);
+    assert.deepEqual([resolver.inFlight, clock.pending], [0, 0], 'work was left behind');
+  }
   return tally;
 }

@@ -17,5 +17,6 @@ test(`the cache keeps its promises in random forests (seeds ${range})`, { timeou
   expect(failures).toEqual([]);
   // A run in which these never happen would prove nothing.
   const rules = ['area', 'question', 'negative', 'upstream', 'stale', 'last-resort', 'fallback', 'failure'];
-  if (last - first >= 20) expect([...seen]).toEqual(expect.arrayContaining([...rules, 'contradiction', 'trial']));
+  if (last - first >= 20)
+    expect([...seen]).toEqual(expect.arrayContaining([...rules, 'contradiction', 'trial', 'redis hit', 'fleet-break']));
 });

@@ -39,6 +39,13 @@ export class VirtualClock {
     this.#now = end;
   }
 
+  /** Moves on by `ms` as for a process that was paused: timers that fell due run late, and once. */
+  jump(ms) {
+    this.#now += ms;
+    for (const timer of this.#timers) timer.at = Math.max(timer.at, this.#now);
+    return this.advance(0);
+  }
+
   /** Moves on just as far as `promise` needs. */
   async until(promise) {
     let done = false;

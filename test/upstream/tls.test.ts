@@ -1,26 +1,14 @@
-import { execFileSync, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import net from 'node:net';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { certificate } from '../support/certificate.js';
+import { has } from '../support/programs.js';
 import { dnsReply, dnsServer, httpServer, network, routes } from './loopback.js';
 
 const ROUTE = { type: 'findServiceResponse' };
 const TLS_FAILED = { message: expect.stringContaining('TLS failed'), replied: false };
 
-function certificate(altName = 'IP:127.0.0.1') {
-  const folder = mkdtempSync(join(tmpdir(), 'lost-tls-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  const [cert, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
-  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=test'.split(' ');
-  const rest = ['-addext', `subjectAltName=${altName}`, '-keyout', key, '-out', cert];
-  execFileSync('openssl', [...request, ...rest], { stdio: 'ignore' });
-  return { cert: readFileSync(cert, 'utf8'), key: readFileSync(key, 'utf8') };
-}
-
-describe.skipIf(spawnSync('openssl', ['version']).error)('with certificates', () => {
+describe.skipIf(!has('openssl'))('with certificates', () => {
   test('TLS can be mutual', async () => {
     const [theirs, ours] = [certificate(), certificate()];
     const server = await httpServer(routes, { ...theirs, ca: ours.cert, requestCert: true });

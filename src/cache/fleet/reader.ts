@@ -12,6 +12,8 @@ import type { SharedStore } from './store.js';
 
 /** Of the areas whose box holds the location. A county has two or three such neighbours. */
 const MAX_CANDIDATES = 12;
+/** Trees behind the first can give a last resort. */
+const MAX_TREES = 3;
 
 /** Finds what the fleet knows about a question, in two round trips. */
 export class FleetReader {
@@ -30,7 +32,8 @@ export class FleetReader {
   }
 
   async entriesFor(question: Question): Promise<Stored[]> {
-    const lists = question.emergency ? cellsAt(question.location).map(this.#keys.cells(question.scope)) : [];
+    const scopes = question.emergency ? question.scopes.slice(0, MAX_TREES) : [];
+    const lists = scopes.flatMap((scope) => cellsAt(question.location).map(this.#keys.cells(scope)));
     const now = this.#clock.now();
     const [own, ...members] = await Promise.all([
       question.validation ? undefined : this.#entry(question.key),
@@ -50,7 +53,7 @@ export class FleetReader {
     return [own, ...areas].flatMap((unjoined, i) => {
       const stored = unjoined?.join((key) => regions[keys.indexOf(key)]);
       // A sound record under the wrong key would answer for another question.
-      return stored?.scope === question.scope && entryOf(stored).id === ids[i] ? [stored] : [];
+      return stored && question.scopes.includes(stored.scope) && entryOf(stored).id === ids[i] ? [stored] : [];
     });
   }
 

@@ -11,6 +11,9 @@ import { shapeFrame } from './shape.js';
 
 /** The registry has fewer than 60 elements; this leaves room for each in several languages. */
 const MAX_CIVIC_ELEMENTS = 256;
+/** Normalizing a value can take time that grows with the square of its length. */
+const MAX_CIVIC_VALUE = 1000;
+const MAX_CIVIC_ADDRESS = 10_000;
 
 type Profile = 'geodetic' | 'civic' | 'either';
 
@@ -77,20 +80,25 @@ export function boundaryFrame(element: Element, parts: Location[]): Frame | unde
 
 function addressFrame(address: Element, done: (address: CivicAddress) => void): Frame {
   const elements: CivicElement[] = [];
+  let length = 0;
+  const add = (element: CivicElement): void => {
+    length += element.value.length;
+    if (element.value.length > MAX_CIVIC_VALUE || length > MAX_CIVIC_ADDRESS)
+      throw invalid('<civicAddress> has a value that is too long');
+    elements.push(element);
+  };
   return {
     open(element) {
       if (elements.length >= MAX_CIVIC_ELEMENTS)
         throw invalid(`<civicAddress> has over ${MAX_CIVIC_ELEMENTS} elements`);
       if (element.namespace === CIVIC) {
-        return textFrame((text) =>
-          elements.push({ name: copy(element.name), value: copy(collapse(text)), ...langOf(element) }),
-        );
+        return textFrame((text) => add({ name: copy(element.name), value: copy(collapse(text)), ...langOf(element) }));
       }
       return extensionFrame(element, ({ namespace, name: local, attributes, text, xml }, hasChildren) => {
         const name = `{${namespace}}${local}`;
         const simple =
           !hasChildren && namespace !== XML && Object.keys(attributes).every((attribute) => attribute === 'xml:lang');
-        elements.push(simple ? { name, value: text, ...langOf(element) } : { name, value: xml, markup: true });
+        add(simple ? { name, value: text, ...langOf(element) } : { name, value: xml, markup: true });
       });
     },
     close: () => done({ kind: 'civic', elements, ...langOf(address) }),

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import type { CivicAddress, CivicElement, Location, Polygon, Position, Shape } from '../../location/location.js';
 import type { Region } from '../../location/region.js';
 import { CIVIC, GEO_SHAPE, GML } from '../namespaces.js';
@@ -7,6 +8,10 @@ const METRES = 'urn:ogc:def:uom:EPSG::9001';
 const DEGREES = 'urn:ogc:def:uom:EPSG::9102';
 /** Smaller numbers are written as 0, since very long ones crash some servers. */
 const MAX_LEADING_ZEROS = 20;
+
+/** Spelling out a point takes half a microsecond, so the text of large boundaries is kept for the next client. */
+const LARGE_POINTS = 1000;
+const large = new LRUCache<string, string>({ maxSize: 16 * 2 ** 20, sizeCalculation: (xml) => xml.length });
 
 /** The shortest spelling without an exponent. */
 export function decimal(value: number): string {
@@ -25,7 +30,14 @@ export function writeLocation(location: Location): string {
 }
 
 /** Shapes add up inside one element (RFC 5222 §5.5); addresses get one each (§12.3). */
-export function writeBoundary({ shapes, addresses }: Region): string {
+export function writeBoundary(region: Region): string {
+  if (region.points < LARGE_POINTS) return boundaryOf(region);
+  const xml = large.get(region.key) ?? boundaryOf(region);
+  large.set(region.key, xml);
+  return xml;
+}
+
+function boundaryOf({ shapes, addresses }: Region): string {
   const wrap = (profile: string, content: string): string =>
     `<serviceBoundary profile="${profile}">${content}</serviceBoundary>`;
   const geodetic = shapes.length > 0 ? wrap('geodetic-2d', shapes.map(writeShape).join('')) : '';

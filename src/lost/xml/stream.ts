@@ -8,7 +8,9 @@ import { quote } from './text.js';
 const MAX_DEPTH = 32;
 /** Room for a state's border with an element for each point. */
 const MAX_ELEMENTS = 500_000;
-/** Extensions repeat the bindings in scope, so a small message could otherwise grow without end. */
+/** Extensions repeat the bindings in scope, so a small message could otherwise be passed on as a huge one. */
+const KEPT_FREELY = 65_536;
+const MAX_KEPT_GROWTH = 3;
 const MAX_KEPT = 4_000_000;
 const MAX_IDLE_PARSERS = 16;
 /** A parser keeps its last chunk alive, so one that read much is let go. */
@@ -68,13 +70,15 @@ class Parser extends SaxesParser {
 
 class Document {
   readonly #frames: Frame[];
+  readonly #parser: SaxesParser;
   readonly #scopes: Scope[] = [OUTERMOST];
   #depth = 0;
   #elements = 0;
   #kept = 0;
 
-  constructor(root: Frame) {
+  constructor(root: Frame, parser: SaxesParser) {
     this.#frames = [root];
+    this.#parser = parser;
   }
 
   open({ name: tag, attributes }: SaxesTagPlain): void {
@@ -116,7 +120,9 @@ class Document {
 
   keep(characters: number): void {
     this.#kept += characters;
-    if (this.#kept > MAX_KEPT) throw new LostError('badRequest', `extensions take more than ${MAX_KEPT} characters`);
+    const limit = Math.min(MAX_KEPT, KEPT_FREELY + MAX_KEPT_GROWTH * this.#parser.position);
+    if (this.#kept > limit)
+      throw new LostError('badRequest', 'the extensions take too much room with their namespaces');
   }
 
   #recover(error: unknown): void {
@@ -183,7 +189,7 @@ export class XmlStream {
   #length = 0;
 
   constructor(root: Frame) {
-    this.#parser.document = new Document(root);
+    this.#parser.document = new Document(root, this.#parser);
   }
 
   write(chunk: Uint8Array): void {

@@ -1,0 +1,21 @@
+import { startForest } from '../dist/harness/forest.js';
+import { GUIDE, unitedStates } from '../dist/harness/united-states.js';
+import { centreOf } from '../dist/location/measure.js';
+
+/** The demo's forest, its counties, and the keys of a configuration that points at it. */
+export async function countyForest() {
+  const members = await unitedStates();
+  const { servers, close } = await startForest(members);
+  return {
+    counties: members.slice(1).flatMap(({ records }) => records),
+    config: { coverage: [{ server: GUIDE }], servers },
+    close,
+  };
+}
+
+export async function askAboutEach(counties, resolver) {
+  for (const { region } of counties) {
+    const location = region.innerLocations()[0] ?? { kind: 'Point', at: centreOf(region.shapes[0]) };
+    await resolver.resolve({ type: 'findService', location, service: 'urn:service:sos', recursive: true, path: [] });
+  }
+}
