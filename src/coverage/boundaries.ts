@@ -1,28 +1,18 @@
-/** The boundaries of our own mappings. Clients cache by them, so none may hold ground where another record wins. */
+/** The boundaries of our own mappings: a record's region, less the ground where another record wins. */
+import type { Location } from '../location/location.js';
 import type { Region } from '../location/region.js';
-import type { RegionIndex } from '../location/region-index.js';
-import { mayBeat, type RegionalRow, serves } from './ranking.js';
+import type { Bounded, Claim } from './ground/claim.js';
+import type { Ground } from './ground/ground.js';
+import { beats, type RegionalRow, serves, sizeAt } from './ranking.js';
 import { type CoverageRecord, isInForce } from './record.js';
 
-/** Rivals remembered in all, some tens of megabytes. Only a table of regions piled on each other comes near it. */
-const MAX_REMEMBERED = 500_000;
-
-interface Rival {
-  readonly row: RegionalRow;
-  /** Found when it first matters, since it is the costly part. */
-  overlaps?: boolean;
-}
-
 export class Boundaries {
-  readonly #index: RegionIndex<RegionalRow>;
+  readonly #ground: Ground;
   readonly #rows = new Map<CoverageRecord, RegionalRow>();
   readonly #byKey = new Map<string, RegionalRow[]>();
-  /** For all services and times, so nothing that a client asks can make it grow, and it never goes out of date. */
-  readonly #rivals = new Map<RegionalRow, Rival[]>();
-  #remembered = 0;
 
-  constructor(rows: readonly RegionalRow[], index: RegionIndex<RegionalRow>) {
-    this.#index = index;
+  constructor(rows: readonly RegionalRow[], ground: Ground) {
+    this.#ground = ground;
     for (const row of rows) {
       if (row.record.kind !== 'uri') continue;
       this.#rows.set(row.record, row);
@@ -33,51 +23,32 @@ export class Boundaries {
     }
   }
 
-  /** `asked` is in lower case, here and below. */
-  of(record: CoverageRecord, asked: string, now: number): Region | undefined {
+  /** For a record that wins at the location. `asked` is in lower case. */
+  of(record: CoverageRecord, asked: string, location: Location, now: number): Bounded | undefined {
     const row = this.#rows.get(record);
-    if (!row || !isInForce(record, now)) return undefined;
-    const beaten = this.#rivalsOf(row).some(
-      (rival) => serves(rival.row, asked) && isInForce(rival.row.record, now) && overlaps(rival, row),
-    );
-    return beaten ? undefined : row.region;
+    return row && this.#ground.around(claimOf(row, asked, sizeAt(row, location)), location, now);
   }
 
   byKey(key: string, now: number): Region | undefined {
-    // A sub-service only adds rivals, so a boundary that any service gets is one that the record's own gets.
-    return this.#byKey.get(key)?.find((row) => this.of(row.record, row.service, now))?.region;
+    return this.#ground.byKey(key) ?? this.#byKey.get(key)?.find((row) => this.#mayBeWhole(row, now))?.region;
   }
 
-  /** The first time before `limit` at which a rival starts inside the record's region; else `limit`. */
-  lastsUntil(record: CoverageRecord, asked: string, now: number, limit: number): number {
-    const row = this.#rows.get(record);
-    if (!row) return limit;
-    let until = limit;
-    for (const rival of this.#rivalsOf(row)) {
-      const { start = now } = rival.row.record;
-      if (now < start && start < until && serves(rival.row, asked) && overlaps(rival, row)) until = start;
-    }
-    return until;
-  }
-
-  #rivalsOf(row: RegionalRow): Rival[] {
-    let rivals = this.#rivals.get(row);
-    if (rivals) return rivals;
-    rivals = this.#index
-      .around(row.region)
-      .filter((other) => other !== row && mayBeat(other, row))
-      .map((other) => ({ row: other }));
-    this.#remembered += rivals.length;
-    if (this.#remembered > MAX_REMEMBERED) {
-      this.#rivals.clear();
-      this.#remembered = rivals.length;
-    }
-    this.#rivals.set(row, rivals);
-    return rivals;
+  /**
+   * A sub-service only adds rivals, so a region that any service gets whole is one that the record's own gets.
+   * One that is still being compared counts: whoever has its key was given that very ground, here or by a twin process.
+   */
+  #mayBeWhole(row: RegionalRow, now: number): boolean {
+    if (!isInForce(row.record, now)) return false;
+    const address = row.region.addresses.at(0);
+    if (address) return this.of(row.record, row.service, address, now)?.boundary === row.region;
+    return !this.#ground.isCut(claimOf(row, row.service, row.area), now);
   }
 }
 
-function overlaps(rival: Rival, row: RegionalRow): boolean {
-  rival.overlaps ??= row.region.overlaps(rival.row.region);
-  return rival.overlaps;
+function claimOf(row: RegionalRow, asked: string, size: number): Claim {
+  return {
+    id: `mapping ${row.order} ${size} ${asked}`,
+    within: [row],
+    isRival: (other, otherSize) => serves(other, asked) && beats(other, otherSize, row, size),
+  };
 }

@@ -1,5 +1,5 @@
 /** The order of winning among records that match one location. */
-import type { CivicAddress, Location, Shape } from '../location/location.js';
+import type { Location, Shape } from '../location/location.js';
 import { samplesOf } from '../location/measure.js';
 import type { Region } from '../location/region.js';
 import { isUnder } from '../lost/services.js';
@@ -19,9 +19,22 @@ export interface RegionalRow extends Row {
   readonly area: number;
 }
 
+export function isRegional(row: Row): row is RegionalRow {
+  return 'region' in row;
+}
+
 /** `asked` is in lower case, and empty when no service was asked. */
 export function serves(row: Row, asked: string): boolean {
   return row.service === '' || isUnder(asked, row.service);
+}
+
+/** The services whose records serve `asked`, from itself up to the empty one. */
+export function lineageOf(asked: string): string[] {
+  const lineage = [asked];
+  for (let end = asked.length - 1; end >= 0; end--) {
+    if (end === 0 || asked[end] === '.' || asked[end] === ':') lineage.push(asked.slice(0, end));
+  }
+  return lineage;
 }
 
 /** Services that cover one asked service are all its ancestors, so the longer text is the deeper one. */
@@ -58,12 +71,12 @@ function byShare(ranked: readonly RegionalRow[], shape: Shape): RegionalRow[] {
   return shares.sort((a, b) => b.won - a.won).map(({ row }) => row);
 }
 
-/** Whether `rival` would win over `row` at some place that both cover, for some service that both serve. */
-export function mayBeat(rival: RegionalRow, row: RegionalRow): boolean {
-  if (rival.service !== row.service) return serves(row, rival.service);
-  const [theirs, ours] = [rival.region, row.region];
-  if (theirs.shapes.length > 0 && ours.shapes.length > 0 && byArea(rival, row) < 0) return true;
-  const wins = (their: CivicAddress, our: CivicAddress) =>
-    (ours.matchLength(our) - theirs.matchLength(their) || rival.order - row.order) < 0;
-  return theirs.addresses.some((their) => ours.addresses.some((our) => wins(their, our)));
+/** What ranks rows of one service, the least first: the area, or for an address minus the elements that match. */
+export function sizeAt(row: RegionalRow, location: Location): number {
+  return location.kind === 'civic' ? -row.region.matchLength(location) : row.area;
+}
+
+/** Whether `rival` wins over `row` where both cover a place with these sizes, for a service that both serve. */
+export function beats(rival: Row, rivalSize: number, row: Row, size: number): boolean {
+  return (byService(rival, row) || rivalSize - size || rival.order - row.order) < 0;
 }

@@ -1,20 +1,29 @@
 import type { Location } from '../location/location.js';
 import type { Region } from '../location/region.js';
-import { RegionIndex } from '../location/region-index.js';
-import { childToward, isUnder } from '../lost/services.js';
+import { isUnder } from '../lost/services.js';
 import { Boundaries } from './boundaries.js';
-import { byServiceAndOrder, type RegionalRow, type Row, rank, serves } from './ranking.js';
+import { Calendar } from './calendar.js';
+import type { Bounded } from './ground/claim.js';
+import { Ground } from './ground/ground.js';
+import { type ListBoundary, Lists, type ServiceList } from './lists.js';
+import { byServiceAndOrder, lineageOf, type RegionalRow, type Row, rank, serves } from './ranking.js';
 import { type CoverageRecord, isInForce, type UriRecord } from './record.js';
+import { RowIndex } from './row-index.js';
+import { isSite, Sites } from './search/sites.js';
 
-/** Who answers for which service where. It never changes: a reload makes a new one. */
+/** Who answers for which service where. It never changes: a reload makes a new one, and closes the old. */
 export class CoverageTable {
   readonly records: readonly CoverageRecord[];
-  readonly #index = new RegionIndex<RegionalRow>();
-  /** The rows without a region, in their order of winning. */
+  readonly calendar: Calendar;
+  /** The records that say where their service is. */
+  readonly sites = new Sites();
+  readonly #index = new RowIndex();
+  /** The rows for every place, in their order of winning. */
   readonly #everywhere: Row[] = [];
   readonly #byService = new Map<string, Row[]>();
+  readonly #ground: Ground;
   readonly #boundaries: Boundaries;
-  readonly #hasDates: boolean;
+  readonly #lists: Lists;
 
   constructor(records: readonly CoverageRecord[]) {
     this.records = records;
@@ -23,16 +32,24 @@ export class CoverageTable {
       const { region } = record;
       const service = record.service?.toLowerCase() ?? '';
       const row = { record, service, order };
+      if (isSite(record)) this.sites.add(service, record);
       if (region) regional.push({ record, service, order, region, area: region.area });
-      else this.#everywhere.push(row);
+      else if (!isSite(record)) this.#everywhere.push(row);
       const alike = this.#byService.get(service);
       if (alike) alike.push(row);
       else this.#byService.set(service, [row]);
     }
-    for (const row of regional) this.#index.add(row.region, row);
+    for (const row of regional) this.#index.add(row);
     this.#everywhere.sort(byServiceAndOrder);
-    this.#boundaries = new Boundaries(regional, this.#index);
-    this.#hasDates = records.some(({ start, end }) => start !== undefined || end !== undefined);
+    this.calendar = new Calendar(records);
+    this.#ground = new Ground(this.#index, this.calendar);
+    this.#boundaries = new Boundaries(regional, this.#ground);
+    this.#lists = new Lists({
+      index: this.#index,
+      ground: this.#ground,
+      everywhere: this.#everywhere,
+      byService: this.#byService,
+    });
   }
 
   /** Every record that matches, the winner first. With no service, only records for every service match. */
@@ -58,25 +75,30 @@ export class CoverageTable {
 
   /** The children of `parent`, or the top-level services. */
   listServices(parent: string | undefined, now: number): string[] {
-    const samples = [...this.#byService.values()].flatMap(
-      (rows) => rows.find(({ record }) => isInForce(record, now)) ?? [],
-    );
-    return childrenIn(samples, parent);
+    return this.#lists.all(parent, now);
   }
 
   /** The same, of the records that cover the location. */
   listServicesAt(parent: string | undefined, location: Location, now: number): string[] {
-    const here = this.#index.near(location).filter(({ region }) => region.covers(location));
-    const rows = [...here, ...this.#everywhere].filter(({ record }) => isInForce(record, now));
-    return childrenIn(rows, parent);
+    return this.listAt(parent, location, now, false).services;
   }
 
-  /** The record's region, unless a record that beats it for this service overlaps it. */
-  boundaryOf(record: UriRecord, service: string, now: number): Region | undefined {
-    return this.#boundaries.of(record, service.toLowerCase(), now);
+  /** The same, with a boundary if one is wanted and can be had: until it expires, all of it gets this very list. */
+  listAt(parent: string | undefined, location: Location, now: number, withBoundary: boolean): ServiceList {
+    return this.#lists.at(parent, location, now, withBoundary);
   }
 
-  /** The boundary with this `Region.key`, if `boundaryOf` gives it for some service. */
+  /** A boundary that `listAt` gave, by its `Region.key`. */
+  listBoundaryByKey(key: string, now: number): ListBoundary | undefined {
+    return this.#lists.byKey(key, now);
+  }
+
+  /** Ground where the record wins for this service, in the location's profile. None unless it wins at the location. */
+  boundaryOf(record: UriRecord, service: string, location: Location, now: number): Region | undefined {
+    return this.#bounded(record, service, location, now)?.boundary;
+  }
+
+  /** A boundary that `boundaryOf` gave, by its `Region.key`. */
   boundaryByKey(key: string, now: number): Region | undefined {
     return this.#boundaries.byKey(key, now);
   }
@@ -84,10 +106,8 @@ export class CoverageTable {
   /** Until when the record's mapping may be used, at the location and anywhere in its boundary. */
   expiryOf(record: UriRecord, service: string, location: Location, now: number): number {
     let until = Math.min(now + record.ttl, record.end ?? Number.POSITIVE_INFINITY);
-    if (!this.#hasDates) return until;
-    if (this.boundaryOf(record, service, now)) {
-      until = this.#boundaries.lastsUntil(record, service.toLowerCase(), now, until);
-    }
+    if (this.calendar.nextDate(now) >= until) return until;
+    until = Math.min(until, this.#bounded(record, service, location, now)?.until ?? until);
     // A shape can also change hands when a lesser record starts or a greater one ends, so each date is tried.
     const dates = [...this.#index.near(location), ...this.#everywhere].flatMap(({ record: { start, end } }) =>
       [start ?? now, end ?? now].filter((date) => now < date && date < until),
@@ -101,14 +121,22 @@ export class CoverageTable {
     const overtaken = (date: number) => aheadAt(date).some((other) => !ahead.includes(other));
     return [...new Set(dates)].sort((a, b) => a - b).find(overtaken) ?? until;
   }
-}
 
-/** Each child once, spelt as the configuration first has it. */
-function childrenIn(rows: readonly Row[], parent: string | undefined): string[] {
-  const children = new Map<string, string>();
-  for (const { record } of rows.toSorted((a, b) => a.order - b.order)) {
-    const child = record.service && childToward(record.service, parent);
-    if (child && !children.has(child.toLowerCase())) children.set(child.toLowerCase(), child);
+  /** Resolves when no boundary is being made in the background. */
+  settled(): Promise<void> {
+    return this.#ground.settled();
   }
-  return [...children.values()];
+
+  /** Stops making boundaries in the background. The table still answers, with smaller ones in their place. */
+  close(): Promise<void> {
+    return this.#ground.close();
+  }
+
+  #bounded(record: UriRecord, service: string, location: Location, now: number): Bounded | undefined {
+    if (!record.region || this.match(service, location, now)[0] !== record) return undefined;
+    // A service that no record names has the rivals of its nearest ancestor, so made-up ones cause no new work.
+    const asked = service.toLowerCase();
+    const known = this.#byService.has(asked) ? asked : lineageOf(asked).find((one) => this.#byService.has(one));
+    return this.#boundaries.of(record, known ?? '', location, now);
+  }
 }

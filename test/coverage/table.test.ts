@@ -127,7 +127,7 @@ describe('services', () => {
   });
 
   test('are listed for a place', () => {
-    expect(table.listServicesAt(SOS, point(0.5, 0.5), NOW)).toEqual([`${SOS}.police`, `${SOS}.fire`]);
-    expect(table.listServicesAt(SOS, point(5, 5), NOW)).toEqual([`${SOS}.police`]);
+    expect(table.listAt(SOS, point(0.5, 0.5), NOW, false).services).toEqual([`${SOS}.police`, `${SOS}.fire`]);
+    expect(table.listAt(SOS, point(5, 5), NOW, false).services).toEqual([`${SOS}.police`]);
   });
 });
