@@ -56,6 +56,7 @@ export async function assemble(settings: Settings, surroundings: Surroundings = 
     async close() {
       upstream.close();
       if (!surroundings.transport) await transport.close();
+      await coverage.close();
       cache.fleet?.close();
       if (!surroundings.store) await store?.close();
       await snapshot?.close();

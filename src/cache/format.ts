@@ -7,6 +7,7 @@ import { crc32 } from 'node:zlib';
 import { z } from 'zod';
 import type { Location } from '../location/location.js';
 import { Region } from '../location/region.js';
+import { mendExpires } from '../lost/dates.js';
 import { readAnswer } from '../lost/reader.js';
 import { write } from '../lost/writer.js';
 import { KINDS, type Stored } from './entry.js';
@@ -107,6 +108,8 @@ const entrySchema = z.object({
   scope: z.string().regex(/^\w+\|[^|]*\|/),
   question: z.string().optional(),
   answer: z.string(),
+  /** A list's, which its reference has no place for. */
+  expires: z.string().transform(mendExpires).optional(),
   fetched: z.number(),
   freshUntil: z.number(),
   sequence: z.number(),
@@ -114,7 +117,7 @@ const entrySchema = z.object({
 });
 
 export type BoundaryRecord = z.input<typeof boundarySchema>;
-export type EntryRecord = Omit<Stored, 'answer'> & { readonly answer: string };
+export type EntryRecord = Omit<Stored, 'answer'> & { readonly answer: string; readonly expires?: string };
 
 export function encodeBoundary(region: Region): BoundaryRecord {
   const encode = (location: Location): BoundaryRecord['parts'][number] => {
@@ -145,7 +148,17 @@ export function encodeEntry({
   tried,
 }: Stored): EntryRecord {
   const xml = write(withReferences(answer, ({ key }) => ({ source: BESIDE, key })));
-  return { kind, scope, question, answer: xml, fetched, freshUntil, sequence, tried };
+  return {
+    kind,
+    scope,
+    question,
+    answer: xml,
+    expires: 'expires' in answer ? answer.expires : undefined,
+    fetched,
+    freshUntil,
+    sequence,
+    tried,
+  };
 }
 
 export interface Unjoined {
@@ -158,8 +171,8 @@ export interface Unjoined {
 
 /** Throws unless the record is an entry. */
 export function decodeEntry(record: unknown): Unjoined {
-  const fields = entrySchema.parse(record);
-  const stored = { ...fields, answer: readAnswer(fields.answer, BESIDE) };
+  const { expires, ...fields } = entrySchema.parse(record);
+  const stored: Stored = { ...fields, answer: { ...readAnswer(fields.answer, BESIDE), ...(expires && { expires }) } };
   const keys: string[] = [];
   withBoundaries(stored.answer, (_, reference) => void (reference?.source === BESIDE && keys.push(reference.key)));
   const placed = stored.kind === 'area' || stored.kind === 'last-resort';

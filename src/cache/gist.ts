@@ -9,7 +9,7 @@ export interface Gist {
   readonly route: string;
   /** Undefined if it may not be kept. */
   readonly expires?: number;
-  /** These two are set only where the answer is one mapping. */
+  /** These two are set only where the answer is one mapping or a list. */
   readonly boundary?: Region;
   readonly reference?: BoundaryReference;
 }
@@ -20,7 +20,14 @@ function routeOf(uris: readonly string[]): string {
 
 export function gistOf(answer: Answer): Gist {
   if (answer.type === 'errors' || answer.type === 'redirect') return { source: answer.source, route: '' };
-  if (answer.type !== 'findServiceResponse') return { source: answer.path.at(-1)?.source ?? '', route: '' };
+  if (answer.type !== 'findServiceResponse') {
+    const source = answer.path.at(-1)?.source ?? '';
+    if (answer.type !== 'listServicesByLocationResponse') return { source, route: '' };
+    // Only its boundary says how long a list holds.
+    const { boundary, reference, expires = 'NO-EXPIRATION', services } = answer;
+    const route = routeOf(services.map((service) => service.toLowerCase()));
+    return { source, route, expires: boundary || reference ? expiryOf(expires) : undefined, boundary, reference };
+  }
   const { mappings } = answer;
   const earliest = mappings.reduce((least, { expires }) => Math.min(least, expiryOf(expires) ?? Number.NaN), Infinity);
   return {
@@ -37,8 +44,20 @@ export function gives(answer: Answer, route: string): boolean {
   return 'warnings' in answer && gistOf(answer).route === route;
 }
 
+/** A mapping, or a list of services. */
+interface Bounded {
+  readonly boundary?: Region;
+  readonly reference?: BoundaryReference;
+}
+
 export function boundariesOf(answer: Answer): Region[] {
-  return answer.type === 'findServiceResponse' ? answer.mappings.flatMap(({ boundary }) => boundary ?? []) : [];
+  if (answer.type === 'findServiceResponse') return answer.mappings.flatMap(({ boundary }) => boundary ?? []);
+  return answer.type === 'listServicesByLocationResponse' && answer.boundary ? [answer.boundary] : [];
+}
+
+function withEach<A extends Answer>(answer: A, change: <Part extends Bounded>(part: Part) => Part): A {
+  if (answer.type === 'findServiceResponse') return { ...answer, mappings: answer.mappings.map(change) };
+  return answer.type === 'listServicesByLocationResponse' ? change(answer as A & Bounded) : answer;
 }
 
 /** The answer with other boundaries in the place of its values or references, where `replace` gives one. */
@@ -46,12 +65,10 @@ export function withBoundaries<A extends Answer>(
   answer: A,
   replace: (boundary: Region | undefined, reference: BoundaryReference | undefined) => Region | undefined,
 ): A {
-  if (answer.type !== 'findServiceResponse') return answer;
-  const mappings = answer.mappings.map((mapping) => {
-    const boundary = replace(mapping.boundary, mapping.reference);
-    return boundary && boundary !== mapping.boundary ? { ...mapping, boundary, reference: undefined } : mapping;
+  return withEach(answer, (part) => {
+    const boundary = replace(part.boundary, part.reference);
+    return boundary && boundary !== part.boundary ? { ...part, boundary, reference: undefined } : part;
   });
-  return { ...answer, mappings };
 }
 
 /** The answer with references in the place of its boundaries. Where `refer` gives none, the boundary is left out. */
@@ -59,9 +76,7 @@ export function withReferences<A extends Answer>(
   answer: A,
   refer: (boundary: Region) => BoundaryReference | undefined,
 ): A {
-  if (answer.type !== 'findServiceResponse') return answer;
-  const mappings = answer.mappings.map((mapping) =>
-    mapping.boundary ? { ...mapping, boundary: undefined, reference: refer(mapping.boundary) } : mapping,
+  return withEach(answer, (part) =>
+    part.boundary ? { ...part, boundary: undefined, reference: refer(part.boundary) } : part,
   );
-  return { ...answer, mappings };
 }

@@ -59,7 +59,7 @@ function reasonOf(question: Question, answer: Answer, history: History): Reason 
   if (expires === undefined) return 'no-cache';
 
   if (!question.plain) return question.validation ? 'validation' : 'extension';
-  if (!question.emergency) return 'overlapping-service';
+  if (!question.byArea) return 'overlapping-service';
   const mappings = answer.type === 'findServiceResponse' ? answer.mappings : [];
   if (mappings.length > 1) return 'several-mappings';
   if (!boundary) return reference ? 'boundary-pending' : 'no-boundary';

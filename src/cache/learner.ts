@@ -30,7 +30,7 @@ export type Want =
   | {
       readonly want: 'boundary';
       readonly reference: BoundaryReference;
-      settle(boundary: Region): Promise<readonly Want[]>;
+      settle(found: { readonly boundary: Region; readonly expires?: string }): Promise<readonly Want[]>;
     }
   | {
       readonly want: 'trial';
@@ -46,6 +46,8 @@ export interface Lesson extends Grading {
 }
 
 const REFERENCE_BYTES = 300;
+/** RFC 6197 lets a list's boundary come without an expiry. */
+const UNDATED_LIST_MS = 3600_000;
 
 /** Takes in upstream's answers: what they disprove, what is kept of them, and what should be checked. */
 export class Learner {
@@ -152,7 +154,7 @@ export class Learner {
         question: key,
         answer: forOthers(answer, question),
         fetched: departure.time,
-        freshUntil: gist.expires ?? now + this.#options.negativeTtl,
+        freshUntil: isUndated(answer) ? now + UNDATED_LIST_MS : (gist.expires ?? now + this.#options.negativeTtl),
         sequence: departure.sequence,
         tried: trial === 'passed',
         personal: question.validation,
@@ -180,10 +182,14 @@ export class Learner {
   }
 
   #wantBoundary(question: Question, fetched: Fetched, reference: BoundaryReference, pending: Entry): Want {
-    const settle = async (boundary: Region): Promise<readonly Want[]> => {
-      const answer = await this.#prepared(withBoundaries(fetched.answer, () => boundary));
+    const settle = async ({ boundary, expires }: { boundary: Region; expires?: string }): Promise<readonly Want[]> => {
+      const isList = fetched.answer.type === 'listServicesByLocationResponse';
+      const answer = await this.#prepared(
+        withBoundaries({ ...fetched.answer, ...(isList && { expires }) }, () => boundary),
+      );
       const name = referenceName(question, reference, pending.route);
-      this.#references.set(name, { key: boundary.key, departure: fetched.departure });
+      // A list's expiry comes only with its boundary, so that is fetched each time.
+      if (!isList) this.#references.set(name, { key: boundary.key, departure: fetched.departure });
       // If the entry is gone, a later answer may have ended it.
       return this.#holdings.memory.has(pending) ? this.#regrade(question, { ...fetched, answer }) : [];
     };
@@ -217,6 +223,10 @@ export class Learner {
   }
 }
 
+function isUndated(answer: Answer): boolean {
+  return answer.type === 'listServicesByLocationResponse' && answer.expires === undefined;
+}
+
 function referenceName(question: Question, { source, key }: BoundaryReference, route: string): string {
   return digest(`${question.scope}\n${source}\n${key}\n${route}`);
 }
@@ -224,6 +234,7 @@ function referenceName(question: Question, { source, key }: BoundaryReference, r
 /** Leaves out what belongs to the one caller who asked. */
 function forOthers(answer: Answer, question: Question): Answer {
   const extensions = withoutCallIds(answer.extensions);
+  if (answer.type === 'listServicesByLocationResponse') return { ...answer, extensions, locationUsed: undefined };
   if (answer.type !== 'findServiceResponse') return { ...answer, extensions };
   return {
     ...answer,

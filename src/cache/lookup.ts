@@ -24,7 +24,7 @@ function byAge(holdings: Holdings, question: Question, now: number): Found {
 
   let best: Placed | undefined;
   let conflict = false;
-  if (question.plain && question.emergency) {
+  if (question.plain && question.byArea) {
     for (const area of holdings.memory.near(question.scope, question.location)) {
       if (area.kind !== 'area' || !isAlive(holdings, area, now) || !area.boundary.holds(question.location)) continue;
       if (best && best.route !== area.route) conflict = true;

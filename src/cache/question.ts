@@ -19,6 +19,11 @@ export function digest(text: string): string {
   return hash('sha256', text, 'buffer').toString('hex', 0, 16);
 }
 
+/** `service` is in lower case. */
+export function isEmergency(service: string, { areaServices }: Pick<CacheOptions, 'areaServices'>): boolean {
+  return areaServices.some((family) => isUnder(service, family));
+}
+
 /** What the cache sees in a query: all that can change the answer, and nothing else. */
 export class Question {
   readonly location: Location;
@@ -29,8 +34,9 @@ export class Question {
   readonly validation: boolean;
   /** Only the location and the service decide the answer. */
   readonly plain: boolean;
-  /** Its service is one whose areas do not overlap. */
   readonly emergency: boolean;
+  /** One place has one answer: for an emergency service, and for any list of services. */
+  readonly byArea: boolean;
   readonly trees: readonly Tree[];
   readonly #extras: string;
   readonly #secret: string | undefined;
@@ -44,7 +50,8 @@ export class Question {
     this.validation = query.type === 'findService' && query.validateLocation && query.location.kind === 'civic';
     this.#extras = extrasOf(query);
     this.plain = !this.validation && this.#extras === '';
-    this.emergency = options.areaServices.some((family) => isUnder(this.service, family));
+    this.emergency = isEmergency(this.service, options);
+    this.byArea = this.emergency || query.type === 'listServicesByLocation';
     this.trees = trees;
     this.#secret = options.secret;
   }

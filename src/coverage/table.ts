@@ -78,12 +78,7 @@ export class CoverageTable {
     return this.#lists.all(parent, now);
   }
 
-  /** The same, of the records that cover the location. */
-  listServicesAt(parent: string | undefined, location: Location, now: number): string[] {
-    return this.listAt(parent, location, now, false).services;
-  }
-
-  /** The same, with a boundary if one is wanted and can be had: until it expires, all of it gets this very list. */
+  /** The same at a location. A boundary comes if wanted and to be had: until it expires, all of it gets this list. */
   listAt(parent: string | undefined, location: Location, now: number, withBoundary: boolean): ServiceList {
     return this.#lists.at(parent, location, now, withBoundary);
   }

@@ -47,7 +47,7 @@ function overlapInPlane(a: Figure, b: Figure): boolean {
   const looked = () => a.edges.looked + b.edges.looked;
   const limit = looked() + OVERLAP_LOOKS + OVERLAP_LOOKS_PER_EDGE * (a.edges.count + b.edges.count);
   const hasRingIn = (one: Figure, other: Figure) =>
-    one.rings.some((ring) => looked() > limit || placeOfRing(other, ring) === 'inside');
+    one.rings.some((ring) => looked() > limit || startsInside(other, ring));
   if (hasRingIn(a, b) || hasRingIn(b, a)) return true;
 
   const shareSector = (x: number, y: number) =>
@@ -67,6 +67,11 @@ function overlapInPlane(a: Figure, b: Figure): boolean {
     north,
     (one, i) => looked() > limit || b.edges.someNear(one, i, (other, j) => meetInside(one, i, other, j)),
   );
+}
+
+/** The first vertex may be the tip of a spike without width that ends on an edge, so the next two are asked too. */
+function startsInside(figure: Figure, ring: Ring): boolean {
+  return [0, 2, 4].some((i) => figure.placeInPlane(ring[i], ring[i + 1]) === 'inside');
 }
 
 function edgesTouch({ edges, extent }: Figure, query: Figure): boolean {

@@ -1,4 +1,4 @@
-/** The messages of RFC 5222 as plain data. Readers make them, and the writer turns them into valid XML. */
+/** The messages of RFC 5222 and RFC 6197 as plain data. Readers make them, and the writer turns them into valid XML. */
 import type { Location } from '../location/location.js';
 import type { Region } from '../location/region.js';
 
@@ -58,6 +58,8 @@ export interface FindService extends Located {
 export interface ListServicesByLocation extends Located {
   readonly type: 'listServicesByLocation';
   readonly service?: string;
+  /** Asks for the boundary of the list (RFC 6197). */
+  readonly listBoundary?: 'value' | 'reference';
 }
 
 export interface ListServices extends QueryBase {
@@ -66,13 +68,13 @@ export interface ListServices extends QueryBase {
   readonly path: readonly Via[];
 }
 
-export interface GetServiceBoundary extends QueryBase {
-  readonly type: 'getServiceBoundary';
+export interface GetBoundary extends QueryBase {
+  readonly type: 'getServiceBoundary' | 'getServiceListBoundary';
   readonly key: string;
 }
 
 export type LocatedQuery = FindService | ListServicesByLocation;
-export type Query = LocatedQuery | ListServices | GetServiceBoundary;
+export type Query = LocatedQuery | ListServices | GetBoundary;
 
 export interface BoundaryReference extends Extensible {
   readonly source: string;
@@ -161,12 +163,22 @@ export interface ListServicesResponse extends ResponseBase {
 export interface ListServicesByLocationResponse extends ResponseBase {
   readonly type: 'listServicesByLocationResponse';
   readonly services: readonly string[];
+  /** Where the list stays the same (RFC 6197). Only the value carries `expires`. */
+  readonly boundary?: Region;
+  readonly expires?: string;
+  readonly reference?: BoundaryReference;
   readonly locationUsed?: string;
 }
 
 export interface GetServiceBoundaryResponse extends ResponseBase {
   readonly type: 'getServiceBoundaryResponse';
   readonly boundary: Region;
+}
+
+export interface GetServiceListBoundaryResponse extends ResponseBase {
+  readonly type: 'getServiceListBoundaryResponse';
+  readonly boundary: Region;
+  readonly expires?: string;
 }
 
 /** Has at least one exception. */
@@ -183,7 +195,11 @@ export interface Redirect extends Extensible {
 }
 
 export type Response =
-  FindServiceResponse | ListServicesResponse | ListServicesByLocationResponse | GetServiceBoundaryResponse;
+  | FindServiceResponse
+  | ListServicesResponse
+  | ListServicesByLocationResponse
+  | GetServiceBoundaryResponse
+  | GetServiceListBoundaryResponse;
 
 export type Answer = Response | Errors | Redirect;
 export type Message = Query | Answer;

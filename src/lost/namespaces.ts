@@ -1,4 +1,6 @@
 export const LOST = 'urn:ietf:params:xml:ns:lost1';
+/** Service list boundaries (RFC 6197). */
+export const SLB = 'urn:ietf:params:xml:ns:lost1:slb';
 export const CIVIC = 'urn:ietf:params:xml:ns:pidf:geopriv10:civicAddr';
 export const GML = 'http://www.opengis.net/gml';
 export const GEO_SHAPE = 'http://www.opengis.net/pidflo/1.0';

@@ -37,7 +37,7 @@ export class Background {
         if (generation < MAX_GENERATIONS) this.#ask('overlap', this.#about(errand, want.location), generation + 1);
         continue;
       }
-      (want.want === 'trial' ? this.#try(errand, want) : this.#fetch(want, target))
+      (want.want === 'trial' ? this.#try(errand, want) : this.#fetch(errand, want, target))
         .then((more) => this.take(errand, more, target, generation))
         .catch((error: unknown) => this.#parts.report({ event: 'fault', error }));
     }
@@ -69,17 +69,24 @@ export class Background {
     return settle(answers);
   }
 
-  async #fetch({ reference, settle }: WantOf<'boundary'>, target: string | undefined): Promise<readonly Want[]> {
-    const name = `${target} ${reference.source} ${reference.key}`;
+  async #fetch(
+    { query }: Errand,
+    { reference, settle }: WantOf<'boundary'>,
+    target: string | undefined,
+  ): Promise<readonly Want[]> {
+    const type = query.type === 'findService' ? 'getServiceBoundary' : 'getServiceListBoundary';
+    const name = `${type} ${target}  ${reference.source} ${reference.key}`;
     let fetch = this.#fetches.get(name);
     if (!fetch) {
-      fetch = this.#withRoom((trip) => this.#parts.recursion.fetchBoundary(reference, target, trip));
+      fetch = this.#withRoom((trip) => this.#parts.recursion.fetchBoundary(type, reference, target, trip));
       this.#parts.report({ event: 'background', job: 'boundary', dropped: !fetch });
       if (!fetch) return [];
       this.#fetches.set(name, fetch);
     }
     const answer = await fetch.finally(() => this.#fetches.delete(name));
-    return answer && 'boundary' in answer && answer.boundary ? settle(answer.boundary) : [];
+    return answer?.type === 'getServiceBoundaryResponse' || answer?.type === 'getServiceListBoundaryResponse'
+      ? settle(answer)
+      : [];
   }
 
   #withRoom<T>(work: (trip: Flight) => Promise<T>): Promise<T> | undefined {

@@ -1,8 +1,12 @@
+import type { CacheOptions } from '../cache/options.js';
+import { isEmergency } from '../cache/question.js';
 import { defaultAnswer, mappingAnswer } from '../coverage/answers.js';
 import type { CoverageRecord } from '../coverage/record.js';
+import { searchAnswer, searchOf } from '../coverage/search/answer.js';
 import type { CoverageTable } from '../coverage/table.js';
-import { errorAnswer, isDisclaimer } from '../lost/errors.js';
-import type { ListServices, LocatedQuery } from '../lost/messages.js';
+import { formatDate } from '../lost/dates.js';
+import { errorAnswer, isDisclaimer, LostError } from '../lost/errors.js';
+import type { FindService, ListServices, LocatedQuery } from '../lost/messages.js';
 import type { Served } from './trace.js';
 
 export interface Tables {
@@ -16,7 +20,10 @@ export class Guide {
   readonly #fallback: CoverageTable;
   readonly #name: string;
 
-  constructor(name: string, { coverage, fallback }: Tables) {
+  readonly #options: Pick<CacheOptions, 'areaServices'>;
+
+  constructor(name: string, { coverage, fallback }: Tables, options: Pick<CacheOptions, 'areaServices'>) {
+    this.#options = options;
     this.#name = name;
     this.coverage = coverage;
     this.#fallback = fallback;
@@ -27,11 +34,32 @@ export class Guide {
     return { rule: 'table', answer: { type: 'listServicesResponse', services, warnings: [], path: [] } };
   }
 
+  /** RFC 6451. Undefined for a query that goes to the winning record as usual. */
+  search(query: FindService, now: number): Served | undefined {
+    try {
+      searchOf(query);
+    } catch (error) {
+      if (!(error instanceof LostError)) throw error;
+      return { rule: 'refused', answer: errorAnswer(this.#name, error.kind, error.message) };
+    }
+    if (this.coverage.sites.isEmpty) return undefined;
+    const emergency = isEmergency(query.service.toLowerCase(), this.#options);
+    const answer = searchAnswer(this.coverage, query, { source: this.#name, emergency, now });
+    if (!answer) return undefined;
+    return (answer.type === 'errors' && this.fallback(query, now)) || { rule: 'table', answer };
+  }
+
   /** For a query that no tree gets. `record` is the first that we answer ourselves, if there is one. */
   answer(query: LocatedQuery, record: CoverageRecord | undefined, now: number): Served {
     if (query.type === 'listServicesByLocation') {
-      const services = this.coverage.listServicesAt(query.service, query.location, now);
-      return { rule: 'table', answer: { type: 'listServicesByLocationResponse', services, warnings: [], path: [] } };
+      const { services, boundary, expires } = this.coverage.listAt(
+        query.service,
+        query.location,
+        now,
+        query.listBoundary !== undefined,
+      );
+      const list = { services, boundary, expires: expires === undefined ? undefined : formatDate(expires) };
+      return { rule: 'table', answer: { type: 'listServicesByLocationResponse', ...list, warnings: [], path: [] } };
     }
     if (record?.kind === 'uri')
       return { rule: 'table', answer: mappingAnswer(this.coverage, record, query, this.#name, now) };

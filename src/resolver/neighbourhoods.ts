@@ -46,8 +46,8 @@ export class Neighbourhoods {
   }
 }
 
-function centreIn({ plain, emergency, location }: Question): Position | undefined {
-  return plain && emergency && location.kind !== 'civic' ? centreOf(location) : undefined;
+function centreIn({ plain, byArea, location }: Question): Position | undefined {
+  return plain && byArea && location.kind !== 'civic' ? centreOf(location) : undefined;
 }
 
 function cellOf({ scope }: Question, { lat, lon }: Position, north: number, east: number): string {

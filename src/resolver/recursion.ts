@@ -1,6 +1,14 @@
 import type { Tree } from '../cache/question.js';
+import { MAX_MAPPINGS } from '../coverage/search/answer.js';
 import { errorAnswer, exception, hasWarning, isDisclaimer } from '../lost/errors.js';
-import type { Answer, BoundaryReference, FindServiceResponse, LocatedQuery, Via } from '../lost/messages.js';
+import type {
+  Answer,
+  BoundaryReference,
+  FindServiceResponse,
+  GetBoundary,
+  LocatedQuery,
+  Via,
+} from '../lost/messages.js';
 import { isHttpUrl, sameName } from '../lost/names.js';
 import { sameService } from '../lost/services.js';
 import { copy } from '../lost/xml/text.js';
@@ -62,12 +70,13 @@ export class Recursion {
 
   /** Asks the reference's source, or if that name leads nowhere, whoever gave the reference. */
   async fetchBoundary(
+    type: GetBoundary['type'],
     { source, key }: BoundaryReference,
     giver: string | undefined,
     trip: Trip,
   ): Promise<Answer | undefined> {
     const targets = giver === undefined || sameName(giver, source) ? [source] : [source, giver];
-    const outcome = await this.#upstream.ask(targets, { type: 'getServiceBoundary', key }, attemptOf(trip, false));
+    const outcome = await this.#upstream.ask(targets, { type, key }, attemptOf(trip, false));
     return 'answer' in outcome ? outcome.answer : undefined;
   }
 
@@ -76,7 +85,7 @@ export class Recursion {
     const asked = {
       ...query,
       recursive: true,
-      ...(query.type === 'findService' && { serviceBoundary: 'value' as const }),
+      [query.type === 'findService' ? 'serviceBoundary' : 'listBoundary']: 'value',
     };
     const trail: Via[] = [];
     // Servers at two URLs of one host have the same name in the path, so URLs are compared as such.
@@ -134,9 +143,9 @@ function attemptOf(trip: Trip, validation: boolean): Attempt {
 
 /** Every mapping names its service, and one for another service comes with the warning (RFC 5222 §5.4, §13.2). */
 function withService(response: FindServiceResponse, asked: string): FindServiceResponse {
-  const mappings = response.mappings.map((mapping) =>
-    mapping.service ? mapping : { ...mapping, service: copy(asked) },
-  );
+  const mappings = response.mappings
+    .slice(0, MAX_MAPPINGS)
+    .map((mapping) => (mapping.service ? mapping : { ...mapping, service: copy(asked) }));
   const other = mappings.find(({ service = asked }) => !sameService(service, asked));
   if (!other || hasWarning(response, 'serviceSubstitution')) return { ...response, mappings };
   const warning = exception(other.source, 'serviceSubstitution', `the mapping is for ${other.service}`);

@@ -30,26 +30,29 @@ export function asLastResort(entry: Entry, question: Question, name: string, now
 
 /**
  * Adds the caller's own path and location id, and gives boundaries in the form that it asked for.
- * `isServed` says whether getServiceBoundary would find one.
+ * `keyOf` gives the key under which we would serve one. With none it is left out, as RFC 5222 §5.6 allows.
  */
 export function addressedTo(
   query: Query,
   answer: Answer,
   name: string,
-  isServed: (boundary: Region) => boolean,
+  keyOf: (boundary: Region) => string | undefined,
 ): Answer {
   if (answer.type === 'errors' || answer.type === 'redirect') return answer;
   const path = [...('path' in query ? query.path : []), { source: name }, ...answer.path];
   if (
-    !(
-      'location' in query &&
-      (answer.type === 'findServiceResponse' || answer.type === 'listServicesByLocationResponse')
-    )
+    !('location' in query) ||
+    (answer.type !== 'findServiceResponse' && answer.type !== 'listServicesByLocationResponse')
   ) {
     return { ...answer, path };
   }
   const reply = { ...answer, path, locationUsed: query.locationId };
-  if (query.type === 'findService' && query.serviceBoundary === 'value') return reply;
-  // A boundary that we could not serve later is left out, as RFC 5222 §5.6 allows.
-  return withReferences(reply, (boundary) => (isServed(boundary) ? { source: name, key: boundary.key } : undefined));
+  const form = query.type === 'findService' ? query.serviceBoundary : query.listBoundary;
+  if (form === 'value') return reply;
+  if (form === undefined && reply.type === 'listServicesByLocationResponse')
+    return { ...reply, boundary: undefined, reference: undefined };
+  return withReferences(reply, (boundary) => {
+    const key = keyOf(boundary);
+    return key === undefined ? undefined : { source: name, key };
+  });
 }

@@ -5,7 +5,7 @@ import type { Found } from '../cache/lookup.js';
 import type { CoverageRecord, ServerRecord } from '../coverage/record.js';
 import type { Region } from '../location/region.js';
 import { errorAnswer } from '../lost/errors.js';
-import type { Query } from '../lost/messages.js';
+import type { GetBoundary, Query } from '../lost/messages.js';
 import { type Clock, within } from '../runtime/clock.js';
 import type { Upstream } from '../upstream/upstream.js';
 import { Background } from './background.js';
@@ -14,6 +14,7 @@ import { type Errand, Flights } from './flights.js';
 import { Guide, type Tables } from './guide.js';
 import { Miss, type MissParts } from './miss.js';
 import { inPath, Recursion } from './recursion.js';
+import { boundaryAnswer, keyOf } from './references.js';
 import { addressedTo, fromEntry } from './reply.js';
 import type { LookupResult, Report, Resolution, Served, Step } from './trace.js';
 
@@ -60,7 +61,7 @@ export class Resolver {
     const flights = new Flights(parts);
     this.name = options.name;
     this.#recurses = options.recursion;
-    this.#guide = new Guide(options.name, tables);
+    this.#guide = new Guide(options.name, tables, cache.options);
     this.#parts = { ...options, ...parts, flights, background: new Background(parts, flights, options.timeout) };
     this.#random = random;
   }
@@ -71,19 +72,22 @@ export class Resolver {
 
   async resolve(query: Query): Promise<Resolution> {
     const steps: Step[] = [];
-    const { answer, rule, ttl } = await this.#serve(query, steps);
-    const isServed = (boundary: Region): boolean =>
-      rule === 'table' || this.#parts.cache.boundary(boundary.key) !== undefined;
-    return { answer: addressedTo(query, answer, this.name, isServed), rule, ttl, steps };
+    const served = await this.#serve(query, steps);
+    const answer = addressedTo(query, served.answer, this.name, (boundary) =>
+      keyOf(boundary, served, this.#parts.cache),
+    );
+    return { answer, rule: served.rule, ttl: served.ttl, steps };
   }
 
   #serve(query: Query, steps: Step[]): Served | Promise<Served> {
     const { clock, cache } = this.#parts;
     const [guide, now] = [this.#guide, clock.now()];
-    if (query.type === 'getServiceBoundary') return this.#boundary(query.key, now);
+    if ('key' in query) return this.#boundary(query, now);
     if (inPath(query.path, this.name)) return this.#loop(this.name);
     if (query.type === 'listServices') return guide.services(query, now);
 
+    const searched = query.type === 'findService' && guide.search(query, now);
+    if (searched) return searched;
     const records = guide.coverage.match(query.service, query.location, now);
     const trees = leadingTrees(records);
     if (records.length > 0) steps.push({ step: 'record', origin: records[0].origin });
@@ -132,14 +136,14 @@ export class Resolver {
     return found;
   }
 
-  async #boundary(key: string, now: number): Promise<Served> {
+  async #boundary(query: GetBoundary, now: number): Promise<Served> {
     const { cache, clock } = this.#parts;
-    const held = cache.boundary(key) ?? this.#guide.coverage.boundaryByKey(key, now);
-    const shared = held ? undefined : cache.fleet?.boundary(key);
-    const boundary = shared ? await within(clock, REDIS_MS, shared) : held;
-    if (!boundary)
-      return { rule: 'boundary', answer: errorAnswer(this.name, 'notFound', 'no boundary is held under this key') };
-    return { rule: 'boundary', answer: { type: 'getServiceBoundaryResponse', boundary, warnings: [], path: [] } };
+    const shared = (key: string): Promise<Region | undefined> =>
+      within(clock, REDIS_MS, Promise.resolve(cache.fleet?.boundary(key)));
+    return {
+      rule: 'boundary',
+      answer: await boundaryAnswer(query, { name: this.name, now, table: this.#guide.coverage, cache, shared }),
+    };
   }
 
   #loop(server: string): Served {

@@ -81,9 +81,14 @@ export const query = fc.oneof(
     validateLocation: fc.boolean(),
     serviceBoundary: kind('value', 'reference'),
   }),
-  fc.record({ type: kind('listServicesByLocation'), ...located, service: optional(service) }),
+  fc.record({
+    type: kind('listServicesByLocation'),
+    ...located,
+    service: optional(service),
+    listBoundary: optional(kind('value', 'reference')),
+  }),
   fc.record({ type: kind('listServices'), service: optional(service), path: located.path, extensions }),
-  fc.record({ type: kind('getServiceBoundary'), key: token, extensions }),
+  fc.record({ type: kind('getServiceBoundary', 'getServiceListBoundary'), key: token, extensions }),
 );
 
 const exceptions = {
@@ -137,6 +142,26 @@ export const answer = fc.oneof(
   }),
   fc.record({ type: kind('listServicesResponse'), services: fc.array(service), ...response }),
   fc.record({ type: kind('listServicesByLocationResponse'), services: fc.array(service), locationUsed, ...response }),
+  fc.record({
+    type: kind('listServicesByLocationResponse'),
+    services: some(service),
+    boundary,
+    expires: optional(date),
+    ...response,
+  }),
+  fc.record({
+    type: kind('listServicesByLocationResponse'),
+    services: some(service),
+    reference: fc.record({ source: name, key: token }),
+    ...response,
+  }),
+  fc.record({
+    type: kind('getServiceListBoundaryResponse'),
+    boundary,
+    expires: optional(date),
+    warnings: fc.constant([]),
+    path: some(fc.record({ source: name })),
+  }),
   fc.record({ type: kind('getServiceBoundaryResponse'), boundary, ...response }),
   fc.record({ type: kind('errors'), ...exceptions }),
   fc.record({ type: kind('redirect'), target: name, source: name, message: optional(text), extensions }),

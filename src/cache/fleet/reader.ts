@@ -32,7 +32,7 @@ export class FleetReader {
   }
 
   async entriesFor(question: Question): Promise<Stored[]> {
-    const scopes = question.emergency ? question.scopes.slice(0, MAX_TREES) : [];
+    const scopes = question.byArea ? question.scopes.slice(0, MAX_TREES) : [];
     const lists = scopes.flatMap((scope) => cellsAt(question.location).map(this.#keys.cells(scope)));
     const now = this.#clock.now();
     const [own, ...members] = await Promise.all([

@@ -1,14 +1,15 @@
 import type { Location } from '../../location/location.js';
 import { Region } from '../../location/region.js';
+import { expiryOf, mendExpires } from '../dates.js';
 import { LostError } from '../errors.js';
-import type { Answer, Exceptions, Mapping, Response, Validation, Via } from '../messages.js';
+import type { Answer, BoundaryReference, Exceptions, Mapping, Response, Validation, Via } from '../messages.js';
 import { isHttpUrl, isServerName, isUri } from '../names.js';
-import { LOST } from '../namespaces.js';
+import { LOST, SLB } from '../namespaces.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
 import { collapse, copy, quote } from '../xml/text.js';
 import { exceptionsFrame, sourceOf, textOf } from './exceptions.js';
 import { type Extended, keepForeign } from './extension.js';
-import { mappingFrame } from './mapping.js';
+import { mappingFrame, referenceFrame } from './mapping.js';
 import { pathFrame } from './path.js';
 import { boundaryFrame } from './place.js';
 import { validationFrame } from './validation.js';
@@ -20,6 +21,7 @@ const RESPONSES = [
   'listServicesResponse',
   'listServicesByLocationResponse',
   'getServiceBoundaryResponse',
+  'getServiceListBoundaryResponse',
 ] as const;
 
 function unusable(message: string): LostError {
@@ -28,7 +30,8 @@ function unusable(message: string): LostError {
 
 /** `server` stands in wherever a source is missing or invalid. */
 export function answerFrame(root: Element, server: string, done: Done): Frame {
-  if (root.namespace !== LOST) throw unusable(`the root ${quote(root.name)} is not in the LoST namespace`);
+  if (root.namespace !== (root.name === 'getServiceListBoundaryResponse' ? SLB : LOST))
+    throw unusable(`the root ${quote(root.name)} is not in the LoST namespace`);
   if (root.name === 'redirect') return redirectFrame(root, server, done);
   if (root.name === 'errors') {
     return exceptionsFrame(root, server, (errors) => {
@@ -58,6 +61,8 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
   const common: { warnings: Exceptions[]; path: Via[] } & Extended = { warnings: [], path: [] };
   const mappings: Mapping[] = [];
   const parts: Location[] = [];
+  const list: { expires?: string; reference?: BoundaryReference } = {};
+  const ofList = type === 'listServicesByLocationResponse' || type === 'getServiceListBoundaryResponse';
   let services: string[] | undefined;
   let validation: Validation | undefined;
   let locationUsed: string | undefined;
@@ -66,17 +71,26 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
       if (mappings.length === 0) throw unusable('the response has no mapping with a usable URI');
       return { type, mappings, validation, locationUsed, ...common };
     }
-    if (type === 'getServiceBoundaryResponse') {
+    if (type === 'getServiceBoundaryResponse' || type === 'getServiceListBoundaryResponse') {
       if (parts.length === 0) throw unusable('the response has no boundary that can be read');
-      return { type, boundary: new Region(parts), ...common };
+      return { type, boundary: new Region(parts), ...(ofList && { expires: list.expires }), ...common };
     }
     if (!services) throw unusable('the response has no <serviceList>');
-    return type === 'listServicesResponse'
-      ? { type, services, ...common }
-      : { type, services, locationUsed, ...common };
+    if (type === 'listServicesResponse') return { type, services, ...common };
+    const where =
+      parts.length > 0 ? { boundary: new Region(parts), expires: list.expires } : { reference: list.reference };
+    return { type, services, locationUsed, ...where, ...common };
   };
   return {
     open(element) {
+      if (ofList && element.namespace === SLB) {
+        if (element.name === 'serviceListBoundaryReference')
+          return referenceFrame(element, 'serviceListKey', server, list);
+        if (element.name === 'serviceListBoundary') {
+          list.expires = earlierOf(list.expires, element.attributes.expires);
+          return boundaryFrame(element, parts);
+        }
+      }
       switch (element.namespace === LOST && element.name) {
         case 'mapping':
           return mappingFrame(element, server, (mapping) => {
@@ -91,7 +105,7 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
             services = collapse(text).split(' ').filter(isUri).map(copy);
           });
         case 'serviceBoundary':
-          return boundaryFrame(element, parts);
+          return ofList ? undefined : boundaryFrame(element, parts);
         case 'warnings':
           return exceptionsFrame(element, server, (warnings) => {
             if (warnings.exceptions.length > 0 || warnings.extensions) common.warnings.push(warnings);
@@ -107,4 +121,10 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
     },
     close: () => done(finish()),
   };
+}
+
+function earlierOf(known: string | undefined, written: string | undefined): string | undefined {
+  if (written === undefined) return known;
+  const expires = copy(mendExpires(collapse(written)));
+  return known !== undefined && (expiryOf(known) ?? 0) <= (expiryOf(expires) ?? 0) ? known : expires;
 }

@@ -14,6 +14,21 @@ function token(text: string | undefined): string {
   return copy(collapse(text ?? ''));
 }
 
+/** Gives the owner the reference, if it has a key. */
+export function referenceFrame(
+  element: Element,
+  keyName: string,
+  server: string,
+  owner: { reference?: BoundaryReference },
+): Frame {
+  const reference: { source: string; key: string } & Extended = {
+    source: sourceOf(element) ?? server,
+    key: token(element.attributes[keyName]),
+  };
+  if (reference.key) owner.reference = reference;
+  return { open: (child) => keepForeign(child, reference) };
+}
+
 /** Reads a <mapping>, and mends or leaves out what the schema would not allow. */
 export function mappingFrame(mapping: Element, server: string, done: (mapping: Mapping) => void): Frame {
   const { attributes } = mapping;
@@ -44,14 +59,8 @@ export function mappingFrame(mapping: Element, server: string, done: (mapping: M
           });
         case 'serviceBoundary':
           return boundaryFrame(element, parts);
-        case 'serviceBoundaryReference': {
-          const reference: { source: string; key: string } & Extended = {
-            source: sourceOf(element) ?? source,
-            key: token(element.attributes.key),
-          };
-          if (reference.key) rest.reference = reference;
-          return { open: (child) => keepForeign(child, reference) };
-        }
+        case 'serviceBoundaryReference':
+          return referenceFrame(element, 'key', source, rest);
         default:
           return keepForeign(element, rest);
       }

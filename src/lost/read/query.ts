@@ -1,6 +1,6 @@
 import { LostError } from '../errors.js';
 import type { Extension, ForeignAttribute, Query, Via } from '../messages.js';
-import { LOST, XML, XSI } from '../namespaces.js';
+import { LOST, SLB, XML, XSI } from '../namespaces.js';
 import { isServiceUrn } from '../services.js';
 import { isDeclaration, lookUp } from '../xml/scope.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
@@ -9,11 +9,23 @@ import { keepAny } from './extension.js';
 import { pathFrame } from './path.js';
 import { locationFrame, type UsedLocation } from './place.js';
 
-const TYPES = ['findService', 'listServicesByLocation', 'listServices', 'getServiceBoundary'] as const;
-const OWN_ATTRIBUTES = new Set(['recursive', 'serviceBoundary', 'validateLocation', 'key']);
+const TYPES = [
+  'findService',
+  'listServicesByLocation',
+  'listServices',
+  'getServiceBoundary',
+  'getServiceListBoundary',
+] as const;
+const OWN_ATTRIBUTES = new Set(['recursive', 'serviceBoundary', 'validateLocation', 'key', 'serviceListKey']);
 
 function bad(message: string): LostError {
   return new LostError('badRequest', message);
+}
+
+function formOf(what: string, written = 'reference'): 'value' | 'reference' {
+  const form = written.trim();
+  if (form !== 'value' && form !== 'reference') throw bad(`${what} is ${quote(form)}; expected value or reference`);
+  return form;
 }
 
 /** Gathers a query's parts in any order. `finish` judges them, once the XML is known to be whole. */
@@ -25,10 +37,13 @@ export class QueryFrame implements Frame {
   #service: string | undefined;
   #used: UsedLocation | LostError | undefined;
   #sawLocation = false;
+  #listBoundary: 'value' | 'reference' | undefined;
 
   constructor(root: Element) {
     const type = TYPES.find((name) => name === root.name);
-    if (root.namespace !== LOST) throw bad(`the root is in the namespace ${quote(root.namespace)}; expected ${LOST}`);
+    const namespace = type === 'getServiceListBoundary' ? SLB : LOST;
+    if (root.namespace !== namespace)
+      throw bad(`the root is in the namespace ${quote(root.namespace)}; expected ${namespace}`);
     if (!type) throw bad(`the root is ${quote(root.name)}; expected one of ${TYPES.join(', ')}`);
     this.#root = root;
     this.#type = type;
@@ -50,15 +65,24 @@ export class QueryFrame implements Frame {
       case 'path':
         return pathFrame(this.#path);
       default:
-        return keepAny(element, this);
+        if (
+          element.namespace !== SLB ||
+          element.name !== 'serviceListBoundaryRequest' ||
+          this.#type !== 'listServicesByLocation'
+        ) {
+          return keepAny(element, this);
+        }
+        this.#listBoundary = formOf('the type of <serviceListBoundaryRequest>', element.attributes.type);
+        return undefined;
     }
   }
 
   finish(): Query {
     const [type, path, extensions, attributes] = [this.#type, this.#path, this.extensions, this.#foreignAttributes()];
-    if (type === 'getServiceBoundary') {
-      const key = collapse(this.#root.attributes.key ?? '');
-      if (!key) throw bad('<getServiceBoundary> has no key');
+    if (type === 'getServiceBoundary' || type === 'getServiceListBoundary') {
+      const name = type === 'getServiceBoundary' ? 'key' : 'serviceListKey';
+      const key = collapse(this.#root.attributes[name] ?? '');
+      if (!key) throw bad(`<${type}> has no ${name}`);
       return { type, key, extensions, attributes };
     }
     const service = this.#service || undefined;
@@ -70,13 +94,21 @@ export class QueryFrame implements Frame {
     const recursive = this.#flag('recursive', type === 'listServicesByLocation');
     const { location, id: locationId, extensions: locationExtensions } = this.#location();
     if (type === 'listServicesByLocation') {
-      return { type, location, locationId, locationExtensions, service, recursive, path, extensions, attributes };
+      return {
+        type,
+        location,
+        locationId,
+        locationExtensions,
+        service,
+        listBoundary: this.#listBoundary,
+        recursive,
+        path,
+        extensions,
+        attributes,
+      };
     }
     if (service === undefined) throw bad('<findService> has no <service>');
-    const serviceBoundary = this.#root.attributes.serviceBoundary?.trim() ?? 'reference';
-    if (serviceBoundary !== 'value' && serviceBoundary !== 'reference') {
-      throw bad(`serviceBoundary is ${quote(serviceBoundary)}; expected value or reference`);
-    }
+    const serviceBoundary = formOf('serviceBoundary', this.#root.attributes.serviceBoundary);
     const validateLocation = this.#flag('validateLocation', false);
     return {
       type,

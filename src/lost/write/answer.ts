@@ -1,11 +1,22 @@
-import type { Answer, Exceptions, Mapping, QualifiedName, Response, Text, Validation } from '../messages.js';
-import { LOST } from '../namespaces.js';
+import type {
+  Answer,
+  Exceptions,
+  ListServicesByLocationResponse,
+  Mapping,
+  QualifiedName,
+  Response,
+  Text,
+  Validation,
+} from '../messages.js';
+import { LOST, SLB } from '../namespaces.js';
 import { declaration } from '../xml/scope.js';
 import { escapeXml } from '../xml/text.js';
 import { attribute, each, element, textElement, writeExtensions, writePath } from './common.js';
 import { writeBoundary } from './place.js';
 
 const NAMESPACE = ` xmlns="${LOST}"`;
+
+const SLB_PREFIX = declaration('slb', SLB);
 
 export function writeAnswer(answer: Answer): string {
   if (answer.type === 'errors') return exceptions('errors', NAMESPACE, answer);
@@ -14,17 +25,39 @@ export function writeAnswer(answer: Answer): string {
       attribute('target', answer.target) + attribute('source', answer.source) + message(answer.message);
     return element('redirect', NAMESPACE + attributes, writeExtensions(answer.extensions));
   }
+  if (answer.type === 'getServiceListBoundaryResponse') {
+    const content = listBoundary(answer) + writePath(answer.path) + writeExtensions(answer.extensions);
+    return element(`slb:${answer.type}`, NAMESPACE + SLB_PREFIX, content);
+  }
   const used = 'locationUsed' in answer ? answer.locationUsed : undefined;
   const content =
     payload(answer) +
     each(answer.warnings, (warnings) => exceptions('warnings', '', warnings)) +
     writePath(answer.path) +
+    // RFC 6197 shows it last, where RFC 5222 allows nothing. Here it is valid by both schemas.
+    (answer.type === 'listServicesByLocationResponse' ? listBoundary(answer) : '') +
     writeExtensions(answer.extensions) +
     (used === undefined ? '' : element('locationUsed', attribute('id', used), ''));
   return element(answer.type, NAMESPACE, content);
 }
 
-function payload(response: Response): string {
+function listBoundary({
+  boundary: value,
+  expires,
+  reference,
+}: Pick<ListServicesByLocationResponse, 'boundary' | 'expires' | 'reference'>): string {
+  if (value)
+    return writeBoundary(
+      value,
+      'slb:serviceListBoundary',
+      SLB_PREFIX + (expires === undefined ? '' : attribute('expires', expires)),
+    );
+  if (!reference) return '';
+  const attributes = SLB_PREFIX + attribute('source', reference.source) + attribute('serviceListKey', reference.key);
+  return element('slb:serviceListBoundaryReference', attributes, writeExtensions(reference.extensions));
+}
+
+function payload(response: Exclude<Response, { type: 'getServiceListBoundaryResponse' }>): string {
   switch (response.type) {
     case 'findServiceResponse':
       return each(response.mappings, writeMapping) + (response.validation ? validation(response.validation) : '');

@@ -30,18 +30,18 @@ export function writeLocation(location: Location): string {
 }
 
 /** Shapes add up inside one element (RFC 5222 §5.5); addresses get one each (§12.3). */
-export function writeBoundary(region: Region): string {
-  if (region.points < LARGE_POINTS) return boundaryOf(region);
-  const xml = large.get(region.key) ?? boundaryOf(region);
-  large.set(region.key, xml);
-  return xml;
+export function writeBoundary(region: Region, name = 'serviceBoundary', attributes = ''): string {
+  const wrap = (profile: string, content: string): string =>
+    `<${name}${attributes} profile="${profile}">${content}</${name}>`;
+  const geodetic = region.shapes.length > 0 ? wrap('geodetic-2d', writeShapes(region)) : '';
+  return geodetic + region.addresses.map((address) => wrap('civic', writeAddress(address))).join('');
 }
 
-function boundaryOf({ shapes, addresses }: Region): string {
-  const wrap = (profile: string, content: string): string =>
-    `<serviceBoundary profile="${profile}">${content}</serviceBoundary>`;
-  const geodetic = shapes.length > 0 ? wrap('geodetic-2d', shapes.map(writeShape).join('')) : '';
-  return geodetic + addresses.map((address) => wrap('civic', writeAddress(address))).join('');
+function writeShapes(region: Region): string {
+  const isLarge = region.points >= LARGE_POINTS;
+  const xml = (isLarge && large.get(region.key)) || region.shapes.map(writeShape).join('');
+  if (isLarge) large.set(region.key, xml);
+  return xml;
 }
 
 function writeShape(shape: Shape): string {

@@ -1,5 +1,5 @@
 import type { ForeignAttribute, LocatedQuery, Query } from '../messages.js';
-import { LOST } from '../namespaces.js';
+import { LOST, SLB } from '../namespaces.js';
 import { declaration } from '../xml/scope.js';
 import { attribute, element, textElement, writeExtensions, writePath } from './common.js';
 import { profileOf, writeLocation } from './place.js';
@@ -8,17 +8,20 @@ export function writeQuery(query: Query): string {
   const root = (attributes: string, content: string): string =>
     element(
       query.type,
-      ` xmlns="${LOST}"${attributes}${foreign(query.attributes)}`,
+      ` xmlns="${query.type === 'getServiceListBoundary' ? SLB : LOST}"${attributes}${foreign(query.attributes)}`,
       content + writeExtensions(query.extensions),
     );
-  if (query.type === 'getServiceBoundary') return root(attribute('key', query.key), '');
+  if ('key' in query)
+    return root(attribute(query.type === 'getServiceBoundary' ? 'key' : 'serviceListKey', query.key), '');
   const common = textElement('service', query.service) + writePath(query.path);
   if (query.type === 'listServices') return root('', common);
   let attributes = ` recursive="${query.recursive}"`;
   if (query.type === 'findService') {
     attributes += ` serviceBoundary="${query.serviceBoundary}"${query.validateLocation ? ' validateLocation="true"' : ''}`;
   }
-  return root(attributes, location(query) + common);
+  const form = query.type === 'listServicesByLocation' && query.listBoundary;
+  const request = form ? `<serviceListBoundaryRequest xmlns="${SLB}" type="${form}"/>` : '';
+  return root(attributes, location(query) + common + request);
 }
 
 function location(query: LocatedQuery): string {
