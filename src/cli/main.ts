@@ -25,7 +25,9 @@ program
   .command('check')
   .description('read a configuration and its coverage files, and say what is wrong with them')
   .requiredOption('-c, --config <file>', 'the configuration, in YAML')
-  .action(async ({ config }) => (await import('./check.js')).check(config));
+  .option('--json', 'print the same as one JSON object')
+  .option('--strict', 'exit with 1 on warnings too')
+  .action(async ({ config, ...options }) => (await import('./check.js')).check(config, options));
 
 program
   .command('demo')

@@ -1,7 +1,9 @@
 /** From a configuration to all that a resolver needs from disk, or to all that is wrong with it. */
 import { dirname, resolve } from 'node:path';
+import type { ReadOptions } from '../coverage/files/read.js';
 import { causesOf, isObject } from '../coverage/objects.js';
 import { keyPath, Refusal } from '../coverage/problems.js';
+import type { CoverageRecord } from '../coverage/record.js';
 import { CoverageTable } from '../coverage/table.js';
 import { readTextFile } from '../coverage/text-file.js';
 import { systemClock } from '../runtime/clock.js';
@@ -23,24 +25,46 @@ export interface Settings {
   readonly upstreamTls: Tls;
 }
 
+/** What could be read of a configuration, whatever is wrong with it. */
+export interface Draft {
+  /** Undefined if a key is wrong. */
+  readonly config: Config | undefined;
+  readonly coverage: CoverageRecord[];
+  readonly fallback: CoverageRecord[];
+  readonly upstreamTls: Tls;
+  readonly problems: Problems;
+}
+
 /** Reads a YAML file and the files that it names. Throws a ConfigError with all their problems. */
-export async function loadSettings(file: string): Promise<Settings> {
-  const { text, modified } = await readTextFile(file).catch((error: unknown) => {
-    throw error instanceof Refusal ? new ConfigError([`${file}: ${error.message}`]) : error;
-  });
-  const { data, locate } = parseYaml(text, file);
-  return settle(data, { directory: dirname(file), modified, problems: new Problems(locate) });
+export async function loadSettings(file: string, options: ReadOptions = {}): Promise<Settings> {
+  return settle(await loadDraft(file, options));
 }
 
 /**
  * The same from a plain object, whose relative paths start at `directory`.
  * @example await settingsFrom({ name: 'resolver.example', coverage: [{ server: 'guide.example' }] })
  */
-export function settingsFrom(input: unknown, directory = '.'): Promise<Settings> {
-  return settle(input, { directory, modified: systemClock.now(), problems: new Problems(() => undefined) });
+export async function settingsFrom(input: unknown, directory = '.', options: ReadOptions = {}): Promise<Settings> {
+  const problems = new Problems(() => undefined);
+  return settle(await draftOf(input, { ...options, directory, modified: systemClock.now(), problems }));
 }
 
-async function settle(written: unknown, reading: Reading): Promise<Settings> {
+/** Throws a ConfigError only if the file itself cannot be read as YAML. */
+export async function loadDraft(file: string, options: ReadOptions = {}): Promise<Draft> {
+  const { text, modified } = await readTextFile(file).catch((error: unknown) => {
+    if (!(error instanceof Refusal)) throw error;
+    throw new ConfigError([`${file}: ${error.message}`], [{ place: file, cause: error.message }]);
+  });
+  const { data, locate } = parseYaml(text, file);
+  return draftOf(data, { ...options, directory: dirname(file), modified, problems: new Problems(locate) });
+}
+
+function settle({ config, coverage, fallback, upstreamTls, problems }: Draft): Settings {
+  if (!config || problems.any) throw problems.toError();
+  return { config, coverage: new CoverageTable(coverage), fallback: new CoverageTable(fallback), upstreamTls };
+}
+
+async function draftOf(written: unknown, reading: Reading): Promise<Draft> {
   const { directory, problems } = reading;
   const unfilled = new Set<string>();
   const input = withEnvironment(written, (path, cause) => {
@@ -57,21 +81,24 @@ async function settle(written: unknown, reading: Reading): Promise<Settings> {
   const keys = isObject(input) ? input : {};
   const coverage = await readRecords('coverage', keys.coverage, reading);
   const fallback = await readRecords('fallback', keys.fallback, reading);
-  for (const { kind, origin } of fallback) {
-    if (kind !== 'uri') problems.report(origin, 'a fallback record needs a uri, since it is for when servers fail');
+  for (const record of fallback) {
+    if (record.kind !== 'uri') {
+      problems.report(record.origin, 'a fallback record needs a uri, since it is for when servers fail');
+    } else if (record.at && !record.region) {
+      problems.report(record.origin, 'has a point but no area, so as a fallback it would never answer');
+    }
   }
   const tlsFiles = tlsSchema.safeParse(isObject(keys.upstream) && keys.upstream.tls).data ?? {};
   const tls = withAbsolute(tlsFiles, ['ca', 'cert', 'key'], directory);
   const upstreamTls = await readTls(tls, ['upstream', 'tls'], problems);
 
-  if (!parsed.success || problems.any) throw problems.toError();
-  const config: Config = {
+  const config: Config | undefined = parsed.data && {
     ...withAbsolute(parsed.data, ['stateDir'], directory),
     coverage: parsed.data.coverage.map((entry) => withAbsolute(entry, ['file'], directory)),
     fallback: parsed.data.fallback.map((entry) => withAbsolute(entry, ['file'], directory)),
     upstream: { ...parsed.data.upstream, tls },
   };
-  return { config, coverage: new CoverageTable(coverage), fallback: new CoverageTable(fallback), upstreamTls };
+  return { config, coverage, fallback, upstreamTls, problems };
 }
 
 function checkPorts({ listen, admin }: Config, problems: Problems): void {

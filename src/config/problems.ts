@@ -1,4 +1,4 @@
-import { keyPath, Refusal, type Report } from '../coverage/problems.js';
+import { keyPath, type Problem, Refusal, type Report } from '../coverage/problems.js';
 
 export type KeyPath = readonly PropertyKey[];
 
@@ -10,18 +10,22 @@ export class ConfigError extends Error {
   override readonly name = 'ConfigError';
   /** Each has the file, the place in it and the cause. */
   readonly problems: string[];
+  /** The same in parts, and not cut short. */
+  readonly all: readonly Problem[];
 
-  constructor(problems: string[]) {
+  constructor(problems: string[], all: readonly Problem[] = problems.map((cause) => ({ place: '', cause }))) {
     super(problems.join('\n'));
     this.problems = problems;
+    this.all = all;
   }
 }
 
 /** Gathers the problems of one run. */
 export class Problems {
   readonly #locate: (path: KeyPath) => string | undefined;
-  readonly #lines: string[] = [];
-  #unlisted = 0;
+  readonly errors: Problem[] = [];
+  /** They stop nothing, and only `check` shows them. */
+  readonly warnings: Problem[] = [];
 
   /** `locate` gives the file and line of a key, if the configuration is from a file. */
   constructor(locate: (path: KeyPath) => string | undefined) {
@@ -34,8 +38,11 @@ export class Problems {
   }
 
   readonly report: Report = (place, cause) => {
-    if (this.#lines.length < MAX_PROBLEMS) this.#lines.push(`${place}: ${cause}`);
-    else this.#unlisted++;
+    this.errors.push({ place, cause });
+  };
+
+  readonly warn: Report = (place, cause) => {
+    this.warnings.push({ place, cause });
   };
 
   at(path: KeyPath, cause: string): void {
@@ -54,10 +61,12 @@ export class Problems {
   }
 
   get any(): boolean {
-    return this.#lines.length > 0;
+    return this.errors.length > 0;
   }
 
   toError(): ConfigError {
-    return new ConfigError(this.#unlisted > 0 ? [...this.#lines, `and ${this.#unlisted} more`] : this.#lines);
+    const lines = this.errors.slice(0, MAX_PROBLEMS).map(({ place, cause }) => `${place}: ${cause}`);
+    const unlisted = this.errors.length - lines.length;
+    return new ConfigError(unlisted > 0 ? [...lines, `and ${unlisted} more`] : lines, this.errors);
   }
 }

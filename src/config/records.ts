@@ -1,6 +1,7 @@
 /** The records of `coverage` or `fallback`. */
 import { resolve } from 'node:path';
-import { readCoverageFile } from '../coverage/files.js';
+import type { FileEntry } from '../coverage/files/batch.js';
+import { type ReadOptions, readFiles } from '../coverage/files/read.js';
 import { makeInlineRecord } from '../coverage/make-record.js';
 import { attempt } from '../coverage/problems.js';
 import type { CoverageRecord } from '../coverage/record.js';
@@ -8,7 +9,7 @@ import type { Problems } from './problems.js';
 import { entrySchema } from './schema.js';
 
 /** One reading of a configuration. */
-export interface Reading {
+export interface Reading extends ReadOptions {
   /** Where relative paths start. */
   readonly directory: string;
   /** When the configuration last changed, in milliseconds since 1970. */
@@ -19,20 +20,33 @@ export interface Reading {
 /** Takes the entries unchecked and passes over bad ones, so that a mistake elsewhere does not hide those in files. */
 export async function readRecords(key: string, entries: unknown, reading: Reading): Promise<CoverageRecord[]> {
   const { directory, modified, problems } = reading;
-  const lists: (CoverageRecord[] | undefined)[] = [];
+  const files: FileEntry[] = [];
+  // In the order written, which settles ties: a record, or the number of an entry in `files`.
+  const items: (CoverageRecord | number | undefined)[] = [];
   for (const [i, entry] of [entries].flat().entries()) {
     const parsed = entrySchema.safeParse(entry);
     if (!parsed.success) continue;
-    const { file, ...fields } = parsed.data;
+    const { file, columns, dates, encoding, ...fields } = parsed.data;
     const place = problems.placeOf([key, i]);
     if (file === undefined) {
-      lists.push(attempt(place, problems.report, () => [makeInlineRecord(fields, place, modified)]));
+      if (columns || dates || encoding)
+        problems.report(place, 'has no file, so columns, dates and encoding do nothing');
+      items.push(attempt(place, problems.report, () => makeInlineRecord(fields, place, modified)));
     } else if (fields.server && fields.uri) {
       problems.report(place, 'has both a server and a uri; only one can be the default for its file');
     } else {
-      const path = resolve(directory, file);
-      lists.push(await problems.reading([key, i], path, () => readCoverageFile(path, fields, problems.report)));
+      items.push(files.length);
+      files.push({
+        file,
+        directory: resolve(directory),
+        place,
+        defaults: fields,
+        options: { columns, dates, encoding },
+      });
     }
   }
-  return lists.flatMap((records) => records ?? []);
+  const lists = await readFiles(files, problems, reading);
+  return ([] as CoverageRecord[]).concat(
+    ...items.map((item) => (typeof item === 'number' ? lists[item] : (item ?? []))),
+  );
 }

@@ -1,6 +1,7 @@
 /** Every key of the configuration, with its default, its unit and the reason for them. */
 import { z } from 'zod';
 import { FIELDS } from '../coverage/fields.js';
+import { FILE_OPTIONS } from '../coverage/files/options.js';
 import { closedObject } from '../coverage/objects.js';
 import { expected } from '../coverage/problems.js';
 import { listOf, oneOf, serverName, serviceUrn } from '../coverage/values.js';
@@ -25,7 +26,10 @@ function section<T extends z.ZodType>(schema: T) {
 }
 
 export const entrySchema = closedObject({
-  file: path.optional().describe("A GeoJSON file of records. The entry's other keys are their defaults."),
+  file: path
+    .optional()
+    .describe("A file of records, a folder of them or a pattern. A record's keys here are their defaults."),
+  ...FILE_OPTIONS,
   ...FIELDS,
 });
 

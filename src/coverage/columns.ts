@@ -2,16 +2,20 @@
 import { ANY, civicName } from './address.js';
 import { FIELDS, type FieldName, type Fields, fieldsSchema, ONLY_FOR } from './fields.js';
 import { causesOf, isObject } from './objects.js';
-import { keyPath, type Report } from './problems.js';
+import { attempt, keyPath } from './problems.js';
+import type { Source } from './source.js';
+import { yearFirst } from './written-dates.js';
 
 export type Columns = Readonly<Record<string, unknown>>;
 
-/** From NENA's GIS data model. Its `Effective` and `Expire` are our own names already. */
+/** From NENA's GIS data model, and two of them as RFC 5222 spells them. Its `Effective` and `Expire` are our own names already. */
 const NENA_NAMES = new Map<string, FieldName>([
   ['serviceurn', 'service'],
   ['serviceuri', 'uri'],
   ['dsplayname', 'name'],
+  ['displayname', 'name'],
   ['servicenum', 'number'],
+  ['servicenumber', 'number'],
   ['nguid', 'id'],
   ['dateupdate', 'updated'],
 ]);
@@ -19,22 +23,53 @@ const NENA_NAMES = new Map<string, FieldName>([
 /** A layer often has a `NAME` or `ID` of its own beside NENA's. Neither decides a route, so they may differ. */
 const DESCRIPTIVE: readonly FieldName[] = ['name', 'number', 'id', 'updated'];
 
+const DATES: readonly FieldName[] = ['updated', 'effective', 'expire'];
+
 interface Cell {
   readonly column: string;
   readonly value: unknown;
 }
 
 /** ArcGIS and QGIS spell out a missing value when a table is copied. */
-function isEmpty(value: unknown): boolean {
+export function isEmpty(value: unknown): boolean {
   if (typeof value === 'string') return /^\s*(?:<null>|null)?\s*$/i.test(value);
   return value === null || value === undefined || (Array.isArray(value) && value.length === 0);
+}
+
+/** One form for `ServiceURN`, `Service URN` and `service_urn`. */
+export function spellingOf(column: string): string {
+  if (/^[a-z\d]*$/i.test(column)) return column.toLowerCase();
+  return column
+    .normalize('NFKC')
+    .trim()
+    .toLowerCase()
+    .replace(/(?<=[a-z\d])[\s_-]+(?=[a-z\d])/g, '');
+}
+
+/** The key of a record that a column of this spelling holds. */
+export function fieldName(spelling: string): FieldName | undefined {
+  return NENA_NAMES.get(spelling) ?? (Object.hasOwn(FIELDS, spelling) ? (spelling as FieldName) : undefined);
+}
+
+/** With the names that the file's entry gives them. Such a column takes the place of one that had the name already. */
+export function renamed(columns: Columns, { options }: Source): Columns {
+  const names = options.columns;
+  if (!names) return columns;
+  const meaningOf = (column: string) => fieldName(spellingOf(column)) ?? civicName(column) ?? column;
+  const taken = new Map<string, unknown>();
+  const others = Object.entries(columns).filter(([column, value]) => {
+    const name = names.get(spellingOf(column));
+    if (name !== undefined) taken.set(name, value);
+    return name === undefined;
+  });
+  return Object.fromEntries([...others.filter(([column]) => !taken.has(meaningOf(column))), ...taken]);
 }
 
 function cellsOf(columns: Columns, clash: (a: string, b: string) => void): Map<FieldName, Cell> {
   const cells = new Map<FieldName, Cell>();
   for (const [column, value] of Object.entries(columns)) {
-    const spelling = column.trim().toLowerCase();
-    const key = NENA_NAMES.get(spelling) ?? (Object.hasOwn(FIELDS, spelling) ? (spelling as FieldName) : undefined);
+    const spelling = spellingOf(column);
+    const key = fieldName(spelling);
     if (key === undefined || isEmpty(value)) continue;
     const earlier = cells.get(key);
     if (earlier && !DESCRIPTIVE.includes(key) && JSON.stringify(earlier.value) !== JSON.stringify(value)) {
@@ -68,13 +103,12 @@ export function civicColumns(columns: Columns): Columns | undefined {
 export function fieldsOf(
   columns: Columns,
   address: Columns | undefined,
-  defaults: Fields,
   place: string,
-  report: Report,
+  { defaults, options, report }: Source,
 ): Fields | undefined {
-  let clashed = false;
+  let refused = false;
   const cells = cellsOf(columns, (a, b) => {
-    clashed = true;
+    refused = true;
     report(place, `${a} and ${b} mean the same, but their values differ`);
   });
   // A row's own server or URI takes the place of either kind of default.
@@ -84,6 +118,13 @@ export function fieldsOf(
   cells.delete('civic');
   if (address) cells.set('civic', { column: 'civic', value: address });
 
+  for (const [key, { column, value }] of cells) {
+    if (!DATES.includes(key)) continue;
+    const date = attempt(`${place}: ${column}`, report, () => yearFirst(value, options.dates));
+    cells.set(key, { column, value: date });
+    refused ||= date === undefined;
+  }
+
   const parsed = fieldsSchema.safeParse(Object.fromEntries([...cells].map(([key, { value }]) => [key, value])));
   if (!parsed.success) {
     for (const { path, cause } of causesOf(parsed.error)) {
@@ -91,6 +132,6 @@ export function fieldsOf(
       report(`${place}: ${column}`, cause);
     }
   }
-  if (!parsed.success || clashed) return undefined;
+  if (!parsed.success || refused) return undefined;
   return { ...inherited, ...parsed.data, civic: address && { ...defaults.civic, ...parsed.data.civic } };
 }

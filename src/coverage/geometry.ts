@@ -1,5 +1,5 @@
 /** The ground that a GeoJSON geometry covers (RFC 7946 §3.1). */
-import type { Polygon, Ring } from '../location/location.js';
+import type { Polygon, Position, Ring } from '../location/location.js';
 import { isObject } from './objects.js';
 import { expected, Refusal, show } from './problems.js';
 
@@ -9,7 +9,13 @@ const ROUNDING_DEGREES = 1e-6;
 const MAX_NESTING = 8;
 /** WGS 84 under its names; and NAD83 (4269) and ETRS89 (4258), which GIS tools also convert without a shift. */
 const WGS_84 = /^(?:(?:.*[:/])?CRS:?84h?|.*EPSG.*[:/#](?:4326|4979|4269|4258)|WGS ?84)$/i;
-const WITHOUT_AREA = ['point', 'multipoint', 'linestring', 'multilinestring'];
+const LINES = ['linestring', 'multilinestring'];
+
+/** What a feature draws. Lines cover nothing, and are left out. */
+export interface Ground {
+  readonly polygons: Polygon[];
+  readonly points: Position[];
+}
 
 export function typeOf(object: Record<string, unknown>): string {
   return typeof object.type === 'string' ? object.type.toLowerCase() : '';
@@ -25,25 +31,28 @@ export function checkCrs({ crs }: Record<string, unknown>): void {
   }
 }
 
-/** At least one polygon. Points and lines beside them cover nothing, and are left out. */
-export function polygonsOf(geometry: unknown): Polygon[] {
-  const polygons = collect(geometry, 0);
-  if (polygons.length > 0) return polygons;
-  throw new Refusal(
-    'its geometry encloses no area; a region takes a Polygon or MultiPolygon with three corners or more',
-  );
+export function groundOf(geometry: unknown): Ground {
+  const ground: Ground = { polygons: [], points: [] };
+  collect(geometry, ground, 0);
+  return ground;
 }
 
-function collect(geometry: unknown, depth: number): Polygon[] {
+function collect(geometry: unknown, ground: Ground, depth: number): void {
   if (!isObject(geometry)) throw new Refusal(expected('a GeoJSON geometry', geometry));
   checkCrs(geometry);
   const type = typeOf(geometry);
-  if (type === 'polygon') return polygonOf(geometry.coordinates);
-  if (type === 'multipolygon') return listIn(geometry.coordinates, 'polygons').flatMap(polygonOf);
-  if (WITHOUT_AREA.includes(type)) return [];
-  if (type !== 'geometrycollection') throw new Refusal(expected('a geometry type such as Polygon', geometry.type));
-  if (depth === MAX_NESTING) throw new Refusal(`its geometry is nested more than ${MAX_NESTING} deep`);
-  return listIn(geometry.geometries, 'geometries').flatMap((part) => collect(part, depth + 1));
+  const { coordinates } = geometry;
+  if (type === 'polygon' || type === 'multipolygon') {
+    for (const rings of type === 'polygon' ? [coordinates] : listIn(coordinates, 'polygons')) {
+      ground.polygons.push(...polygonOf(listIn(rings, 'rings').map(ringOf)));
+    }
+  } else if (type === 'point' || type === 'multipoint') {
+    const numbers = numbersOf(type === 'point' ? [coordinates] : listIn(coordinates, 'positions'));
+    for (let i = 0; i < numbers.length; i += 2) ground.points.push({ lat: numbers[i + 1], lon: numbers[i] });
+  } else if (type === 'geometrycollection') {
+    if (depth === MAX_NESTING) throw new Refusal(`its geometry is nested more than ${MAX_NESTING} deep`);
+    for (const part of listIn(geometry.geometries, 'geometries')) collect(part, ground, depth + 1);
+  } else if (!LINES.includes(type)) throw new Refusal(expected('a geometry type such as Polygon', geometry.type));
 }
 
 function listIn(value: unknown, items: string): unknown[] {
@@ -52,37 +61,57 @@ function listIn(value: unknown, items: string): unknown[] {
 }
 
 /** Simplifying a border collapses small islands and holes into lines. Those are dropped. */
-function polygonOf(coordinates: unknown): Polygon[] {
-  const rings = listIn(coordinates, 'rings').map(ringOf);
+export function polygonOf(rings: readonly Ring[]): Polygon[] {
   return rings.length > 0 && hasThreeCorners(rings[0])
     ? [{ kind: 'Polygon', rings: rings.filter(hasThreeCorners) }]
     : [];
 }
 
 function ringOf(value: unknown): Ring {
-  const positions = listIn(value, 'positions');
-  const length = 2 * positions.length;
-  const ring = new Float64Array(length + 2);
+  return closed(numbersOf(listIn(value, 'positions')));
+}
+
+function numbersOf(positions: readonly unknown[]): Float64Array {
+  const numbers = new Float64Array(2 * positions.length);
   for (let i = 0; i < positions.length; i++) {
     const position = positions[i];
     if (!Array.isArray(position) || typeof position[0] !== 'number' || typeof position[1] !== 'number') {
       const odd: unknown = Array.isArray(position) ? position[typeof position[0] === 'number' ? 1 : 0] : position;
       throw new Refusal(expected('[longitude, latitude] as two numbers at each position of its geometry', odd));
     }
-    const [lon, lat] = position;
+    numbers[2 * i] = position[0];
+    numbers[2 * i + 1] = position[1];
+  }
+  return onTheGlobe(numbers);
+}
+
+export function closed(numbers: Float64Array): Ring {
+  if (numbers[0] === numbers.at(-2) && numbers[1] === numbers.at(-1)) return numbers;
+  const ring = new Float64Array(numbers.length + 2);
+  ring.set(numbers);
+  return ring.copyWithin(numbers.length, 0, 2);
+}
+
+/** Takes longitudes and latitudes in turn, and mends their rounding in place. Throws a Refusal if they are no degrees. */
+export function onTheGlobe(numbers: Float64Array): Float64Array {
+  for (let i = 0; i < numbers.length; i += 2) {
+    const lon = numbers[i];
+    const lat = numbers[i + 1];
+    if (Math.abs(lon) <= 180 && Math.abs(lat) <= 90) continue;
     if (!(Math.abs(lon) <= 180 + ROUNDING_DEGREES && Math.abs(lat) <= 90 + ROUNDING_DEGREES))
       throw offTheGlobe(lon, lat);
-    ring[2 * i] = Math.min(Math.max(lon, -180), 180);
-    ring[2 * i + 1] = Math.min(Math.max(lat, -90), 90);
+    numbers[i] = Math.min(Math.max(lon, -180), 180);
+    numbers[i + 1] = Math.min(Math.max(lat, -90), 90);
   }
-  if (ring[0] === ring[length - 2] && ring[1] === ring[length - 1]) return ring.subarray(0, length);
-  return ring.copyWithin(length, 0, 2);
+  return numbers;
 }
 
 function offTheGlobe(x: number, y: number): Refusal {
   const position = `the position [${x}, ${y}]`;
   if (Math.abs(x) <= 90 && Math.abs(y) <= 180) {
-    return new Refusal(`${position} looks swapped: the order in GeoJSON is longitude, then latitude`);
+    return new Refusal(
+      `${position} looks swapped: a latitude of ${y} cannot be, and the order is longitude, then latitude`,
+    );
   }
   if (Math.abs(x) <= 360 && Math.abs(y) <= 90) return new Refusal(`${position} has a longitude outside -180 to 180`);
   return new Refusal(`${position} looks projected; export the file in WGS 84 degrees (EPSG:4326)`);

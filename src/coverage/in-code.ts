@@ -28,7 +28,8 @@ export function recordsOfEntries(entries: readonly Entry[], { name, modified } =
 
 /** @example recordsOfGeoJson(counties, { service: 'urn:service:sos', number: '911' }) */
 export function recordsOfGeoJson(document: unknown, defaults: Entry = {}, provenance = UNNAMED): CoverageRecord[] {
-  return readGeoJson(document, { ...provenance, defaults: checked(defaults, provenance.name) }, fail);
+  const source = { ...provenance, defaults: checked(defaults, provenance.name), options: {} };
+  return [...readGeoJson(document, { ...source, report: fail, warn() {}, reached() {} })];
 }
 
 function checked(entry: Entry, place: string): Fields {

@@ -1,5 +1,6 @@
 /** From checked keys to a record. Every source of coverage ends here. */
 import { createHash } from 'node:crypto';
+import type { Position } from '../location/location.js';
 import { Region } from '../location/region.js';
 import { addressOf } from './address.js';
 import { type Fields, ONLY_FOR } from './fields.js';
@@ -19,6 +20,7 @@ export function makeRecord(
   region: Region | undefined,
   origin: string,
   modified: number,
+  at?: Position,
 ): CoverageRecord {
   const { service, server: servers, uri: uris, name, number, effective: start, expire: end } = fields;
   if (servers && uris) throw new Refusal('has both a server and a uri; a record takes one of them');
@@ -30,9 +32,10 @@ export function makeRecord(
     return { kind: 'server', service, region, origin, start, end, servers, exact, tree: treeName(servers, exact) };
   }
   if (!uris) throw new Refusal('has neither a server to ask nor a uri to answer with');
-  const { id = hashOf([service?.toLowerCase(), region?.key, uris, name, number, start, end]) } = fields;
+  const id =
+    fields.id ?? hashOf([service?.toLowerCase(), region?.key, uris, name, number, start, end, ...(at ? [at] : [])]);
   const { updated = modified, ttl = DEFAULT_TTL_MS } = fields;
-  return { kind: 'uri', service, region, origin, start, end, uris, name, number, id, updated, ttl };
+  return { kind: 'uri', service, region, origin, start, end, uris, name, number, id, updated, ttl, ...(at && { at }) };
 }
 
 /** A record written in the configuration, where a key that would do nothing is a mistake and no stray column. */

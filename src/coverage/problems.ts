@@ -3,6 +3,12 @@
 /** Takes one problem, as its place and its cause. Reading goes on, so that one run finds them all. */
 export type Report = (place: string, cause: string) => void;
 
+export interface Problem {
+  /** The file, then the line, feature or row, then the key or column. */
+  readonly place: string;
+  readonly cause: string;
+}
+
 /** Thrown where nothing more can be read from a file or a feature. Its message is the cause. */
 export class Refusal extends Error {}
 

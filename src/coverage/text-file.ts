@@ -4,7 +4,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { Refusal } from './problems.js';
 
 /** Just under the longest string that Node can hold. */
-const MAX_FILE_MB = 500;
+export const MAX_FILE_MB = 500;
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file',
@@ -21,37 +21,48 @@ export interface TextFile {
   readonly modified: number;
 }
 
+/** Gets the bytes that are neither UTF-8 nor UTF-16. */
+export type LegacyDecoder = (bytes: Buffer) => string;
+
+export function refuseUnreadable(error: NodeJS.ErrnoException): never {
+  throw new Refusal(CAUSES[error.code ?? ''] ?? `cannot be read: ${error.message}`);
+}
+
 /** Throws a Refusal if the file cannot be read as text. */
 export async function readTextFile(path: string): Promise<TextFile> {
-  const refuse = (error: NodeJS.ErrnoException): never => {
-    throw new Refusal(CAUSES[error.code ?? ''] ?? `cannot be read: ${error.message}`);
-  };
-  const status = await stat(path).catch(refuse);
+  const status = await stat(path).catch(refuseUnreadable);
   if (status.isDirectory()) throw new Refusal('is a folder, not a file');
-  if (status.size > MAX_FILE_MB * 2 ** 20) throw new Refusal(`is over ${MAX_FILE_MB} MB; split it into several files`);
-  return { text: decodeText(await readFile(path).catch(refuse)), modified: Math.floor(status.mtimeMs) };
+  if (status.size > MAX_FILE_MB * 2 ** 20) throw new Refusal(`is over ${MAX_FILE_MB} MB`);
+  return { text: decodeText(await readFile(path).catch(refuseUnreadable)), modified: Math.floor(status.mtimeMs) };
 }
 
 /** The text without byte-order marks or DOS's end-of-file mark, and with `\n` at the ends of lines. */
-export function decodeText(bytes: Buffer): string {
-  const text = decode(bytes).replace(/^\ufeff+/, '');
+export function decodeText(bytes: Buffer, legacy: LegacyDecoder = guessWindows1252): string {
+  const text = decode(bytes, legacy).replace(/^\ufeff+/, '');
   if (text.includes('\0')) throw new Refusal('is not text in UTF-8, UTF-16 or Windows-1252');
   return (text.endsWith('\x1a') ? text.slice(0, -1) : text).replace(/\r+\n|\r/g, '\n');
 }
 
-function decode(bytes: Buffer): string {
+function decode(bytes: Buffer, legacy: LegacyDecoder): string {
   const [first, second] = bytes;
   // Without a mark, UTF-16 shows by the zero byte in its first character, which in these formats is ASCII.
   if ((first === 0xff && second === 0xfe) || second === 0) return decodeUtf16(bytes, 'utf-16le');
   if ((first === 0xfe && second === 0xff) || first === 0) return decodeUtf16(bytes, 'utf-16be');
+  return isUtf8(bytes) ? bytes.toString('utf8') : legacy(bytes);
+}
+
+export function guessWindows1252(bytes: Buffer): string {
   const text = bytes.toString('utf8');
-  if (isUtf8(bytes)) return text;
   // Read as Windows-1252, the good part of a damaged UTF-8 file would give place names that match nothing.
   if (/[\u0080-\ufffc]/.test(text)) {
     throw new Refusal(
       `mixes UTF-8 with another encoding at line ${lineAt(text, text.indexOf('\ufffd'))}; save it as UTF-8`,
     );
   }
+  return decodeWindows1252(bytes);
+}
+
+export function decodeWindows1252(bytes: Buffer): string {
   return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]);
 }
 

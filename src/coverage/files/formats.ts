@@ -1,0 +1,60 @@
+/** From a path to records: the one place that knows the formats. It goes by content where a name leaves doubt. */
+import { readFileSync } from 'node:fs';
+import { Refusal } from '../problems.js';
+import type { CoverageRecord } from '../record.js';
+import type { Source } from '../source.js';
+import { decodeText } from '../text-file.js';
+import { readCsv } from './csv.js';
+import { legacyDecoder } from './encodings.js';
+import { looksLikeJson, readJsonText } from './json-text.js';
+import { layerAt, layersIn, onDisk } from './layers.js';
+import { readShapefile } from './shapefile.js';
+import { checkSize } from './sizes.js';
+
+const SHEET = /\.(?:csv|tsv|tab)$/i;
+const JSON_TEXT = /\.(?:geojson[ls]?|jsonl?|ndjson)$/i;
+const SHAPEFILE = /\.shp$/i;
+const OTHER_LAYER = /\.(?:gpkg|km[lz]|gml|fgb|parquet|sqlite|gdb|dxf)$/i;
+const WORKBOOK = /\.(?:xls[xmb]?|ods|numbers)$/i;
+const ZIP_MARK = 'PK\x03\x04';
+
+/** Whether a file in a folder is taken for coverage. */
+export function isCoverage(name: string): boolean {
+  return [SHEET, JSON_TEXT, SHAPEFILE, /\.zip$/i].some((ending) => ending.test(name));
+}
+
+/** The source's name is the file's path. Every problem is reported, and none thrown. */
+export function readCoverageFile(source: Source, size: number): Generator<CoverageRecord> {
+  return reporting(source, () => {
+    const path = source.name;
+    if (WORKBOOK.test(path)) throw new Refusal('is a workbook; save its sheet as CSV');
+    if (OTHER_LAYER.test(path)) throw new Refusal('is in a format that is not read; export it as GeoJSON');
+    checkSize(size, SHEET.test(path) ? 'sheet' : 'layer');
+    if (SHAPEFILE.test(path)) return readShapefile(layerAt(path), source);
+    const bytes = onDisk(() => readFileSync(path));
+    if (/\.zip$/i.test(path) || bytes.toString('latin1', 0, 4) === ZIP_MARK) return readZip(bytes, source);
+    const text = decodeText(bytes, legacyDecoder(source));
+    if (text.trim() === '') throw new Refusal('is empty');
+    if (JSON_TEXT.test(path) || (!SHEET.test(path) && looksLikeJson(text))) return readJsonText(text, source);
+    checkSize(size, 'sheet');
+    return readCsv(text, source);
+  });
+}
+
+function* readZip(bytes: Buffer, zip: Source): Generator<CoverageRecord> {
+  const layers = layersIn(bytes);
+  for (const [i, [name, layer]] of layers.entries()) {
+    const reached = (part: number) => zip.reached((i + part) / layers.length);
+    const source = { ...zip, name: `${zip.name}: ${name}`, reached };
+    yield* reporting(source, () => readShapefile(layer, source));
+  }
+}
+
+function* reporting({ name, report }: Source, read: () => Iterable<CoverageRecord>): Generator<CoverageRecord> {
+  try {
+    yield* read();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    report(name, error.message);
+  }
+}

@@ -1,0 +1,41 @@
+/** The keys of an entry that say how to read its files, for what a file does not tell by itself. */
+import { z } from 'zod';
+import { civicName } from '../address.js';
+import { fieldName, spellingOf } from '../columns.js';
+import { expected } from '../problems.js';
+import { oneOf, scalar } from '../values.js';
+import type { DateOrder } from '../written-dates.js';
+import { encodingOf } from './encodings.js';
+
+/** As the new name of a column: it is not read, and not remarked on. */
+export const IGNORE = 'ignore';
+
+export interface FileOptions {
+  /** From the spelling of a column to its new name. */
+  readonly columns?: ReadonlyMap<string, string>;
+  readonly dates?: DateOrder;
+  readonly encoding?: string;
+}
+
+const columnName = scalar(`a key of a record, a civic element, latitude, longitude or ${IGNORE}`, (text) => {
+  const spelling = spellingOf(text);
+  return ['latitude', 'longitude', IGNORE].includes(spelling) ? spelling : (fieldName(spelling) ?? civicName(text));
+});
+
+const columns = z
+  .record(z.string(), columnName, { error: ({ input }) => expected('columns and their keys, as { City: A3 }', input) })
+  .refine((names) => {
+    const used = Object.values(names).filter((name) => name !== IGNORE);
+    return new Set(used).size === used.length;
+  }, 'gives two columns the same key')
+  .transform((names) => new Map(Object.entries(names).map(([column, name]) => [spellingOf(column), name])));
+
+export const FILE_OPTIONS = {
+  columns: columns
+    .optional()
+    .describe("The file's own names of columns, each with the key that it holds, or `ignore`."),
+  dates: oneOf('day-first', 'month-first').optional().describe('How the file means a date such as 01/02/2026.'),
+  encoding: scalar('an encoding such as windows-1250', encodingOf)
+    .optional()
+    .describe('The encoding of a file that is not in Unicode. Default: Windows-1252.'),
+};

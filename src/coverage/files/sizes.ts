@@ -1,0 +1,18 @@
+/** How large a file may be. Each is refused by its size, before any of it is read. */
+import { Refusal } from '../problems.js';
+import { MAX_FILE_MB } from '../text-file.js';
+
+/** About a million rows, whose cells and records take a gigabyte. */
+const MAX_SHEET_MB = 50;
+
+const SPLIT = 'split it into several files and name their folder or a pattern as "file"';
+
+export function checkSize(bytes: number, kind: 'sheet' | 'layer'): void {
+  const megabytes = Math.ceil(bytes / 2 ** 20);
+  const most = kind === 'sheet' ? MAX_SHEET_MB : MAX_FILE_MB;
+  if (megabytes <= most) return;
+  const how = kind === 'sheet' ? 'each with the row of column names' : 'by state, say, with ogr2ogr -where';
+  throw new Refusal(`has ${megabytes} MB, and the most is ${most} MB; ${SPLIT} (${how})`);
+}
+
+export const OUT_OF_MEMORY = `takes too much memory to read; ${SPLIT}`;

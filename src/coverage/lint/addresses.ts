@@ -1,0 +1,52 @@
+/** Civic records that will not match the addresses that their author had in mind. */
+import { type Fields, fieldsOf } from '../../location/civic.js';
+import { show } from '../problems.js';
+import type { CoverageRecord } from '../record.js';
+import { compete, groupBy, nameBeside, type Warning } from './warning.js';
+
+/** The digits of a postal code, in countries where some start with a zero. */
+const POSTAL_DIGITS = new Map([
+  ...'us pr de fr it es fi ee lt mx ua tr kr my dz'.split(' ').map((country) => [country, 5] as const),
+  ...'no au za'.split(' ').map((country) => [country, 4] as const),
+]);
+
+interface Civic {
+  readonly record: CoverageRecord;
+  readonly fields: Fields;
+}
+
+/** Takes records of one service. */
+export function* lintAddresses(records: readonly CoverageRecord[]): Generator<Warning> {
+  const civic = records.flatMap(
+    (record) => record.region?.addresses.map((one) => ({ record, fields: fieldsOf(one) })) ?? [],
+  );
+  for (const { record, fields } of civic) {
+    const [country, code] = [fields.get('country'), fields.get('PC') ?? ''];
+    const warning = (cause: string): Warning => ({ kind: 'address', place: record.origin, cause });
+    if (!country) yield warning('has no country, so it matches in every country; merged cells leave such gaps');
+    else if (/^\d+$/.test(code) && code.length < (POSTAL_DIGITS.get(country) ?? 0)) {
+      yield warning(`its postal code ${show(code)} is too short; a spreadsheet may have dropped a leading zero`);
+    }
+  }
+  const kinds = [...groupBy(civic, ({ fields }) => [...fields.keys()].join(' ')).values()];
+  for (const [i, ours] of kinds.entries()) {
+    for (const theirs of kinds.slice(0, i)) if (ours[0].fields.size === theirs[0].fields.size) yield* tie(ours, theirs);
+  }
+}
+
+/** Towns and postal codes, say, of which every pair could tie. One example stands for them all. */
+function tie(ours: readonly Civic[], theirs: readonly Civic[]): Warning[] {
+  const namesIn = ([{ fields }]: readonly Civic[]) => [...fields.keys()];
+  const common = namesIn(ours).filter((name) => theirs[0].fields.has(name));
+  const keyOf = ({ fields }: Civic) => JSON.stringify(common.map((name) => fields.get(name)));
+  const rivals = groupBy(theirs, keyOf);
+  for (const one of ours) {
+    const rival = rivals.get(keyOf(one))?.find(({ record }) => compete(record, one.record))?.record;
+    if (!rival) continue;
+    const cause =
+      `has as many elements (${namesIn(ours).join(', ')}) as ${nameBeside(rival, one.record)} ` +
+      `(${namesIn(theirs).join(', ')}); for an address that matches two such records, only their order decides`;
+    return [{ kind: 'overlap', place: one.record.origin, cause, other: rival.origin }];
+  }
+  return [];
+}

@@ -1,0 +1,100 @@
+/** Rings that cross, and areas that claim the same ground. */
+
+import { areaOf } from '../../location/area.js';
+import type { Figure } from '../../location/figure.js';
+import { crossingIn, placeInBoth } from '../../location/flaws.js';
+import { spreadOver } from '../../location/interior.js';
+import type { Position } from '../../location/location.js';
+import type { Region } from '../../location/region.js';
+import { RegionIndex } from '../../location/region-index.js';
+import { isPolygon } from '../../location/round.js';
+import { finish } from '../../location/steps.js';
+import { isTangled } from '../../location/tangle.js';
+import { unroll } from '../../location/unroll.js';
+import type { CoverageRecord } from '../record.js';
+import { compete, nameBeside, rounded, showPosition, type Warning } from './warning.js';
+
+/** In metres. Two surveys of one border differ by this much, and no phone knows its place better. */
+const SLIVER = 10;
+/** An area with this share inside a larger one is meant to lie in it, as a city in its county, and so to win. */
+const NESTED = 0.99;
+/** Enough to tell that share. */
+const SAMPLES = 500;
+/** More rivals of one record say nothing new, and a pile of areas has as many pairs as the square of its height. */
+const MAX_OVERLAPS = 10;
+
+interface Area {
+  readonly record: CoverageRecord;
+  readonly region: Region;
+  readonly figures: readonly Figure[];
+}
+
+/** Takes the records of one service one by one, and compares each with those before it. */
+export class AreaLinter {
+  readonly #index = new RegionIndex<Area>();
+
+  /** `mayOverlap` is for a service of which several can serve one place. */
+  *lint(record: CoverageRecord, mayOverlap: boolean): Generator<Warning> {
+    const { region, origin: place } = record;
+    if (!region || region.shapes.length === 0) return;
+    const drawn = region.shapes.filter(isPolygon).map(({ rings }) => finish(unroll(rings)));
+    const figures = drawn.filter((figure) => figure !== undefined);
+    if (figures.length < drawn.length) {
+      yield { kind: 'ring', place, cause: 'a ring goes round the globe and is left out; split its edges of over 180°' };
+    }
+    const tangled = figures.find((figure) => finish(isTangled(figure)));
+    if (tangled) yield tangleIn(tangled, place);
+    else if (region.area === 0 && figures.length > 0)
+      yield { kind: 'ring', place, cause: 'its rings enclose no ground' };
+    if (mayOverlap) return;
+
+    const area = { record, region, figures };
+    let count = 0;
+    for (const other of this.#index.around(region)) {
+      const warning = compete(record, other.record) && overlapOf(area, other);
+      if (warning) yield warning;
+      if (warning && ++count === MAX_OVERLAPS) break;
+    }
+    this.#index.add(region, area);
+  }
+}
+
+function tangleIn(figure: Figure, place: string): Warning {
+  const crossing = crossingIn(figure);
+  const at = rounded(crossing ?? { lat: figure.rings[0][1], lon: figure.rings[0][0] });
+  const cause = crossing
+    ? `a ring crosses itself or another at ${showPosition(at)}`
+    : `a ring crosses itself at a vertex, or a hole is misplaced, in the polygon that starts at ${showPosition(at)}`;
+  return { kind: 'ring', place, cause: `${cause}; caches will not trust its boundary`, at };
+}
+
+function overlapOf(ours: Area, theirs: Area): Warning | undefined {
+  const found = commonPlace(ours, theirs);
+  if (!found) return undefined;
+  const [smaller, larger] = ours.region.area < theirs.region.area ? [ours, theirs] : [theirs, ours];
+  const share = shareInside(smaller, larger.region);
+  if (share >= NESTED && smaller.region.area < NESTED * larger.region.area) return undefined;
+  const at = rounded(found);
+  const extent = share < 0.01 ? 'under 1%' : `about ${Math.round(100 * share)}%`;
+  const cause =
+    `overlaps ${nameBeside(theirs.record, ours.record)} at ${showPosition(at)}; ` +
+    `${smaller === ours ? 'this' : 'that'} one wins there, in ${extent} of its area`;
+  return { kind: 'overlap', place: ours.record.origin, cause, other: theirs.record.origin, at };
+}
+
+function commonPlace(ours: Area, theirs: Area): Position | undefined {
+  for (const one of ours.figures) {
+    for (const other of theirs.figures) {
+      const at = placeInBoth(one, other, SLIVER);
+      if (at) return at;
+    }
+  }
+  return undefined;
+}
+
+function shareInside({ figures, region }: Area, other: Region): number {
+  const samples = figures.flatMap((figure) =>
+    spreadOver(figure, Math.round((SAMPLES * finish(areaOf(figure))) / region.area) || 0),
+  );
+  return samples.filter((at) => other.covers({ kind: 'Point', at })).length / (samples.length || 1);
+}

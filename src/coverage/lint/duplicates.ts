@@ -1,0 +1,48 @@
+/** Records that say the same twice, or two things about the very same place. */
+import { fieldsOf } from '../../location/civic.js';
+import { show } from '../problems.js';
+import type { CoverageRecord } from '../record.js';
+import { atOnce, destinationOf, groupBy, nameBeside, type Warning } from './warning.js';
+
+/** Takes records of one service. Gives the warnings, and the records that repeat no earlier one's place. */
+export function findDuplicates(records: readonly CoverageRecord[]): {
+  warnings: Warning[];
+  distinct: CoverageRecord[];
+} {
+  const warnings: Warning[] = [];
+  const repeats = new Set<CoverageRecord>();
+  const warn = (record: CoverageRecord, other: CoverageRecord, cause: string) =>
+    warnings.push({ kind: 'duplicate', place: record.origin, cause, other: other.origin });
+
+  for (const twins of groupBy(records, groundOf).values()) {
+    for (const record of twins) {
+      const first = twins.find((other) => atOnce(other, record));
+      if (!first || first === record) continue;
+      const name = nameBeside(first, record);
+      const same = destinationOf(first) === destinationOf(record);
+      // Two shops may share a house.
+      if (!same && !record.region && record.kind === 'uri' && record.at) continue;
+      repeats.add(record);
+      warn(
+        record,
+        first,
+        same ? `repeats ${name}` : `has the same service and region as ${name}, which is first and wins`,
+      );
+    }
+  }
+
+  const mappings = records.filter((record) => record.kind === 'uri').filter((record) => !repeats.has(record));
+  for (const [id, [first, ...others]] of groupBy(mappings, (record) => record.id)) {
+    // Once for each id, since a default or a column such as a state's code gives it to a whole file.
+    const record = others.find((other) => atOnce(other, first) && destinationOf(other) !== destinationOf(first));
+    if (record) warn(record, first, `has the id ${show(id)} of ${nameBeside(first, record)}, but another uri`);
+  }
+  return { warnings, distinct: records.filter((record) => !repeats.has(record)) };
+}
+
+function groundOf(record: CoverageRecord): string {
+  const { region } = record;
+  if (!region) return JSON.stringify((record.kind === 'uri' && record.at) || 'everywhere');
+  // Addresses as they are compared, whatever their case and spacing.
+  return region.shapes.length > 0 ? region.key : JSON.stringify(region.addresses.map((one) => [...fieldsOf(one)]));
+}

@@ -1,0 +1,52 @@
+import type { Position } from '../../location/location.js';
+import type { Problem } from '../problems.js';
+import type { CoverageRecord } from '../record.js';
+
+/** Something that loads, but may not route as its author meant. */
+export interface Warning extends Problem {
+  readonly kind: 'file' | 'ring' | 'overlap' | 'duplicate' | 'expired' | 'address' | 'point';
+  /** The place of the other record, where it takes two. */
+  readonly other?: string;
+  /** Where to look on a map. */
+  readonly at?: Position;
+}
+
+/** Six decimals are 10 cm. */
+export function rounded({ lat, lon }: Position): Position {
+  return { lat: Number(lat.toFixed(6)), lon: Number(lon.toFixed(6)) };
+}
+
+/** As `query --point` takes it. */
+export function showPosition({ lat, lon }: Position): string {
+  return `${lat},${lon}`;
+}
+
+/** The other record's place, without the file if that is the same. */
+export function nameBeside(other: CoverageRecord, record: CoverageRecord): string {
+  const [file] = /^.*?: (?=feature \d|row \d)/.exec(record.origin) ?? [];
+  return file && other.origin.startsWith(file) ? other.origin.slice(file.length) : other.origin;
+}
+
+export function destinationOf(record: CoverageRecord): string {
+  return record.kind === 'uri' ? record.uris.join(' ') : record.servers.join(' ').toLowerCase();
+}
+
+/** Whether a caller could be sent to either, and it matters which. */
+export function compete(a: CoverageRecord, b: CoverageRecord): boolean {
+  return atOnce(a, b) && destinationOf(a) !== destinationOf(b);
+}
+
+export function atOnce(a: CoverageRecord, b: CoverageRecord): boolean {
+  return (a.start ?? -Infinity) < (b.end ?? Infinity) && (b.start ?? -Infinity) < (a.end ?? Infinity);
+}
+
+export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}

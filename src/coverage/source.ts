@@ -1,0 +1,18 @@
+import type { Fields } from './fields.js';
+import type { FileOptions } from './files/options.js';
+import type { Report } from './problems.js';
+
+/** A file of records, whatever its format, and where its reader says what it finds. */
+export interface Source {
+  readonly name: string;
+  /** Milliseconds since 1970. */
+  readonly modified: number;
+  /** For the keys that a record leaves out. */
+  readonly defaults: Fields;
+  readonly options: FileOptions;
+  readonly report: Report;
+  /** For a guess that is most likely right. Only `check` shows it. */
+  readonly warn: Report;
+  /** Takes the part of the file that is read, from 0 to 1. */
+  readonly reached: (part: number) => void;
+}
