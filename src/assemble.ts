@@ -25,19 +25,21 @@ export interface Assembly {
   readonly resolver: Resolver;
   readonly cache: Cache;
   readonly upstream: Upstream;
+  /** Takes the tables, `servers` and upstream's TLS from newer settings. The cache and the queries under way stay. */
+  reconfigure(settings: Settings): void;
   /** Ends all work, and writes the snapshot. */
   close(): Promise<void>;
 }
 
 export async function assemble(settings: Settings, surroundings: Surroundings = {}): Promise<Assembly> {
-  const { config, coverage, fallback, upstreamTls } = settings;
+  const { config } = settings;
   const { clock = systemClock, random = Math.random, report = () => {} } = surroundings;
   const { timeout, allow } = config.upstream;
   const { responseBytes, inFlight } = config.limits;
 
   const transport =
     surroundings.transport ??
-    createNetwork({ dnsServers: config.dns.servers, allow, responseBytes, tls: upstreamTls }, clock);
+    createNetwork({ dnsServers: config.dns.servers, allow, responseBytes, tls: settings.upstreamTls }, clock);
   const upstream = new Upstream({ servers: config.servers, timeout }, clock, transport);
   const cache = new Cache(config.cache, clock, report);
   const snapshot = config.stateDir ? new SnapshotFile(config.stateDir, cache.holdings, clock, report) : undefined;
@@ -46,17 +48,23 @@ export async function assemble(settings: Settings, surroundings: Surroundings = 
   if (store) cache.join(store);
   const resolver = new Resolver(
     { name: config.name, recursion: config.recursion, timeout, inFlight, staleAfter: config.cache.staleAfter },
-    { tables: { coverage, fallback }, cache, upstream, clock, random, report },
+    { tables: settings, cache, upstream, clock, random, report },
   );
 
   return {
     resolver,
     cache,
     upstream,
+    reconfigure(next) {
+      transport.renew?.(next.upstreamTls);
+      upstream.configure(next.config.servers);
+      resolver.tables.coverage.close();
+      resolver.tables = next;
+    },
     async close() {
       upstream.close();
       if (!surroundings.transport) await transport.close();
-      await coverage.close();
+      await resolver.tables.coverage.close();
       cache.fleet?.close();
       if (!surroundings.store) await store?.close();
       await snapshot?.close();

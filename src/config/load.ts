@@ -24,6 +24,8 @@ export interface Settings {
   /** PEM texts. */
   readonly upstreamTls: Tls;
   readonly redisTls?: Tls;
+  /** Its `ca` is `tls.clientCa`. */
+  readonly serverTls?: Tls;
 }
 
 /** What could be read of a configuration, whatever is wrong with it. */
@@ -34,6 +36,7 @@ export interface Draft {
   readonly fallback: CoverageRecord[];
   readonly upstreamTls: Tls;
   readonly redisTls?: Tls;
+  readonly serverTls?: Tls;
   readonly problems: Problems;
 }
 
@@ -93,10 +96,11 @@ async function draftOf(written: unknown, reading: Reading): Promise<Draft> {
   const tlsFiles = tlsSchema.safeParse(isObject(keys.upstream) && keys.upstream.tls).data ?? {};
   const tls = withAbsolute(tlsFiles, ['ca', 'cert', 'key'], directory);
   const upstreamTls = await readTls(tls, ['upstream', 'tls'], problems);
-  const redisFiles = parsed.data?.cache.redis?.tls;
-  const redisTls =
-    redisFiles &&
-    (await readTls(withAbsolute(redisFiles, ['ca', 'cert', 'key'], directory), ['cache', 'redis', 'tls'], problems));
+  const pems = (files: Tls | undefined, path: string[], caKey?: string): Promise<Tls> | undefined =>
+    files && readTls(withAbsolute(files, ['ca', 'cert', 'key'], directory), path, problems, caKey);
+  const redisTls = await pems(parsed.data?.cache.redis?.tls, ['cache', 'redis', 'tls']);
+  const own = parsed.data?.tls;
+  const serverTls = await pems(own && { ...own, ca: own.clientCa }, ['tls'], 'clientCa');
 
   const config: Config | undefined = parsed.data && {
     ...withAbsolute(parsed.data, ['stateDir'], directory),
@@ -104,7 +108,7 @@ async function draftOf(written: unknown, reading: Reading): Promise<Draft> {
     fallback: parsed.data.fallback.map((entry) => withAbsolute(entry, ['file'], directory)),
     upstream: { ...parsed.data.upstream, tls },
   };
-  return { config, coverage, fallback, upstreamTls, redisTls, problems };
+  return { config, coverage, fallback, upstreamTls, redisTls, serverTls, problems };
 }
 
 function checkPorts({ listen, admin }: Config, problems: Problems): void {

@@ -6,6 +6,7 @@ import { closedObject } from '../coverage/objects.js';
 import { expected } from '../coverage/problems.js';
 import { listOf, oneOf, serverName, serviceUrn, textThat } from '../coverage/values.js';
 import { redisSchema, secret } from './redis.js';
+import { isCipherList } from './tls.js';
 import { count, dnsServer, duration, endpoint, flag, isLoopback, network, path, share, size, url } from './values.js';
 
 const AREA_SERVICES = [
@@ -52,9 +53,28 @@ const servers = z
 
 const admin = closedObject({
   listen: endpoint
-    .pipe(z.custom<z.output<typeof endpoint>>().refine(isLoopback, 'must be on loopback, since no token guards it'))
     .prefault('127.0.0.1:8081')
-    .describe('Where the admin interface listens. Loopback only, since it asks nobody who they are.'),
+    .describe('Where the admin interface listens. Off loopback it needs a token.'),
+  token: secret
+    .regex(/^[!-~]*$/, 'must be printable ASCII without spaces, to fit into a header')
+    .optional()
+    .describe('The bearer token for all admin routes but health and metrics. Make it long and random.'),
+}).refine(({ listen, token }) => token !== undefined || isLoopback(listen), {
+  path: ['token'],
+  error: 'is required, since admin.listen is not on loopback',
+});
+
+const ciphers = textThat('a list of ciphers that OpenSSL knows, separated by colons', isCipherList);
+
+const serverTls = closedObject({
+  cert: path.describe('A PEM file with the certificate chain that we show to clients.'),
+  key: path.describe('A PEM file with the private key of `cert`, without a passphrase.'),
+  clientCa: path
+    .optional()
+    .describe('A PEM file of authorities. Every client must then show a certificate from one of them.'),
+  ciphers: ciphers
+    .optional()
+    .describe("The ciphers to accept, in OpenSSL's notation, TLS 1.3's among them. Without it, Node's."),
 });
 
 const dns = closedObject({
@@ -67,6 +87,7 @@ export const tlsSchema = closedObject({
   ca: path.optional().describe('A PEM file of the authorities to trust for upstream servers.'),
   cert: path.optional().describe('A PEM file with the certificate chain that we show to upstream servers.'),
   key: path.optional().describe('A PEM file with the private key of `cert`, without a passphrase.'),
+  ciphers: ciphers.optional().describe("The ciphers to offer, in OpenSSL's notation. Without it, Node's."),
 });
 
 const upstream = closedObject({
@@ -119,6 +140,9 @@ const cache = closedObject({
 });
 
 const limits = closedObject({
+  connections: count(1, 1_000_000)
+    .prefault(4096)
+    .describe('Open connections on the LoST port. At the limit, the one idle for longest makes room.'),
   inFlight: count(1, 1_000_000)
     .prefault(1000)
     .describe('Queries upstream at once, which bounds the sockets and memory that a silent server can take.'),
@@ -133,6 +157,9 @@ const log = closedObject({
     .prefault('info')
     .describe('The least severe lines that are written.'),
   queries: flag.prefault(true).describe('Whether each query gets a line, so that a route can be explained later.'),
+  locations: flag
+    .prefault(false)
+    .describe("Whether that line has the caller's location, and upstream's error messages, which may repeat it."),
 });
 
 export const configSchema = closedObject({
@@ -140,6 +167,11 @@ export const configSchema = closedObject({
     'Our name in <via> and in `source`. Loops are found by it, so no other server may have it.',
   ),
   listen: endpoint.prefault('127.0.0.1:8080').describe('Where LoST is served. Loopback until opened on purpose.'),
+  tls: serverTls.optional().describe('Serves LoST over TLS 1.2 or later, in the place of plain HTTP.'),
+  clients: listOf(network, {}).prefault([]).describe('The networks that may ask; others get `forbidden`. Empty: all.'),
+  drain: duration('0', '10m')
+    .prefault('0')
+    .describe('How long to go on accepting after SIGTERM, while a load balancer notices that /readyz fails.'),
   admin: section(admin).describe('The admin interface.'),
   recursion: flag.prefault(true).describe('`false` makes a guide that only redirects, and never asks upstream.'),
   coverage: listOf(entrySchema, {})

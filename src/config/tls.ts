@@ -9,15 +9,24 @@ export interface Tls {
   ca?: string;
   cert?: string;
   key?: string;
+  ciphers?: string;
+}
+
+export function isCipherList(ciphers: string): boolean {
+  try {
+    return createSecureContext({ ciphers }) && ciphers !== '';
+  } catch {
+    return false;
+  }
 }
 
 /** From the files' absolute paths to their texts. */
-export async function readTls(files: Tls, path: KeyPath, problems: Problems): Promise<Tls> {
-  const texts: Tls = {};
+export async function readTls(files: Tls, path: KeyPath, problems: Problems, caKey = 'ca'): Promise<Tls> {
+  const texts: Tls = files.ciphers === undefined ? {} : { ciphers: files.ciphers };
   for (const part of ['ca', 'cert', 'key'] as const) {
     const file = files[part];
     if (file === undefined) continue;
-    texts[part] = await problems.reading([...path, part], file, async () => {
+    texts[part] = await problems.reading([...path, part === 'ca' ? caKey : part], file, async () => {
       const { text } = await readTextFile(file);
       (part === 'key' ? checkKey : checkCertificates)(text);
       return text;

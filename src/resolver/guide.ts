@@ -29,6 +29,10 @@ export class Guide {
     this.#fallback = fallback;
   }
 
+  get tables(): Tables {
+    return { coverage: this.coverage, fallback: this.#fallback };
+  }
+
   services({ service }: ListServices, now: number): Served {
     const services = this.coverage.listServices(service, now);
     return { rule: 'table', answer: { type: 'listServicesResponse', services, warnings: [], path: [] } };

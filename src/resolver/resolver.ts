@@ -46,7 +46,7 @@ export interface ResolverParts {
 export class Resolver {
   readonly name: string;
   readonly #recurses: boolean;
-  readonly #guide: Guide;
+  #guide: Guide;
   readonly #parts: MissParts;
   readonly #random: () => number;
 
@@ -64,6 +64,15 @@ export class Resolver {
     this.#guide = new Guide(options.name, tables, cache.options);
     this.#parts = { ...options, ...parts, flights, background: new Background(parts, flights, options.timeout) };
     this.#random = random;
+  }
+
+  get tables(): Tables {
+    return this.#guide.tables;
+  }
+
+  /** Queries under way finish with the tables that they began with. */
+  set tables(tables: Tables) {
+    this.#guide = new Guide(this.name, tables, this.#parts.cache.options);
   }
 
   get inFlight(): number {

@@ -1,38 +1,39 @@
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-import type { Cache } from '../cache/cache.js';
+import type { Assembly } from '../assemble.js';
 import type { Report } from '../resolver/trace.js';
 import type { Clock } from '../runtime/clock.js';
+import { adminGuard } from './admin-guard.js';
 import { addCacheRoutes } from './cache-routes.js';
 import { addHealthRoutes } from './health.js';
 import type { App } from './lost-app.js';
 import type { Metrics } from './metrics.js';
+import type { Reloaded } from './reload.js';
 
 export interface AdminParts {
-  readonly cache: Cache;
+  readonly assembly: Assembly;
   readonly clock: Clock;
   readonly metrics: Metrics;
+  readonly token: () => string | undefined;
+  readonly reload: () => Promise<Reloaded>;
   readonly isReady: () => boolean;
   readonly report: Report;
 }
 
-const LOOPBACK_HOST = /^(?:localhost|127(?:\.\d+){3}|\[::1\])(?::\d+)?$/i;
-
 /** The port for operators. */
-export function adminApp({ cache, clock, metrics, isReady, report }: AdminParts): App {
+export function adminApp({ assembly, clock, metrics, token, reload, isReady, report }: AdminParts): App {
+  const { registry } = metrics;
   const app: App = new Hono();
   addHealthRoutes(app, isReady);
-  app.get('/metrics', async (c) =>
-    c.text(await metrics.registry.metrics(), 200, { 'Content-Type': metrics.registry.contentType }),
-  );
+  app.get('/metrics', async (c) => c.text(await registry.metrics(), 200, { 'Content-Type': registry.contentType }));
 
-  // A web page in the operator's browser can reach loopback, directly or by rebinding its own name to it.
-  app.use((c, next) => {
-    const { host = '', origin } = c.env.incoming.headers;
-    if (LOOPBACK_HOST.test(host) && (origin === undefined || origin === `http://${host}`)) return next();
-    throw new HTTPException(403, { message: 'the Host or Origin is not that of the admin interface' });
+  app.use(adminGuard(token));
+  addCacheRoutes(app, assembly.cache, clock);
+  app.get('/upstreams', (c) => c.json({ servers: assembly.upstream.states() }));
+  app.post('/reload', async (c) => {
+    const result = await reload();
+    return result.ok ? c.json(result) : c.json({ error: 'nothing was changed', ...result }, 422);
   });
-  addCacheRoutes(app, cache, clock);
 
   app.notFound((c) => c.json({ error: 'there is no such route on the admin port' }, 404));
   app.onError((error, c) => {

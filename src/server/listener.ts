@@ -1,7 +1,10 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { createServer, type RequestListener } from 'node:http';
+import { createServer as createTlsServer, Server as TlsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
+import type { Tls } from '../config/tls.js';
+import { Connections } from './connections.js';
 import type { App } from './lost-app.js';
 
 /** A query is a few kilobytes, so only a stalled or hostile client takes longer. */
@@ -10,15 +13,30 @@ const REQUEST_MS = 10_000;
 const CHECK_EVERY_MS = 500;
 /** Longer than a load balancer's usual 60 s, so that it is never we who close a connection as it is reused. */
 const KEEP_ALIVE_MS = 75_000;
-const SWEEP_MS = 20;
+/** When stopping, a connection that has just been opened gets this long to send its query. */
+const SWEEP_MS = 100;
+const DEFAULT_CONNECTIONS = 1024;
+/** Connections that wait to be accepted. Node's 511 overflow when every worker of a proxy connects at once. */
+const BACKLOG = 4096;
 
 export interface Address {
   readonly host: string;
   readonly port: number;
 }
 
+export interface ListenOptions {
+  /** With `ca`, every client must show a certificate from it. */
+  readonly tls?: Tls;
+  readonly connections?: number;
+  readonly onShed?: () => void;
+  readonly onHandshakeError?: () => void;
+}
+
 export interface Listener {
   readonly url: string;
+  readonly connections: number;
+  /** For the connections to come. Those that are open stay. */
+  renew(tls: Tls): void;
   /** Stops accepting, and gives the requests under way this long to finish. */
   close(graceMs: number): Promise<void>;
 }
@@ -32,31 +50,55 @@ const CAUSES: Readonly<Record<string, string>> = {
   EADDRNOTAVAIL: 'this machine has no such address',
 };
 
-export async function listen(app: App, { host, port }: Address): Promise<Listener> {
-  const server = createServer(
-    {
-      requestTimeout: REQUEST_MS,
-      headersTimeout: REQUEST_MS,
-      connectionsCheckingInterval: CHECK_EVERY_MS,
-      keepAliveTimeout: KEEP_ALIVE_MS,
-    },
-    // By default the adapter replaces the global Request and Response, and cuts off a client that is still sending.
-    getRequestListener(app.fetch, { overrideGlobalObjects: false, autoCleanupIncoming: false, hostname: 'localhost' }),
-  );
+export async function listen(app: App, { host, port }: Address, options: ListenOptions = {}): Promise<Listener> {
+  const { tls, onShed = () => {}, onHandshakeError = () => {} } = options;
+  const connections = new Connections(options.connections ?? DEFAULT_CONNECTIONS, onShed);
+  // By default the adapter replaces the global Request and Response, and cuts off a client that is still sending.
+  const serve = getRequestListener(app.fetch, {
+    overrideGlobalObjects: false,
+    autoCleanupIncoming: false,
+    hostname: 'localhost',
+  });
+  const onRequest: RequestListener = (request, response) =>
+    connections.use(request, response) && serve(request, response);
+  const times = {
+    requestTimeout: REQUEST_MS,
+    headersTimeout: REQUEST_MS,
+    connectionsCheckingInterval: CHECK_EVERY_MS,
+    keepAliveTimeout: KEEP_ALIVE_MS,
+  };
+  const server = tls
+    ? createTlsServer(
+        { ...times, ...secure(tls), requestCert: tls.ca !== undefined, handshakeTimeout: REQUEST_MS },
+        onRequest,
+      )
+    : createServer(times, onRequest);
+  server.on('connection', (socket) => connections.accept(socket)).on('tlsClientError', onHandshakeError);
+
   const shown = host.includes(':') ? `[${host}]` : host;
-  await once(server.listen(port, host), 'listening').catch((error: NodeJS.ErrnoException) => {
+  await once(server.listen({ port, host, backlog: BACKLOG }), 'listening').catch((error: NodeJS.ErrnoException) => {
     throw new StartError(`cannot listen on ${shown}:${port}: ${CAUSES[error.code ?? ''] ?? error.message}`);
   });
   // Running out of file descriptors fails one accept, and must not end the process.
-  server.on('error', () => {});
+  server.on('error', onShed);
   return {
-    url: `http://${shown}:${(server.address() as AddressInfo).port}/`,
+    url: `${tls ? 'https' : 'http'}://${shown}:${(server.address() as AddressInfo).port}/`,
+    get connections() {
+      return connections.size;
+    },
+    renew(renewed) {
+      if (server instanceof TlsServer) server.setSecureContext(secure(renewed));
+    },
     async close(graceMs) {
-      const sweep = setInterval(() => server.closeIdleConnections(), SWEEP_MS);
-      const cutOff = setTimeout(() => server.closeAllConnections(), graceMs);
+      const sweep = setInterval(() => connections.close(false), SWEEP_MS);
+      const cutOff = setTimeout(() => connections.close(true), graceMs);
       await new Promise((done) => server.close(done));
       clearInterval(sweep);
       clearTimeout(cutOff);
     },
   };
+}
+
+function secure(tls: Tls): Tls & { minVersion: 'TLSv1.2'; honorCipherOrder: true } {
+  return { ...tls, minVersion: 'TLSv1.2', honorCipherOrder: true };
 }

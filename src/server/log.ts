@@ -1,24 +1,30 @@
 import { type DestinationStream, type Logger, pino, stdTimeFunctions } from 'pino';
+import type { Location } from '../location/location.js';
+import { centreOf } from '../location/measure.js';
 import { callIdsOf } from '../lost/call-ids.js';
-import type { ResolverEvent } from '../resolver/trace.js';
+import type { ResolverEvent, Step } from '../resolver/trace.js';
 import type { Exchange } from './lost-app.js';
 import { outcomeOf } from './outcome.js';
+import type { Reloaded } from './reload.js';
 
 export interface LogOptions {
   readonly level: string;
   readonly queries: boolean;
+  readonly locations: boolean;
 }
 
 /** A peer's text is cut to this, so that it cannot make a line of a megabyte. */
 const MAX_TEXT = 300;
 const MAX_URIS = 10;
 
-/** Lines of JSON. None holds a caller's location. */
+/** Lines of JSON. None holds a caller's location, unless `locations` is on. */
 export class Log {
   readonly logger: Logger;
-  readonly #options: LogOptions;
+  readonly #destination: { readonly dropped?: number };
+  #options: LogOptions;
 
-  constructor(options: LogOptions, destination: DestinationStream) {
+  constructor(options: LogOptions, destination: DestinationStream & { readonly dropped?: number }) {
+    this.#destination = destination;
     this.#options = options;
     const formatters = { level: (level: string) => ({ level }) };
     this.logger = pino(
@@ -27,12 +33,35 @@ export class Log {
     );
   }
 
+  get droppedLines(): number {
+    return this.#destination.dropped ?? 0;
+  }
+
+  configure(options: LogOptions): void {
+    this.#options = options;
+    this.logger.level = options.level;
+  }
+
+  reloaded(result: Reloaded): void {
+    if (!result.ok) this.logger.error({ problems: result.problems }, 'the reload was refused, and nothing was changed');
+    else if (result.needsRestart.length === 0) this.logger.info({ records: result.records }, 'reloaded');
+    else
+      this.logger.warn(
+        { records: result.records, needsRestart: result.needsRestart },
+        'reloaded, but some changes need a restart',
+      );
+  }
+
   exchange({ query, answer, rule, steps, client, ms }: Exchange): void {
     if (!this.#options.queries) return;
     const ids = query && callIdsOf(query);
+    const mapping = answer.type === 'findServiceResponse' ? answer.mappings[0] : undefined;
     const graded = steps.findLast((step) => step.step === 'grade');
-    // Only our own messages are logged. Upstream's may repeat the location.
-    const own = answer.type === 'errors' && rule === 'refused' ? answer.exceptions[0].message?.text : undefined;
+    const { locations } = this.#options;
+    // Upstream's words may repeat the location. Ours never do.
+    const quotable = locations || (rule !== 'upstream' && rule !== 'failure' && rule !== 'negative');
+    const message =
+      answer.type === 'errors' && quotable ? answer.exceptions[0].message?.text.slice(0, MAX_TEXT) : undefined;
     const line = {
       client,
       callId: ids?.callId?.slice(0, MAX_TEXT),
@@ -41,16 +70,19 @@ export class Log {
       service: query && 'service' in query ? query.service : undefined,
       outcome: outcomeOf(answer),
       rule,
+      record: steps[0]?.step === 'record' ? steps[0].origin : undefined,
       uris:
         answer.type === 'findServiceResponse'
           ? answer.mappings.flatMap(({ uris }) => uris).slice(0, MAX_URIS)
           : undefined,
       target: answer.type === 'redirect' ? answer.target : undefined,
-      source: answer.type === 'errors' ? answer.source : undefined,
+      source: mapping?.source ?? (answer.type === 'errors' ? answer.source : undefined),
+      sourceId: mapping?.sourceId.slice(0, MAX_TEXT),
       path: 'path' in answer ? answer.path.map(({ source }) => source) : undefined,
       grade: graded?.grade,
       reason: graded?.reason,
-      cause: own ?? steps.findLast((step) => step.step === 'failure')?.cause,
+      cause: message ?? causeIn(steps),
+      location: locations && query && 'location' in query ? summaryOf(query.location) : undefined,
       ms: Math.round(ms * 100) / 100,
     };
     this.logger.info(line, 'query');
@@ -84,4 +116,18 @@ export class Log {
       this.logger.error({ err: event.error }, 'a fault in the resolver');
     }
   }
+}
+
+/** Why upstream did not answer: the failure, or else how the last request to it ended. */
+function causeIn(steps: readonly Step[]): string | undefined {
+  const last = steps.findLast((step) => step.step === 'failure' || step.step === 'ask');
+  if (last?.step === 'failure') return last.cause;
+  return last?.step === 'ask' && last.result !== 'ok' ? `${last.server}: ${last.result}` : undefined;
+}
+
+/** A polygon may have thousands of points, so its centre stands for it. */
+function summaryOf(location: Location): object {
+  if (location.kind === 'civic')
+    return Object.fromEntries(location.elements.map(({ name, value }) => [name.slice(0, MAX_TEXT), value]));
+  return 'rings' in location ? { kind: location.kind, at: centreOf(location) } : location;
 }

@@ -1,65 +1,122 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Assembly, assemble } from '../assemble.js';
 import type { Settings } from '../config/load.js';
 import type { ResolverEvent } from '../resolver/trace.js';
 import { systemClock } from '../runtime/clock.js';
 import { adminApp } from './admin-app.js';
+import { clientsOf } from './clients.js';
 import { type Listener, listen } from './listener.js';
-import { type Exchange, lostApp } from './lost-app.js';
+import { type Exchange, type LostAppParts, lostApp } from './lost-app.js';
 import { Metrics } from './metrics.js';
+import { type Reloaded, reloader } from './reload.js';
 
 /** Added to a query's deadline when stopping, for the answer to be sent. */
 const SENDING_MS = 500;
-
 /** A Redis that is there has been read by then, so the first call finds a warm cache. One that is not holds up nothing more. */
 const JOINING_MS = 300;
 
 export interface Observer {
   exchange(exchange: Exchange): void;
   event(event: ResolverEvent): void;
+  reloaded?(result: Reloaded): void;
+  configure?(options: Settings['config']['log']): void;
+  readonly droppedLines?: number;
 }
 
 export interface Service {
   readonly url: string;
   readonly adminUrl: string;
   readonly assembly: Assembly;
-  /** Lets the queries under way finish, then writes the snapshot. */
+  reload(): Promise<Reloaded>;
+  /** Goes on accepting for `drain` while not ready, lets the queries under way finish, then writes the snapshot. */
   close(): Promise<void>;
 }
 
-/** A resolver on its two ports. */
-export async function startService(settings: Settings, observer: Observer): Promise<Service> {
+/** A resolver on its two ports. `load` reads the settings again, for a reload. */
+export async function startService(
+  settings: Settings,
+  observer: Observer,
+  load?: () => Promise<Settings>,
+): Promise<Service> {
   const { config } = settings;
   const metrics = new Metrics();
   const report = (event: ResolverEvent): void => {
     metrics.event(event);
     observer.event(event);
   };
-  const onExchange = (exchange: Exchange): void => {
-    metrics.exchange(exchange);
-    observer.exchange(exchange);
-  };
   const assembly = await assemble(settings, { report });
-  const { resolver, cache } = assembly;
-  metrics.watch(assembly);
-  await cache.fleet?.inStep(JOINING_MS);
+  await assembly.cache.fleet?.inStep(JOINING_MS);
 
-  let ready = true;
-  const isReady = (): boolean => ready;
   let lost: Listener | undefined;
   let admin: Listener | undefined;
-  const close = async (): Promise<void> => {
-    ready = false;
+  let ready = true;
+  let { token } = config.admin;
+  let clients = clientsOf(config.clients);
+  const reload = reloader({
+    started: { config, redisTls: settings.redisTls },
+    load,
+    apply(next) {
+      if (next.serverTls) lost?.renew(next.serverTls);
+      assembly.reconfigure(next);
+      [token, clients] = [next.config.admin.token, clientsOf(next.config.clients)];
+      metrics.configure(next);
+      observer.configure?.(next.config.log);
+    },
+    onResult(result) {
+      metrics.reloaded(result);
+      observer.reloaded?.(result);
+    },
+  });
+  const parts: LostAppParts = {
+    resolver: assembly.resolver,
+    requestBytes: config.limits.requestBytes,
+    isReady: () => ready,
+    mayAsk: (socket) => clients(socket),
+    onExchange(exchange) {
+      metrics.exchange(exchange);
+      observer.exchange(exchange);
+    },
+    onShed: (why) => metrics.shed(why),
+    report,
+  };
+  const stop = async (): Promise<void> => {
     await lost?.close(config.upstream.timeout + SENDING_MS);
     await admin?.close(SENDING_MS);
     await assembly.close();
   };
+
+  metrics.configure(settings);
+  metrics.watch({
+    assembly,
+    config,
+    connections: () => lost?.connections ?? 0,
+    droppedLines: () => observer.droppedLines ?? 0,
+  });
   try {
-    const { requestBytes } = config.limits;
-    lost = await listen(lostApp({ resolver, requestBytes, isReady, onExchange, report }), config.listen);
-    admin = await listen(adminApp({ cache, clock: systemClock, metrics, isReady, report }), config.admin.listen);
+    lost = await listen(lostApp(parts), config.listen, {
+      tls: settings.serverTls,
+      connections: config.limits.connections,
+      onShed: () => metrics.shed('connections'),
+      onHandshakeError: () => metrics.shed('handshake'),
+    });
+    const { isReady } = parts;
+    admin = await listen(
+      adminApp({ assembly, clock: systemClock, metrics, token: () => token, reload, isReady, report }),
+      config.admin.listen,
+    );
   } catch (error) {
-    await close();
+    await stop();
     throw error;
   }
-  return { url: lost.url, adminUrl: admin.url, assembly, close };
+  return {
+    url: lost.url,
+    adminUrl: admin.url,
+    assembly,
+    reload,
+    async close() {
+      ready = false;
+      await sleep(config.drain);
+      await stop();
+    },
+  };
 }

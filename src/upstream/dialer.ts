@@ -22,16 +22,20 @@ export class Dialer {
   readonly #hosts: Hosts;
   readonly #clock: Clock;
   readonly #permits: (address: string) => boolean;
-  readonly #secureContext: SecureContext;
+  #secureContext: SecureContext;
   readonly #sockets = new Set<Socket>();
   #closed = false;
 
   constructor(options: { allow: readonly string[]; tls?: TlsOptions }, hosts: Hosts, clock: Clock) {
-    const { ca, cert, key, ciphers } = options.tls ?? {};
-    this.#secureContext = createSecureContext({ ca, cert, key, ciphers, minVersion: 'TLSv1.2' });
+    this.#secureContext = contextOf(options.tls ?? {});
     this.#permits = addressPolicy(options.allow);
     this.#hosts = hosts;
     this.#clock = clock;
+  }
+
+  /** For the connections to come. */
+  renew(tls: TlsOptions): void {
+    this.#secureContext = contextOf(tls);
   }
 
   async dial(url: URL, discovered: boolean, signal: AbortSignal): Promise<Socket> {
@@ -75,4 +79,8 @@ export class Dialer {
       });
     });
   }
+}
+
+function contextOf({ ca, cert, key, ciphers }: TlsOptions): SecureContext {
+  return createSecureContext({ ca, cert, key, ciphers, minVersion: 'TLSv1.2' });
 }

@@ -26,13 +26,18 @@ export class Directory {
   readonly #rules: DnsCache<Rule>;
 
   constructor(servers: Readonly<Record<string, readonly string[]>>, clock: Clock, transport: Transport) {
-    for (const [server, urls] of Object.entries(servers)) {
-      this.#configured.set(server.toLowerCase(), { server, urls, discovered: false, result: 'ok' });
-    }
+    this.configure(servers);
     this.#rules = new DnsCache(clock, async (name) => {
       const { records, ttl } = await transport.naptr(name);
       return { records: toRules(records), ttl };
     });
+  }
+
+  configure(servers: Readonly<Record<string, readonly string[]>>): void {
+    this.#configured.clear();
+    for (const [server, urls] of Object.entries(servers)) {
+      this.#configured.set(server.toLowerCase(), { server, urls, discovered: false, result: 'ok' });
+    }
   }
 
   configured(): Iterable<Listing> {

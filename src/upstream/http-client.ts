@@ -4,6 +4,7 @@ import { LostError } from '../lost/errors.js';
 import type { Answer } from '../lost/messages.js';
 import { AnswerReader } from '../lost/reader.js';
 import { write } from '../lost/writer.js';
+import { ByteBudget } from '../runtime/byte-budget.js';
 import { type Clock, within } from '../runtime/clock.js';
 import type { Connection, Connections } from './connections.js';
 import { TransportError, type TransportRequest } from './transport.js';
@@ -16,6 +17,9 @@ const REDIRECTS = [301, 302, 307, 308];
 const SLICE_BYTES = 32 * 1024;
 /** The body of an HTTP error is read only to keep the connection, which is worth no longer a wait. */
 const DRAIN_MS = 20;
+
+/** For all answers that are being read, on top of room for the largest. Reading takes several times as much. */
+const READING_BYTES = 8 * 2 ** 20;
 
 const HEADERS = {
   'content-type': 'application/lost+xml;charset=utf-8',
@@ -40,11 +44,13 @@ export class HttpClient {
   readonly #connections: Connections;
   readonly #responseBytes: number;
   readonly #clock: Clock;
+  readonly #reading: ByteBudget;
 
   constructor(connections: Connections, responseBytes: number, clock: Clock) {
     this.#connections = connections;
     this.#responseBytes = responseBytes;
     this.#clock = clock;
+    this.#reading = new ByteBudget(responseBytes + READING_BYTES);
   }
 
   async send({ url, server, discovered, query, signal }: TransportRequest): Promise<Answer> {
@@ -100,6 +106,9 @@ export class HttpClient {
     const reader = new AnswerReader(server);
     let size = 0;
     let sinceTurn = 0;
+    const share = this.#reading.open(() =>
+      response.body.destroy(new TransportError('too many large answers are being read', true)),
+    );
     try {
       this.#checkSize(Number(response.headers['content-length']));
       for await (const chunk of response.body as AsyncIterable<Buffer>) {
@@ -111,6 +120,8 @@ export class HttpClient {
             signal.throwIfAborted();
             sinceTurn = 0;
           }
+          share.hold(size + response.body.readableLength);
+          if (response.body.errored) throw response.body.errored;
           const slice = chunk.subarray(at, at + SLICE_BYTES);
           reader.write(slice);
           sinceTurn += slice.length;
@@ -119,6 +130,8 @@ export class HttpClient {
     } catch (error) {
       connection.socket.destroy();
       throw error;
+    } finally {
+      share.release();
     }
     this.#connections.keep(connection);
     return reader.end();

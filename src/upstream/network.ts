@@ -24,6 +24,7 @@ export function createNetwork(options: NetworkOptions, clock: Clock): Transport 
   return {
     naptr: (name) => dns.lookup(name, 'NAPTR'),
     send: (request) => http.send(request),
+    renew: (tls) => dialer.renew(tls),
     close() {
       hosts.close();
       dns.close();

@@ -26,6 +26,8 @@ export interface Transport {
   naptr(name: string): Promise<{ records: NaptrRecord[]; ttl: number }>;
   /** Rejects with a TransportError. Any other error says nothing about the server's health. */
   send(request: TransportRequest): Promise<Answer>;
+  /** Takes renewed certificates, as PEM texts, for the connections to come. */
+  renew?(tls: { readonly ca?: string; readonly cert?: string; readonly key?: string; readonly ciphers?: string }): void;
   close(): Promise<void>;
 }
 

@@ -68,6 +68,17 @@ export class Upstream {
     });
   }
 
+  /** Replaces `servers`. What is known of a URL that stays is kept. */
+  configure(servers: UpstreamOptions['servers']): void {
+    this.#directory.configure(servers);
+    const urls = new Set(Object.values(servers).flat());
+    for (const [url, endpoint] of this.#configured) {
+      if (urls.has(url)) continue;
+      endpoint.retire();
+      this.#configured.delete(url);
+    }
+  }
+
   /** The configured servers, then by name those that were discovered. */
   states(): ServerState[] {
     const servers = new Map<string, Set<Endpoint>>();

@@ -54,7 +54,7 @@ test('the metrics count each query once, and tell why answers were no areas', as
   const { ask, admin } = await service();
   for (const place of [farm, mill, mill, abroad]) await ask(place);
   const lines = (await admin('GET', '/metrics')).text.split('\n');
-  expect(lines.filter((line) => line.startsWith('lost_queries_total')).sort()).toEqual([
+  expect(lines.filter((line) => line.startsWith('lost_queries_total') && !line.endsWith(' 0')).sort()).toEqual([
     'lost_queries_total{type="findService",outcome="notFound",served="upstream"} 1',
     'lost_queries_total{type="findService",outcome="ok",served="area"} 2',
     'lost_queries_total{type="findService",outcome="ok",served="upstream"} 1',

@@ -6,8 +6,9 @@ const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const EXACT_DIGITS = 15;
 const POWERS = Array.from({ length: EXACT_DIGITS + 1 }, (_, exponent) => Number(`1e${exponent}`));
 
-/** Appends the numbers in an element's text, which white space or commas separate. */
-export function readNumbers(text: string, element: string, into: number[] = []): number[] {
+/** The numbers in an element's text, which white space or commas separate. */
+export function readNumbers(text: string, element: string, most = 16): number[] {
+  const into: number[] = [];
   let afterWholeNumberAndComma = false;
   for (let at = 0; at < text.length; at++) {
     if (separates(text.charCodeAt(at))) {
@@ -35,7 +36,7 @@ export function readNumbers(text: string, element: string, into: number[] = []):
       ? (negative ? -whole : whole) / POWERS[dot < 0 ? 0 : digits - dot]
       : parse(text.slice(start, at), element);
     // Adding 0 turns -0 into 0, so that one place has one spelling.
-    into.push(value + 0);
+    if (into.push(value + 0) > most) throw new LostError('locationInvalid', `<${element}> has too many numbers`);
   }
   return into;
 }

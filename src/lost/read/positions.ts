@@ -8,6 +8,9 @@ import { readNumbers } from './numbers.js';
 /** Once round the Earth. No length or altitude is longer, and longer numbers crash some servers. */
 export const MAX_METRES = 40_075_000;
 
+/** In one message. It bounds the memory, and the time in one piece, that a message of short numbers can take. */
+const MAX_POSITIONS = 500_000;
+
 const SRS =
   /^(?:urn:(?:x-)?ogc:def:+crs:|http:\/\/www\.opengis\.net\/def\/crs\/)?EPSG(?::[\d.]*:|:|\/0\/)(4326|4979)$/i;
 const REMARKS = new Set(['name', 'description', 'identifier', 'metadataproperty', 'boundedby']);
@@ -67,6 +70,7 @@ export function ringFrame(
   const pairs: number[] = [];
   const altitudes: number[] = [];
   const add = (lat: number, lon: number, alt?: number): void => {
+    if (++ring.document.positions > MAX_POSITIONS) throw invalid(`the rings have more than ${MAX_POSITIONS} points`);
     pairs.push(lon, lat);
     if (alt !== undefined) altitudes.push(alt);
   };
@@ -87,7 +91,7 @@ export function ringFrame(
       if (name === 'pos') return posFrame(element, ({ lat, lon, alt }) => add(lat, lon, alt));
       if (name !== 'poslist') return unexpected(element, 'LinearRing');
       const declared = dimensionOf(element, dimension);
-      return textFrame((text) => addList(readNumbers(text, 'posList'), declared));
+      return textFrame((text) => addList(readNumbers(text, 'posList', 3 * MAX_POSITIONS), declared));
     },
     close() {
       const raised = altitudes.length * 2 === pairs.length;

@@ -9,7 +9,7 @@ const MAX_DEPTH = 32;
 /** Room for a state's border with an element for each point. */
 const MAX_ELEMENTS = 500_000;
 /** Extensions repeat the bindings in scope, so a small message could otherwise be passed on as a huge one. */
-const KEPT_FREELY = 65_536;
+const KEPT_FREELY = 16_384;
 const MAX_KEPT_GROWTH = 3;
 const MAX_KEPT = 4_000_000;
 const MAX_IDLE_PARSERS = 16;
@@ -23,7 +23,7 @@ export interface Element {
   readonly tag: string;
   readonly attributes: Readonly<Record<string, string | undefined>>;
   readonly scope: Scope;
-  readonly document: { keep(characters: number): void };
+  readonly document: { positions: number; keep(characters: number): void };
 }
 
 /** Reads the content of one element. */
@@ -69,6 +69,8 @@ class Parser extends SaxesParser {
 }
 
 class Document {
+  /** How many the rings so far have had. */
+  positions = 0;
   readonly #frames: Frame[];
   readonly #parser: SaxesParser;
   readonly #scopes: Scope[] = [OUTERMOST];

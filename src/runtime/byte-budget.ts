@@ -1,0 +1,56 @@
+export interface Share {
+  /** Raises what it holds to `bytes`. It may be evicted by that itself. */
+  hold(bytes: number): void;
+  /** From now on it cannot be evicted, since that would free nothing. */
+  pin(): void;
+  release(): void;
+}
+
+interface Holder {
+  bytes: number;
+  onEviction: (() => void) | undefined;
+}
+
+/** Bytes that many messages hold at once. When they run out the largest message loses, so a flood harms itself. */
+export class ByteBudget {
+  readonly #limit: number;
+  readonly #evictable = new Set<Holder>();
+  #used = 0;
+
+  constructor(limit: number) {
+    this.#limit = limit;
+  }
+
+  get used(): number {
+    return this.#used;
+  }
+
+  open(onEviction: () => void): Share {
+    const holder: Holder = { bytes: 0, onEviction };
+    this.#evictable.add(holder);
+    return {
+      hold: (bytes) => {
+        if (!holder.onEviction) return;
+        this.#used += bytes - holder.bytes;
+        holder.bytes = bytes;
+        while (this.#used > this.#limit && this.#evictable.size > 0) this.#evictLargest();
+      },
+      pin: () => void this.#evictable.delete(holder),
+      release: () => this.#release(holder),
+    };
+  }
+
+  #evictLargest(): void {
+    const largest = [...this.#evictable].reduce((most, holder) => (holder.bytes > most.bytes ? holder : most));
+    const { onEviction } = largest;
+    this.#release(largest);
+    onEviction?.();
+  }
+
+  #release(holder: Holder): void {
+    this.#evictable.delete(holder);
+    this.#used -= holder.bytes;
+    holder.bytes = 0;
+    holder.onEviction = undefined;
+  }
+}
