@@ -9,6 +9,7 @@ export async function countyForest() {
   return {
     counties: members.slice(1).flatMap(({ records }) => records),
     config: { coverage: [{ server: GUIDE }], servers },
+    statesGeoJson: geoJsonOf(members[0].records),
     close,
   };
 }
@@ -18,4 +19,14 @@ export async function askAboutEach(counties, resolver) {
     const location = region.innerLocations()[0] ?? { kind: 'Point', at: centreOf(region.shapes[0]) };
     await resolver.resolve({ type: 'findService', location, service: 'urn:service:sos', recursive: true, path: [] });
   }
+}
+
+function geoJsonOf(records) {
+  const positions = (ring) => Array.from({ length: ring.length / 2 }, (_, i) => [ring[2 * i], ring[2 * i + 1]]);
+  const features = records.map(({ service, servers, region }) => ({
+    type: 'Feature',
+    properties: { service, server: servers[0] },
+    geometry: { type: 'MultiPolygon', coordinates: region.shapes.map(({ rings }) => rings.map(positions)) },
+  }));
+  return JSON.stringify({ type: 'FeatureCollection', features });
 }

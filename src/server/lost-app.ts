@@ -4,7 +4,7 @@ import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
 import { Hono } from 'hono';
 import { errorAnswer, LostError } from '../lost/errors.js';
 import type { Query } from '../lost/messages.js';
-import { write } from '../lost/writer.js';
+
 import type { Report, Resolution } from '../resolver/trace.js';
 import { ByteBudget } from '../runtime/byte-budget.js';
 import { cacheStatus } from './cache-status.js';
@@ -46,7 +46,7 @@ export function lostApp(parts: LostAppParts): App {
   const { resolver, requestBytes, isReady, mayAsk = () => true, onExchange, onShed = () => {}, report } = parts;
   const { name } = resolver;
   const budget = new ByteBudget(READING_BYTES + requestBytes);
-  const sender = new Sender(() => onShed('slow-reader'));
+  const sender = new Sender(name, () => onShed('slow-reader'));
   const refusal = (error: unknown): Resolution => {
     const known = error instanceof LostError;
     if (!known) report({ event: 'fault', error });
@@ -74,7 +74,7 @@ export function lostApp(parts: LostAppParts): App {
       const query = 'query' in body ? body.query : undefined;
       const resolution = 'query' in body ? await resolver.resolve(body.query).catch(refusal) : refusal(body.error);
       const { answer, rule, steps } = resolution;
-      sender.send(outgoing, write(answer), cacheStatus(name, resolution), !isReady());
+      sender.send(outgoing, answer, cacheStatus(name, resolution), !isReady());
       onExchange({ answer, rule, steps, query, client, ms: performance.now() - started });
       return RESPONSE_ALREADY_SENT;
     } finally {

@@ -1,24 +1,35 @@
 import type { ServerResponse } from 'node:http';
+import { boundariesOf, withReferences } from '../cache/gist.js';
+import type { Region } from '../location/region.js';
+import { errorAnswer } from '../lost/errors.js';
+import type { Answer } from '../lost/messages.js';
 import { MEDIA_TYPE } from '../lost/namespaces.js';
+import { write } from '../lost/writer.js';
 import { ByteBudget } from '../runtime/byte-budget.js';
 
 /** The kernel takes an answer of this size at once, however slowly the client reads. */
 const SMALL_BYTES = 16 * 1024;
-/** For larger answers that wait for their clients: two of the largest boundaries, or a hundred states. */
-const UNSENT_BYTES = 64 * 2 ** 20;
+const SMALL_POINTS = 500;
+/** While this much waits for clients, large boundaries are left out. At four times as much, connections are cut. */
+const UNSENT_BYTES = 16 * 2 ** 20;
 const STALLED_MS = 10_000;
+
+const isLarge = ({ points }: Region): boolean => points > SMALL_POINTS;
 
 /** Sends answers straight to the socket, since a Response object would cost more than the lookup did. */
 export class Sender {
-  readonly #unsent = new ByteBudget(UNSENT_BYTES);
+  readonly #unsent = new ByteBudget(4 * UNSENT_BYTES);
+  readonly #name: string;
   readonly #onShed: () => void;
 
-  constructor(onShed: () => void) {
+  constructor(name: string, onShed: () => void) {
+    this.#name = name;
     this.#onShed = onShed;
   }
 
   /** With `last`, the client is told to take its next query to a new connection. */
-  send(outgoing: ServerResponse, xml: string, status: string, last: boolean): void {
+  send(outgoing: ServerResponse, answer: Answer, status: string, last: boolean): void {
+    const xml = write(this.#unsent.used < UNSENT_BYTES ? answer : this.#lightened(answer));
     const bytes = Buffer.byteLength(xml);
     if (last) outgoing.shouldKeepAlive = false;
     outgoing.writeHead(200, [
@@ -32,9 +43,22 @@ export class Sender {
       status,
     ]);
     outgoing.end(xml);
-    if (bytes <= SMALL_BYTES || outgoing.destroyed || outgoing.req.socket.destroyed) return;
+    if (bytes > SMALL_BYTES) this.#watch(outgoing, bytes);
+  }
 
+  /** The route without the bulk. A boundary is optional (RFC 5222 §5.5). */
+  #lightened(answer: Answer): Answer {
+    if (answer.type === 'getServiceBoundaryResponse' || answer.type === 'getServiceListBoundaryResponse') {
+      return isLarge(answer.boundary)
+        ? errorAnswer(this.#name, 'internalError', 'too many large boundaries are being sent; try again')
+        : answer;
+    }
+    return boundariesOf(answer).some(isLarge) ? withReferences(answer, () => undefined) : answer;
+  }
+
+  #watch(outgoing: ServerResponse, bytes: number): void {
     const { socket } = outgoing.req;
+    if (socket.destroyed) return;
     const shed = (): void => {
       socket.destroy();
       this.#onShed();

@@ -67,3 +67,28 @@ test('the metrics count each query once, and tell why answers were no areas', as
     ]),
   );
 });
+
+test('with a token, only health and metrics are open, from any host', async () => {
+  const { admin } = await service({ admin: { listen: '127.0.0.1:0', token: 'sesame' } });
+  const status = async (path, authorization = '') =>
+    (await admin('GET', path, { authorization, host: 'node.example' })).status;
+  expect(
+    await Promise.all(['/healthz', '/readyz', '/metrics', '/cache', '/upstreams'].map((path) => status(path))),
+  ).toEqual([200, 200, 200, 401, 401]);
+  expect(
+    await Promise.all(
+      ['Bearer sesame', 'bearer sesame', 'Bearer sesam', 'sesame'].map((header) => status('/cache', header)),
+    ),
+  ).toEqual([200, 200, 401, 401]);
+});
+
+test("each server's URLs are shown with their state and latency, and its requests are counted", async () => {
+  const { ask, admin } = await service();
+  await ask(farm);
+  expect(JSON.parse((await admin('GET', '/upstreams')).text).servers).toMatchObject([
+    { server: 'tree.example', urls: [{ state: 'up', latency: expect.any(Number) }] },
+  ]);
+  expect((await admin('GET', '/metrics')).text).toContain(
+    'lost_upstream_requests_total{server="tree.example",result="ok"} 1',
+  );
+});

@@ -77,3 +77,20 @@ test('each query gets a line with its call and its route, and without its locati
   ]);
   expect(JSON.stringify(lines)).not.toMatch(/123456|Secret/);
 });
+
+test('with log.locations, the line has the location too', async () => {
+  const { ask, lines } = await service({ log: { locations: true } });
+  await ask(farm);
+  await ask(address({ RD: 'Secret Lane' }));
+  expect(lines).toMatchObject([
+    { location: farm },
+    { location: { RD: 'Secret Lane' }, cause: expect.stringContaining('no coverage record') },
+  ]);
+});
+
+test.each([
+  [['127.0.0.0/8'], undefined],
+  [['192.0.2.1', '::1'], 'forbidden'],
+])('with the clients %j, the error for loopback is %s', async (clients, error) => {
+  expect((await (await service({ clients })).ask(farm)).error).toBe(error);
+});

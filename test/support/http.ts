@@ -1,4 +1,5 @@
-import { request } from 'node:http';
+import * as http from 'node:http';
+import * as https from 'node:https';
 import { onTestFinished } from 'vitest';
 import { settingsFrom } from '../../src/config/load.js';
 import { recordsOfGeoJson } from '../../src/coverage/in-code.js';
@@ -13,10 +14,12 @@ import { SHERIFF } from './valley.js';
 /** One HTTP exchange on a connection of its own. A body that is a list is sent in chunks. */
 export function exchange(url, { body = [], ...options } = {}) {
   return new Promise((resolve, reject) => {
-    const outgoing = request(url, { agent: false, ...options }, async (reply) => {
-      const text = Buffer.concat(await reply.toArray()).toString();
-      resolve({ status: reply.statusCode, headers: reply.headers, text });
-    }).on('error', reject);
+    const outgoing = (String(url).startsWith('https') ? https : http)
+      .request(url, { agent: false, ...options }, async (reply) => {
+        const text = Buffer.concat(await reply.toArray()).toString();
+        resolve({ status: reply.statusCode, headers: reply.headers, text });
+      })
+      .on('error', reject);
     if (!Array.isArray(body)) return outgoing.end(body);
     for (const chunk of body) outgoing.write(chunk);
     outgoing.end();
@@ -44,17 +47,22 @@ export async function valleyConfig() {
   };
 }
 
+/** A resolver on real ports. `change` alters what a reload will read. */
 export async function service(config = {}) {
-  const settings = await settingsFrom({ ...(await valleyConfig()), ...config });
+  const written = { ...(await valleyConfig()), ...config };
+  const load = () => settingsFrom(written);
+  const settings = await load();
   const lines = [];
   const running = await startService(
     settings,
     new Log(settings.config.log, { write: (line) => lines.push(JSON.parse(line)) }),
+    load,
   );
   onTestFinished(running.close);
   return {
     ...running,
     lines,
+    change: (keys) => Object.assign(written, keys),
     ask: (location, more) => askAt(running.url, location, more),
     admin: (method, path, headers) => exchange(new URL(path, running.adminUrl), { method, headers }),
   };

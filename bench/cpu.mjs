@@ -1,0 +1,72 @@
+// Loads servers with wrk, and reads from /proc what each query cost them.
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { file, findService, launch } from './rig.mjs';
+
+const ROUNDS = 5;
+const CORE = /Cpus_allowed_list:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1];
+let scripts = 0;
+
+/** Of all its threads, so the garbage collector counts. */
+function cpuMicroseconds(pid) {
+  const threads = readdirSync(`/proc/${pid}/task`).map((thread) =>
+    readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8'),
+  );
+  return threads.reduce((sum, stat) => sum + Number.parseInt(stat, 10) / 1000, 0);
+}
+
+/** No two queries in a run are equal: the id counts up, and so do the latitude's last digits. */
+export function script(places, attributes) {
+  const templates = places.map(
+    ({ lat, lon, radius }) =>
+      `[[${findService(`${lat.toFixed(5)}%04d`, lon.toFixed(6), { radius, attributes, id: '%d' })}]]`,
+  );
+  return file(
+    `${scripts++}.lua`,
+    `local templates, count = { ${templates.join(',\n')} }, 0
+    function request()
+      count = count + 1
+      local body = templates[count % #templates + 1]:format(count, count % 9973)
+      return "POST / HTTP/1.1\\r\\nHost: localhost\\r\\nContent-Type: application/lost+xml\\r\\nContent-Length: " .. #body .. "\\r\\n\\r\\n" .. body
+    end
+    function init(args)
+      if args[1] then response = function(_, _, body) if not body:find(args[1], 1, true) then print("Unexpected: " .. body) os.exit(1) end end end
+    end`,
+  );
+}
+
+/** Two seconds of as much as the server takes. */
+export async function load({ url, pid }, lua, { pinned, expected } = {}) {
+  const started = cpuMicroseconds(pid);
+  const [program, ...args] = [
+    ...(pinned ? ['taskset', '-c', CORE] : []),
+    'wrk',
+    '-t1',
+    '-c32',
+    '-d2s',
+    '-s',
+    lua,
+    url,
+    ...(expected ? ['--', expected] : []),
+  ];
+  const report = Buffer.concat(await launch(program, args).stdout.toArray()).toString();
+  if (/Unexpected|Non-2xx|Socket errors/.test(report)) throw new Error(report);
+  const queries = Number(/(\d+) requests in/.exec(report)[1]);
+  return { queries, microseconds: (cpuMicroseconds(pid) - started) / queries };
+}
+
+/** Two servers at once on one core, so that whatever slows one slows the other. Gives the round with the median ratio. */
+export async function compare(servers, lua, expected) {
+  for (const server of servers) {
+    await load(server, lua, { expected });
+    await load(server, lua);
+    execFileSync('taskset', ['-a', '-c', '-p', CORE, String(server.pid)]);
+  }
+  const rounds = [];
+  while (rounds.length < ROUNDS)
+    rounds.push(
+      await Promise.all(servers.map(async (server) => (await load(server, lua, { pinned: true })).microseconds)),
+    );
+  for (const server of servers) server.stop();
+  return rounds.sort((one, other) => one[0] / one[1] - other[0] / other[1])[(ROUNDS - 1) / 2];
+}

@@ -1,0 +1,125 @@
+// Server CPU per query beside a reference on the same core, and the tail of hits while large boundaries arrive.
+// Usage (Linux, with wrk and taskset; nginx for its row): npm run bench [-- row...]
+import { spawnSync } from 'node:child_process';
+import { Agent } from 'node:http';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { countyForest } from './county-forest.mjs';
+import { compare, load, script } from './cpu.mjs';
+import { answerWith, file, findService, folder, freePort, launch, post, ring, serving, startResolver } from './rig.mjs';
+
+const QUIET = { log: { queries: false } };
+const forest = await countyForest();
+const agent = new Agent({ keepAlive: true });
+
+/** A caller in each county. Two in three have a circle, as from a phone. */
+const callers = forest.counties.flatMap(({ region }, i) => {
+  const [{ at } = {}] = region.innerLocations();
+  const radius = [0, 30, 300][i % 3];
+  return at && region.holds({ kind: 'Circle', at, radius: radius + 50 }) ? [{ ...at, radius }] : [];
+});
+const states = file('states.geojson', forest.statesGeoJson);
+const national = { coverage: [{ file: states }], servers: forest.config.servers, cache: { audit: 0 } };
+
+async function warm(config) {
+  const resolver = await startResolver({ ...national, ...config });
+  for (const { lat, lon } of callers) await post(resolver.url, findService(lat, lon), agent);
+  return resolver;
+}
+
+/** A server that reads the body, and sends these answers in turn. */
+async function fixed(...answers) {
+  const port = await freePort();
+  const files = answers.map((answer, i) => file(`${port}-${i}.xml`, answer));
+  return serving(launch(process.execPath, [join(import.meta.dirname, 'floor.mjs'), port, ...files]), port);
+}
+
+const before = (tree, config) =>
+  startResolver({
+    coverage: [{ server: 'tree.example' }],
+    servers: { 'tree.example': tree.url },
+    cache: { audit: 0 },
+    ...QUIET,
+    ...config,
+  });
+
+async function againstFloor(server, attributes, expected, places = callers) {
+  const floor = await fixed(await post(server.url, findService(places[0].lat, places[0].lon, { attributes })));
+  const [bare, ours] = await compare([floor, server], script(places, attributes), expected);
+  return `${(bare / ours).toFixed(2)} of the floor (${ours.toFixed(1)} µs against ${bare.toFixed(1)})`;
+}
+
+async function ratio(servers, places) {
+  const [base, other] = await compare(servers, script(places), '<uri>');
+  return `${(other / base).toFixed(2)} times (${other.toFixed(1)} µs against ${base.toFixed(1)})`;
+}
+
+const around = Array.from({ length: 2000 }, (_, i) => ({
+  lat: 10 + (i / 6000) * Math.sin(i),
+  lon: (i / 6000) * Math.cos(i),
+  radius: [0, 30, 300][i % 3],
+}));
+
+const ROWS = {
+  hit: async () => againstFloor(await warm(QUIET), undefined, '<uri>'),
+  redirect: async () => againstFloor(await startResolver({ ...national, ...QUIET }), '', 'target='),
+  large: async () =>
+    ratio(
+      [
+        await before(await fixed(answerWith(ring(10, 0, 4, 0.6)))),
+        await before(await fixed(answerWith(ring(10, 0, 200_000)))),
+      ],
+      around,
+    ),
+  log: async () => ratio([await warm(QUIET), await warm({})], callers),
+  miss: async () =>
+    againstFloor(await before(await fixed(answerWith(ring(10, 0, 40), 'NO-CACHE'))), undefined, '<uri>', around),
+
+  async nginx() {
+    if (spawnSync('nginx', ['-v']).error) return 'nginx is not installed';
+    const [tree, port] = [
+      await fixed(await post((await warm(QUIET)).url, findService(callers[0].lat, callers[0].lon))),
+      await freePort(),
+    ];
+    const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi']
+      .map((name) => `${name}_temp_path ${folder}/${name};`)
+      .join(' ');
+    const config = `daemon off; master_process off; pid ${folder}/nginx.pid; events {}
+      http { access_log off; ${temporary} proxy_cache_path ${folder}/cache keys_zone=one:1m; keepalive_requests 1000000;
+        server { listen 127.0.0.1:${port}; location / { proxy_pass ${tree.url}; proxy_cache one; proxy_cache_methods POST;
+          proxy_cache_key fixed; proxy_cache_valid 1h; proxy_ignore_headers Cache-Control; } } }`;
+    return againstFloor(
+      await serving(launch('nginx', ['-e', 'stderr', '-c', file('nginx.conf', config)]), port),
+      undefined,
+      '<uri>',
+    );
+  },
+
+  async tail() {
+    const misses = Array.from({ length: 10 }, (_, i) => 20 + i);
+    const resolver = await before(
+      await fixed(...[10, 10, ...misses].map((lat) => answerWith(ring(lat, 0, lat === 10 ? 40 : 28_000)))),
+    );
+    await post(resolver.url, findService(10, 0), agent);
+    const lua = script(around);
+    await load(resolver, lua);
+    const rate = Math.round((await load(resolver, lua)).queries / 2 / 2);
+    const steady = launch(process.execPath, [
+      join(import.meta.dirname, 'steady.mjs'),
+      resolver.url,
+      rate,
+      misses.length * 2,
+      findService(10.1, 0.1, { radius: 30 }),
+    ]);
+    const report = steady.stdout.toArray();
+    await sleep(1000);
+    for (const lat of misses) await Promise.all([post(resolver.url, findService(lat, 0), agent), sleep(2000)]);
+    return `at ${rate} hits a second: ${Buffer.concat(await report)
+      .toString()
+      .trim()}`;
+  },
+};
+
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(ROWS))
+  console.log(`${name}: ${await ROWS[name]()}`);
+process.exit(0);

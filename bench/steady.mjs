@@ -1,0 +1,43 @@
+// Sends one query at a steady rate, cheaply enough for half of what a resolver takes. Latency counts from when it was due.
+import { connect } from 'node:net';
+
+const CONNECTIONS = 256;
+const [url, rate, seconds, body] = process.argv.slice(2);
+const request = Buffer.from(`POST / HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${body.length}\r\n\r\n${body}`);
+const latencies = new Float64Array(rate * seconds);
+const idle = [];
+let [sent, answered, started] = [0, 0, 0];
+const dueAt = (n) => started + (n * 1000) / rate;
+
+function send() {
+  while (started && idle.length > 0 && sent < latencies.length && dueAt(sent) <= performance.now()) {
+    const connection = idle.pop();
+    connection.due = dueAt(sent++);
+    connection.socket.write(request);
+  }
+}
+
+function report() {
+  latencies.sort();
+  const at = (share) => latencies[Math.floor((latencies.length - 1) * share)].toFixed(1);
+  console.log(`median ${at(0.5)} ms, p99 ${at(0.99)} ms, longest ${at(1)} ms`);
+  process.exit(0);
+}
+
+for (let i = 0; i < CONNECTIONS; i++) {
+  const connection = {};
+  // A hit's answer is small enough to come in one piece.
+  const callback = () => {
+    latencies[answered++] = performance.now() - connection.due;
+    if (answered === latencies.length) report();
+    idle.push(connection);
+    send();
+  };
+  connection.socket = connect(
+    { port: new URL(url).port, host: '127.0.0.1', noDelay: true, onread: { buffer: Buffer.alloc(4096), callback } },
+    () => {
+      if (idle.push(connection) === CONNECTIONS) started = performance.now();
+    },
+  );
+}
+setInterval(send, 1);
