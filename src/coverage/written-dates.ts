@@ -11,6 +11,10 @@ type Day = readonly [year: string, month: string | number, day: string];
 /** The date in the order of ISO 8601, or the value as it is if it is none. Throws a Refusal rather than guess an order. */
 export function yearFirst(value: unknown, order: DateOrder | undefined): unknown {
   const [, date = '', hour, rest, half, zone = ''] = TIME.exec(String(value).normalize('NFKC').trim()) ?? [];
+  // Its first day is in 1899 or in 1904, and the file does not say which.
+  if (/^\d{5}(?:[.,]\d+)?$/.test(date)) {
+    throw new Refusal(`${expected('a date', value)}, a spreadsheet's count of days; format the column as dates`);
+  }
   const day = dayOf(date, order);
   if (!day) return value;
   const padded = (number: string | number) => String(number).padStart(2, '0');

@@ -5,12 +5,15 @@ import { expected, Refusal, show } from '../problems.js';
 
 /** A formula that failed, and words for "no value". As part of an address, they would match no caller. */
 const NO_VALUE = /^(?:#(?:N\/A|NV|[A-Z/0]+[!?])|#{3,}|[Nn]\/[Aa]|NaN|nan|None|[-–—?]+)$/;
+/** A code or a number as a Japanese or Chinese keyboard types it. */
+const FULL_WIDTH = /^[\uff01-\uff5e]+$/;
 const DEGREES = /^([nsew])? ?([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?) ?°? ?([nsew])?$/i;
 
 /** `="01067"` and `'01067` are how people keep a leading zero, and `911.0` is how pandas writes a column with gaps. */
 export function plainOf(cell: string): string {
   return cell
     .trim()
+    .replace(FULL_WIDTH, (text) => text.normalize('NFKC'))
     .replace(/^="(.*)"$/, '$1')
     .replace(/^'(?=\d+$)/, '')
     .replace(/^(\d+)\.0$/, '$1');

@@ -9,6 +9,8 @@ import { IGNORE } from './options.js';
 const SEPARATORS = [',', ';', '\t', '|'];
 /** More than any title, notes and empty rows take. */
 const MAX_TITLE_ROWS = 50;
+/** Characters enough for those rows. */
+const HEAD_LENGTH = 100_000;
 
 const COORDINATES = new Map([
   ...['latitude', 'lat', 'y', 'pointy'].map((name) => [name, 'latitude'] as const),
@@ -64,12 +66,13 @@ export function rowsOf(text: string, delimiter: string, to?: number): string[][]
 export function headerOf(text: string, source: Source): Header {
   let best = { separator: ',', row: 0, columns: [] as Column[], known: 0 };
   let mistake: unknown;
+  const head = text.slice(0, HEAD_LENGTH);
   for (const separator of SEPARATORS) {
     // One row more each time, so that a mistake further down does not hide the header.
     for (let row = 0; row < MAX_TITLE_ROWS; row++) {
       let cells: string[] | undefined;
       try {
-        cells = rowsOf(text, separator, row + 1)[row];
+        cells = rowsOf(head, separator, row + 1)[row];
       } catch (error) {
         mistake ??= error;
       }

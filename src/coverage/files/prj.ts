@@ -9,15 +9,26 @@ const EXPORT = 'export the layer in WGS 84 (EPSG:4326)';
 const AS_WGS_84 = new RegExp(
   `^(?:${[
     'wgs(?:19)?84|worldgeodeticsystem1984|itrf|internationalterrestrial',
-    'nad(?:19)?83|northamerican(?:datum)?1983|sirgas|sistemadereferenciageocentrico|magna|mexic\\w*itrf',
+    'nad(?:19)?83|northamerican(?:datum(?:of)?)?1983|sirgas|sistemadereferenciageocentrico|magna|mexic\\w*itrf',
     'etr[sf]|europeanterrestrial|euref|rgf|reseaugeodesiquefrancais|sweref99|irenet95|rdn2008|retedinamica',
     'estonia1997|latvia1992|lithuania1994|croatianterrestrial|sloveniageodeticdatum1996|islands?net|regcan95',
+    'redgeodesicadecanarias|ptra08|swisstrf|bulgariageodeticsystem2005|turkishnational|greenland1996|rgr1992',
+    'posgar|mexicandatumof1993|peru96|koreageodeticdatum2002|svy21',
     'gda|geocentricdatumofaustralia|nzgd2000|newzealandgeodeticdatum2000|hartebeesthoek',
     'jgd20|japanesegeodeticdatum20|korea2000|koreangeodeticdatum2002|china2000|twd1997',
   ].join('|')})`,
 );
 /** Older datums whose shift proj4 knows, and gets right to a few metres. For others it makes none, without a word. */
 const SHIFTED = ['osgb36', 'ch1903', 'mgi', 'amersfoort'];
+
+/** Those that agree with PROJ wherever EPSG uses them. Some others proj4 accepts, and puts thousands of kilometres off. */
+const PROJECTIONS = new RegExp(
+  `^(?:${[
+    'longlat|transversemercator|gausskruger|cassini(?:soldner)?|(?:american)?polyconic',
+    'lambert(?:conformalconic|conicconformal)(?:[12]sp)?|lambertazimuthalequalarea|albers(?:conic)?(?:equalarea)?',
+    'merc|mercatorauxiliarysphere|(?:double|oblique)stereographic|hotineobliquemercator(?:azimuth\\w+)?',
+  ].join('|')})$`,
+);
 
 /** In metres. An edge that is straight on the map is curved in degrees; pieces this long stay within 10 cm of it. */
 const MAX_EDGE = 2000;
@@ -50,6 +61,9 @@ export function reprojectionOf(wkt: string): Reprojection {
   const statesShift = /TOWGS84\s*\[[^\]]*[1-9]/i.test(wkt);
   if (!isModern && !statesShift && !SHIFTED.includes(definition.datumCode ?? '')) {
     throw new Refusal(`its datum is ${show(datum)}, which we cannot shift to WGS 84; ${EXPORT}`);
+  }
+  if (!PROJECTIONS.test(definition.projName?.toLowerCase().replace(/[^a-z\d]/g, '') ?? '')) {
+    throw new Refusal(`its projection is ${show(definition.projName)}, which we cannot undo for certain; ${EXPORT}`);
   }
   const isGeographic = definition.projName === 'longlat';
   if (isGeographic && !/UNIT\s*\[\s*"(?:decimal.)?degree/i.test(wkt)) {
