@@ -52,7 +52,8 @@ async function measure(config) {
   figures['longest stall, ms'] = stalls.max / 1e6;
   figures['peak while loading, MB'] = process.resourceUsage().maxRSS / 1024;
   figures['loaded, MB'] = megabytes();
-  figures['lookup, CPU µs'] = lookup(coverage, coverage.records.length);
+  figures['lookup in the first 323, CPU µs'] = lookup(coverage, Math.min(323, coverage.records.length));
+  figures['lookup in all, CPU µs'] = lookup(coverage, coverage.records.length);
   figures['every region used, MB'] = megabytes();
   const linting = cpu();
   figures.warnings = [...lint(coverage.records, { now: 0, areaServices: [] })].length;

@@ -8,6 +8,12 @@ import { digest } from './question.js';
 export const KINDS = ['area', 'last-resort', 'doubtful', 'exact', 'negative'] as const;
 export type Kind = (typeof KINDS)[number];
 
+/** When a query left, and which flushes it came after. */
+export interface Departure {
+  readonly time: number;
+  readonly sequence: number;
+}
+
 /** What is stored of an entry. The rest follows from it. */
 export interface Stored {
   readonly kind: Kind;
@@ -23,6 +29,8 @@ export interface Stored {
   readonly sequence: number;
   /** Its boundary has passed a trial. */
   readonly tried: boolean;
+  /** It answers a validation. Such an entry is never stored, so the formats have no place for this. */
+  readonly personal?: boolean;
 }
 
 export interface Entry extends Stored {
@@ -32,6 +40,8 @@ export interface Entry extends Stored {
   readonly boundary?: Region;
   /** Stands for "this boundary has these URIs", which is what upstream can contradict. */
   readonly claim?: string;
+  /** Brought forward when flushes may have been missed. */
+  freshUntil: number;
   renewed: boolean;
 }
 
@@ -53,7 +63,17 @@ export function placedId(kind: Kind, claim: string): string {
   return `${kind === 'area' ? 'a' : 'r'}${claim}`;
 }
 
-export function entryOf({ kind, scope, question, answer, fetched, freshUntil, sequence, tried }: Stored): Entry {
+export function entryOf({
+  kind,
+  scope,
+  question,
+  answer,
+  fetched,
+  freshUntil,
+  sequence,
+  tried,
+  personal,
+}: Stored): Entry {
   const { source, route, boundary } = gistOf(answer);
   const claim = boundary && claimOf(scope, boundary, route);
   const id = question ?? placedId(kind, claim ?? '');
@@ -68,6 +88,7 @@ export function entryOf({ kind, scope, question, answer, fetched, freshUntil, se
     freshUntil,
     sequence,
     tried,
+    personal,
     source,
     route,
     boundary,

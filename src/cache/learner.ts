@@ -2,12 +2,14 @@ import { LRUCache } from 'lru-cache';
 import type { Location } from '../location/location.js';
 import type { Region } from '../location/region.js';
 import { withoutCallIds } from '../lost/call-ids.js';
-import { hasWarning, isError, isFailure } from '../lost/errors.js';
+import { isFailure } from '../lost/errors.js';
 import type { Answer, BoundaryReference } from '../lost/messages.js';
 import type { Clock } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
-import { claimOf, type Entry, isPlaced, type Kind, placedId } from './entry.js';
+import { type Disproof, disproofBy, isEvidence } from './disproof.js';
+import { claimOf, type Departure, type Entry, entryOf, isPlaced, type Kind, placedId, type Stored } from './entry.js';
 import type { CacheEvent } from './events.js';
+import type { Fleet } from './fleet/fleet.js';
 import { boundariesOf, type Gist, gistOf, gives, withBoundaries } from './gist.js';
 import { type Grading, gradeOf } from './grade.js';
 import type { Holdings } from './holdings.js';
@@ -15,16 +17,10 @@ import { type CacheOptions, SHARES } from './options.js';
 import { disputedPlaces } from './overlaps.js';
 import { digest, type Question } from './question.js';
 
-/** When a query left, and which flushes it came after. */
-export interface Departure {
-  readonly time: number;
-  readonly sequence: number;
-}
-
 export interface Fetched {
   readonly answer: Answer;
-  /** What the first tree said, where the answer is a later one's. */
-  readonly disclaimer?: Answer;
+  /** Which of the question's trees answered. */
+  readonly tree: number;
   readonly departure: Departure;
 }
 
@@ -34,7 +30,7 @@ export type Want =
   | {
       readonly want: 'boundary';
       readonly reference: BoundaryReference;
-      settle(boundary: Region): Promise<readonly Want[]>;
+      settle(found: { readonly boundary: Region; readonly expires?: string }): Promise<readonly Want[]>;
     }
   | {
       readonly want: 'trial';
@@ -50,9 +46,13 @@ export interface Lesson extends Grading {
 }
 
 const REFERENCE_BYTES = 300;
+/** RFC 6197 lets a list's boundary come without an expiry. */
+const UNDATED_LIST_MS = 3600_000;
 
 /** Takes in upstream's answers: what they disprove, what is kept of them, and what should be checked. */
 export class Learner {
+  /** Is told all that is learned here. */
+  fleet: Pick<Fleet, 'share' | 'end' | 'announce'> | undefined;
   readonly #options: CacheOptions;
   readonly #clock: Clock;
   readonly #holdings: Holdings;
@@ -70,11 +70,16 @@ export class Learner {
   }
 
   async learn(question: Question, fetched: Fetched): Promise<Lesson> {
-    if (fetched.disclaimer) this.#contradict(question, fetched.disclaimer);
-    if (isEvidence(fetched.answer)) {
-      this.#contradict(question, fetched.answer);
-      this.#end(question, fetched.departure);
+    if (this.hear(question, fetched.answer, fetched.departure).outdated) {
+      this.#report({ event: 'graded', grade: 'none', reason: 'outdated' });
+      return {
+        grade: 'none',
+        reason: 'outdated',
+        answer: fetched.answer,
+        wants: [{ want: 'overlap', location: question.location }],
+      };
     }
+    if (isEvidence(fetched.answer)) this.#end(question, fetched.departure);
     const known = this.#referred(question, gistOf(fetched.answer));
     const answer = await this.#prepared(withBoundaries(fetched.answer, () => known));
     const lesson = this.#keep(question, { ...fetched, answer });
@@ -82,33 +87,42 @@ export class Learner {
     return lesson;
   }
 
-  #contradict(question: Question, answer: Answer): void {
-    const { location, scope, service } = question;
-    // A civic notFound may come of a mistyped street.
-    const decisive = 'warnings' in answer || (isError(answer, 'notFound') && location.kind !== 'civic');
-    if (!question.plain || !decisive) return;
+  /** Takes in an entry that another node has learned. */
+  adopt(stored: Stored): readonly Want[] {
+    const { id, question } = entryOf(stored);
+    const { memory } = this.#holdings;
+    const held = question === undefined ? memory.placed(id) : memory.forQuestion(id);
+    if (held && held.fetched >= stored.fetched && held.freshUntil >= stored.freshUntil) return [];
+    // Another node's clock may be ahead, and no answer of ours could then count as later.
+    const entry = this.#holdings.admit({ ...stored, fetched: Math.min(stored.fetched, this.#clock.now()) });
+    return entry?.kind === 'area' && !held ? this.#overlapsOf(entry) : [];
+  }
+
+  #overlapsOf(area: Entry): Want[] {
+    const places = isPlaced(area) ? disputedPlaces(this.#holdings, area, this.#clock.now()) : [];
+    return places.map((location) => ({ want: 'overlap', location }));
+  }
+
+  /** Contradicts the areas that the answer disproves. */
+  hear(question: Question, answer: Answer, departure: Departure): Disproof {
     const now = this.#clock.now();
-    for (const area of this.#holdings.memory.near(scope, location)) {
-      const trusted = area.kind === 'area' || this.#holdings.trials.isRunning(area.claim, now);
-      if (!trusted || gives(answer, area.route) || !area.boundary.holds(location)) continue;
-      this.#holdings.contradict({ claim: area.claim, at: now, until: now + this.#options.maxTtl });
+    const disproof = disproofBy(this.#holdings, question, answer, departure, now, this.#options.maxTtl);
+    for (const { area, contradiction } of disproof.disproved) {
+      this.#holdings.contradict(contradiction);
+      this.fleet?.announce(contradiction);
       if (area.kind !== 'area' || area.freshUntil <= now) continue;
-      const upstream = gistOf(answer).route || 'notFound';
-      this.#report({
-        event: 'contradiction',
-        service,
-        source: area.source,
-        cached: area.route,
-        upstream,
-        box: area.boundary.box,
-      });
+      const [{ source, route: cached, boundary }, upstream] = [area, gistOf(answer).route || 'notFound'];
+      this.#report({ event: 'contradiction', service: question.service, source, cached, upstream, box: boundary.box });
     }
+    return disproof;
   }
 
   /** Ends the question's entry, unless that is from a later query. */
   #end(question: Question, departure: Departure): void {
     const older = this.#holdings.memory.forQuestion(question.key);
-    if (older && older.fetched <= departure.time) this.#holdings.memory.remove(older);
+    if (older && older.fetched > departure.time) return;
+    this.#holdings.memory.remove(older);
+    this.fleet?.end(question);
   }
 
   /** Indexes large boundaries in slices, so that grading them holds up no other query. */
@@ -129,25 +143,30 @@ export class Learner {
     const wasArea = memory.placed(placedId('area', claim));
     const trial = wasArea?.tried ? 'passed' : boundary ? trials.stateOf(claim, boundary, gist.source, now) : 'needless';
     const contradicted = contradictions.bars(claim, departure.time);
-    const grading = gradeOf(question, answer, { laterTree: fetched.disclaimer !== undefined, contradicted, trial });
+    const grading = gradeOf(question, answer, { laterTree: fetched.tree > 0, contradicted, trial });
     if (grading.grade === 'none') return { ...grading, answer, wants: [] };
 
-    const store = (kind: Kind, key?: string): Entry | undefined =>
-      this.#holdings.admit({
+    const store = (kind: Kind, key?: string): Entry | undefined => {
+      const entry = this.#holdings.admit({
         kind,
-        scope: question.scope,
+        // A boundary is kept with the tree that drew it, which may be a later one.
+        scope: key ? question.scope : question.scopes[fetched.tree],
         question: key,
         answer: forOthers(answer, question),
         fetched: departure.time,
-        freshUntil: gist.expires ?? now + this.#options.negativeTtl,
+        freshUntil: isUndated(answer) ? now + UNDATED_LIST_MS : (gist.expires ?? now + this.#options.negativeTtl),
         sequence: departure.sequence,
         tried: trial === 'passed',
+        personal: question.validation,
       });
+      if (entry) this.fleet?.share(entry);
+      return entry;
+    };
     if (grading.grade === 'doubtful') store('last-resort');
     const stored = grading.grade === 'area' ? store('area') : store(grading.grade, question.key);
     const wants: Want[] = [];
-    if (stored?.kind === 'area' && isPlaced(stored) && !wasArea) {
-      for (const location of disputedPlaces(this.#holdings, stored, now)) wants.push({ want: 'overlap', location });
+    if (stored?.kind === 'area' && !wasArea) {
+      wants.push(...this.#overlapsOf(stored));
     } else if (stored && gist.reference && grading.reason === 'boundary-pending') {
       wants.push(this.#wantBoundary(question, fetched, gist.reference, stored));
     } else if (stored && boundary && grading.reason === 'awaiting-trial' && !trials.isRunning(claim, now)) {
@@ -163,10 +182,14 @@ export class Learner {
   }
 
   #wantBoundary(question: Question, fetched: Fetched, reference: BoundaryReference, pending: Entry): Want {
-    const settle = async (boundary: Region): Promise<readonly Want[]> => {
-      const answer = await this.#prepared(withBoundaries(fetched.answer, () => boundary));
+    const settle = async ({ boundary, expires }: { boundary: Region; expires?: string }): Promise<readonly Want[]> => {
+      const isList = fetched.answer.type === 'listServicesByLocationResponse';
+      const answer = await this.#prepared(
+        withBoundaries({ ...fetched.answer, ...(isList && { expires }) }, () => boundary),
+      );
       const name = referenceName(question, reference, pending.route);
-      this.#references.set(name, { key: boundary.key, departure: fetched.departure });
+      // A list's expiry comes only with its boundary, so that is fetched each time.
+      if (!isList) this.#references.set(name, { key: boundary.key, departure: fetched.departure });
       // If the entry is gone, a later answer may have ended it.
       return this.#holdings.memory.has(pending) ? this.#regrade(question, { ...fetched, answer }) : [];
     };
@@ -200,9 +223,8 @@ export class Learner {
   }
 }
 
-/** A failure or a default mapping says nothing about the location. */
-function isEvidence(answer: Answer): boolean {
-  return !isFailure(answer) && !hasWarning(answer, 'defaultMappingReturned');
+function isUndated(answer: Answer): boolean {
+  return answer.type === 'listServicesByLocationResponse' && answer.expires === undefined;
 }
 
 function referenceName(question: Question, { source, key }: BoundaryReference, route: string): string {
@@ -212,6 +234,12 @@ function referenceName(question: Question, { source, key }: BoundaryReference, r
 /** Leaves out what belongs to the one caller who asked. */
 function forOthers(answer: Answer, question: Question): Answer {
   const extensions = withoutCallIds(answer.extensions);
+  if (answer.type === 'listServicesByLocationResponse') return { ...answer, extensions, locationUsed: undefined };
   if (answer.type !== 'findServiceResponse') return { ...answer, extensions };
-  return { ...answer, extensions, locationUsed: undefined, validation: question.plain ? undefined : answer.validation };
+  return {
+    ...answer,
+    extensions,
+    locationUsed: undefined,
+    validation: question.validation ? answer.validation : undefined,
+  };
 }

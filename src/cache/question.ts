@@ -1,4 +1,4 @@
-import { hash } from 'node:crypto';
+import { createHmac, hash } from 'node:crypto';
 import { normalize } from '../location/civic.js';
 import type { Location } from '../location/location.js';
 import { withoutCallIds } from '../lost/call-ids.js';
@@ -19,6 +19,11 @@ export function digest(text: string): string {
   return hash('sha256', text, 'buffer').toString('hex', 0, 16);
 }
 
+/** `service` is in lower case. */
+export function isEmergency(service: string, { areaServices }: Pick<CacheOptions, 'areaServices'>): boolean {
+  return areaServices.some((family) => isUnder(service, family));
+}
+
 /** What the cache sees in a query: all that can change the answer, and nothing else. */
 export class Question {
   readonly location: Location;
@@ -29,29 +34,42 @@ export class Question {
   readonly validation: boolean;
   /** Only the location and the service decide the answer. */
   readonly plain: boolean;
-  /** Its service is one whose areas do not overlap. */
   readonly emergency: boolean;
+  /** One place has one answer: for an emergency service, and for any list of services. */
+  readonly byArea: boolean;
   readonly trees: readonly Tree[];
   readonly #extras: string;
+  readonly #secret: string | undefined;
   #key: string | undefined;
 
   /** `trees` are those that would be asked in turn. */
-  constructor(query: LocatedQuery, trees: readonly Tree[], options: Pick<CacheOptions, 'areaServices'>) {
+  constructor(query: LocatedQuery, trees: readonly Tree[], options: Pick<CacheOptions, 'areaServices' | 'secret'>) {
     this.location = query.location;
     this.service = query.service?.toLowerCase() ?? '';
     this.scope = `${query.type}|${this.service}|${trees[0].tree}`;
     this.validation = query.type === 'findService' && query.validateLocation && query.location.kind === 'civic';
     this.#extras = extrasOf(query);
     this.plain = !this.validation && this.#extras === '';
-    this.emergency = options.areaServices.some((family) => isUnder(this.service, family));
+    this.emergency = isEmergency(this.service, options);
+    this.byArea = this.emergency || query.type === 'listServicesByLocation';
     this.trees = trees;
+    this.#secret = options.secret;
+  }
+
+  /** Its own scope, then those of the next trees, whose boundaries can be a last resort. */
+  get scopes(): string[] {
+    const start = this.scope.slice(0, -this.trees[0].tree.length);
+    return this.trees.map(({ tree }) => start + tree);
   }
 
   /** Equal for equal questions. It is a hash, so that what is stored under it holds no caller's location. */
   get key(): string {
     if (this.#key === undefined) {
       const trees = this.trees.length > 1 ? this.trees.map(({ tree }) => tree).join() : '';
-      this.#key = digest(`${this.scope}\n${trees}\n${this.validation}\n${this.#place()}\n${this.#extras}`);
+      const text = `${this.scope}\n${trees}\n${this.validation}\n${this.#place()}\n${this.#extras}`;
+      this.#key = this.#secret
+        ? createHmac('sha256', this.#secret).update(text).digest().toString('hex', 0, 16)
+        : digest(text);
     }
     return this.#key;
   }

@@ -23,15 +23,15 @@ export interface Settings {
   readonly fallback: CoverageTable;
   /** PEM texts. */
   readonly upstreamTls: Tls;
+  readonly redisTls?: Tls;
 }
 
 /** What could be read of a configuration, whatever is wrong with it. */
-export interface Draft {
+export interface Draft extends Omit<Settings, 'config' | 'coverage' | 'fallback'> {
   /** Undefined if a key is wrong. */
   readonly config: Config | undefined;
   readonly coverage: CoverageRecord[];
   readonly fallback: CoverageRecord[];
-  readonly upstreamTls: Tls;
   readonly problems: Problems;
 }
 
@@ -59,9 +59,9 @@ export async function loadDraft(file: string, options: ReadOptions = {}): Promis
   return draftOf(data, { ...options, directory: dirname(file), modified, problems: new Problems(locate) });
 }
 
-function settle({ config, coverage, fallback, upstreamTls, problems }: Draft): Settings {
+function settle({ config, coverage, fallback, problems, ...rest }: Draft): Settings {
   if (!config || problems.any) throw problems.toError();
-  return { config, coverage: new CoverageTable(coverage), fallback: new CoverageTable(fallback), upstreamTls };
+  return { config, coverage: new CoverageTable(coverage), fallback: new CoverageTable(fallback), ...rest };
 }
 
 async function draftOf(written: unknown, reading: Reading): Promise<Draft> {
@@ -91,6 +91,10 @@ async function draftOf(written: unknown, reading: Reading): Promise<Draft> {
   const tlsFiles = tlsSchema.safeParse(isObject(keys.upstream) && keys.upstream.tls).data ?? {};
   const tls = withAbsolute(tlsFiles, ['ca', 'cert', 'key'], directory);
   const upstreamTls = await readTls(tls, ['upstream', 'tls'], problems);
+  const redisFiles = parsed.data?.cache.redis?.tls;
+  const redisTls =
+    redisFiles &&
+    (await readTls(withAbsolute(redisFiles, ['ca', 'cert', 'key'], directory), ['cache', 'redis', 'tls'], problems));
 
   const config: Config | undefined = parsed.data && {
     ...withAbsolute(parsed.data, ['stateDir'], directory),
@@ -98,7 +102,7 @@ async function draftOf(written: unknown, reading: Reading): Promise<Draft> {
     fallback: parsed.data.fallback.map((entry) => withAbsolute(entry, ['file'], directory)),
     upstream: { ...parsed.data.upstream, tls },
   };
-  return { config, coverage, fallback, upstreamTls, problems };
+  return { config, coverage, fallback, upstreamTls, redisTls, problems };
 }
 
 function checkPorts({ listen, admin }: Config, problems: Problems): void {

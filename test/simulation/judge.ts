@@ -1,0 +1,110 @@
+import assert from 'node:assert/strict';
+import { isFailure } from '../../src/lost/errors.js';
+import { inside } from './land.js';
+
+const HITS = ['area', 'question'];
+
+/** Holds what callers of one node get against the forest's truth. */
+export class Judge {
+  #flushes = [];
+  #disturbedAt = -Infinity;
+  /** Mappings that have given hits by area, and so were in the cache as areas. */
+  #areas = new Set();
+  #disproved = new Map();
+  /** Mappings that the cache said it kept with their boundary. */
+  #kept = [];
+
+  constructor(servers, config, { honest, roomy }, onContradiction) {
+    Object.assign(this, { servers, config, honest, roomy, onContradiction });
+  }
+
+  /** It binds callers who come after `since`. One that the store may have lost binds hits only. */
+  flushed({ filter, time, since = time, mayBeLost }) {
+    this.#flushes.push({ filter, time, since, mayBeLost });
+    this.disturbed(since);
+  }
+
+  /** Entries from before this time may have been flushed or made to expire. */
+  disturbed(time) {
+    this.#disturbedAt = time;
+  }
+
+  contradicted(contradiction) {
+    if (!(this.#disproved.get(contradiction.claim)?.time >= contradiction.time))
+      this.#disproved.set(contradiction.claim, contradiction);
+  }
+
+  hear({ location, position, service, started, ended, resolution: { answer, rule, steps } }) {
+    const { upstream, cache, fallback } = this.config;
+    assert.ok(ended - started <= upstream.timeout + 1, `a query took ${ended - started} ms`);
+    const given = rule === 'fallback' ? undefined : this.servers.issued[answer.mappings?.[0].sourceId];
+    if (!given) {
+      assert.ok(rule === 'fallback' || fallback.length === 0, `no route, though the fallback has one (${rule})`);
+      if (isFailure(answer) && this.roomy) this.#hadNoRoute(location, position, service, ended);
+      return;
+    }
+
+    assert.equal(given.service, service);
+    assert.ok(!this.#isFlushed(given, started, rule), `a flushed mapping was served as ${rule}`);
+    const freshUntil = given.time + Math.min(this.servers.ttl, cache.maxTtl);
+    if (HITS.includes(rule)) assert.ok(ended < freshUntil, 'an expired mapping was a hit');
+    else if (rule !== 'upstream') assert.ok(ended < freshUntil + cache.maxStale, 'a mapping outlived maxStale');
+    // A last resort goes by the centre alone, which for an arc band the forest reckons a little differently.
+    const exact = rule !== 'last-resort' || location.kind !== 'ArcBand';
+    if ((this.honest && exact) || rule === 'upstream' || rule === 'question') {
+      assert.equal(given.uri, given.truth(position), `a wrong route, as ${rule}`);
+    }
+
+    if (rule === 'area') this.#hitByArea(given, started);
+    if (rule === 'upstream') this.#fromUpstream(given, location, ended, steps.at(-1));
+  }
+
+  #hitByArea(given, started) {
+    const { time, mapping, since } = this.#disproved.get(given.claim) ?? {};
+    // In a cramped cache the area may have been evicted before upstream disagreed, and may then come again.
+    // An audit may have come first, unseen by us, and then half of the bar's time is sure to be left.
+    const barred = this.roomy ? given.time < time + this.config.cache.maxTtl / 2 : given === mapping;
+    assert.ok(!(barred && started > since), 'a contradicted boundary gave a hit');
+    if (!given.civic) this.#areas.add(given);
+  }
+
+  #fromUpstream(given, location, time, { grade, stored }) {
+    if (stored && (grade === 'area' || grade === 'doubtful')) this.#kept.push(given);
+    if (location.kind !== 'Point') return;
+    for (const area of this.#areas) {
+      if (!this.#isAlive(area, time)) this.#areas.delete(area);
+      else if (area.service === given.service && area.uri !== given.uri && area.holds(location.at)) {
+        // Only an answer that was asked for later can contradict.
+        if (area.time >= given.time - this.config.upstream.timeout) continue;
+        const contradiction = { claim: area.claim, time, mapping: area, since: time };
+        this.contradicted(contradiction);
+        this.onContradiction(contradiction);
+        for (const twin of this.#areas) if (twin.claim === area.claim) this.#areas.delete(twin);
+      }
+    }
+  }
+
+  #hadNoRoute(location, position, service, time) {
+    this.#kept = this.#kept.filter((given) => this.#isAlive(given, time + this.config.upstream.timeout));
+    const civic = location.kind === 'civic';
+    const holds = (given) =>
+      civic ? given.position.lat === position.lat && given.position.lon === position.lon : given.holds(position);
+    const route = this.#kept.find((given) => given.service === service && given.civic === civic && holds(given));
+    assert.equal(route?.uri, undefined, 'no route, though a boundary that holds the caller was kept');
+  }
+
+  /** Surely still in a cache with room: its life counts from when its query left, and any flush may have named it. */
+  #isAlive(given, time) {
+    const { cache, upstream } = this.config;
+    const left = given.time - upstream.timeout;
+    return time < left + Math.min(this.servers.ttl, cache.maxTtl) + cache.maxStale && this.#disturbedAt < left;
+  }
+
+  #isFlushed(given, started, rule) {
+    return this.#flushes.some(({ time, since, mayBeLost, filter: { service, source, bbox } }) => {
+      const named = (!service || given.service.startsWith(service)) && (!source || given.server === source);
+      const placed = !bbox || inside([bbox.south, bbox.west, bbox.north, bbox.east], given.position);
+      return given.time < time && since < started && named && placed && (!mayBeLost || HITS.includes(rule));
+    });
+  }
+}
