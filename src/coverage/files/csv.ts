@@ -15,11 +15,13 @@ export function* readCsv(text: string, source: Source): Generator<CoverageRecord
   const { header, rows } = parseSheet(text, source);
   const checkApart = apartness(header, source);
   const last = rows.length - 1;
+  let found = false;
   if (!text.endsWith('\n') && holdsData(rows[last], rows[header.row]) && rows[last].length < rows[header.row].length) {
     source.report(`${source.name}: row ${last + 1}`, 'ends before its last column; the file looks cut off');
     rows.pop();
+    found = true;
   }
-  let found = false;
+
   for (const [i, cells] of rows.entries()) {
     source.reached(i / rows.length);
     if (i < header.row) checkTitle(cells, header, `${source.name}: row ${i + 1}`, source);

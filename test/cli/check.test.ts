@@ -1,0 +1,65 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { expect, test } from 'vitest';
+import { withProgress } from '../../src/cli/progress.js';
+import { box, collection, feature, SOS } from '../coverage/places.js';
+import { cli, configFile } from '../support/command.js';
+
+const west = feature({ server: 'west.example' }, box(48, 16, 49, 17.1));
+const east = feature({ server: 'east.example' }, box(48, 17, 49, 18));
+const guideOf = (...features) =>
+  configFile(
+    { name: 'guide.example', stateDir: 'state', coverage: [{ file: 'a.json', service: SOS }] },
+    { 'a.json': JSON.stringify(collection(...features)) },
+  );
+
+test('one run gives every error, the warnings on the rest and a summary', async () => {
+  const file = guideOf(west, east, ...Array(600).fill(feature({}, box(1, 1, 2, 2))));
+  const { code, stdout } = await cli('check', '--config', file);
+  expect([code, stdout.match(/^error: .*a\.json: feature \d+: has neither/gm).length]).toEqual([1, 600]);
+  expect(stdout).toMatch(/^warning: .*feature 2: overlaps feature 1 at 48\.\d+,17\.\d+/);
+  expect(stdout).toMatch(
+    /urn:service:sos +2 +2 +2 +48.0°N to 49.0°N, 16.0°E to 18.0°E\n\n.*600 errors, 1 warning\.\n$/,
+  );
+});
+
+test('warnings fail only a strict check, and nothing is written', async () => {
+  const file = guideOf(west, east);
+  const runs = await Promise.all([cli('check', '-c', file, '--json'), cli('check', '-c', file, '--strict')]);
+  expect(runs.map(({ code, stderr }) => [code, stderr])).toEqual([
+    [0, ''],
+    [1, ''],
+  ]);
+  expect(JSON.parse(runs[0].stdout)).toMatchObject({
+    ok: true,
+    errors: [],
+    warnings: [{ kind: 'overlap', at: { lat: expect.any(Number) } }],
+    coverage: [{ service: SOS, records: 2 }],
+  });
+  expect(readdirSync(dirname(file)).sort()).toEqual(['a.json', 'resolver.yaml']);
+});
+
+test('a pipeline gets JSON even for a file that is no YAML', async () => {
+  const { code, stdout } = await cli('check', '--json', '--config', configFile('name: a\nname: b'));
+  expect([code, JSON.parse(stdout).errors]).toEqual([
+    1,
+    [{ place: expect.stringMatching(/yaml:2$/), cause: 'this key is given twice' }],
+  ]);
+});
+
+test('docs/guide.md shows what check prints for its example', async () => {
+  expect(readFileSync('docs/guide.md', 'utf8')).toContain((await cli('check', '--config', 'config/guide.yaml')).stdout);
+});
+
+test.each([
+  [true, ['\r\x1b[K 50% Reading a.j', '\r\x1b[K']],
+  [false, []],
+])('progress shows after a while, fits the line and is wiped; on a terminal: %s', async (isTTY, expected) => {
+  const written = [];
+  let time = 0;
+  const work = async (onProgress) => {
+    for (time of [100, 600, 610]) onProgress({ doing: 'Reading a.json', part: 0.5 });
+  };
+  await withProgress(work, { isTTY, columns: 17, write: (text) => written.push(text) }, { now: () => time });
+  expect(written).toEqual(expected);
+});
