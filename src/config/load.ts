@@ -7,6 +7,7 @@ import type { CoverageRecord } from '../coverage/record.js';
 import { CoverageTable } from '../coverage/table.js';
 import { readTextFile } from '../coverage/text-file.js';
 import { systemClock } from '../runtime/clock.js';
+import { inSlices } from '../runtime/slices.js';
 import { withEnvironment } from './environment.js';
 import { ConfigError, Problems } from './problems.js';
 import { type Reading, readRecords } from './records.js';
@@ -64,9 +65,10 @@ export async function loadDraft(file: string, options: ReadOptions = {}): Promis
   return draftOf(data, { ...options, directory: dirname(file), modified, problems: new Problems(locate) });
 }
 
-function settle({ config, coverage, fallback, problems, ...certificates }: Draft): Settings {
+async function settle({ config, coverage, fallback, problems, ...certificates }: Draft): Promise<Settings> {
   if (!config || problems.any) throw problems.toError();
-  return { config, coverage: new CoverageTable(coverage), fallback: new CoverageTable(fallback), ...certificates };
+  const tableOf = (records: CoverageRecord[]) => inSlices(systemClock, CoverageTable.inSteps(records));
+  return { config, coverage: await tableOf(coverage), fallback: await tableOf(fallback), ...certificates };
 }
 
 async function draftOf(written: unknown, reading: Reading): Promise<Draft> {

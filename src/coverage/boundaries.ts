@@ -11,16 +11,17 @@ export class Boundaries {
   readonly #rows = new Map<CoverageRecord, RegionalRow>();
   readonly #byKey = new Map<string, RegionalRow[]>();
 
-  constructor(rows: readonly RegionalRow[], ground: Ground) {
+  constructor(ground: Ground) {
     this.#ground = ground;
-    for (const row of rows) {
-      if (row.record.kind !== 'uri') continue;
-      this.#rows.set(row.record, row);
-      // Hashed while loading, so that a reference from before a restart is found without holding up queries.
-      const twins = this.#byKey.get(row.region.key);
-      if (twins) twins.push(row);
-      else this.#byKey.set(row.region.key, [row]);
-    }
+  }
+
+  add(row: RegionalRow): void {
+    if (row.record.kind !== 'uri') return;
+    this.#rows.set(row.record, row);
+    // Hashed while loading, so that a reference from before a restart is found without holding up queries.
+    const twins = this.#byKey.get(row.region.key);
+    if (twins) twins.push(row);
+    else this.#byKey.set(row.region.key, [row]);
   }
 
   /** For a record that wins at the location. `asked` is in lower case. */

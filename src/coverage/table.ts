@@ -1,5 +1,6 @@
 import type { Location } from '../location/location.js';
 import type { Region } from '../location/region.js';
+import { finish, type Steps } from '../location/steps.js';
 import { isUnder } from '../lost/services.js';
 import { Boundaries } from './boundaries.js';
 import { Calendar } from './calendar.js';
@@ -25,31 +26,45 @@ export class CoverageTable {
   readonly #boundaries: Boundaries;
   readonly #lists: Lists;
 
-  constructor(records: readonly CoverageRecord[]) {
+  /** `deferred` is for `inSteps`. */
+  constructor(records: readonly CoverageRecord[], deferred = false) {
     this.records = records;
-    const regional: RegionalRow[] = [];
-    for (const [order, record] of records.entries()) {
-      const { region } = record;
-      const service = record.service?.toLowerCase() ?? '';
-      const row = { record, service, order };
-      if (isSite(record)) this.sites.add(service, record);
-      if (region) regional.push({ record, service, order, region, area: region.area });
-      else if (!isSite(record)) this.#everywhere.push(row);
-      const alike = this.#byService.get(service);
-      if (alike) alike.push(row);
-      else this.#byService.set(service, [row]);
-    }
-    for (const row of regional) this.#index.add(row);
-    this.#everywhere.sort(byServiceAndOrder);
     this.calendar = new Calendar(records);
     this.#ground = new Ground(this.#index, this.calendar);
-    this.#boundaries = new Boundaries(regional, this.#ground);
+    this.#boundaries = new Boundaries(this.#ground);
     this.#lists = new Lists({
       index: this.#index,
       ground: this.#ground,
       everywhere: this.#everywhere,
       byService: this.#byService,
     });
+    if (!deferred) finish(this.#fill());
+  }
+
+  /** Builds the table in short steps, so that a reload does not hold up queries. */
+  static *inSteps(records: readonly CoverageRecord[]): Steps<CoverageTable> {
+    const table = new CoverageTable(records, true);
+    yield* table.#fill();
+    return table;
+  }
+
+  *#fill(): Steps {
+    for (const [order, record] of this.records.entries()) {
+      const { region } = record;
+      const service = record.service?.toLowerCase() ?? '';
+      const row = { record, service, order };
+      if (isSite(record)) this.sites.add(service, record);
+      if (region) {
+        const regional = { record, service, order, region, area: region.area };
+        this.#index.add(regional);
+        this.#boundaries.add(regional);
+      } else if (!isSite(record)) this.#everywhere.push(row);
+      const alike = this.#byService.get(service);
+      if (alike) alike.push(row);
+      else this.#byService.set(service, [row]);
+      yield;
+    }
+    this.#everywhere.sort(byServiceAndOrder);
   }
 
   /** Every record that matches, the winner first. With no service, only records for every service match. */

@@ -7,6 +7,7 @@ import type { Query } from '../lost/messages.js';
 
 import type { Report, Resolution } from '../resolver/trace.js';
 import { ByteBudget } from '../runtime/byte-budget.js';
+import { endOfTurn } from '../runtime/turn.js';
 import { cacheStatus } from './cache-status.js';
 import { addHealthRoutes } from './health.js';
 import { type Body, readBody } from './request-body.js';
@@ -71,6 +72,7 @@ export function lostApp(parts: LostAppParts): App {
       }
 
       const started = performance.now();
+      await endOfTurn();
       const query = 'query' in body ? body.query : undefined;
       const resolution = 'query' in body ? await resolver.resolve(body.query).catch(refusal) : refusal(body.error);
       const { answer, rule, steps } = resolution;
