@@ -12,6 +12,7 @@ import { withEnvironment } from './environment.js';
 import { ConfigError, Problems } from './problems.js';
 import { type Reading, readRecords } from './records.js';
 import { type Config, configSchema, tlsSchema } from './schema.js';
+import { readSync, type SyncFiles } from './sync.js';
 import { readTls, type Tls } from './tls.js';
 import { parseYaml } from './yaml.js';
 
@@ -27,6 +28,8 @@ export interface Settings {
   readonly redisTls?: Tls;
   /** Its `ca` is `tls.clientCa`. */
   readonly serverTls?: Tls;
+  /** Undefined without peers. */
+  readonly sync?: SyncFiles;
 }
 
 /** What could be read of a configuration, whatever is wrong with it. */
@@ -38,6 +41,7 @@ export interface Draft {
   readonly upstreamTls: Tls;
   readonly redisTls?: Tls;
   readonly serverTls?: Tls;
+  readonly sync?: SyncFiles;
   readonly problems: Problems;
 }
 
@@ -103,6 +107,7 @@ async function draftOf(written: unknown, reading: Reading): Promise<Draft> {
   const redisTls = await pems(parsed.data?.cache.redis?.tls, ['cache', 'redis', 'tls']);
   const own = parsed.data?.tls;
   const serverTls = await pems(own && { ...own, ca: own.clientCa }, ['tls'], 'clientCa');
+  const sync = parsed.data && (await readSync(parsed.data, directory, problems));
 
   const config: Config | undefined = parsed.data && {
     ...withAbsolute(parsed.data, ['stateDir'], directory),
@@ -110,7 +115,7 @@ async function draftOf(written: unknown, reading: Reading): Promise<Draft> {
     fallback: parsed.data.fallback.map((entry) => withAbsolute(entry, ['file'], directory)),
     upstream: { ...parsed.data.upstream, tls },
   };
-  return { config, coverage, fallback, upstreamTls, redisTls, serverTls, problems };
+  return { config, coverage, fallback, upstreamTls, redisTls, serverTls, sync, problems };
 }
 
 function checkPorts({ listen, admin }: Config, problems: Problems): void {

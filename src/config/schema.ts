@@ -2,10 +2,11 @@
 import { z } from 'zod';
 import { FIELDS } from '../coverage/fields.js';
 import { FILE_OPTIONS } from '../coverage/files/options.js';
-import { closedObject } from '../coverage/objects.js';
+import { closedObject, isObject } from '../coverage/objects.js';
 import { expected } from '../coverage/problems.js';
 import { listOf, oneOf, serverName, serviceUrn, textThat } from '../coverage/values.js';
 import { redisSchema, secret } from './redis.js';
+import { hasPeers, syncSchema } from './sync.js';
 import { isCipherList } from './tls.js';
 import { count, dnsServer, duration, endpoint, flag, isLoopback, network, path, share, size, url } from './values.js';
 
@@ -176,7 +177,6 @@ export const configSchema = closedObject({
   recursion: flag.prefault(true).describe('`false` makes a guide that only redirects, and never asks upstream.'),
   coverage: listOf(entrySchema, {})
     .prefault([])
-    .refine((entries) => entries.length > 0, 'is empty, so no call could be routed; give at least one record or file')
     .describe('Who answers for which service where: records, and files of records.'),
   fallback: listOf(entrySchema, {})
     .prefault([])
@@ -187,11 +187,17 @@ export const configSchema = closedObject({
   dns: section(dns).describe('How servers are found.'),
   upstream: section(upstream).describe('How servers are asked.'),
   cache: section(cache).describe('What is kept of their answers.'),
+  sync: section(syncSchema).describe('LoST-Sync (RFC 6739), by which guides learn coverage from each other.'),
   stateDir: path
     .optional()
-    .describe("A folder for the cache's snapshot, so that a restart in an outage still has routes."),
+    .describe("A folder for the cache's snapshot and synced records, so that a restart in an outage still has routes."),
   limits: section(limits).describe('Bounds on what clients and servers can make us do.'),
   log: section(log).describe('What is logged.'),
+}).refine((config) => !Array.isArray(config.coverage) || config.coverage.length > 0 || hasPeers(config), {
+  path: ['coverage'],
+  error: 'is empty, so no call could be routed; give at least one record or file',
+  // Also beside other problems, so that one run shows them all.
+  when: ({ value }) => isObject(value),
 });
 
 /** Durations are milliseconds and sizes are bytes. Once loaded, paths are absolute. */

@@ -52,12 +52,12 @@ function expiresOf(until: number, now: number): string {
 
 function mappingOf(record: UriRecord, query: FindService, source: string, expires: string): Mapping {
   return {
-    source,
+    source: record.source ?? source,
     sourceId: record.id,
     lastUpdated: formatDate(record.updated),
     expires,
     // Kamailio crashes on a mapping without a name.
-    displayNames: [{ text: record.name ?? record.uris[0], lang: 'en' }],
+    displayNames: [{ text: record.name ?? record.uris[0], lang: record.lang ?? 'en' }],
     service: parentServiceOf(record, query) ?? query.service,
     uris: record.uris,
     serviceNumber: record.number,

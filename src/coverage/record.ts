@@ -32,7 +32,11 @@ export interface UriRecord extends RecordBase {
   /** Where the service itself is (RFC 6451). With this and no region, the record has no service area at all. */
   readonly at?: Position;
   readonly name?: string;
+  /** Of the name. Default: English. */
+  readonly lang?: string;
   readonly number?: string;
+  /** Of a mapping learned from a peer. Our own have our name. */
+  readonly source?: string;
   readonly id: string;
   /** Milliseconds since 1970. */
   readonly updated: number;

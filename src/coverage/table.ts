@@ -68,16 +68,16 @@ export class CoverageTable {
   }
 
   /** Every record that matches, the winner first. With no service, only records for every service match. */
-  match(service: string | undefined, location: Location, now: number): CoverageRecord[] {
+  match(service: string | undefined, location: Location, now: number, counts = isInForce): CoverageRecord[] {
     const asked = service?.toLowerCase() ?? '';
     const touched: RegionalRow[] = [];
     for (const row of this.#index.near(location)) {
-      if (serves(row, asked) && isInForce(row.record, now) && row.region.covers(location)) touched.push(row);
+      if (serves(row, asked) && counts(row.record, now) && row.region.covers(location)) touched.push(row);
     }
     const records: CoverageRecord[] = [];
     for (const row of rank(touched, location)) records.push(row.record);
     for (const row of this.#everywhere) {
-      if (serves(row, asked) && isInForce(row.record, now)) records.push(row.record);
+      if (serves(row, asked) && counts(row.record, now)) records.push(row.record);
     }
     return records;
   }

@@ -1,7 +1,7 @@
 import type { CacheOptions } from '../cache/options.js';
 import { isEmergency } from '../cache/question.js';
 import { defaultAnswer, mappingAnswer } from '../coverage/answers.js';
-import type { CoverageRecord } from '../coverage/record.js';
+import { type CoverageRecord, isInForce } from '../coverage/record.js';
 import { searchAnswer, searchOf } from '../coverage/search/answer.js';
 import type { CoverageTable } from '../coverage/table.js';
 import { formatDate } from '../lost/dates.js';
@@ -12,25 +12,35 @@ import type { Served } from './trace.js';
 export interface Tables {
   readonly coverage: CoverageTable;
   readonly fallback: CoverageTable;
+  /** Whether a record that has ended may route a call that nothing else can, since its peer cannot be reached. */
+  readonly isLastResort?: (record: CoverageRecord, now: number) => boolean;
 }
 
 /** The answers that come from our own tables. */
 export class Guide {
   readonly coverage: CoverageTable;
   readonly #fallback: CoverageTable;
+  readonly #isLastResort: Tables['isLastResort'];
   readonly #name: string;
 
   readonly #options: Pick<CacheOptions, 'areaServices'>;
 
-  constructor(name: string, { coverage, fallback }: Tables, options: Pick<CacheOptions, 'areaServices'>) {
+  constructor(name: string, { coverage, fallback, isLastResort }: Tables, options: Pick<CacheOptions, 'areaServices'>) {
     this.#options = options;
     this.#name = name;
     this.coverage = coverage;
     this.#fallback = fallback;
+    this.#isLastResort = isLastResort;
   }
 
   get tables(): Tables {
-    return { coverage: this.coverage, fallback: this.#fallback };
+    return { coverage: this.coverage, fallback: this.#fallback, isLastResort: this.#isLastResort };
+  }
+
+  /** The records that match, the winner first; if there are none, the last resorts. */
+  match(query: LocatedQuery, now: number): CoverageRecord[] {
+    const records = this.coverage.match(query.service, query.location, now);
+    return records.length > 0 ? records : this.#lastResorts(query, now);
   }
 
   services({ service }: ListServices, now: number): Served {
@@ -65,8 +75,10 @@ export class Guide {
       const list = { services, boundary, expires: expires === undefined ? undefined : formatDate(expires) };
       return { rule: 'table', answer: { type: 'listServicesByLocationResponse', ...list, warnings: [], path: [] } };
     }
-    if (record?.kind === 'uri')
-      return { rule: 'table', answer: mappingAnswer(this.coverage, record, query, this.#name, now) };
+    if (record?.kind === 'uri') {
+      const rule = isInForce(record, now) || !this.#isLastResort ? 'table' : 'last-resort';
+      return { rule, answer: mappingAnswer(this.coverage, record, query, this.#name, now) };
+    }
     const answer = this.coverage.knows(query.service)
       ? errorAnswer(this.#name, 'notFound', `no coverage record for ${query.service} holds this location`)
       : errorAnswer(this.#name, 'serviceNotImplemented', `no coverage record is for ${query.service}`);
@@ -83,7 +95,13 @@ export class Guide {
 
   fallback(query: LocatedQuery, now: number): Served | undefined {
     if (query.type !== 'findService') return undefined;
+    const ended = this.#lastResorts(query, now).find(({ kind }) => kind === 'uri');
+    if (ended) return this.answer(query, ended, now);
     const [record] = this.#fallback.match(query.service, query.location, now);
     return record?.kind === 'uri' ? { rule: 'fallback', answer: defaultAnswer(record, query, this.#name) } : undefined;
+  }
+
+  #lastResorts({ service, location }: LocatedQuery, now: number): CoverageRecord[] {
+    return this.#isLastResort ? this.coverage.match(service, location, now, this.#isLastResort) : [];
   }
 }

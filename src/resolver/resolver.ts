@@ -97,7 +97,7 @@ export class Resolver {
 
     const searched = query.type === 'findService' && guide.search(query, now);
     if (searched) return searched;
-    const records = guide.coverage.match(query.service, query.location, now);
+    const records = guide.match(query, now);
     const trees = leadingTrees(records);
     if (records.length > 0) steps.push({ step: 'record', origin: records[0].origin });
     if (trees.length === 0) return guide.answer(query, records[0], now);

@@ -16,12 +16,13 @@ export interface AdminParts {
   readonly metrics: Metrics;
   readonly token: () => string | undefined;
   readonly reload: () => Promise<Reloaded>;
+  readonly syncStatus: () => object;
   readonly isReady: () => boolean;
   readonly report: Report;
 }
 
 /** The port for operators. */
-export function adminApp({ assembly, clock, metrics, token, reload, isReady, report }: AdminParts): App {
+export function adminApp({ assembly, clock, metrics, token, reload, syncStatus, isReady, report }: AdminParts): App {
   const { registry } = metrics;
   const app: App = new Hono();
   addHealthRoutes(app, isReady);
@@ -30,6 +31,7 @@ export function adminApp({ assembly, clock, metrics, token, reload, isReady, rep
   app.use(adminGuard(token));
   addCacheRoutes(app, assembly.cache, clock);
   app.get('/upstreams', (c) => c.json({ servers: assembly.upstream.states() }));
+  app.get('/sync', (c) => c.json(syncStatus()));
   app.post('/reload', async (c) => {
     const result = await reload();
     return result.ok ? c.json(result) : c.json({ error: 'nothing was changed', ...result }, 422);

@@ -1,11 +1,12 @@
 import { once } from 'node:events';
-import { createServer, type RequestListener } from 'node:http';
+import { createServer, type IncomingMessage, type RequestListener, type ServerResponse } from 'node:http';
 import { createServer as createTlsServer, Server as TlsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
 import type { Tls } from '../config/tls.js';
 import { Connections } from './connections.js';
 import type { App } from './lost-app.js';
+import type { Taker } from './sync-port.js';
 
 /** A query is a few kilobytes, so only a stalled or hostile client takes longer. */
 const REQUEST_MS = 10_000;
@@ -24,9 +25,18 @@ export interface Address {
   readonly port: number;
 }
 
+/** LoST-Sync on the same port. */
+export interface Peering {
+  /** Sees each request before the app. */
+  take(request: IncomingMessage, response: ServerResponse): Taker;
+  /** For a peer's request to arrive. Undefined without peers; with them, clients are asked for a certificate. */
+  readonly timeout: number | undefined;
+}
+
 export interface ListenOptions {
   /** With `ca`, every client must show a certificate from it. */
   readonly tls?: Tls;
+  readonly peering?: Peering;
   readonly connections?: number;
   readonly onShed?: () => void;
   readonly onHandshakeError?: () => void;
@@ -51,7 +61,7 @@ const CAUSES: Readonly<Record<string, string>> = {
 };
 
 export async function listen(app: App, { host, port }: Address, options: ListenOptions = {}): Promise<Listener> {
-  const { tls, onShed = () => {}, onHandshakeError = () => {} } = options;
+  const { tls, peering, onShed = () => {}, onHandshakeError = () => {} } = options;
   const connections = new Connections(options.connections ?? DEFAULT_CONNECTIONS, onShed);
   // By default the adapter replaces the global Request and Response, and cuts off a client that is still sending.
   const serve = getRequestListener(app.fetch, {
@@ -59,19 +69,24 @@ export async function listen(app: App, { host, port }: Address, options: ListenO
     autoCleanupIncoming: false,
     hostname: 'localhost',
   });
-  const onRequest: RequestListener = (request, response) =>
-    connections.use(request, response) && serve(request, response);
+  const onRequest: RequestListener = (request, response) => {
+    if (!connections.use(request, response)) return;
+    const taker = peering?.take(request, response);
+    if (peering?.timeout && taker !== 'peer') hurry(request, response);
+    if (!taker) serve(request, response);
+  };
+  const clients = {
+    requestCert: tls?.ca !== undefined || !!peering?.timeout,
+    rejectUnauthorized: tls?.ca !== undefined,
+  };
   const times = {
-    requestTimeout: REQUEST_MS,
+    requestTimeout: REQUEST_MS + (peering?.timeout ?? 0),
     headersTimeout: REQUEST_MS,
     connectionsCheckingInterval: CHECK_EVERY_MS,
     keepAliveTimeout: KEEP_ALIVE_MS,
   };
   const server = tls
-    ? createTlsServer(
-        { ...times, ...secure(tls), requestCert: tls.ca !== undefined, handshakeTimeout: REQUEST_MS },
-        onRequest,
-      )
+    ? createTlsServer({ ...times, ...secure(tls), ...clients, handshakeTimeout: REQUEST_MS }, onRequest)
     : createServer(times, onRequest);
   server.on('connection', (socket) => connections.accept(socket)).on('tlsClientError', onHandshakeError);
 
@@ -97,6 +112,16 @@ export async function listen(app: App, { host, port }: Address, options: ListenO
       clearTimeout(cutOff);
     },
   };
+}
+
+/** Node has one time limit for all requests. Where peers need a longer one, everybody else gets the usual one here. */
+function hurry(request: IncomingMessage, response: ServerResponse): void {
+  const timer = setTimeout(() => {
+    if (request.complete) return;
+    if (!response.headersSent) request.socket.write('HTTP/1.1 408 Request Timeout\r\nConnection: close\r\n\r\n');
+    request.socket.destroySoon();
+  }, REQUEST_MS).unref();
+  request.once('close', () => clearTimeout(timer));
 }
 
 function secure(tls: Tls): Tls & { minVersion: 'TLSv1.2'; honorCipherOrder: true } {

@@ -3,9 +3,11 @@ import type { Location } from '../location/location.js';
 import { centreOf } from '../location/measure.js';
 import { callIdsOf } from '../lost/call-ids.js';
 import type { ResolverEvent, Step } from '../resolver/trace.js';
+import type { SyncEvent } from '../sync/events.js';
 import type { Exchange } from './lost-app.js';
 import { outcomeOf } from './outcome.js';
 import type { Reloaded } from './reload.js';
+import { logSync } from './sync-log.js';
 
 export interface LogOptions {
   readonly level: string;
@@ -50,6 +52,10 @@ export class Log {
         { records: result.records, needsRestart: result.needsRestart },
         'reloaded, but some changes need a restart',
       );
+  }
+
+  synced(event: SyncEvent): void {
+    logSync(this.logger, event);
   }
 
   exchange({ query, answer, rule, steps, client, ms }: Exchange): void {

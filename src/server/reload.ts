@@ -26,11 +26,11 @@ export const RELOADABLE: readonly string[] = [
 
 export interface ReloadParts {
   /** What the process started with. */
-  readonly started: Pick<Settings, 'config' | 'redisTls'>;
+  readonly started: Pick<Settings, 'config' | 'redisTls' | 'sync'>;
   /** Undefined where there is no file to read again. */
   readonly load: (() => Promise<Settings>) | undefined;
   /** Must not fail: all that can has been done by `load`. */
-  readonly apply: (settings: Settings) => void;
+  readonly apply: (settings: Settings) => void | Promise<void>;
   readonly onResult: (result: Reloaded) => void;
 }
 
@@ -41,9 +41,11 @@ export function reloader({ started, load, apply, onResult }: ReloadParts): () =>
     const settings = await load();
     const problems = dangersOf(started.config, settings.config);
     if (problems.length > 0) return { ok: false, problems };
-    apply(settings);
+    await apply(settings);
     const needsRestart = changedKeys(started.config, settings.config, '');
     if (!isDeepStrictEqual(started.redisTls, settings.redisTls)) needsRestart.push('cache.redis.tls');
+    if (!isDeepStrictEqual(started.sync, settings.sync) && !needsRestart.some((key) => key.startsWith('sync')))
+      needsRestart.push('sync');
     return { ok: true, records: settings.coverage.records.length, needsRestart };
   };
   let running: Promise<unknown> = Promise.resolve();

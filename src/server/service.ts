@@ -3,12 +3,14 @@ import { type Assembly, assemble } from '../assemble.js';
 import type { Settings } from '../config/load.js';
 import type { ResolverEvent } from '../resolver/trace.js';
 import { systemClock } from '../runtime/clock.js';
+import type { SyncEvent } from '../sync/events.js';
 import { adminApp } from './admin-app.js';
 import { clientsOf } from './clients.js';
 import { type Listener, listen } from './listener.js';
 import { type Exchange, type LostAppParts, lostApp } from './lost-app.js';
 import { Metrics } from './metrics.js';
 import { type Reloaded, reloader } from './reload.js';
+import { SyncService, syncStatus } from './sync-service.js';
 
 /** Added to a query's deadline when stopping, for the answer to be sent. */
 const SENDING_MS = 500;
@@ -19,6 +21,7 @@ export interface Observer {
   exchange(exchange: Exchange): void;
   event(event: ResolverEvent): void;
   reloaded?(result: Reloaded): void;
+  synced?(event: SyncEvent): void;
   configure?(options: Settings['config']['log']): void;
   readonly droppedLines?: number;
 }
@@ -46,6 +49,8 @@ export async function startService(
   };
   const assembly = await assemble(settings, { report });
   await assembly.cache.fleet?.inStep(JOINING_MS);
+  const onEvent = (event: SyncEvent): void => observer.synced?.(event);
+  const sync = new SyncService(settings, { assembly, registry: metrics.registry, report, onEvent });
 
   let lost: Listener | undefined;
   let admin: Listener | undefined;
@@ -53,14 +58,14 @@ export async function startService(
   let { token } = config.admin;
   let clients = clientsOf(config.clients);
   const reload = reloader({
-    started: { config, redisTls: settings.redisTls },
+    started: { config, redisTls: settings.redisTls, sync: settings.sync },
     load,
-    apply(next) {
+    async apply(next) {
       if (next.serverTls) lost?.renew(next.serverTls);
-      assembly.reconfigure(next);
       [token, clients] = [next.config.admin.token, clientsOf(next.config.clients)];
       metrics.configure(next);
       observer.configure?.(next.config.log);
+      await sync.reconfigure(next);
     },
     onResult(result) {
       metrics.reloaded(result);
@@ -80,6 +85,7 @@ export async function startService(
     report,
   };
   const stop = async (): Promise<void> => {
+    await sync.close();
     await lost?.close(config.upstream.timeout + SENDING_MS);
     await admin?.close(SENDING_MS);
     await assembly.close();
@@ -93,21 +99,33 @@ export async function startService(
     droppedLines: () => observer.droppedLines ?? 0,
   });
   try {
+    await sync.open();
     lost = await listen(lostApp(parts), config.listen, {
       tls: settings.serverTls,
+      peering: sync.peering,
       connections: config.limits.connections,
       onShed: () => metrics.shed('connections'),
       onHandshakeError: () => metrics.shed('handshake'),
     });
     const { isReady } = parts;
     admin = await listen(
-      adminApp({ assembly, clock: systemClock, metrics, token: () => token, reload, isReady, report }),
+      adminApp({
+        assembly,
+        clock: systemClock,
+        metrics,
+        token: () => token,
+        reload,
+        syncStatus: () => syncStatus(sync.states()),
+        isReady,
+        report,
+      }),
       config.admin.listen,
     );
   } catch (error) {
     await stop();
     throw error;
   }
+  sync.start();
   return {
     url: lost.url,
     adminUrl: admin.url,

@@ -168,7 +168,7 @@ function redirectTarget(from: URL, { statusCode, headers: { location } }: Respon
 }
 
 /** Node's own texts name addresses, which are no business of a client's, so only their codes are told. */
-function causeOf(error: unknown): string {
+export function causeOf(error: unknown): string {
   if (error instanceof TransportError) return error.message;
   if (error instanceof LostError) return `its answer cannot be used: ${error.message}`;
   const code = error instanceof Error ? ((error as NodeJS.ErrnoException).code ?? error.name) : 'unknown error';

@@ -68,7 +68,7 @@ function payload(response: Exclude<Response, { type: 'getServiceListBoundaryResp
   }
 }
 
-function writeMapping(mapping: Mapping): string {
+export function writeMapping(mapping: Mapping): string {
   const attributes =
     attribute('expires', mapping.expires) +
     attribute('lastUpdated', mapping.lastUpdated) +

@@ -23,7 +23,7 @@ export interface Element {
   readonly tag: string;
   readonly attributes: Readonly<Record<string, string | undefined>>;
   readonly scope: Scope;
-  readonly document: { positions: number; keep(characters: number): void };
+  readonly document: { positions: number; readonly offset: number; keep(characters: number): void };
 }
 
 /** Reads the content of one element. */
@@ -73,19 +73,27 @@ class Document {
   positions = 0;
   readonly #frames: Frame[];
   readonly #parser: SaxesParser;
+  readonly #maxElements: number;
   readonly #scopes: Scope[] = [OUTERMOST];
   #depth = 0;
   #elements = 0;
   #kept = 0;
 
-  constructor(root: Frame, parser: SaxesParser) {
+  constructor(root: Frame, parser: SaxesParser, maxElements: number) {
     this.#frames = [root];
     this.#parser = parser;
+    this.#maxElements = maxElements;
+  }
+
+  /** In the decoded text, just past the tag that was read last. */
+  get offset(): number {
+    return this.#parser.position;
   }
 
   open({ name: tag, attributes }: SaxesTagPlain): void {
     if (this.#depth >= MAX_DEPTH) throw new LostError('badRequest', `elements are nested more than ${MAX_DEPTH} deep`);
-    if (++this.#elements > MAX_ELEMENTS) throw new LostError('badRequest', `more than ${MAX_ELEMENTS} elements`);
+    if (++this.#elements > this.#maxElements)
+      throw new LostError('badRequest', `more than ${this.#maxElements} elements`);
     const scope = scopeWith(this.#scopes[this.#depth], attributes);
     const colon = tag.indexOf(':');
     const namespace = namespaceOf(tag, colon, scope);
@@ -190,8 +198,8 @@ export class XmlStream {
   readonly #parser = idle.pop() ?? new Parser();
   #length = 0;
 
-  constructor(root: Frame) {
-    this.#parser.document = new Document(root, this.#parser);
+  constructor(root: Frame, maxElements = MAX_ELEMENTS) {
+    this.#parser.document = new Document(root, this.#parser, maxElements);
   }
 
   write(chunk: Uint8Array): void {

@@ -1,0 +1,26 @@
+import type { Clock } from '../runtime/clock.js';
+
+/** Gives the work a signal that fires after `ms`, or with `outer`. */
+export async function withDeadline<T>(
+  clock: Clock,
+  ms: number,
+  outer: AbortSignal,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  outer.throwIfAborted();
+  const own = new AbortController();
+  const abort = (): void => own.abort();
+  const cancel = clock.after(ms, abort);
+  outer.addEventListener('abort', abort);
+  try {
+    return await work(own.signal);
+  } finally {
+    cancel();
+    outer.removeEventListener('abort', abort);
+  }
+}
+
+/** Lets waiting queries in. */
+export function turn(clock: Clock): Promise<void> {
+  return new Promise((resume) => clock.after(0, resume));
+}
