@@ -1,0 +1,16 @@
+import { createHash } from 'node:crypto';
+
+/** Each call gives a number from 0 to below 1. */
+export type Chance = () => number;
+
+/** The same numbers for the same seed and purpose. Purposes draw apart, so that one cannot shift another's. */
+export function seeded(seed: number, purpose: string): Chance {
+  let count = createHash('sha256').update(`${seed} ${purpose}`).digest().readInt32LE();
+  // A counter with an odd step, scrambled as MurmurHash3 ends.
+  return () => {
+    count = (count + 0x9e3779b9) | 0;
+    let bits = Math.imul(count ^ (count >>> 16), 0x85ebca6b);
+    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+    return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
+  };
+}

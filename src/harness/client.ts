@@ -1,0 +1,145 @@
+/** A client of one LoST server. Unlike the resolver's transport, it follows nothing and shows the reply as it came. */
+import http from 'node:http';
+import https from 'node:https';
+import { createSecureContext } from 'node:tls';
+import { urlToHttpOptions } from 'node:url';
+import { LostError } from '../lost/errors.js';
+import type { Answer, Query } from '../lost/messages.js';
+import { asServerName, isHttpUrl } from '../lost/names.js';
+import { MEDIA_TYPE } from '../lost/namespaces.js';
+import { readAnswer } from '../lost/reader.js';
+import { write } from '../lost/writer.js';
+
+/** When Kamailio gives up, and so when a call is lost. */
+export const TIMEOUT_MS = 4000;
+/** As much as the resolver takes by default. It keeps a server that never stops from filling the memory. */
+const MAX_ANSWER_BYTES = 32 * 2 ** 20;
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ECONNREFUSED: 'the connection was refused',
+  ECONNRESET: 'the connection was closed',
+  EPIPE: 'the connection was closed',
+  ENOTFOUND: 'its host has no address',
+};
+
+export interface ClientOptions {
+  /** Milliseconds for a query. Default: 4000. */
+  readonly timeout?: number;
+  /** False opens a connection for each query. */
+  readonly keepAlive?: boolean;
+  /** PEM texts: the authorities to trust, and the client's certificate with its key. */
+  readonly tls?: { readonly ca?: string; readonly cert?: string; readonly key?: string };
+}
+
+export interface Reply {
+  /** A LoST error is an answer too. */
+  readonly answer: Answer;
+  readonly body: Uint8Array;
+  /** The header of RFC 9211, if the server sent one. */
+  readonly cacheStatus?: string;
+}
+
+export interface Client {
+  /** Rejects with a NoAnswerError. */
+  ask(query: Query): Promise<Reply>;
+  /** Ends every connection. Queries under way are rejected. */
+  close(): Promise<void>;
+}
+
+/** No LoST message came back. */
+export class NoAnswerError extends Error {
+  override readonly name = 'NoAnswerError';
+  /** `ETIMEDOUT`, `HTTP_503` and the like, `UNREADABLE`, or Node's code for a failure of TCP or TLS. */
+  readonly code: string;
+  /** What came, if it was HTTP 200 but could not be read. */
+  readonly body?: Uint8Array;
+
+  constructor(code: string, message: string, body?: Uint8Array) {
+    super(message);
+    this.code = code;
+    this.body = body;
+  }
+}
+
+/** @example const { answer } = await createClient('http://127.0.0.1:8080/').ask(findService(location)); */
+export function createClient(url: string, options: ClientOptions = {}): Client {
+  if (!isHttpUrl(url)) throw new TypeError(`expected an https or http URL, got ${JSON.stringify(url)}`);
+  const { timeout = TIMEOUT_MS, keepAlive = true, tls } = options;
+  const target = urlToHttpOptions(new URL(url));
+  const server = asServerName(url);
+  const secure = target.protocol === 'https:';
+  const pooling = { keepAlive, maxFreeSockets: Infinity, noDelay: true };
+  const agent = secure
+    ? new https.Agent({ ...pooling, secureContext: createSecureContext(tls) })
+    : new http.Agent(pooling);
+  let closed = false;
+
+  const post = (xml: string, wait: number): Promise<Reply> =>
+    new Promise((resolve, reject) => {
+      const deadline = performance.now() + wait;
+      const headers = { 'Content-Type': MEDIA_TYPE, 'Content-Length': Buffer.byteLength(xml) };
+      const request = (secure ? https : http).request({ ...target, method: 'POST', agent, headers });
+      let mayRepeat = true;
+      const fail = (error: NodeJS.ErrnoException): void => {
+        clearTimeout(timer);
+        request.destroy();
+        // The server may have closed a kept connection just now. A query changes nothing, so it can be sent again.
+        const again = mayRepeat && request.reusedSocket && !closed && ['ECONNRESET', 'EPIPE'].includes(`${error.code}`);
+        mayRepeat = false;
+        if (again) resolve(post(xml, Math.max(1, deadline - performance.now())));
+        else reject(asNoAnswer(error));
+      };
+      const timer = setTimeout(() => fail(new NoAnswerError('ETIMEDOUT', `no answer in ${timeout} ms`)), wait);
+      request.on('error', fail).on('response', (response) => {
+        mayRepeat = false;
+        const chunks: Buffer[] = [];
+        let bytes = 0;
+        response.on('error', fail).on('data', (chunk: Buffer) => {
+          bytes += chunk.length;
+          if (bytes <= MAX_ANSWER_BYTES) chunks.push(chunk);
+          else fail(new NoAnswerError('UNREADABLE', `its answer is over ${MAX_ANSWER_BYTES} bytes`));
+        });
+        response.on('end', () => {
+          clearTimeout(timer);
+          try {
+            resolve(replyOf(response, Buffer.concat(chunks), server));
+          } catch (error) {
+            reject(error);
+          }
+        });
+      });
+      request.end(xml);
+    });
+
+  return {
+    async ask(query) {
+      if (closed) throw new NoAnswerError('ECONNRESET', 'the client is closed');
+      return post(write(query), timeout);
+    },
+    async close() {
+      closed = true;
+      agent.destroy();
+    },
+  };
+}
+
+function replyOf({ statusCode, headers }: http.IncomingMessage, body: Buffer, server: string): Reply {
+  if (statusCode !== 200) {
+    const moved = headers.location ? `, to ${headers.location}` : '';
+    throw new NoAnswerError(`HTTP_${statusCode}`, `HTTP status ${statusCode}${moved}`);
+  }
+  try {
+    return { answer: readAnswer(body, server), body, cacheStatus: headers['cache-status']?.toString() };
+  } catch (error) {
+    if (!(error instanceof LostError)) throw error;
+    throw new NoAnswerError('UNREADABLE', `its reply is no LoST answer: ${error.message}`, body);
+  }
+}
+
+function asNoAnswer(error: NodeJS.ErrnoException): NoAnswerError {
+  if (error instanceof NoAnswerError) return error;
+  const { code = 'UNKNOWN' } = error;
+  // OpenSSL's texts are a line of its own source, so only their codes are told.
+  const tls = /CERT|SSL|TLS|SIGNATURE|EPROTO/.test(code) ? `TLS failed (${code})` : undefined;
+  return new NoAnswerError(code, CAUSES[code] ?? tls ?? `the connection failed (${code})`);
+}

@@ -1,0 +1,63 @@
+/**
+ * The library. What needs more than XML and HTTP is loaded when it is first used, since some of those packages set
+ * globals of their own as they load.
+ */
+import type { Faults, Forest } from './harness/forest-types.js';
+import type { Query } from './lost/messages.js';
+import type { Resolution } from './resolver/trace.js';
+import type { Clock } from './runtime/clock.js';
+import type { Transport } from './upstream/transport.js';
+
+export { ConfigError } from './config/problems.js';
+export { type Client, type ClientOptions, createClient, NoAnswerError, type Reply } from './harness/client.js';
+export { findService } from './harness/queries.js';
+export type { Location } from './location/location.js';
+export { LostError } from './lost/errors.js';
+export type { Answer, Mapping, Query } from './lost/messages.js';
+export { readAnswer, readQuery } from './lost/reader.js';
+export { write as writeMessage } from './lost/writer.js';
+export { TransportError } from './upstream/transport.js';
+export type { Clock, Forest, Resolution, Transport };
+
+export interface Resolver {
+  /** A LoST error is an answer too. */
+  resolve(query: Query): Promise<Resolution>;
+  close(): Promise<void>;
+}
+
+export interface ResolverOptions {
+  readonly clock?: Clock;
+  /** In the place of DNS and HTTP. It stays open after `close`. */
+  readonly transport?: Transport;
+}
+
+export interface ForestOptions extends Faults {
+  /** Coverage files, one for each server. Without any, the demo's counties. */
+  readonly files?: readonly string[];
+}
+
+/**
+ * A resolver in this process, which listens on no port. Rejects with a ConfigError.
+ * @param config The path of a configuration file, or its keys.
+ * @example await createResolver({ name: 'resolver.example', coverage: [{ server: 'guide.example' }] })
+ */
+export async function createResolver(
+  config: string | Readonly<Record<string, unknown>>,
+  { clock, transport }: ResolverOptions = {},
+): Promise<Resolver> {
+  const { loadSettings, settingsFrom } = await import('./config/load.js');
+  const { assemble } = await import('./assemble.js');
+  const settings = await (typeof config === 'string' ? loadSettings(config) : settingsFrom(config));
+  const { resolver, close } = await assemble(settings, { clock, transport });
+  return { resolve: (query) => resolver.resolve(query), close };
+}
+
+/**
+ * Simulated LoST servers on free ports of loopback. Rejects with a ConfigError.
+ * @example await startForest({ files: ['counties.geojson'], latency: [20, 80], errors: 0.01 })
+ */
+export async function startForest({ files = [], ...faults }: ForestOptions = {}): Promise<Forest> {
+  const { membersOf } = await import('./harness/members.js');
+  const forest = await import('./harness/forest.js');
+  return forest.startForest(await membersOf(files), faults);
+}

@@ -1,0 +1,63 @@
+import { execFile } from 'node:child_process';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+
+const EXAMPLE = /```js\n(.*?)```/s.exec(readFileSync('docs/library.md', 'utf8'))[1];
+const home = mkdtempSync(join(tmpdir(), 'lost-resolver-'));
+const run = async (program, args, cwd = home) => (await promisify(execFile)(program, args, { cwd })).stdout;
+
+function node(name, text) {
+  writeFileSync(join(home, name), text);
+  return run(process.execPath, [name]);
+}
+
+/** A project with the packed package, and links to its production dependencies in the place of a download. */
+beforeAll(async () => {
+  const { scripts, ...manifest } = JSON.parse(readFileSync('package.json', 'utf8'));
+  // From a copy without scripts, since packing runs `prepare`, and other tests are running from `dist`.
+  const copy = join(home, 'copy');
+  for (const path of manifest.files) cpSync(path, join(copy, path), { recursive: true });
+  writeFileSync(join(copy, 'package.json'), JSON.stringify(manifest));
+  const packed = (await run('npm', ['pack', '--silent', '--offline'], copy)).trim();
+  const installed = join(home, 'node_modules', manifest.name);
+  mkdirSync(installed, { recursive: true });
+  await run('tar', ['-xzf', join(copy, packed), '--strip-components=1'], installed);
+  for (const name of Object.keys(manifest.dependencies)) {
+    const link = join(home, 'node_modules', name);
+    mkdirSync(dirname(link), { recursive: true });
+    symlinkSync(resolve('node_modules', name), link);
+  }
+});
+afterAll(() => rmSync(home, { recursive: true, force: true }));
+
+test("the docs' example prints what they say, and its process ends", async () => {
+  const promised = [...EXAMPLE.matchAll(/^\/\/ (.*\n)/gm)].map(([, line]) => line);
+  expect(await node('example.mjs', EXAMPLE)).toBe(promised.join(''));
+});
+
+test('importing it starts nothing and changes no global', async () => {
+  const script = `
+    const state = () => [
+      ...Reflect.ownKeys(globalThis).map((key) => [key, Object.getOwnPropertyDescriptor(globalThis, key).value]),
+      ...process.eventNames().map((name) => [name, process.listenerCount(name)]),
+    ];
+    const before = state();
+    const library = await import('lost-resolver');
+    const changed = state().filter(([key, value]) => !before.some((old) => old[0] === key && Object.is(old[1], value)));
+    console.log(JSON.stringify({ changed: changed.map(([key]) => String(key)), exports: Object.keys(library) }));`;
+  const { changed, exports } = JSON.parse(await node('import.mjs', script));
+  expect(changed).toEqual([]);
+  const docs = readFileSync('docs/library.md', 'utf8');
+  expect(exports.filter((name) => !docs.includes(`\`${name}`))).toEqual([]);
+});
+
+test("its types hold in a strict project that has not even Node's", async () => {
+  const misuse = "// @ts-expect-error\nfindService({ kind: 'Point' });\n";
+  writeFileSync(join(home, 'example.mts'), EXAMPLE + misuse);
+  const compilerOptions = { strict: true, noEmit: true, target: 'es2022', module: 'nodenext', types: [] };
+  writeFileSync(join(home, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['example.mts'] }));
+  expect(await run(resolve('node_modules/.bin/tsc'), []).catch(({ stdout }) => stdout)).toBe('');
+});
