@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { ConfigError } from '../config/problems.js';
 import { StartError } from '../server/listener.js';
+import { addTools } from './tool-commands.js';
 
 const EXIT_BAD = 1;
 const EXIT_USAGE = 2;
@@ -35,6 +36,8 @@ program
   .option('--listen <address:port>', 'where the resolver listens', '127.0.0.1:8080')
   .option('--admin <address:port>', 'where its admin interface listens', '127.0.0.1:8081')
   .action(async (options) => (await import('./demo.js')).demo(options));
+
+addTools(program);
 
 try {
   await program.parseAsync();

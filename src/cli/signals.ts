@@ -8,3 +8,10 @@ export function untilStopped(): Promise<string> {
     process.on('SIGINT', stop).on('SIGTERM', stop);
   });
 }
+
+/** For work that ends early at the first signal, and still reports what it has. */
+export function stopSignal(): AbortSignal {
+  const controller = new AbortController();
+  void untilStopped().then(() => controller.abort());
+  return controller.signal;
+}

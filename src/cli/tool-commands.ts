@@ -1,0 +1,117 @@
+/** The flags of the tools. Each one's code is loaded when it runs. */
+import { Argument, type Command, Option } from 'commander';
+import { SOS } from '../harness/queries.js';
+import { locationOptions } from './location-flags.js';
+import { box, duration, each, positive, service, share, span, url, whole } from './values.js';
+
+const QUERY_TYPES = [
+  'findService',
+  'listServices',
+  'listServicesByLocation',
+  'getServiceBoundary',
+  'getServiceListBoundary',
+];
+/** Under the ports that one address can open to another. */
+const MAX_CONNECTIONS = 20_000;
+const seed = whole(0, 2 ** 32);
+
+export function addTools(program: Command): void {
+  const tool = (name: string, description: string): Command =>
+    program.command(name).description(description).showHelpAfterError(`See: lost-resolver ${name} --help`);
+  addQuery(tool('query', 'ask one LoST query, and show the answer'));
+  addWarm(tool('warm', "fill a resolver's cache with the boundaries over a region"));
+  addForest(tool('forest', 'serve a simulated forest on loopback, with faults if you like'));
+  addBench(tool('bench', 'load a LoST server, and check its routes'));
+}
+
+function addQuery(command: Command): void {
+  command
+    .addArgument(new Argument('[type]', 'of the query').choices(QUERY_TYPES).default('findService'))
+    .argument('[key]', 'of the boundary to get')
+    .optionsGroup('Whom to ask:')
+    .option('-s, --server <url>', 'a LoST server', url)
+    .addOption(
+      new Option('-c, --config <file>', 'or resolve here, as this configuration would').conflicts([
+        'server',
+        'timeout',
+        'ca',
+        'cert',
+        'key',
+      ]),
+    );
+  addConnection(command).optionsGroup('Where (degrees and metres; angles clockwise from north):');
+  for (const option of locationOptions()) command.addOption(option);
+  command
+    .optionsGroup('What:')
+    .option('--service <urn>', `for findService, ${SOS} by default`, service)
+    .option('--boundary', 'ask for the boundary by value')
+    .option('--validate', 'ask for validation of the address')
+    .option('--no-recursive', 'ask for a redirect in the place of recursion')
+    .option('--limit <n>', 'only the nearest (RFC 6451)', whole(1, Number.MAX_SAFE_INTEGER))
+    .addOption(
+      new Option('--region <boolean>', 'all that serve the location, or all within it (RFC 6451)').choices([
+        'true',
+        'false',
+      ]),
+    )
+    .optionsGroup('Output:')
+    .option('--trace', 'show each step with its time')
+    .option('--json', 'print the answer as JSON')
+    .addOption(new Option('--xml', 'print the answer as XML').conflicts(['json', 'trace']))
+    .action(async (type, key, flags) => (await import('./query/query.js')).query(type, key, flags, command));
+}
+
+function addWarm(command: Command): void {
+  command
+    .requiredOption('-s, --server <url>', 'the resolver', url)
+    .addOption(new Option('--bbox <west,south,east,north>', 'the ground to cover').argParser(box).conflicts('region'))
+    .option('--region <file>', 'or the polygons of a GeoJSON file, or "demo"')
+    .option('--service <urn>', `may be repeated (default: ${SOS})`, each(service))
+    .option('--rate <n>', 'the most queries in a second', positive, 20)
+    .option('--json', 'print the report as JSON');
+  addConnection(command).action(async (flags) => (await import('./warm.js')).warm(flags, command));
+}
+
+function addForest(command: Command): void {
+  command
+    .argument('[files...]', "coverage files, one for each server (default: the demo's counties)")
+    .option('-o, --out <file>', 'where to write a configuration that points at it', 'forest.yaml')
+    .option('--port <n>', "the guide's port, which the others follow (default: free ones)", whole(1, 65_535))
+    .option('--latency <time>', 'before each answer, such as 20ms or 20ms-200ms', span)
+    .option('--errors <share>', 'of queries that fail, such as 5%', share)
+    .option('--silence <share>', 'of queries that get no answer', share)
+    .option('--ttl <time>', "until mappings expire, such as 30s or 10s-2m (default: each record's)", span)
+    .option('--seed <n>', 'for the faults', seed, 1)
+    .action(async (files, flags) => (await import('./forest.js')).forest(files, flags, command));
+}
+
+function addBench(command: Command): void {
+  command
+    .optionsGroup('Load:')
+    .requiredOption('-s, --server <url>', 'any LoST server', url)
+    .option('--rate <n>', 'queries in a second (default: as many as it answers)', positive)
+    .option('--duration <time>', '(default: 10s, or once through --replay)', duration)
+    .option('--connections <n>', 'the most at once (default: 32, or 1000 with --rate)', whole(1, MAX_CONNECTIONS))
+    .option('--no-keep-alive', 'open a connection for each query');
+  addConnection(command)
+    .optionsGroup('Callers (default: over the areas of --truth):')
+    .addOption(new Option('--bbox <west,south,east,north>', 'drawn in a box').argParser(box).conflicts('region'))
+    .option('--region <file>', 'drawn in the polygons of a GeoJSON file, or "demo"')
+    .option('--radius <metres>', 'drawn as circles', positive)
+    .option('--seed <n>', 'for the drawing', seed, 1)
+    .addOption(new Option('--replay <file>', 'the rows of a CSV file').conflicts(['bbox', 'region', 'radius']))
+    .option('--service <urn>', 'what they ask for', service, SOS)
+    .optionsGroup('Verdict:')
+    .option('--truth <files...>', 'the true coverage, or "demo"; exit with 1 on a wrong route')
+    .option('--max-p99 <time>', 'exit with 1 if the 99th percentile is over it', duration)
+    .option('--json', 'print the report as JSON')
+    .action(async (flags) => (await import('./bench.js')).bench(flags, command));
+}
+
+function addConnection(command: Command): Command {
+  return command
+    .option('--timeout <time>', 'for each query (default: 4s)', duration)
+    .option('--ca <file>', 'the authorities to trust, in PEM')
+    .option('--cert <file>', 'a client certificate, in PEM')
+    .option('--key <file>', 'its private key');
+}

@@ -1,0 +1,97 @@
+import { once } from 'node:events';
+import { readdirSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { dirname } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { forestOf, mapsTo, psap, resolverBefore, stub } from '../harness/scene.js';
+import { certificate } from '../support/certificate.js';
+import { cli, configFile } from '../support/command.js';
+import { address } from '../support/places.js';
+import { has } from '../support/programs.js';
+
+const query = (line) => cli('query', ...line.split(' '));
+
+test('an answer is shown for people, as JSON or as XML, and its boundary can be fetched', async () => {
+  const { url } = await resolverBefore(await forestOf());
+  const ask = `-s ${url} --point 11.7,21.1`;
+  const { stdout, code } = await query(ask);
+  expect([code, stdout]).toEqual([0, expect.stringMatching(/^uri +sip:island@psap.example\n/)]);
+  const [json, xml, boundary] = await Promise.all([
+    query(`${ask} --json --boundary`),
+    query(`${ask} --xml`),
+    query(`getServiceBoundary ${/key (\S+)/.exec(stdout)[1]} -s ${url}`),
+  ]);
+  const [mapping] = JSON.parse(json.stdout).mappings;
+  expect([mapping.uris, mapping.boundary[0].rings[0][0]]).toEqual([[psap('island')], [21, 11.6]]);
+  expect(xml.stdout).toMatch(/^<\?xml.*\n<findServiceResponse/);
+  expect(boundary.stdout).toMatch(/boundary +1 shape/);
+});
+
+test.each([
+  ['--point -33.9,-70.6', { location: { kind: 'Point', at: { lat: -33.9, lon: -70.6 } }, recursive: true }],
+  ['--circle 1,2,3 --limit 5 --region false', { extensions: [{ text: 'false' }, { name: 'limit', text: '5' }] }],
+  ['--ellipse 1,2,4,3,90 --no-recursive', { location: { major: 4, minor: 3, orientation: 90 }, recursive: false }],
+  ['--arc-band 1,2,3,4,5,6', { location: { inner: 3, outer: 4, start: 5, opening: 6 } }],
+  ['--sphere 1,2,3,4', { location: { at: { alt: 3 }, radius: 4 } }],
+  ['--ellipsoid 1,2,3,6,5,4,7', { location: { at: { alt: 3 }, vertical: 4, orientation: 7 } }],
+  ['--polygon 1,2,3,4,1,4', { location: { rings: [Float64Array.of(2, 1, 4, 3, 4, 1, 2, 1)] } }],
+  ['--prism 9,3,1,2,3,4,1,4', { location: { kind: 'Prism', height: 3, altitudes: [Float64Array.of(9, 9, 9, 9)] } }],
+  ['--civic a3=A,B,country=at --validate', { location: address({ country: 'AT', A3: 'A,B' }), validateLocation: true }],
+  ['listServices --service urn:service:sos', { type: 'listServices', service: 'urn:service:sos' }],
+  ['listServicesByLocation --point 1,2 --boundary', { type: 'listServicesByLocation', listBoundary: 'value' }],
+  ['getServiceListBoundary abc', { type: 'getServiceListBoundary', key: 'abc' }],
+])('query %s', async (line, expected) => {
+  const server = await stub(() => mapsTo(psap('a')));
+  await query(`${line} --server ${server.url}`);
+  expect(server.queries).toMatchObject([expected]);
+});
+
+test('--config traces every hop, and touches neither stateDir nor Redis', async () => {
+  const { coverage, servers } = await forestOf();
+  let dialled = false;
+  const redis = createServer((socket) => {
+    dialled = true;
+    socket.destroy();
+  });
+  await once(redis.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => redis.close());
+  const cache = { redis: `redis://127.0.0.1:${redis.address().port}` };
+  const dns = { servers: ['127.0.0.1:9'] };
+  const file = configFile({ name: 'resolver.example', coverage, servers, dns, cache, stateDir: 'state' });
+  const { stdout } = await query(`--config ${file} --trace --point 10.8,21.5`);
+  expect(stdout).toMatch(/record.*coverage.*ms +ask +guide.*ms +ask +counties.*doubtful \(awaiting-trial\).*sip:east/s);
+  expect([readdirSync(dirname(file)), dialled]).toEqual([['resolver.yaml'], false]);
+});
+
+test('an error and no answer end with 1', async () => {
+  const server = await stub(() => ({ type: 'errors', source: 'stub.example', exceptions: [{ kind: 'notFound' }] }));
+  const ask = () => query(`-s ${server.url} --point 1,2`);
+  expect(await ask()).toMatchObject({ code: 1, stdout: expect.stringContaining('notFound from stub.example') });
+  await server.close();
+  expect(await ask()).toMatchObject({ code: 1, stderr: expect.stringContaining('Is the server running') });
+});
+
+test.skipIf(!has('openssl'))('it shows a client certificate, and says which flag is missing', async () => {
+  const [own, client] = [certificate(), certificate()];
+  const tls = { cert: own.cert, key: own.key, ca: client.cert, requestCert: true };
+  const ask = `-s ${(await stub(() => mapsTo(psap('a')), tls)).url} --point 1,2`;
+  const [untrusted, unknown, known] = await Promise.all([
+    query(ask),
+    query(`${ask} --ca ${own.files.cert}`),
+    query(`${ask} --ca ${own.files.cert} --cert ${client.files.cert} --key ${client.files.key}`),
+  ]);
+  expect(untrusted.stderr).toContain('--ca');
+  expect(unknown.stderr).toContain('client certificate');
+  expect(known.code).toBe(0);
+});
+
+test.each([
+  ['--point 1,2', '--server URL or --config'],
+  ['-c none.yaml', 'say where'],
+  ['-c none.yaml --point -97.7,30.2', 'latitude first'],
+  ['-c none.yaml --point 1,2 --circle 1,2,3', 'cannot be used with'],
+  ['-c none.yaml --civic contry=AT', 'did you mean "country"'],
+  ['-c none.yaml listServices --point 1,2', 'takes no location'],
+])('query %s is wrong usage', async (line, advice) => {
+  expect(await query(line)).toMatchObject({ code: 2, stderr: expect.stringContaining(advice) });
+});
