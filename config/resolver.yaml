@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=resolver.schema.json
 # A carrier's resolver. Every key is in docs/configuration.md.
 name: resolver.carrier.example
 listen: 127.0.0.1:8080

@@ -9,33 +9,36 @@ const DEFAULT_PORT = 6379;
 /** Never quoted back. */
 export const secret = z.string({ error: 'expected a text' }).min(1, 'is empty');
 
-const url = z.string({ error: 'expected a URL' }).transform((text, context) => {
-  const parsed = URL.canParse(text) ? new URL(text) : undefined;
-  const decoded = parsed && [parsed.username, parsed.password].map(decode);
-  if (
-    !parsed?.hostname ||
-    !/^rediss?:$/.test(parsed.protocol) ||
-    !/^\/?\d*$/.test(parsed.pathname + parsed.search + parsed.hash) ||
-    !decoded ||
-    decoded.includes(undefined)
-  ) {
-    const message =
-      'expected redis://[user:password@]host[:port][/database], or rediss:// for TLS; percent-encode special characters in the password';
-    context.addIssue({ code: 'custom', message });
-    return z.NEVER;
-  }
-  const server = {
-    host: parsed.hostname.replace(/^\[|\]$/g, ''),
-    port: Number(parsed.port || DEFAULT_PORT),
-    db: Number(parsed.pathname.slice(1)),
-  };
-  return {
-    server,
-    username: decoded[0] || undefined,
-    password: decoded[1] || undefined,
-    secure: parsed.protocol === 'rediss:',
-  };
-});
+const url = z
+  .string({ error: 'expected a URL' })
+  .meta({ what: 'a redis or rediss URL' })
+  .transform((text, context) => {
+    const parsed = URL.canParse(text) ? new URL(text) : undefined;
+    const decoded = parsed && [parsed.username, parsed.password].map(decode);
+    if (
+      !parsed?.hostname ||
+      !/^rediss?:$/.test(parsed.protocol) ||
+      !/^\/?\d*$/.test(parsed.pathname + parsed.search + parsed.hash) ||
+      !decoded ||
+      decoded.includes(undefined)
+    ) {
+      const message =
+        'expected redis://[user:password@]host[:port][/database], or rediss:// for TLS; percent-encode special characters in the password';
+      context.addIssue({ code: 'custom', message });
+      return z.NEVER;
+    }
+    const server = {
+      host: parsed.hostname.replace(/^\[|\]$/g, ''),
+      port: Number(parsed.port || DEFAULT_PORT),
+      db: Number(parsed.pathname.slice(1)),
+    };
+    return {
+      server,
+      username: decoded[0] || undefined,
+      password: decoded[1] || undefined,
+      secure: parsed.protocol === 'rediss:',
+    };
+  });
 
 function decode(text: string): string | undefined {
   try {

@@ -84,7 +84,7 @@ const dns = closedObject({
 });
 
 export const tlsSchema = closedObject({
-  ca: path.optional().describe('A PEM file of the authorities to trust for upstream servers.'),
+  ca: path.optional().describe("A PEM file of the authorities to trust for upstream servers. Without it, Node's."),
   cert: path.optional().describe('A PEM file with the certificate chain that we show to upstream servers.'),
   key: path.optional().describe('A PEM file with the private key of `cert`, without a passphrase.'),
   ciphers: ciphers.optional().describe("The ciphers to offer, in OpenSSL's notation. Without it, Node's."),
@@ -97,7 +97,7 @@ const upstream = closedObject({
   allow: listOf(network, {})
     .prefault([])
     .describe(
-      'Loopback and link-local networks that URLs from DNS or redirects may reach. None, as others write those.',
+      'Loopback, link-local and unspecified addresses that URLs from DNS or redirects may reach. Others write those URLs.',
     ),
   tls: section(tlsSchema).describe('TLS towards upstream servers.'),
 });

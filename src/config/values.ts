@@ -22,7 +22,7 @@ function between(value: number | undefined, least = 0, most = 0): number | undef
 export function duration(least: string, most: string) {
   return scalar(`a duration from ${least} to ${most}, with its unit (ms, s, m, h or d)`, (text) =>
     between(parseDuration(text), parseDuration(least), parseDuration(most)),
-  );
+  ).meta({ what: `a duration from ${least} to ${most}`, pattern: '0|[0-9.]+ ?(ms|s|m|h|d)' });
 }
 
 function parseSize(text: string): number | undefined {
@@ -34,13 +34,13 @@ function parseSize(text: string): number | undefined {
 export function size(least: string, most: string) {
   return scalar(`a size from ${least} to ${most}`, (text) =>
     between(parseSize(text), parseSize(least), parseSize(most)),
-  );
+  ).meta({ pattern: '[0-9.]+ ?([kmgKMG][iI]?)?[bB]?' });
 }
 
 export function count(least: number, most: number) {
   return scalar(`a whole number from ${least} to ${most}`, (text) =>
     /^\d+$/.test(text) ? between(Number(text), least, most) : undefined,
-  );
+  ).meta({ pattern: '[0-9]+' });
 }
 
 export const share = scalar('a number from 0 to 1', (text) =>
@@ -50,7 +50,7 @@ export const share = scalar('a number from 0 to 1', (text) =>
 export const flag = scalar('true or false', (text) => {
   if (/^(?:true|yes|on)$/i.test(text)) return true;
   return /^(?:false|no|off)$/i.test(text) ? false : undefined;
-});
+}).meta({ words: ['true', 'false', 'yes', 'no', 'on', 'off'] });
 
 export const path = textThat('a path', (text) => text !== '');
 export const url = textThat('an https or http URL', (text) => isHttpUrl(text) && !/\s/.test(text));
@@ -63,7 +63,10 @@ function parseEndpoint(text: string): Endpoint | undefined {
   return known && Number(port) <= MAX_PORT ? { host: bracketed ?? bare, port: Number(port) } : undefined;
 }
 
-export const endpoint = scalar('an address and a port, such as 127.0.0.1:8080 or "[::1]:8080"', parseEndpoint);
+export const endpoint = scalar('an address and a port, such as 127.0.0.1:8080 or "[::1]:8080"', parseEndpoint).meta({
+  what: 'an address',
+  pattern: '.+:[0-9]+',
+});
 
 export function isLoopback({ host }: Endpoint): boolean {
   return ipaddr.isValid(host) ? ipaddr.process(host).range() === 'loopback' : host.toLowerCase() === 'localhost';

@@ -9,6 +9,7 @@ import { expected } from './problems.js';
 export function scalar<T>(what: string, parse: (text: string) => T | undefined) {
   return z
     .union([z.string(), z.number(), z.boolean()], { error: ({ input }) => expected(what, input) })
+    .meta({ what })
     .transform((input, context) => {
       const value = parse(String(input).trim());
       if (value === undefined) context.addIssue(expected(what, input));
@@ -24,7 +25,7 @@ export function textThat(what: string, test: (text: string) => boolean) {
 export function oneOf<const T extends string>(...words: T[]) {
   return scalar(words.length > 2 ? `one of ${words.join(', ')}` : words.join(' or '), (text) =>
     words.find((word) => word === text.toLowerCase()),
-  );
+  ).meta({ words });
 }
 
 /** A list, which may also be written as one item, or as text that `separator` splits. */

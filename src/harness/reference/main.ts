@@ -1,0 +1,5 @@
+/** What `npm run reference` runs. */
+import { writeFileSync } from 'node:fs';
+import { referenceFiles } from './files.js';
+
+for (const { file, text } of referenceFiles()) writeFileSync(file, text);
