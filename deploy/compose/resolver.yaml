@@ -1,0 +1,24 @@
+# yaml-language-server: $schema=../../config/resolver.schema.json
+# Both resolvers of docker-compose.yml.
+name: resolver.carrier.example
+listen: 0.0.0.0:8080
+drain: 5s
+admin:
+  listen: 0.0.0.0:8081
+  token: ${ADMIN_TOKEN}
+
+coverage:
+  - service: urn:service:sos
+    server: resolver.example
+servers:
+  resolver.example: http://forest:8080/
+fallback:
+  - service: urn:service:sos
+    uri: sip:relay@carrier.example
+    name: Emergency relay centre
+
+cache:
+  redis:
+    url: redis://redis:6379
+    password: ${REDIS_PASSWORD}
+stateDir: /var/lib/lost-resolver

@@ -1,0 +1,209 @@
+# docs/operations.md says what each alert means and what to do. The scrape job must be named lost-resolver.
+#
+# increase() misses the first event of a new series. Where one event matters, `unless … offset` finds it.
+groups:
+  - name: lost-resolver
+    rules:
+      - alert: LostNoResolver
+        expr: absent(up{job="lost-resolver"} == 1)
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "No resolver can be scraped."
+
+      - alert: LostCallsWithoutRoute
+        expr: |
+          sum by (job, instance) (
+            (lost_queries_total{type="findService", served="failure"} unless lost_queries_total{type="findService", served="failure"} offset 5m)
+              and on (job, instance) (up offset 5m == 1)
+            or increase(lost_queries_total{type="findService", served="failure"}[5m])
+          ) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "Queries get no route from {{ $labels.instance }}."
+
+      - alert: LostGuessedRoutes
+        expr: |
+          sum by (job, instance) (
+            (lost_queries_total{type="findService", served=~"last-resort|fallback"} unless lost_queries_total{type="findService", served=~"last-resort|fallback"} offset 5m)
+              and on (job, instance) (up offset 5m == 1)
+            or increase(lost_queries_total{type="findService", served=~"last-resort|fallback"}[5m])
+          ) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} gives default or last-resort routes."
+
+      - alert: LostBoundaryContradicted
+        expr: increase(lost_cache_contradictions_total[5m]) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "Upstream contradicted an area that {{ $labels.instance }} had cached."
+
+      - alert: LostResolverDown
+        expr: up{job="lost-resolver"} == 0
+        for: 2m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} cannot be scraped."
+
+      - alert: LostRestarting
+        expr: changes(lost_process_start_time_seconds[30m]) > 2
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} keeps restarting."
+
+      - alert: LostQueriesRefused
+        expr: |
+          sum by (job, instance) (
+            (lost_queries_total{served=~"refused|loop"} unless lost_queries_total{served=~"refused|loop"} offset 5m)
+              and on (job, instance) (up offset 5m == 1)
+            or increase(lost_queries_total{served=~"refused|loop"}[5m])
+          ) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} refuses queries."
+
+      - alert: LostPlacesNotMapped
+        expr: |
+          sum by (job, instance) (
+            (lost_queries_total{type="findService", outcome!~"ok|redirect", served=~"table|upstream|negative"} unless lost_queries_total{type="findService", outcome!~"ok|redirect", served=~"table|upstream|negative"} offset 5m)
+              and on (job, instance) (up offset 5m == 1)
+            or increase(lost_queries_total{type="findService", outcome!~"ok|redirect", served=~"table|upstream|negative"}[5m])
+          ) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} answers with errors such as notFound."
+
+      - alert: LostStaleAnswers
+        expr: sum by (job, instance) (increase(lost_queries_total{served="stale"}[5m])) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} serves expired mappings."
+
+      - alert: LostUpstreamDown
+        expr: lost_upstream_urls{state="down"} > 0
+        for: 2m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} cannot reach a URL of {{ $labels.server }}."
+
+      - alert: LostUpstreamFailing
+        expr: |
+          sum by (job, instance, server) (rate(lost_upstream_requests_total{result=~"failure|unusable|unreachable|timeout"}[5m]))
+            / sum by (job, instance, server) (rate(lost_upstream_requests_total[5m])) > 0.1
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "Over a tenth of the requests from {{ $labels.instance }} to {{ $labels.server }} fail."
+
+      - alert: LostDnsFailing
+        expr: sum by (job, instance) (increase(lost_dns_lookups_total{result=~"failed|stale|none"}[5m])) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} cannot look up LoST servers."
+
+      - alert: LostTrialFailed
+        expr: increase(lost_cache_trials_total{verdict="failed"}[5m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "A server sends {{ $labels.instance }} boundaries that claim too much."
+
+      - alert: LostSlowAnswers
+        expr: histogram_quantile(0.99, sum by (job, instance, le) (rate(lost_query_duration_seconds_bucket[5m]))) > 1
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} takes over a second for one query in a hundred."
+
+      - alert: LostBusy
+        expr: rate(lost_process_cpu_seconds_total[5m]) > 0.7
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} uses most of its one core."
+
+      - alert: LostUpstreamQueueFull
+        expr: lost_upstream_in_flight / lost_upstream_in_flight_limit > 0.8
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} is near limits.inFlight."
+
+      - alert: LostShedding
+        expr: |
+          sum by (job, instance) (
+            (lost_shed_total{reason!="handshake"} unless lost_shed_total{reason!="handshake"} offset 5m)
+              and on (job, instance) (up offset 5m == 1)
+            or increase(lost_shed_total{reason!="handshake"}[5m])
+          ) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} turns requests or connections away."
+
+      - alert: LostHandshakesFailing
+        expr: increase(lost_shed_total{reason="handshake"}[5m]) > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "TLS handshakes with {{ $labels.instance }} keep failing."
+
+      - alert: LostFileDescriptorsLow
+        expr: lost_process_open_fds / lost_process_max_fds > 0.8
+        for: 2m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} is running out of file descriptors."
+
+      - alert: LostRedisUnavailable
+        expr: lost_redis_state{state="up"} == 0
+        for: 2m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} cannot use Redis."
+
+      - alert: LostFlushNotShared
+        expr: lost_redis_unsent_flushes > 0
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "A flush on {{ $labels.instance }} has not reached the other nodes."
+
+      - alert: LostReloadFailed
+        expr: lost_last_reload_successful == 0
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} refused a reload."
+
+      - alert: LostRestartPending
+        expr: lost_restart_pending == 1
+        for: 30m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} has changes that need a restart."
+
+      - alert: LostCertificateExpiring
+        expr: lost_certificate_expiry_timestamp_seconds - time() < 14 * 86400
+        labels: { severity: warning }
+        annotations:
+          summary: "The {{ $labels.use }} certificate of {{ $labels.instance }} has less than 14 days left."
+
+      - alert: LostSnapshotFailing
+        expr: increase(lost_snapshots_total{action="write", result="failed"}[15m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} cannot write its snapshot."
+
+      - alert: LostLogLinesDropped
+        expr: increase(lost_log_dropped_lines_total[5m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} drops lines of its log."
+
+      - alert: LostFault
+        expr: increase(lost_faults_total[5m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} met a bug in the resolver."
