@@ -164,7 +164,7 @@ const log = closedObject({
 
 export const configSchema = closedObject({
   name: serverName.describe(
-    'Our name in <via> and in `source`. Loops are found by it, so no other server may have it.',
+    'Our name in <via> and in `source`. Loops are found by it, so no upstream server may have it.',
   ),
   listen: endpoint.prefault('127.0.0.1:8080').describe('Where LoST is served. Loopback until opened on purpose.'),
   tls: serverTls.optional().describe('Serves LoST over TLS 1.2 or later, in the place of plain HTTP.'),

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { z } from 'zod';
 import { settingsFrom } from '../../src/config/load.js';
-import { configSchema } from '../../src/config/schema.js';
+import { configSchema, entrySchema } from '../../src/config/schema.js';
+import { formOf } from '../../src/harness/reference/form.js';
 import { LEAST, problemsOf } from './folder.js';
 
 const configWith = async (keys) => (await settingsFrom({ ...LEAST, ...keys })).config;
@@ -54,7 +54,7 @@ test.each([
   ['listen: expected an address and a port', { listen: 8080 }],
   ['listen: expected an address and a port', { listen: '127.0.0.1:70000' }],
   ['listen: port 8081 is also that of admin.listen', { listen: '0.0.0.0:8081' }],
-  ['admin.listen: must be on loopback', { admin: { listen: '0.0.0.0:8081' } }],
+  ['admin.token: is required', { admin: { listen: '0.0.0.0:8081' } }],
   ['admin.listen: expected an address', { admin: { listen: 'here' } }],
   ['upstream.timeout: expected a duration', { upstream: { timeout: 2000 } }],
   ['upstream.timeout: expected a duration', { upstream: { timeout: '2m' } }],
@@ -90,14 +90,17 @@ test.each([
 });
 
 test('every key is described in the schema and named in the docs', () => {
-  const keysOf = (schema, prefix = '') =>
-    Object.entries(schema.properties ?? {}).flatMap(([key, inner]) => {
+  // The keys of a record are on a page of their own, without a prefix.
+  const keysOf = (form, path) => {
+    if (form.item) return keysOf(form.item, path + (form.kind === 'list' ? '[]' : '.NAME'));
+    return Object.entries(form.keys ?? {}).flatMap(([key, inner]) => {
       expect(inner.description, key).toBeTruthy();
-      if (inner.properties) return keysOf(inner, `${prefix}${key}.`);
-      return [prefix + key, ...keysOf(inner.items ?? {})];
+      const name = path && form.shape !== entrySchema.shape ? `${path}.${key}` : key;
+      return [...(inner.keys ? [] : [name]), ...keysOf(inner, name)];
     });
+  };
   const docs = ['configuration', 'coverage'].map((page) => readFileSync(`docs/${page}.md`, 'utf8')).join('');
-  const keys = keysOf(z.toJSONSchema(configSchema, { io: 'input' }));
+  const keys = keysOf(formOf(configSchema), '');
   expect(keys).toEqual(expect.arrayContaining(['upstream.tls.ca', 'ttl']));
   expect(keys.filter((key) => !docs.includes(`| \`${key}\``))).toEqual([]);
 });

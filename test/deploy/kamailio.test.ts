@@ -1,4 +1,6 @@
-import { describe, expect, test } from 'vitest';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { launch } from '../support/command.js';
 import { service } from '../support/http.js';
 import { has } from '../support/programs.js';
@@ -16,6 +18,14 @@ async function demo() {
 
 const mappingTo = async (uri) => (await service({ coverage: [{ service: 'urn:service:sos', uri }] })).url;
 const nobody = async () => `http://127.0.0.1:${await freePort()}/`;
+
+async function silentServer() {
+  const asked = [];
+  const server = createServer(({ url }) => asked.push(url)).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  onTestFinished(() => server.close().closeAllConnections());
+  return { url: `http://127.0.0.1:${server.address().port}/`, asked };
+}
 
 describe.skipIf(!has('kamailio'))('a real Kamailio', () => {
   test('routes a call through the demo, from INVITE to BYE', async () => {
@@ -48,6 +58,19 @@ describe.skipIf(!has('kamailio'))('a real Kamailio', () => {
   test('asks the second resolver when the first is down', async () => {
     const { routeOf } = await proxy(await nobody(), await mappingTo('sip:psap@county.example'));
     expect(await routeOf(AUSTIN)).toBe('Route: <sip:psap@county.example;lr>');
+  });
+
+  test('asks the second resolver when the first is silent', async () => {
+    const first = await silentServer();
+    const { routeOf } = await proxy(first.url, await mappingTo('sip:psap@county.example'));
+    expect(await routeOf(AUSTIN)).toBe('Route: <sip:psap@county.example;lr>');
+  });
+
+  test('does not fetch a location by reference', async () => {
+    const [location, url] = [await silentServer(), await mappingTo('sip:psap@county.example')];
+    const { routeOf } = await proxy(url, url);
+    expect(await routeOf(undefined, 'urn:service:sos', [`Geolocation: <${location.url}>`])).toBe(RELAY);
+    expect(location.asked).toEqual([]);
   });
 
   test('takes the default route when both are down, and refuses other calls', async () => {
