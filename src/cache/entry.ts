@@ -43,6 +43,8 @@ export interface Entry extends Stored {
   /** Brought forward when flushes may have been missed. */
   freshUntil: number;
   renewed: boolean;
+  /** An area's answer with our reference for its boundary, made at the first hit that wants it so. */
+  referred: Answer | undefined;
 }
 
 /** An area or a last resort. */
@@ -94,6 +96,7 @@ export function entryOf({
     boundary,
     claim,
     renewed: false,
+    referred: undefined,
   };
 }
 
@@ -104,6 +107,7 @@ export function serviceOf({ scope }: Stored): string {
 
 /** The entry's slots in the LRU list and the maps, and for a placed one an index of which it may be the only member. */
 const LISTING_BYTES = 200;
+const REFERRED_BYTES = 300;
 const INDEX_BYTES = 1000;
 const INDEXED_BOX_BYTES = 300;
 
@@ -112,7 +116,8 @@ export function bytesOf(entry: Entry): number {
   const indexed = isPlaced(entry)
     ? INDEX_BYTES + INDEXED_BOX_BYTES * (entry.boundary.boxes.length + entry.boundary.addresses.length)
     : 0;
-  return LISTING_BYTES + indexed + heapBytes(entry);
+  const referred = entry.kind === 'area' ? REFERRED_BYTES + heapBytes(entry.answer) : 0;
+  return LISTING_BYTES + indexed + referred + heapBytes(entry);
 }
 
 function heapBytes(value: unknown): number {

@@ -16,7 +16,7 @@ export interface Tree {
 
 /** 128 bits of SHA-256: short enough to hold by the million, and no two texts can be made to share one. */
 export function digest(text: string): string {
-  return hash('sha256', text, 'buffer').toString('hex', 0, 16);
+  return hash('sha256', text, 'hex').slice(0, 32);
 }
 
 /** `service` is in lower case. */

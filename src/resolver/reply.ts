@@ -4,15 +4,29 @@ import { withReferences } from '../cache/gist.js';
 import type { Question } from '../cache/question.js';
 import type { Region } from '../location/region.js';
 import { exception, hasWarning } from '../lost/errors.js';
-import type { Answer, Query } from '../lost/messages.js';
+import type { Answer, BoundaryReference, Query } from '../lost/messages.js';
+import { prewrite } from '../lost/write/answer.js';
 import type { Rule, Served } from './trace.js';
 
 export function fromEntry(entry: Entry, now: number, rule?: Rule): Served {
   return {
     answer: entry.answer,
     rule: rule ?? (entry.kind === 'area' || entry.kind === 'negative' ? entry.kind : 'question'),
-    ttl: Math.floor((entry.freshUntil - now) / 1000),
+    ttl: secondsLeft(entry, now),
   };
+}
+
+/** The usual hit: an area, for a client that wants a reference. All that is the same for every such caller is done once. */
+export function fromArea(entry: Entry, name: string, now: number): Served {
+  if (!entry.referred) {
+    entry.referred = withReferences(entry.answer, ({ key }) => ({ source: name, key }));
+    if (entry.referred.type === 'findServiceResponse') entry.referred.mappings.forEach(prewrite);
+  }
+  return { answer: entry.referred, rule: 'area', ttl: secondsLeft(entry, now) };
+}
+
+function secondsLeft({ freshUntil }: Entry, now: number): number {
+  return Math.floor((freshUntil - now) / 1000);
 }
 
 export function asLastResort(entry: Entry, question: Question, name: string, now: number): Served {
@@ -40,19 +54,18 @@ export function addressedTo(
 ): Answer {
   if (answer.type === 'errors' || answer.type === 'redirect') return answer;
   const path = [...('path' in query ? query.path : []), { source: name }, ...answer.path];
-  if (
-    !('location' in query) ||
-    (answer.type !== 'findServiceResponse' && answer.type !== 'listServicesByLocationResponse')
-  ) {
-    return { ...answer, path };
-  }
-  const reply = { ...answer, path, locationUsed: query.locationId };
-  const form = query.type === 'findService' ? query.serviceBoundary : query.listBoundary;
-  if (form === 'value') return reply;
-  if (form === undefined && reply.type === 'listServicesByLocationResponse')
-    return { ...reply, boundary: undefined, reference: undefined };
-  return withReferences(reply, (boundary) => {
+  const refer = (boundary: Region): BoundaryReference | undefined => {
     const key = keyOf(boundary);
     return key === undefined ? undefined : { source: name, key };
-  });
+  };
+  if (answer.type === 'findServiceResponse' && query.type === 'findService') {
+    const asItIs = query.serviceBoundary === 'value' || !answer.mappings.some(({ boundary }) => boundary);
+    const { type, mappings, validation, warnings, extensions } = asItIs ? answer : withReferences(answer, refer);
+    return { type, mappings, validation, warnings, extensions, path, locationUsed: query.locationId };
+  }
+  if (answer.type !== 'listServicesByLocationResponse' || query.type !== 'listServicesByLocation')
+    return { ...answer, path };
+  const list = { ...answer, path, locationUsed: query.locationId };
+  if (query.listBoundary === undefined) return { ...list, boundary: undefined, reference: undefined };
+  return query.listBoundary === 'value' ? list : withReferences(list, refer);
 }

@@ -15,7 +15,7 @@ import { Guide, type Tables } from './guide.js';
 import { Miss, type MissParts } from './miss.js';
 import { inPath, Recursion } from './recursion.js';
 import { boundaryAnswer, keyOf } from './references.js';
-import { addressedTo, fromEntry } from './reply.js';
+import { addressedTo, fromArea, fromEntry } from './reply.js';
 import type { LookupResult, Report, Resolution, Served, Step } from './trace.js';
 
 /** All that a query gives Redis. With a timer that fires late, it stays within 50 ms. */
@@ -125,7 +125,9 @@ export class Resolver {
     const { cache, background, clock } = this.#parts;
     const job = mayAsk && cache.checkAfter(hit, this.#random());
     if (job) background.recheck(job, errand, hit);
-    return fromEntry(hit, clock.now());
+    const { query } = errand;
+    const usual = hit.kind === 'area' && query.type === 'findService' && query.serviceBoundary === 'reference';
+    return usual ? fromArea(hit, this.name, clock.now()) : fromEntry(hit, clock.now());
   }
 
   /** What the cache has once Redis has had its time. An entry that comes later still serves the next caller. */

@@ -1,6 +1,6 @@
 import type { Position, Ring } from '../../location/location.js';
 import { LostError } from '../errors.js';
-import { GML } from '../namespaces.js';
+import { GEO_SHAPE, GML } from '../namespaces.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
 import { quote } from '../xml/text.js';
 import { readNumbers } from './numbers.js';
@@ -11,6 +11,7 @@ export const MAX_METRES = 40_075_000;
 /** In one message. It bounds the memory, and the time in one piece, that a message of short numbers can take. */
 const MAX_POSITIONS = 500_000;
 
+const USUAL_SRS = 'urn:ogc:def:crs:EPSG::4326';
 const SRS =
   /^(?:urn:(?:x-)?ogc:def:+crs:|http:\/\/www\.opengis\.net\/def\/crs\/)?EPSG(?::[\d.]*:|:|\/0\/)(4326|4979)$/i;
 const REMARKS = new Set(['name', 'description', 'identifier', 'metadataproperty', 'boundedby']);
@@ -21,7 +22,11 @@ export function invalid(message: string): LostError {
 
 /** The name in lower case if this is geometry. Clients mix up the namespaces of GML and RFC 5491. */
 export function geometryName({ namespace, name }: Element): string | undefined {
-  const known = namespace === GML || namespace.startsWith('http://www.opengis.net/') || namespace.endsWith(':geoShape');
+  const known =
+    namespace === GML ||
+    namespace === GEO_SHAPE ||
+    namespace.startsWith('http://www.opengis.net/') ||
+    namespace.endsWith(':geoShape');
   return known ? name.toLowerCase() : undefined;
 }
 
@@ -34,8 +39,8 @@ export function unexpected(element: Element, parent: string): undefined {
 
 /** How many numbers make a position inside this element. */
 export function dimensionOf({ attributes: { srsName, srsDimension } }: Element, inherited: number): number {
-  const code = srsName === undefined ? undefined : SRS.exec(srsName.trim())?.[1];
-  if (srsName !== undefined && code === undefined) {
+  const code = srsName === USUAL_SRS ? '4326' : srsName && SRS.exec(srsName.trim())?.[1];
+  if (srsName !== undefined && !code) {
     throw new LostError('SRSInvalid', `srsName is ${quote(srsName)}; expected urn:ogc:def:crs:EPSG::4326 or 4979`);
   }
   if (srsDimension === '2' || srsDimension === '3') return Number(srsDimension);

@@ -2,7 +2,7 @@ import { LostError } from '../errors.js';
 import type { Extension, ForeignAttribute, Query, Via } from '../messages.js';
 import { LOST, SLB, XML, XSI } from '../namespaces.js';
 import { isServiceUrn } from '../services.js';
-import { isDeclaration, lookUp } from '../xml/scope.js';
+import { lookUp } from '../xml/scope.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
 import { collapse, quote } from '../xml/text.js';
 import { keepAny } from './extension.js';
@@ -16,7 +16,7 @@ const TYPES = [
   'getServiceBoundary',
   'getServiceListBoundary',
 ] as const;
-const OWN_ATTRIBUTES = new Set(['recursive', 'serviceBoundary', 'validateLocation', 'key', 'serviceListKey']);
+const OWN_ATTRIBUTES = ['recursive', 'serviceBoundary', 'validateLocation', 'key', 'serviceListKey'];
 
 function bad(message: string): LostError {
   return new LostError('badRequest', message);
@@ -142,9 +142,9 @@ export class QueryFrame implements Frame {
 
   #foreignAttributes(): ForeignAttribute[] | undefined {
     let foreign: ForeignAttribute[] | undefined;
-    const { attributes, scope, document } = this.#root;
-    for (const written in attributes) {
-      if (OWN_ATTRIBUTES.has(written) || isDeclaration(written)) continue;
+    const { attributes, attributeNames, scope, document } = this.#root;
+    for (const written of attributeNames) {
+      if (OWN_ATTRIBUTES.includes(written)) continue;
       const colon = written.indexOf(':');
       const namespace = colon < 0 ? '' : (lookUp(scope, written.slice(0, colon)) ?? '');
       // These speak of the document, not of the question.

@@ -10,7 +10,7 @@ import type {
 } from '../messages.js';
 import { LOST, SLB } from '../namespaces.js';
 import { declaration } from '../xml/scope.js';
-import { escapeXml } from '../xml/text.js';
+import { copy, escapeXml } from '../xml/text.js';
 import { attribute, each, element, textElement, writeExtensions, writePath } from './common.js';
 import { writeBoundary } from './place.js';
 
@@ -60,12 +60,22 @@ function listBoundary({
 function payload(response: Exclude<Response, { type: 'getServiceListBoundaryResponse' }>): string {
   switch (response.type) {
     case 'findServiceResponse':
-      return each(response.mappings, writeMapping) + (response.validation ? validation(response.validation) : '');
+      return (
+        each(response.mappings, (mapping) => prewritten.get(mapping) ?? writeMapping(mapping)) +
+        (response.validation ? validation(response.validation) : '')
+      );
     case 'getServiceBoundaryResponse':
       return writeBoundary(response.boundary);
     default:
       return textElement('serviceList', response.services.join(' '));
   }
+}
+
+const prewritten = new WeakMap<Mapping, string>();
+
+/** Writes a mapping now, for all the answers that will have this very object. */
+export function prewrite(mapping: Mapping): void {
+  prewritten.set(mapping, copy(writeMapping(mapping)));
 }
 
 function writeMapping(mapping: Mapping): string {

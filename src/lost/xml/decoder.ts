@@ -7,6 +7,7 @@ import { quote } from './text.js';
 const HEAD_BYTES = 1024;
 const NOTHING: Buffer = Buffer.alloc(0);
 const TAG_END = 0x3e;
+const USUAL_START = [...Buffer.from('<?xml version="1.0" encoding="UTF-8"')];
 
 /** Turns bytes into text as they arrive, however they are split. */
 export class Decoder {
@@ -14,7 +15,15 @@ export class Decoder {
   #encoding: 'utf-8' | TextDecoder | undefined;
   #started = false;
 
-  decode(chunk: Uint8Array, last: boolean): string {
+  write(chunk: Uint8Array): string {
+    return this.#decode(chunk, false);
+  }
+
+  end(): string {
+    return this.#encoding === 'utf-8' && this.#held.length === 0 ? '' : this.#decode(NOTHING, true);
+  }
+
+  #decode(chunk: Uint8Array, last: boolean): string {
     const bytes = this.#held.length === 0 && Buffer.isBuffer(chunk) ? chunk : Buffer.concat([this.#held, chunk]);
     this.#held = NOTHING;
     if (!this.#encoding) {
@@ -53,6 +62,7 @@ function endOfWholeLetters(bytes: Buffer): number {
 
 function encodingOf(bytes: Buffer): 'utf-8' | TextDecoder {
   const [first, second] = [bytes[0], bytes[1]];
+  if (USUAL_START.every((byte, i) => bytes[i] === byte)) return 'utf-8';
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return decoderFor('utf-16le');
   if ((first === 0xfe && second === 0xff) || first === 0) return decoderFor('utf-16be');
   const head = bytes.toString('latin1', 0, Math.min(bytes.indexOf(TAG_END) + 1, HEAD_BYTES));

@@ -1,5 +1,5 @@
 import { LostError } from '../errors.js';
-import { XML, XMLNS } from '../namespaces.js';
+import { CIVIC, GEO_SHAPE, GML, LOST, XML, XMLNS } from '../namespaces.js';
 import { escapeXml, quote } from './text.js';
 
 /** Look-ups walk the bindings. Generated documents declare a few dozen. */
@@ -15,7 +15,11 @@ export interface Scope {
 
 export const OUTERMOST: Scope = { prefix: '', namespace: '', outer: undefined, size: 0 };
 
-export function bind(outer: Scope, prefix: string, namespace: string): Scope {
+/** Frames compare namespaces all the time, which is instant for the very same string and slow for a slice. */
+const USUAL = [LOST, GML, GEO_SHAPE, CIVIC];
+
+export function bind(outer: Scope, prefix: string, written: string): Scope {
+  const namespace = USUAL.find((usual) => usual === written) ?? written;
   if (outer.size >= MAX_BINDINGS)
     throw new LostError('badRequest', `more than ${MAX_BINDINGS} namespaces are in scope`);
   const reserved = prefix === 'xmlns' || namespace === XMLNS || (prefix === 'xml') !== (namespace === XML);

@@ -22,6 +22,8 @@ export interface Element {
   /** The name as written, with its prefix. */
   readonly tag: string;
   readonly attributes: Readonly<Record<string, string | undefined>>;
+  /** Those of its attributes that declare no namespace. */
+  readonly attributeNames: readonly string[];
   readonly scope: Scope;
   readonly document: { positions: number; keep(characters: number): void };
 }
@@ -37,6 +39,7 @@ export interface Frame {
 }
 
 const SKIP: Frame = {};
+const NO_NAMES: readonly string[] = [];
 
 /** A frame that hands over the element's text. */
 export function textFrame(done: (text: string) => void): Frame {
@@ -55,6 +58,7 @@ class Parser extends SaxesParser {
 
   constructor() {
     super({ xmlns: false, defaultXMLVersion: '1.0', forceXMLVersion: true });
+    this.on('attribute', ({ name, value }) => this.document?.attribute(name, value));
     this.on('opentag', (tag) => this.document?.open(tag as SaxesTagPlain));
     this.on('closetag', () => this.document?.close());
     this.on('text', (text) => this.document?.text(text));
@@ -74,6 +78,9 @@ class Document {
   readonly #frames: Frame[];
   readonly #parser: SaxesParser;
   readonly #scopes: Scope[] = [OUTERMOST];
+  /** These two gather the start tag that is being read. Walking its attributes afterwards would cost far more. */
+  #scope = OUTERMOST;
+  #attributeNames: string[] | undefined;
   #depth = 0;
   #elements = 0;
   #kept = 0;
@@ -83,10 +90,21 @@ class Document {
     this.#parser = parser;
   }
 
+  attribute(name: string, value: string): void {
+    if (isDeclaration(name)) {
+      if (name.length > 5) checkName(name, 5);
+      this.#scope = bind(this.#scope, name.slice(6), value);
+    } else if (this.#attributeNames) this.#attributeNames.push(name);
+    else this.#attributeNames = [name];
+  }
+
   open({ name: tag, attributes }: SaxesTagPlain): void {
     if (this.#depth >= MAX_DEPTH) throw new LostError('badRequest', `elements are nested more than ${MAX_DEPTH} deep`);
     if (++this.#elements > MAX_ELEMENTS) throw new LostError('badRequest', `more than ${MAX_ELEMENTS} elements`);
-    const scope = scopeWith(this.#scopes[this.#depth], attributes);
+    const scope = this.#scope;
+    const attributeNames = this.#attributeNames ?? NO_NAMES;
+    this.#attributeNames = undefined;
+    if (attributeNames.some(hasPrefix)) checkPrefixed(attributeNames.filter(hasPrefix), scope);
     const colon = tag.indexOf(':');
     const namespace = namespaceOf(tag, colon, scope);
     const parent = this.#frames[this.#depth++];
@@ -98,6 +116,7 @@ class Document {
         name: colon < 0 ? tag : tag.slice(colon + 1),
         tag,
         attributes,
+        attributeNames,
         scope,
         document: this,
       };
@@ -117,7 +136,7 @@ class Document {
     } catch (error) {
       this.#recover(error);
     }
-    this.#depth--;
+    this.#scope = this.#scopes[--this.#depth];
   }
 
   keep(characters: number): void {
@@ -140,28 +159,17 @@ class Document {
   }
 }
 
-function scopeWith(outer: Scope, attributes: Record<string, string>): Scope {
-  let scope = outer;
-  let prefixed: string[] | undefined;
-  for (const name in attributes) {
-    if (isDeclaration(name)) {
-      if (name.length > 5) checkName(name, 5);
-      scope = bind(scope, name.slice(6), attributes[name]);
-    } else if (name.includes(':')) {
-      prefixed ??= [];
-      prefixed.push(name);
-    }
-  }
-  if (prefixed) {
-    const expand = (name: string): string => {
-      const colon = name.indexOf(':');
-      return namespaceOf(name, colon, scope) + name.slice(colon);
-    };
-    if (new Set(prefixed.map(expand)).size < prefixed.length) {
-      throw new LostError('badRequest', 'an attribute appears twice, under two prefixes');
-    }
-  }
-  return scope;
+function hasPrefix(name: string): boolean {
+  return name.includes(':');
+}
+
+function checkPrefixed(names: readonly string[], scope: Scope): void {
+  const expand = (name: string): string => {
+    const colon = name.indexOf(':');
+    return namespaceOf(name, colon, scope) + name.slice(colon);
+  };
+  if (new Set(names.map(expand)).size < names.length)
+    throw new LostError('badRequest', 'an attribute appears twice, under two prefixes');
 }
 
 function namespaceOf(name: string, colon: number, scope: Scope): string {
@@ -182,7 +190,6 @@ function checkName(name: string, colon: number): void {
 }
 
 const idle: Parser[] = [];
-const NO_BYTES = Buffer.alloc(0);
 
 /** Feeds bytes to a frame. After a throw it is of no further use. */
 export class XmlStream {
@@ -195,11 +202,11 @@ export class XmlStream {
   }
 
   write(chunk: Uint8Array): void {
-    this.#feed(this.#decoder.decode(chunk, false));
+    this.#feed(this.#decoder.write(chunk));
   }
 
   end(): void {
-    this.#feed(this.#decoder.decode(NO_BYTES, true));
+    this.#feed(this.#decoder.end());
     if (this.#length === 0) throw new LostError('badRequest', 'the body is empty');
     this.#parser.close();
     this.#parser.document = undefined;
