@@ -18,7 +18,7 @@ tests:
     interval: 1m
     input_series:
       - &up { series: 'up{job="lost-resolver",instance="a"}', values: 1x60 }
-      - series: 'lost_queries_total{type="findService",outcome="serverTimeout",served="failure",job="lost-resolver",instance="a"}'
+      - series: 'lost_queries_total{type="findService",emergency="true",outcome="serverTimeout",served="failure",job="lost-resolver",instance="a"}'
         values: 0x9 1x50
     promql_expr_test:
       - *quiet
@@ -30,7 +30,7 @@ tests:
     interval: 1m
     input_series:
       - *up
-      - series: 'lost_queries_total{type="findService",outcome="ok",served="fallback",job="lost-resolver",instance="a"}'
+      - series: 'lost_queries_total{type="findService",emergency="true",outcome="ok",served="fallback",job="lost-resolver",instance="a"}'
         values: 0x9 1x50
     promql_expr_test:
       - *quiet
@@ -90,7 +90,7 @@ tests:
     interval: 1m
     input_series:
       - *up
-      - series: 'lost_queries_total{type="findService",outcome="notFound",served="upstream",job="lost-resolver",instance="a"}'
+      - series: 'lost_queries_total{type="findService",emergency="true",outcome="notFound",served="upstream",job="lost-resolver",instance="a"}'
         values: _x10 1x50
     promql_expr_test:
       - *quiet
@@ -102,7 +102,7 @@ tests:
     interval: 1m
     input_series:
       - *up
-      - series: 'lost_queries_total{type="findService",outcome="ok",served="stale",job="lost-resolver",instance="a"}'
+      - series: 'lost_queries_total{type="findService",emergency="true",outcome="ok",served="stale",job="lost-resolver",instance="a"}'
         values: 0x9 60+60x50
     promql_expr_test:
       - *quiet
@@ -340,7 +340,7 @@ tests:
     interval: 1m
     input_series:
       - *up
-      - series: 'lost_queries_total{type="findService",outcome="loop",served="failure",job="lost-resolver",instance="a"}'
+      - series: 'lost_queries_total{type="findService",emergency="true",outcome="loop",served="failure",job="lost-resolver",instance="a"}'
         values: 7x60
     promql_expr_test:
       - { expr: ALERTS, eval_time: 2m, exp_samples: [] }

@@ -14,9 +14,9 @@ groups:
       - alert: LostCallsWithoutRoute
         expr: |
           sum by (job, instance) (
-            (lost_queries_total{type="findService", served="failure"} unless lost_queries_total{type="findService", served="failure"} offset 5m)
+            (lost_queries_total{emergency="true", served="failure"} unless lost_queries_total{emergency="true", served="failure"} offset 5m)
               and on (job, instance) (up offset 5m == 1)
-            or increase(lost_queries_total{type="findService", served="failure"}[5m])
+            or increase(lost_queries_total{emergency="true", served="failure"}[5m])
           ) > 0
         labels: { severity: critical }
         annotations:
@@ -25,9 +25,9 @@ groups:
       - alert: LostGuessedRoutes
         expr: |
           sum by (job, instance) (
-            (lost_queries_total{type="findService", served=~"last-resort|fallback"} unless lost_queries_total{type="findService", served=~"last-resort|fallback"} offset 5m)
+            (lost_queries_total{emergency="true", served=~"last-resort|fallback"} unless lost_queries_total{emergency="true", served=~"last-resort|fallback"} offset 5m)
               and on (job, instance) (up offset 5m == 1)
-            or increase(lost_queries_total{type="findService", served=~"last-resort|fallback"}[5m])
+            or increase(lost_queries_total{emergency="true", served=~"last-resort|fallback"}[5m])
           ) > 0
         labels: { severity: critical }
         annotations:
@@ -66,9 +66,9 @@ groups:
       - alert: LostPlacesNotMapped
         expr: |
           sum by (job, instance) (
-            (lost_queries_total{type="findService", outcome!~"ok|redirect", served=~"table|upstream|negative"} unless lost_queries_total{type="findService", outcome!~"ok|redirect", served=~"table|upstream|negative"} offset 5m)
+            (lost_queries_total{emergency="true", outcome!~"ok|redirect", served=~"table|upstream|negative"} unless lost_queries_total{emergency="true", outcome!~"ok|redirect", served=~"table|upstream|negative"} offset 5m)
               and on (job, instance) (up offset 5m == 1)
-            or increase(lost_queries_total{type="findService", outcome!~"ok|redirect", served=~"table|upstream|negative"}[5m])
+            or increase(lost_queries_total{emergency="true", outcome!~"ok|redirect", served=~"table|upstream|negative"}[5m])
           ) > 0
         labels: { severity: warning }
         annotations:

@@ -3,6 +3,7 @@ import { normalize } from '../location/civic.js';
 import type { Location } from '../location/location.js';
 import { withoutCallIds } from '../lost/call-ids.js';
 import type { LocatedQuery } from '../lost/messages.js';
+import { isValidation } from '../lost/messages.js';
 import { isUnder } from '../lost/services.js';
 import type { CacheOptions } from './options.js';
 
@@ -47,7 +48,7 @@ export class Question {
     this.location = query.location;
     this.service = query.service?.toLowerCase() ?? '';
     this.scope = `${query.type}|${this.service}|${trees[0].tree}`;
-    this.validation = query.type === 'findService' && query.validateLocation && query.location.kind === 'civic';
+    this.validation = isValidation(query);
     this.#extras = extrasOf(query);
     this.plain = !this.validation && this.#extras === '';
     this.emergency = isEmergency(this.service, options);

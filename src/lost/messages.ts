@@ -76,6 +76,11 @@ export interface GetBoundary extends QueryBase {
 export type LocatedQuery = FindService | ListServicesByLocation;
 export type Query = LocatedQuery | ListServices | GetBoundary;
 
+/** For a geodetic location, `validateLocation` means nothing (§8.3.5). */
+export function isValidation(query: LocatedQuery): boolean {
+  return query.type === 'findService' && query.validateLocation && query.location.kind === 'civic';
+}
+
 export interface BoundaryReference extends Extensible {
   readonly source: string;
   readonly key: string;

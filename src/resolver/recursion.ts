@@ -9,6 +9,7 @@ import type {
   LocatedQuery,
   Via,
 } from '../lost/messages.js';
+import { isValidation } from '../lost/messages.js';
 import { isHttpUrl, sameName } from '../lost/names.js';
 import { sameService } from '../lost/services.js';
 import { copy } from '../lost/xml/text.js';
@@ -81,7 +82,7 @@ export class Recursion {
   }
 
   async #descend(query: LocatedQuery, servers: readonly string[], trip: Trip): Promise<Result> {
-    const validation = query.type === 'findService' && query.validateLocation && query.location.kind === 'civic';
+    const validation = isValidation(query);
     const asked = {
       ...query,
       recursive: true,

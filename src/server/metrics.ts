@@ -2,7 +2,9 @@ import { X509Certificate } from 'node:crypto';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import type { Assembly } from '../assemble.js';
 import { FLEET_STATES } from '../cache/events.js';
+import { isEmergency } from '../cache/question.js';
 import type { Settings } from '../config/load.js';
+import { isValidation } from '../lost/messages.js';
 import type { ResolverEvent } from '../resolver/trace.js';
 import type { UpstreamStep } from '../upstream/upstream.js';
 import type { Exchange, Shed } from './lost-app.js';
@@ -24,7 +26,8 @@ export interface Watched {
 export class Metrics {
   readonly registry = new Registry();
   readonly #servers = new ServerLabels();
-  readonly #queries = this.#counter('queries_total', 'Queries, each once.', ['type', 'outcome', 'served']);
+  #services: { readonly areaServices: readonly string[] } = { areaServices: [] };
+  readonly #queries = this.#counter('queries_total', 'Queries, each once.', ['type', 'emergency', 'outcome', 'served']);
   readonly #queryTime = this.#histogram('query_duration_seconds', "From a query's last byte to our answer.", [
     'served',
   ]);
@@ -72,9 +75,9 @@ export class Metrics {
   constructor() {
     // An alert on a rise cannot see the first event of a series that did not exist before it.
     for (const served of ['stale', 'last-resort', 'fallback'])
-      this.#queries.inc({ type: 'findService', outcome: 'ok', served }, 0);
+      this.#queries.inc({ type: 'findService', emergency: 'true', outcome: 'ok', served }, 0);
     for (const outcome of ['serverError', 'serverTimeout'])
-      this.#queries.inc({ type: 'findService', outcome, served: 'failure' }, 0);
+      this.#queries.inc({ type: 'findService', emergency: 'true', outcome, served: 'failure' }, 0);
     for (const result of ['ok', 'failed']) this.#reloads.inc({ result }, 0);
     for (const action of ['read', 'write']) this.#snapshots.inc({ action, result: 'failed' }, 0);
     this.#trials.inc({ verdict: 'failed' }, 0);
@@ -84,6 +87,7 @@ export class Metrics {
   /** Adds what is read when scraped. */
   watch({ assembly: { cache, resolver, upstream }, config, connections, droppedLines }: Watched): void {
     const { fleet } = cache;
+    this.#services = cache.options;
     collectDefaultMetrics({ register: this.registry, prefix: 'lost_', eventLoopMonitoringPrecision: 20 });
     this.#gauge('cache_entries', 'Entries in memory.', ['kind'], (gauge) => {
       for (const [kind, count] of Object.entries(cache.usage().entries)) gauge.set({ kind }, count);
@@ -131,7 +135,14 @@ export class Metrics {
 
   exchange({ query, answer, rule, steps, ms }: Exchange): void {
     for (const step of steps) if (step.step === 'redis') this.#redisLookups.inc({ result: step.result });
-    this.#queries.inc({ type: query?.type ?? 'unreadable', outcome: outcomeOf(answer), served: rule });
+    const isCall =
+      query?.type === 'findService' && !isValidation(query) && isEmergency(query.service.toLowerCase(), this.#services);
+    this.#queries.inc({
+      type: query?.type ?? 'unreadable',
+      emergency: isCall ? 'true' : 'false',
+      outcome: outcomeOf(answer),
+      served: rule,
+    });
     this.#queryTime.observe({ served: rule }, ms / 1000);
   }
 

@@ -53,11 +53,13 @@ test('a web page from elsewhere is not let in', async () => {
 test('the metrics count each query once, and tell why answers were no areas', async () => {
   const { ask, admin } = await service();
   for (const place of [farm, mill, mill, abroad]) await ask(place);
+  await ask(farm, { service: 'urn:service:food' });
   const lines = (await admin('GET', '/metrics')).text.split('\n');
   expect(lines.filter((line) => line.startsWith('lost_queries_total') && !line.endsWith(' 0')).sort()).toEqual([
-    'lost_queries_total{type="findService",outcome="notFound",served="upstream"} 1',
-    'lost_queries_total{type="findService",outcome="ok",served="area"} 2',
-    'lost_queries_total{type="findService",outcome="ok",served="upstream"} 1',
+    'lost_queries_total{type="findService",emergency="false",outcome="serviceNotImplemented",served="upstream"} 1',
+    'lost_queries_total{type="findService",emergency="true",outcome="notFound",served="upstream"} 1',
+    'lost_queries_total{type="findService",emergency="true",outcome="ok",served="area"} 2',
+    'lost_queries_total{type="findService",emergency="true",outcome="ok",served="upstream"} 1',
   ]);
   expect(lines).toEqual(
     expect.arrayContaining([
