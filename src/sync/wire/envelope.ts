@@ -32,7 +32,7 @@ export interface Envelope {
 /** Throws a LostError. */
 export function readEnvelope(chunks: readonly Uint8Array[]): Envelope {
   const decoder = new Decoder();
-  const text = chunks.map((chunk) => decoder.decode(chunk, false)).join('') + decoder.decode(new Uint8Array(), true);
+  const text = chunks.map((chunk) => decoder.write(chunk)).join('') + decoder.end();
   let envelope: Envelope | undefined;
   let inside: string | undefined;
 
