@@ -15,6 +15,9 @@ import { Refused } from './refusal.js';
 import { SYNC_MEDIA_TYPE } from './wire/names.js';
 import type { Pieces } from './wire/write.js';
 
+/** Until a call has failed, a silent peer's expired records are no last resort. That must not take `sync.timeout`. */
+const CONNECT_MS = 10_000;
+
 /** The peer gave no answer of LoST-Sync. */
 export class Unreachable extends Error {
   /** The HTTP status, if there was one. */
@@ -64,7 +67,11 @@ export class Caller {
   async #post(pieces: Pieces, signal: AbortSignal): Promise<Uint8Array[]> {
     const { token } = this.#peer;
     const length = await inSlices(this.#clock, lengthOf(pieces));
-    const { client, socket } = await this.#connections.open(this.#url, false, signal);
+    const { client, socket } = await withDeadline(this.#clock, CONNECT_MS, signal, (connecting) =>
+      this.#connections.open(this.#url, false, connecting).catch((error: unknown) => {
+        throw connecting.aborted ? new Unreachable('no connection was made in time') : error;
+      }),
+    );
     try {
       const { statusCode, body } = await client.request({
         method: 'POST',
