@@ -213,7 +213,8 @@ export class Learner {
       const agreed = heard.every((answer) => isEvidence(answer) && gives(answer, route));
       const verdict = !agreed ? 'failed' : points.length > 0 && heard.length === points.length ? 'passed' : 'open';
       this.#report({ event: 'trial', source, verdict });
-      if (verdict !== 'open') trials.end(claim);
+      // One that was dropped for want of room has cost upstream nothing, so the next miss may begin it.
+      if (verdict !== 'open' || answers.length === 0) trials.end(claim);
       if (verdict === 'failed') trials.fail(source, this.#clock.now());
       if (verdict !== 'passed') return [];
       trials.pass(claim);

@@ -9,6 +9,8 @@ import type { Job } from './trace.js';
 
 /** The answer to an overlap check may overlap in turn. A server that never repeats itself must not keep us asking. */
 const MAX_GENERATIONS = 3;
+/** A cold cache wants a trial for many of its misses, at eight queries each. They must not take the callers' CPU. */
+const MAX_TRIALS = 8;
 
 type WantOf<Name> = Extract<Want, { want: Name }>;
 
@@ -18,6 +20,8 @@ export class Background {
   readonly #flights: Flights;
   readonly #timeout: number;
   readonly #fetches = new Map<string, Promise<Answer | undefined>>();
+
+  #trials = 0;
 
   constructor(parts: FlightParts, flights: Flights, timeout: number) {
     this.#parts = parts;
@@ -57,7 +61,8 @@ export class Background {
   /** Asks about as many points at once as there is room for. None of the answers is kept. */
   async #try(errand: Errand, { points, settle }: WantOf<'trial'>): Promise<readonly Want[]> {
     const answers: Answer[] = [];
-    while (answers.length < points.length) {
+    const admitted = ++this.#trials <= MAX_TRIALS;
+    while (admitted && answers.length < points.length) {
       const round = points.slice(answers.length).flatMap((point) => {
         const { query, trees } = this.#about(errand, point);
         return this.#withRoom((trip) => this.#parts.recursion.ask(query, trees, trip)) ?? [];
@@ -65,6 +70,7 @@ export class Background {
       if (round.length === 0) break;
       for (const { answer } of await Promise.all(round)) answers.push(answer);
     }
+    this.#trials--;
     this.#parts.report({ event: 'background', job: 'trial', dropped: answers.length < points.length });
     return settle(answers);
   }

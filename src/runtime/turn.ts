@@ -1,15 +1,26 @@
+/** A turn this long means that more work arrives than gets done. */
+const SLOW_TURN_MS = 10;
+const BEHIND_MS = 1000;
+
 let turn: Promise<void> | undefined;
+let slowAt = -Infinity;
 
 /**
  * Resolves once all input that is ready has been read. Those who wait go on together, step by step, so each step's
  * code stays in the processor's cache, and each client is woken once for all its answers.
  */
-export function endOfTurn(): Promise<void> {
+export function endOfTurn(now: number): Promise<void> {
   turn ??= new Promise((resolve) =>
     setImmediate(() => {
       turn = undefined;
+      if (performance.now() - now > SLOW_TURN_MS) slowAt = now;
       resolve();
     }),
   );
   return turn;
+}
+
+/** Whether a turn of the last second was slow. Both take `now` from `performance.now()`. */
+export function isBehind(now: number): boolean {
+  return now - slowAt < BEHIND_MS;
 }

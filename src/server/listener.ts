@@ -16,8 +16,8 @@ const KEEP_ALIVE_MS = 75_000;
 /** When stopping, a connection that has just been opened gets this long to send its query. */
 const SWEEP_MS = 100;
 const DEFAULT_CONNECTIONS = 1024;
-/** Connections that wait to be accepted. Node's 511 overflow when every worker of a proxy connects at once. */
-const BACKLOG = 4096;
+/** Connections that wait to be accepted: a burst from several proxies. A longer queue would only hold callers who have left. */
+const BACKLOG = 1024;
 
 export interface Address {
   readonly host: string;
@@ -53,12 +53,7 @@ const CAUSES: Readonly<Record<string, string>> = {
 export async function listen(app: App, { host, port }: Address, options: ListenOptions = {}): Promise<Listener> {
   const { tls, onShed = () => {}, onHandshakeError = () => {} } = options;
   const connections = new Connections(options.connections ?? DEFAULT_CONNECTIONS, onShed);
-  // By default the adapter replaces the global Request and Response, and cuts off a client that is still sending.
-  const serve = getRequestListener(app.fetch, {
-    overrideGlobalObjects: false,
-    autoCleanupIncoming: false,
-    hostname: 'localhost',
-  });
+  const serve = listenerOf(app);
   const onRequest: RequestListener = (request, response) =>
     connections.use(request, response) && serve(request, response);
   const times = {
@@ -97,6 +92,16 @@ export async function listen(app: App, { host, port }: Address, options: ListenO
       clearTimeout(cutOff);
     },
   };
+}
+
+function listenerOf({ fetch, onPost }: App): RequestListener {
+  // By default the adapter replaces the global Request and Response, and cuts off a client that is still sending.
+  const route = getRequestListener(fetch, {
+    overrideGlobalObjects: false,
+    autoCleanupIncoming: false,
+    hostname: 'localhost',
+  });
+  return (request, response) => (onPost && request.method === 'POST' ? onPost : route)(request, response);
 }
 
 function secure(tls: Tls): Tls & { minVersion: 'TLSv1.2'; honorCipherOrder: true } {

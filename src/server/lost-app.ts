@@ -1,3 +1,4 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import type { HttpBindings } from '@hono/node-server';
 import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
@@ -7,7 +8,7 @@ import type { Query } from '../lost/messages.js';
 
 import type { Report, Resolution } from '../resolver/trace.js';
 import { ByteBudget } from '../runtime/byte-budget.js';
-import { endOfTurn } from '../runtime/turn.js';
+import { endOfTurn, isBehind } from '../runtime/turn.js';
 import { cacheStatus } from './cache-status.js';
 import { addHealthRoutes } from './health.js';
 import { type Body, readBody } from './request-body.js';
@@ -26,7 +27,7 @@ export interface Exchange extends Resolution {
 }
 
 /** Why something was turned away without a LoST answer. */
-export type Shed = 'too-large' | 'crowded-out' | 'slow-reader' | 'connections' | 'handshake';
+export type Shed = 'too-large' | 'crowded-out' | 'abandoned' | 'slow-reader' | 'connections' | 'handshake';
 
 export interface LostAppParts {
   readonly resolver: { readonly name: string; resolve(query: Query): Promise<Resolution> };
@@ -38,11 +39,14 @@ export interface LostAppParts {
   readonly report: Report;
 }
 
-export type App = Hono<{ Bindings: HttpBindings }>;
+export type App = Hono<{ Bindings: HttpBindings }> & {
+  /** Does what the app does for any POST. Going round the router and the adapter saves a tenth of a hit's cost. */
+  readonly onPost?: (incoming: IncomingMessage, outgoing: ServerResponse) => void;
+};
 
 const FORBIDDEN: Body = { error: new LostError('forbidden', "this address is not among the resolver's clients") };
 
-/** The port that clients ask. It has no middleware, which would cost Hono's fast path. */
+/** The port that clients ask. */
 export function lostApp(parts: LostAppParts): App {
   const { resolver, requestBytes, isReady, mayAsk = () => true, onExchange, onShed = () => {}, report } = parts;
   const { name } = resolver;
@@ -57,37 +61,51 @@ export function lostApp(parts: LostAppParts): App {
     return { answer, rule: 'refused', steps: [] };
   };
 
-  const app: App = new Hono();
-  app.post('*', async (c) => {
-    const { incoming, outgoing } = c.env;
-    const client = incoming.socket.remoteAddress;
-    const reading = mayAsk(incoming.socket) ? readBody(incoming, requestBytes, budget) : undefined;
+  const answerOne = async (incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> => {
+    const { socket } = incoming;
+    const client = socket.remoteAddress;
+    const reading = mayAsk(socket) ? readBody(incoming, requestBytes, budget) : undefined;
     try {
       const body = reading ? await reading.body : FORBIDDEN;
-      if (body === 'broken-off') return RESPONSE_ALREADY_SENT;
+      if (body === 'broken-off') return;
       if (typeof body === 'string') {
         onShed(body);
-        if (body === 'too-large') return c.text(`The request is over the limit of ${requestBytes} bytes.\n`, 413);
-        return c.text('Too many large requests are being read. Try again.\n', 503, { 'Retry-After': '1' });
+        if (body === 'too-large')
+          return sendText(outgoing, 413, `The request is over the limit of ${requestBytes} bytes.`);
+        return sendText(
+          outgoing.setHeader('Retry-After', 1),
+          503,
+          'Too many large requests are being read. Try again.',
+        );
       }
 
       const started = performance.now();
-      await endOfTurn();
+      await endOfTurn(started);
+      // Under overload, connections wait to be accepted until their clients give up. Answering those would keep the
+      // queue long for ever. That a client has hung up shows one turn after its request.
+      if (isBehind(started) && socket.bytesWritten === 0) await endOfTurn(performance.now());
+      if (!socket.writable) return onShed('abandoned');
+
       const query = 'query' in body ? body.query : undefined;
       const resolution = 'query' in body ? await resolver.resolve(body.query).catch(refusal) : refusal(body.error);
       const { answer, rule, steps } = resolution;
       sender.send(outgoing, answer, cacheStatus(name, resolution), !isReady());
       onExchange({ answer, rule, steps, query, client, ms: performance.now() - started });
-      return RESPONSE_ALREADY_SENT;
+    } catch (error) {
+      report({ event: 'fault', error });
+      if (!outgoing.headersSent) sendText(outgoing, 500, 'A fault in the resolver; see its log.');
     } finally {
       reading?.release();
     }
-  });
+  };
+
+  const app: App = Object.assign(new Hono<{ Bindings: HttpBindings }>(), { onPost: answerOne });
+  app.post('*', (c) => answerOne(c.env.incoming, c.env.outgoing).then(() => RESPONSE_ALREADY_SENT));
   addHealthRoutes(app, isReady);
   app.notFound((c) => c.text('This is a LoST server (RFC 5222). Send a query with POST.\n', 405, { Allow: 'POST' }));
-  app.onError((error, c) => {
-    report({ event: 'fault', error });
-    return c.env.outgoing.headersSent ? RESPONSE_ALREADY_SENT : c.text('A fault in the resolver; see its log.\n', 500);
-  });
   return app;
+}
+
+function sendText(outgoing: ServerResponse, status: number, text: string): void {
+  outgoing.writeHead(status, { 'Content-Type': 'text/plain; charset=utf-8' }).end(`${text}\n`);
 }

@@ -202,3 +202,17 @@ test("a tree's notFound ends its area at once, however long the next tree takes"
   now(says('notFound'));
   expect((await ask(mill)).uri).toBe(POLICE);
 });
+
+test('only eight trials run at once, and the next miss begins one that found no room', async () => {
+  const strip = (asked) => {
+    const south = Math.floor(asked.query.location.at.lat);
+    return slowly(10, maps(polygon(rectangle(south, 0, south + 1, 1)), `sip:${south}@psap.example`))(asked);
+  };
+  const { ask, askAll, clock, cache } = await world(strip, RARELY);
+  await askAll(Array.from({ length: 9 }, (_, i) => point(i + 0.5, 0.5)));
+  await clock.advance(100);
+  expect(cache.usage().entries.area).toBe(8);
+  await ask(point(8.6, 0.5));
+  await clock.advance(100);
+  expect(cache.usage().entries.area).toBe(9);
+});
