@@ -27,6 +27,8 @@ export interface Fetched {
 /** Something that the cache wants asked of the question's first tree. */
 export type Want =
   | { readonly want: 'overlap'; readonly location: Location }
+  /** What it will want once it has heard from the fleet. */
+  | { readonly want: 'later'; readonly wants: Promise<readonly Want[]> }
   | {
       readonly want: 'boundary';
       readonly reference: BoundaryReference;
@@ -52,7 +54,7 @@ const UNDATED_LIST_MS = 3600_000;
 /** Takes in upstream's answers: what they disprove, what is kept of them, and what should be checked. */
 export class Learner {
   /** Is told all that is learned here. */
-  fleet: Pick<Fleet, 'share' | 'end' | 'announce'> | undefined;
+  fleet: Pick<Fleet, 'share' | 'end' | 'announce' | 'rivalsOf'> | undefined;
   readonly #options: CacheOptions;
   readonly #clock: Clock;
   readonly #holdings: Holdings;
@@ -96,6 +98,11 @@ export class Learner {
     // Another node's clock may be ahead, and no answer of ours could then count as later.
     const entry = this.#holdings.admit({ ...stored, fetched: Math.min(stored.fetched, this.#clock.now()) });
     return entry?.kind === 'area' && !held ? this.#overlapsOf(entry) : [];
+  }
+
+  #checkAgainst(area: Entry, rivals: readonly Stored[]): Want[] {
+    for (const rival of rivals) this.adopt(rival);
+    return rivals.length > 0 && this.#holdings.memory.has(area) ? this.#overlapsOf(area) : [];
   }
 
   #overlapsOf(area: Entry): Want[] {
@@ -167,6 +174,8 @@ export class Learner {
     const wants: Want[] = [];
     if (stored?.kind === 'area' && !wasArea) {
       wants.push(...this.#overlapsOf(stored));
+      const rivals = isPlaced(stored) && this.fleet?.rivalsOf(stored);
+      if (rivals) wants.push({ want: 'later', wants: rivals.then((entries) => this.#checkAgainst(stored, entries)) });
     } else if (stored && gist.reference && grading.reason === 'boundary-pending') {
       wants.push(this.#wantBoundary(question, fetched, gist.reference, stored));
     } else if (stored && boundary && grading.reason === 'awaiting-trial' && !trials.isRunning(claim, now)) {
@@ -232,15 +241,16 @@ function referenceName(question: Question, { source, key }: BoundaryReference, r
   return digest(`${question.scope}\n${source}\n${key}\n${route}`);
 }
 
-/** Leaves out what belongs to the one caller who asked. */
+/** Leaves out what belongs to the one caller who asked. A server's words about an answer may repeat the location. */
 function forOthers(answer: Answer, question: Question): Answer {
   const extensions = withoutCallIds(answer.extensions);
-  if (answer.type === 'listServicesByLocationResponse') return { ...answer, extensions, locationUsed: undefined };
-  if (answer.type !== 'findServiceResponse') return { ...answer, extensions };
-  return {
-    ...answer,
-    extensions,
-    locationUsed: undefined,
-    validation: question.validation ? answer.validation : undefined,
-  };
+  if (answer.type !== 'findServiceResponse' && answer.type !== 'listServicesByLocationResponse')
+    return { ...answer, extensions };
+  const warnings = answer.warnings
+    .map(({ source, exceptions }) => ({ source, exceptions: exceptions.map(({ kind }) => ({ kind })) }))
+    .filter(({ exceptions }) => exceptions.length > 0);
+  const common = { extensions, warnings, locationUsed: undefined };
+  if (answer.type === 'listServicesByLocationResponse') return { ...answer, ...common };
+  const mappings = answer.mappings.map((mapping) => (mapping.message ? { ...mapping, message: undefined } : mapping));
+  return { ...answer, ...common, mappings, validation: question.validation ? answer.validation : undefined };
 }

@@ -41,8 +41,9 @@ export function parseYaml(text: string, file: string): Yaml {
   if (problems.any) throw problems.toError();
   try {
     return { data: document.toJS(), locate };
-  } catch (error) {
-    problems.at([], `${(error as Error).message}; a value that starts with * needs quotes`);
+  } catch {
+    // The parser's words would repeat the value, which may be a password.
+    problems.at([], 'an alias has no anchor, or expands too far; a value that starts with * needs quotes');
     throw problems.toError();
   }
 }
@@ -52,6 +53,8 @@ function causeOf({ code, message }: YAMLError, line: string): string {
   if (code === 'DUPLICATE_KEY') return 'this key is given twice';
   if (/^ *\t/.test(line)) return 'this line is indented with a tab; YAML takes only spaces';
   if (line.includes('\u00a0')) return 'this line has a no-break space, as pasted text often does; type a plain one';
+  if (/password|token|secret|:\/\/.*@/i.test(line))
+    return 'this line is not valid YAML; a secret with special characters, or a variable inside { }, needs quotes';
   if (/[[{].*\$\{/.test(line)) return `${message}; inside { } or [ ], a variable needs quotes`;
   if (/\[[\da-f:]+\]:\d/i.test(line)) return `${message}; an IPv6 address in brackets needs quotes`;
   return message;

@@ -41,7 +41,12 @@ export class Background {
         if (generation < MAX_GENERATIONS) this.#ask('overlap', this.#about(errand, want.location), generation + 1);
         continue;
       }
-      (want.want === 'trial' ? this.#try(errand, want) : this.#fetch(errand, want, target))
+      (want.want === 'later'
+        ? want.wants
+        : want.want === 'trial'
+          ? this.#try(errand, want)
+          : this.#fetch(errand, want, target)
+      )
         .then((more) => this.take(errand, more, target, generation))
         .catch((error: unknown) => this.#parts.report({ event: 'fault', error }));
     }

@@ -3,6 +3,7 @@ export class Capacity {
   readonly #limit: number;
   #used = 0;
   #minor = 0;
+  #minorWaiting = 0;
 
   constructor(limit: number) {
     this.#limit = limit;
@@ -10,6 +11,13 @@ export class Capacity {
 
   get used(): number {
     return this.#used;
+  }
+
+  /** A place for a caller of another service, who holds a connection even while it shares a query. */
+  wait(): (() => void) | undefined {
+    if (this.#minorWaiting >= this.#limit) return undefined;
+    this.#minorWaiting++;
+    return () => void this.#minorWaiting--;
   }
 
   /** The way to give the place back, or undefined if there is none. */

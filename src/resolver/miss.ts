@@ -38,6 +38,12 @@ export class Miss {
   }
 
   async serve(found: Found): Promise<Served> {
+    if (this.#errand.question.emergency) return this.#ask(found);
+    const leave = this.#parts.capacity.wait();
+    return leave ? this.#ask(found).finally(leave) : this.#overloaded();
+  }
+
+  async #ask(found: Found): Promise<Served> {
     const { flights, cache } = this.#parts;
     const { question } = this.#errand;
     this.#found = found;
@@ -67,7 +73,7 @@ export class Miss {
       if (!cutShort || this.#deadline - this.#now() < this.#parts.timeout / 4) return this.#outcomeOf(shared);
     }
     const own = this.#start();
-    if (!own) return this.#afterFailure(this.#error('serverError', 'too many queries are upstream'));
+    if (!own) return this.#overloaded();
     return (await this.#standInFor(own)) ?? this.#outcomeOf(own);
   }
 
@@ -115,6 +121,10 @@ export class Miss {
     }
     this.#steps.push(...flight.steps);
     return served;
+  }
+
+  #overloaded(): Served {
+    return this.#afterFailure(this.#error('serverError', 'too many queries are upstream'));
   }
 
   #afterFailure(answer: Answer): Served {

@@ -1,6 +1,7 @@
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { Assembly } from '../assemble.js';
+import { TooManyFlushes } from '../cache/fleet/fleet.js';
 import type { Report } from '../resolver/trace.js';
 import type { Clock } from '../runtime/clock.js';
 import { adminGuard } from './admin-guard.js';
@@ -38,6 +39,7 @@ export function adminApp({ assembly, clock, metrics, token, reload, isReady, rep
   app.notFound((c) => c.json({ error: 'there is no such route on the admin port' }, 404));
   app.onError((error, c) => {
     if (error instanceof HTTPException) return c.json({ error: error.message }, error.status);
+    if (error instanceof TooManyFlushes) return c.json({ error: error.message }, 503);
     report({ event: 'fault', error });
     return c.json({ error: 'a fault in the resolver; see its log' }, 500);
   });

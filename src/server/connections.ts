@@ -3,8 +3,6 @@ import type { Socket } from 'node:net';
 
 /** No LoST client pipelines. One that does must not queue queries without end. */
 const MAX_PIPELINED = 8;
-/** How many of the least recently used connections are looked at for one that is not waiting for an answer. */
-const MAX_SEARCH = 64;
 
 interface Connection {
   readonly socket: Socket;
@@ -63,9 +61,9 @@ export class Connections {
   }
 
   #evict(): boolean {
-    let looked = 0;
+    let left = this.#byPeer.size;
     for (const [peer, connection] of this.#byPeer) {
-      if (++looked > MAX_SEARCH) break;
+      if (left-- === 0) break;
       this.#byPeer.delete(peer);
       if (connection.latest?.complete) {
         this.#byPeer.set(peer, connection);

@@ -1,5 +1,6 @@
 import { createWriteStream, fstatSync } from 'node:fs';
 import type { Writable } from 'node:stream';
+import { isatty } from 'node:tty';
 
 /** Some ten thousand lines, for a reader that pauses. Past it, lines are dropped. */
 const MAX_WAITING = 4 * 2 ** 20;
@@ -50,5 +51,8 @@ export class LogOutput {
 /** Node writes to a pipe without waiting, but would stop the process for a paused terminal or a disk that hangs. */
 export function standardOutput(): Writable {
   const stats = fstatSync(1);
+  // A thread that waits for a paused terminal would keep the process from exiting. Node has no public way to this.
+  const terminal = isatty(1) && (process.stdout as { _handle?: { setBlocking?(blocking: boolean): number } })._handle;
+  if (terminal && terminal.setBlocking?.(false) === 0) return process.stdout;
   return stats.isFIFO() || stats.isSocket() ? process.stdout : createWriteStream('', { fd: 1, autoClose: false });
 }

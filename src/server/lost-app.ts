@@ -14,7 +14,9 @@ import { addHealthRoutes } from './health.js';
 import { type Body, readBody } from './request-body.js';
 import { Sender } from './sender.js';
 
-/** For all requests that are being read or answered: thousands of real ones, or a few of the largest. */
+/** Nearly every real query is smaller. The limit on connections bounds these. */
+const SMALL_REQUEST_BYTES = 4096;
+/** For all larger requests that are being read or answered. */
 const READING_BYTES = 8 * 2 ** 20;
 
 /** One query and what became of it. */
@@ -50,7 +52,7 @@ const FORBIDDEN: Body = { error: new LostError('forbidden', "this address is not
 export function lostApp(parts: LostAppParts): App {
   const { resolver, requestBytes, isReady, mayAsk = () => true, onExchange, onShed = () => {}, report } = parts;
   const { name } = resolver;
-  const budget = new ByteBudget(READING_BYTES + requestBytes);
+  const budget = new ByteBudget(READING_BYTES + requestBytes, SMALL_REQUEST_BYTES);
   const sender = new Sender(name, () => onShed('slow-reader'));
   const refusal = (error: unknown): Resolution => {
     const known = error instanceof LostError;

@@ -205,3 +205,12 @@ test('a boundary that arrives late does not revive an answer that a newer one en
   await clock.advance(500);
   expect(cache.usage().entries.area).toBe(0);
 });
+
+test("a server's words about one caller do not reach the next", async () => {
+  const { ask } = await world(
+    maps(COUNTY, SHERIFF, { warning: 'serviceSubstitution', message: { text: 'scripted', lang: 'en' } }),
+  );
+  expect(JSON.stringify((await ask(farm)).answer)).toContain('scripted');
+  const again = await ask(farm);
+  expect([again.warnings, JSON.stringify(again.answer).includes('scripted')]).toEqual([['serviceSubstitution'], false]);
+});

@@ -59,3 +59,15 @@ test('the demo answers the request that it prints, and the next caller in the co
   demo.child.kill('SIGINT');
   expect((await demo.ended).code).toBe(0);
 });
+
+test.each(['*hunter2', '!hunter2', '>hunter2', '"hunter2\\q"'])(
+  'the unquoted secret %s is refused without being repeated',
+  async (secret) => {
+    const { code, stdout } = await cli(
+      'check',
+      '--config',
+      configFile(`name: a.example\ncoverage: [{ server: b.example }]\nadmin:\n  token: ${secret}\n`),
+    );
+    expect([code, stdout.includes('quotes'), stdout.includes('hunter2')]).toEqual([1, true, false]);
+  },
+);

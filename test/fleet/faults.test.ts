@@ -158,6 +158,7 @@ test('an area from the store that overlaps one in memory is checked', async () =
   const script = (asked) =>
     (region(TOWN).holds(asked.query.location) ? maps(TOWN, POLICE) : maps(COUNTY, SHERIFF))(asked);
   const [one, two] = [await join(script), await join(script)];
+  two.link.fault = 'full';
   await two.ask(square);
   await one.ask(farm);
   await two.ask(mill);
@@ -174,4 +175,54 @@ test("nothing in the store repeats a caller's location", async () => {
   await ask(address({ country: 'IS', RD: 'Secret Lane', HNO: '1' }));
   expect(store.values.size).toBe(2);
   expect(JSON.stringify([...store.values, ...store.lists.keys()])).not.toMatch(/12\.3456|secret/i);
+});
+
+test.each([
+  ['the town', square, farm],
+  ['the county', farm, square],
+])('a county that lacks its hole is caught although another node learned %s', async (_, first, second) => {
+  const { join, clock } = fleet();
+  const script = (asked) =>
+    (region(TOWN).holds(asked.query.location) ? maps(TOWN, POLICE) : maps(COUNTY, SHERIFF))(asked);
+  const [one, two] = [await join(script), await join(script)];
+  await two.ask(first);
+  const { members } = one.link;
+  // The second caller's own lookup finds nothing, as when both ask at the same moment.
+  let blind = 9;
+  one.link.members = (...args) => (blind-- > 0 ? Promise.resolve([]) : members(...args));
+  await one.ask(second);
+  await clock.advance(200);
+  for (const { ask } of [one, await join(script)]) expect((await ask(point(10.75, 20.75))).uri).toBe(POLICE);
+});
+
+test('after a rollback, entries stay expired even while the store refuses the notice of it', async () => {
+  const { join, clock, store } = fleet();
+  const one = await join(maps(COUNTY, SHERIFF));
+  await one.ask(farm);
+  one.cache.flush({ sourceId: 'other' });
+  await clock.advance(200);
+  one.link.fault = 'full';
+  one.now(maps(COUNTY, POLICE));
+  store.rollBack(1);
+  await clock.advance(200);
+  expect((await one.ask(mill)).uri).toBe(POLICE);
+  expect((await one.ask(farm)).rule).toBe('area');
+  one.link.fault = undefined;
+  await clock.advance(6000);
+  expect(one.cache.fleet.state).toBe('up');
+});
+
+test('a burst on a cold node fetches the boundary once', async () => {
+  const { join } = fleet();
+  await (await join(maps(COUNTY, SHERIFF))).ask(farm);
+  const { askAll, link } = await join(refusing, {}, () => 5);
+  expect(new Set((await askAll(Array(20).fill(mill))).map(({ rule }) => rule))).toEqual(new Set(['area']));
+  expect(link.calls.filter(({ key }) => key.includes(':boundary:'))).toHaveLength(1);
+});
+
+test('a flush that cannot be held for the store is refused, not widened', async () => {
+  const { cache, link } = await fleet().join(refusing);
+  link.fault = 'cut';
+  for (let i = 0; i < 1000; i++) cache.flush({ sourceId: String(i) });
+  expect(() => cache.flush({ sourceId: 'more' })).toThrow(/wait for Redis/);
 });

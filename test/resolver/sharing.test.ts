@@ -105,3 +105,10 @@ test('background work is dropped when there is no room', async () => {
   expect(events).toContainEqual({ event: 'background', job: 'audit', dropped: true });
   expect(forest.asked).toHaveLength(1);
 });
+
+test('callers of other services cannot wait in any number, even for one shared query', async () => {
+  const { askAll } = await world(silent, { limits: { inFlight: 4 } });
+  expect((await askAll(Array(6).fill(farm), { service: 'urn:service:food' })).map(({ ms }) => ms)).toEqual([
+    2000, 2000, 2000, 2000, 0, 0,
+  ]);
+});

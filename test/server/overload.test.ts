@@ -48,6 +48,16 @@ test('when bytes run out the largest message goes, unless it is already being an
   expect(budget.used).toBe(0);
 });
 
+test('small messages get through while pinned ones hold the whole budget', () => {
+  const budget = new ByteBudget(100, 10);
+  const evicted = [];
+  const [pinned, small] = ['pinned', 'small'].map((name) => budget.open(() => evicted.push(name)));
+  pinned.hold(100);
+  pinned.pin();
+  small.hold(10);
+  expect(evicted).toEqual([]);
+});
+
 test('at the limit of connections an idler makes room, and a caller who waits for upstream does not', async () => {
   const waiting = [];
   const servers = await upstream((_, response) => waiting.push(response));

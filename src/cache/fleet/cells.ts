@@ -11,6 +11,8 @@ const CELL_SIZES = [1 / 256, 1 / 64, 1 / 16, 1 / 4, 1, 4, 16, 64, 256];
 const DISTRICTS = ['PC', 'A3', 'A2'];
 /** A boundary of more addresses than this is found by the first of them only. */
 const MAX_ADDRESSES = 256;
+/** Cells read around a new area. In a county that reaches towns of two kilometres or so. */
+const MAX_SURVEYED = 192;
 
 export interface Listing {
   readonly cell: string;
@@ -34,6 +36,31 @@ export function cellsAt(location: Location): string[] {
   );
 }
 
+/** Where areas are listed that may lie in or around the region: on every grid, from the coarsest, as far as the budget goes. */
+export function cellsAround({ boxes, addresses }: Region): string[] {
+  const cells = new Set(addresses.slice(0, MAX_SURVEYED / 16).flatMap(cellsAt));
+  for (let level = CELL_SIZES.length - 1; level >= 0; level--) {
+    const more = boxes.flatMap((box) => cellsOf(box, level));
+    if (cells.size + more.length > MAX_SURVEYED) break;
+    for (const cell of more) cells.add(cell);
+  }
+  return [...cells];
+}
+
+/** Whether the middle of either lies in the other, as far as a hint can tell. Mere neighbours seldom do. */
+export function mayDispute(hint: string, { boxes, addresses }: Region): boolean {
+  const [west, south, east, north] = hint.split(',').map(Number);
+  const holds = (outer: Box, inner: Box): boolean => {
+    const [lon, lat] = [(inner.west + inner.east) / 2, (inner.south + inner.north) / 2];
+    return outer.west <= lon && lon <= outer.east && outer.south <= lat && lat <= outer.north;
+  };
+  const theirs = { west, south, east, north };
+  return (
+    boxes.some((ours) => holds(ours, theirs) || holds(theirs, ours)) ||
+    addresses.slice(0, MAX_SURVEYED / 16).some((address) => fitOf(hint, address) !== undefined)
+  );
+}
+
 /** How narrowly the hint holds the location, the narrowest lowest; undefined if it does not. */
 export function fitOf(hint: string, location: Location): number | undefined {
   if (location.kind === 'civic') {
@@ -45,18 +72,21 @@ export function fitOf(hint: string, location: Location): number | undefined {
   return west <= lon && lon <= east && south <= lat && lat <= north ? (east - west) * (north - south) : undefined;
 }
 
-function boxListings({ west, south, east, north }: Box): Listing[] {
+function boxListings(box: Box): Listing[] {
+  const { west, south, east, north } = box;
   const extent = Math.max(east - west, north - south);
   const level = CELL_SIZES.findLastIndex((_, i) => i === 0 || CELL_SIZES[i - 1] < extent);
+  const outward = [Math.floor(west * 1e4), Math.floor(south * 1e4), Math.ceil(east * 1e4), Math.ceil(north * 1e4)];
+  const hint = outward.map((value) => value / 1e4).join();
+  return cellsOf(box, level).map((cell) => ({ cell, hint }));
+}
+
+function cellsOf({ west, south, east, north }: Box, level: number): string[] {
   const span = (low: number, high: number): number[] => {
     const [first, last] = [Math.floor(low / CELL_SIZES[level]), Math.floor(high / CELL_SIZES[level])];
     return Array.from({ length: last - first + 1 }, (_, i) => first + i);
   };
-  const outward = [Math.floor(west * 1e4), Math.floor(south * 1e4), Math.ceil(east * 1e4), Math.ceil(north * 1e4)];
-  const hint = outward.map((value) => value / 1e4).join();
-  return span(south, north).flatMap((row) =>
-    span(west, east).map((column) => ({ cell: `${level}.${row}.${column}`, hint })),
-  );
+  return span(south, north).flatMap((row) => span(west, east).map((column) => `${level}.${row}.${column}`));
 }
 
 function addressListing(address: CivicAddress): Listing {

@@ -1,7 +1,7 @@
 import type { Region } from '../../location/region.js';
 import { type Clock, within } from '../../runtime/clock.js';
 import type { Contradiction } from '../contradictions.js';
-import { type Entry, entryOf, type Stored } from '../entry.js';
+import { type Entry, entryOf, type Placed, type Stored } from '../entry.js';
 import type { CacheEvent, FleetState } from '../events.js';
 import { type Filter, matches } from '../filter.js';
 import type { Holdings } from '../holdings.js';
@@ -17,8 +17,11 @@ import { FleetWriter } from './writer.js';
 
 /** Lookups go on after their callers have stopped waiting, so they need a bound of their own. */
 const MAX_LOOKUPS = 512;
-/** Past this many flushes that wait for the store, they become one that names everything. */
-const MAX_UNSENT = 100;
+const MAX_SURVEYS = 256;
+/** Flushes that may wait for the store. */
+const MAX_UNSENT = 1000;
+
+export class TooManyFlushes extends Error {}
 
 /** This node's part in a fleet that shares one store. The store can only help: nothing here fails a query. */
 export class Fleet {
@@ -30,6 +33,8 @@ export class Fleet {
   readonly #stream: Stream;
   readonly #link: Link;
   #lookups = 0;
+  #surveys = 0;
+  #surveyed: Promise<void> = Promise.resolve();
 
   constructor(
     store: SharedStore,
@@ -48,7 +53,12 @@ export class Fleet {
       this.#writer.forget();
       report({ event: 'fleet-break' });
     });
-    this.#link = new Link(this.#stream, clock, (state, cause) => report({ event: 'fleet-state', state, cause }));
+    this.#link = new Link(
+      this.#stream,
+      () => store.set(keys.probe, '', 1000),
+      clock,
+      (state, cause) => report({ event: 'fleet-state', state, cause }),
+    );
   }
 
   get state(): FleetState {
@@ -70,17 +80,19 @@ export class Fleet {
 
   /** Undefined while the store is not to be asked. */
   entriesFor(question: Question): Promise<Stored[]> | undefined {
-    return this.#lookUp(async () => {
-      const entries = await this.#reader.entriesFor(question);
-      const { place, flushes } = this.#holdings;
-      if (!this.#stream.caughtUp) return [];
-      return (
-        entries
-          .filter((stored) => !place.unsent.some((filter) => matches(filter, entryOf(stored))))
-          // Its writer may have been ahead of us, and our next flush must still be later than the entry.
-          .map((stored) => ({ ...stored, sequence: Math.min(stored.sequence, flushes.sequence) }))
-      );
-    });
+    return this.#lookUp(async () => this.#usable(await this.#reader.entriesFor(question)));
+  }
+
+  /** What other nodes have that may overlap a new area. These reads go one at a time, behind the callers'. */
+  rivalsOf(area: Placed): Promise<Stored[]> | undefined {
+    if (!this.#link.usable || this.#surveys >= MAX_SURVEYS) return undefined;
+    this.#surveys++;
+    const survey = this.#surveyed.then(async () =>
+      this.#link.usable ? this.#usable(await this.#reader.rivalsOf(area)) : [],
+    );
+    const done = (): void => void this.#surveys--;
+    this.#surveyed = survey.then(done, done);
+    return survey;
   }
 
   boundary(key: string): Promise<Region | undefined> | undefined {
@@ -112,13 +124,22 @@ export class Fleet {
   /** Applies it here at once. It gets its true sequence when the store has taken it. */
   flush(filter: Filter): number {
     const { place, flushes } = this.#holdings;
-    place.unsent = place.unsent.length < MAX_UNSENT ? [...place.unsent, { ...filter }] : [{}];
+    if (place.unsent.length >= MAX_UNSENT) throw new TooManyFlushes(`${MAX_UNSENT} flushes already wait for Redis`);
+    place.unsent = [...place.unsent, { ...filter }];
     this.#link.hurry();
     return this.#holdings.flush({ sequence: flushes.sequence + 1, filter });
   }
 
   close(): void {
     this.#link.close();
+  }
+
+  #usable(entries: readonly Stored[]): Stored[] {
+    const { place, flushes } = this.#holdings;
+    if (!this.#stream.caughtUp) return [];
+    const unflushed = entries.filter((stored) => !place.unsent.some((filter) => matches(filter, entryOf(stored))));
+    // Its writer may have been ahead of us, and our next flush must still be later than the entry.
+    return unflushed.map((stored) => ({ ...stored, sequence: Math.min(stored.sequence, flushes.sequence) }));
   }
 
   #lookUp<T>(read: () => Promise<T>): Promise<T> | undefined {

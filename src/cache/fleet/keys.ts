@@ -13,6 +13,10 @@ export class Keys {
     return `${this.#start}stream`;
   }
 
+  get probe(): string {
+    return `${this.#start}probe`;
+  }
+
   entry(id: string): string {
     return `${this.#start}entry:${id}`;
   }

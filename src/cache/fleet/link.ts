@@ -18,6 +18,7 @@ const RECOVERY_MS = 5000;
 export class Link {
   state: FleetState = 'connecting';
   readonly #stream: Stream;
+  readonly #probe: () => Promise<void>;
   readonly #clock: Clock;
   readonly #onChange: (state: FleetState, cause?: string) => void;
   readonly #started: number;
@@ -29,8 +30,15 @@ export class Link {
   #hurried = false;
   #closed = false;
 
-  constructor(stream: Stream, clock: Clock, onChange: (state: FleetState, cause?: string) => void) {
+  /** `probe` makes a small write. */
+  constructor(
+    stream: Stream,
+    probe: () => Promise<void>,
+    clock: Clock,
+    onChange: (state: FleetState, cause?: string) => void,
+  ) {
     this.#stream = stream;
+    this.#probe = probe;
     this.#clock = clock;
     this.#onChange = onChange;
     this.#started = clock.now();
@@ -39,7 +47,9 @@ export class Link {
 
   /** Whether entries may be read and written. */
   get usable(): boolean {
-    return this.state !== 'down' && this.#stream.caughtUp && this.#clock.now() - this.#readAt < MAX_LAG_MS;
+    return (
+      !this.#closed && this.state !== 'down' && this.#stream.caughtUp && this.#clock.now() - this.#readAt < MAX_LAG_MS
+    );
   }
 
   wrote(error: Error | undefined): void {
@@ -88,6 +98,14 @@ export class Link {
         this.wrote(undefined);
         await this.#read();
         afterRead();
+      }
+      if (this.#refusal && this.#clock.now() - this.#refusal.at >= RECOVERY_MS) {
+        this.wrote(
+          await this.#probe().then(
+            () => undefined,
+            (error: Error) => error,
+          ),
+        );
       }
       this.#become(this.#refusal ? 'read-only' : 'up', this.#refusal?.cause);
     } catch (error) {

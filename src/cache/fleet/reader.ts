@@ -1,11 +1,11 @@
 import type { Region } from '../../location/region.js';
 import type { Clock } from '../../runtime/clock.js';
 import { inSlices } from '../../runtime/slices.js';
-import { entryOf, type Stored } from '../entry.js';
-import { decodeBoundary, decodeEntry } from '../format.js';
+import { entryOf, type Placed, type Stored } from '../entry.js';
+import { decodeBoundary, decodeEntry, type Unjoined } from '../format.js';
 import type { Memory } from '../memory.js';
 import type { Question } from '../question.js';
-import { cellsAt, fitOf } from './cells.js';
+import { cellsAround, cellsAt, fitOf, mayDispute } from './cells.js';
 import type { Keys } from './keys.js';
 import { fromText } from './records.js';
 import type { SharedStore } from './store.js';
@@ -22,6 +22,7 @@ export class FleetReader {
   readonly #memory: Memory;
   readonly #clock: Clock;
   readonly #onMissing: (boundary: string) => void;
+  readonly #loading = new Map<string, Promise<Region | undefined>>();
 
   constructor(store: SharedStore, keys: Keys, memory: Memory, clock: Clock, onMissing: (boundary: string) => void) {
     this.#store = store;
@@ -32,39 +33,67 @@ export class FleetReader {
   }
 
   async entriesFor(question: Question): Promise<Stored[]> {
-    const scopes = question.byArea ? question.scopes.slice(0, MAX_TREES) : [];
-    const lists = scopes.flatMap((scope) => cellsAt(question.location).map(this.#keys.cells(scope)));
+    const { location, scopes, key } = question;
+    const lists = question.byArea
+      ? scopes.slice(0, MAX_TREES).flatMap((scope) => cellsAt(location).map(this.#keys.cells(scope)))
+      : [];
+    const [own, members] = await Promise.all([
+      question.validation ? undefined : this.#entry(key),
+      this.#members(lists),
+    ]);
+    const candidates = candidatesOf(members, (hint) => fitOf(hint, location));
+    return (await Promise.all([this.#joined(key, own, own?.keys ?? []), ...this.#fetch(candidates)]))
+      .flat()
+      .filter(({ scope }) => scopes.includes(scope));
+  }
+
+  /** Areas that other nodes have learned, and that may claim the same ground as this one. */
+  async rivalsOf({ scope, boundary }: Placed): Promise<Stored[]> {
+    const members = await this.#members(cellsAround(boundary).map(this.#keys.cells(scope)));
+    const unknown = members.filter((member) => !this.#memory.placed(member.slice(0, member.indexOf(' '))));
+    const candidates = candidatesOf(unknown, (hint) => (mayDispute(hint, boundary) ? 0 : undefined));
+    return (await Promise.all(this.#fetch(candidates))).flat().filter((stored) => stored.scope === scope);
+  }
+
+  /** A burst of callers in one area fetches and indexes its boundary once. */
+  boundary(key: string): Promise<Region | undefined> {
+    const held = this.#memory.boundary(key);
+    if (held) return Promise.resolve(held);
+    const loading = this.#loading.get(key) ?? this.#load(key).finally(() => this.#loading.delete(key));
+    this.#loading.set(key, loading);
+    return loading;
+  }
+
+  async #load(key: string): Promise<Region | undefined> {
+    const region = fromText(await this.#get(this.#keys.boundary(key)), decodeBoundary);
+    if (region?.key !== key) return void this.#onMissing(key);
+    await inSlices(this.#clock, region.prepare());
+    return region;
+  }
+
+  async #members(lists: readonly string[]): Promise<string[]> {
     const now = this.#clock.now();
-    const [own, ...members] = await Promise.all([
-      question.validation ? undefined : this.#entry(question.key),
-      // In a Cluster, one shard that is away must not hide what the others have.
-      ...lists.map((list) => this.#store.members(list, now).catch(() => [])),
-    ]);
-
-    const candidates = candidatesOf(members.flat(), question);
-    const keys = [...new Set([...(own?.keys ?? []), ...candidates.values()])];
-    const [areas, regions] = await Promise.all([
-      Promise.all([...candidates.keys()].map((id) => this.#entry(id))),
-      Promise.all(keys.map((key) => this.boundary(key))),
-    ]);
-    for (const region of regions) if (region) await inSlices(this.#clock, region.prepare());
-
-    const ids = [question.key, ...candidates.keys()];
-    return [own, ...areas].flatMap((unjoined, i) => {
-      const stored = unjoined?.join((key) => regions[keys.indexOf(key)]);
-      // A sound record under the wrong key would answer for another question.
-      return stored && question.scopes.includes(stored.scope) && entryOf(stored).id === ids[i] ? [stored] : [];
-    });
+    // In a Cluster, one shard that is away must not hide what the others have.
+    return (await Promise.all(lists.map((list) => this.#store.members(list, now).catch(() => [])))).flat();
   }
 
-  async boundary(key: string): Promise<Region | undefined> {
-    const region = this.#memory.boundary(key) ?? fromText(await this.#get(this.#keys.boundary(key)), decodeBoundary);
-    if (region?.key === key) return region;
-    this.#onMissing(key);
-    return undefined;
+  #fetch(candidates: ReadonlyMap<string, string>): Promise<Stored[]>[] {
+    return [...candidates].map(([id, boundary]) => this.#joined(id, this.#entry(id), [boundary]));
   }
 
-  async #entry(id: string): Promise<ReturnType<typeof decodeEntry> | undefined> {
+  /** The entry with its boundaries, or nothing. */
+  async #joined(
+    id: string,
+    entry: Unjoined | undefined | Promise<Unjoined | undefined>,
+    keys: readonly string[],
+  ): Promise<Stored[]> {
+    const [unjoined, regions] = await Promise.all([entry, Promise.all(keys.map((key) => this.boundary(key)))]);
+    const stored = unjoined?.join((key) => regions[keys.indexOf(key)]);
+    // A sound record under the wrong key would answer for another question.
+    return stored && entryOf(stored).id === id ? [stored] : [];
+  }
+
+  async #entry(id: string): Promise<Unjoined | undefined> {
     return fromText(await this.#get(this.#keys.entry(id)), ({ entry }) => decodeEntry(entry));
   }
 
@@ -74,10 +103,10 @@ export class FleetReader {
 }
 
 /** From the id of each entry worth fetching to the key of its boundary. Areas come first, then the narrowest. */
-function candidatesOf(members: readonly string[], { location }: Question): Map<string, string> {
+function candidatesOf(members: readonly string[], fitBy: (hint: string) => number | undefined): Map<string, string> {
   const fitting = members.flatMap((member) => {
     const [, id, boundary, hint] = /^([ar][\da-f]{32}) ([\da-f]{32}) (\S+)$/.exec(member) ?? [];
-    const fit = hint === undefined ? undefined : fitOf(hint, location);
+    const fit = hint === undefined ? undefined : fitBy(hint);
     return fit === undefined ? [] : [{ id, boundary, fit }];
   });
   fitting.sort((a, b) => a.id.charCodeAt(0) - b.id.charCodeAt(0) || a.fit - b.fit);

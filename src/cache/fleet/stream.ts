@@ -123,10 +123,13 @@ export class Stream {
   }
 
   async #break(): Promise<void> {
-    const { place, contradictions } = this.#holdings;
+    const { place, contradictions, flushes } = this.#holdings;
     const [first] = await this.#store.range(this.#key, 0, 1);
     // Entries from before the rollback look sound to a new node, so it has to be told.
     if (first && first.sequence < place.cursor) this.#lost = place.cursor;
+    // Nor may we take them for sound ourselves, while the store refuses that notice.
+    place.floor = Math.max(place.floor, place.cursor + 1);
+    flushes.advanceTo(place.floor);
     place.cursor = 0;
     this.#holdings.expireAll();
     for (const contradiction of contradictions.all) this.announce(contradiction);
@@ -135,7 +138,7 @@ export class Stream {
 
   #begin(first: number): void {
     this.#replaying = true;
-    this.#holdings.place.floor = first;
+    this.#holdings.place.floor = Math.max(this.#holdings.place.floor, first);
     this.#holdings.expireAll();
   }
 
@@ -154,7 +157,7 @@ export class Stream {
       this.#holdings.contradict(notice.contradiction);
     } else if ('gap' in notice) {
       if (sequence > (this.#lost ?? Infinity)) this.#lost = undefined;
-      place.floor = sequence;
+      place.floor = Math.max(place.floor, sequence);
       this.#holdings.expireAll();
     }
     place.cursor = sequence;
