@@ -51,6 +51,9 @@ const servers = z
     return urls;
   });
 
+/** The host goes into the console's Content-Security-Policy, which takes neither a template nor an IPv6 address. */
+const TILE_URL = /^https?:\/\/[a-z0-9.-]+(?::\d+)?\/(?:[^\s{}]|\{(?:[zxy]|-y)\})+$/;
+
 const admin = closedObject({
   listen: endpoint
     .prefault('127.0.0.1:8081')
@@ -59,6 +62,14 @@ const admin = closedObject({
     .regex(/^[!-~]*$/, 'must be printable ASCII without spaces, to fit into a header')
     .optional()
     .describe('The bearer token for all admin routes but health and metrics. Make it long and random.'),
+  tiles: textThat(
+    'a URL with {z}, {x} and {y} in its path, such as https://tiles.example/{z}/{x}/{y}.png',
+    (text) => TILE_URL.test(text) && URL.canParse(text) && ['{z}', '{x}', 'y}'].every((part) => text.includes(part)),
+  )
+    .optional()
+    .describe(
+      'Map tiles for the console: a URL with `{z}`, `{x}` and `{y}`. Without it, the ground is country outlines.',
+    ),
 }).refine(({ listen, token }) => token !== undefined || isLoopback(listen), {
   path: ['token'],
   error: 'is required, since admin.listen is not on loopback',

@@ -9,6 +9,7 @@ import type { GetBoundary, Query } from '../lost/messages.js';
 import { type Clock, within } from '../runtime/clock.js';
 import type { Upstream } from '../upstream/upstream.js';
 import { Background } from './background.js';
+import { bypass } from './bypass.js';
 import { Capacity } from './capacity.js';
 import { type Errand, Flights } from './flights.js';
 import { Guide, type Tables } from './guide.js';
@@ -79,16 +80,17 @@ export class Resolver {
     return this.#parts.capacity.used;
   }
 
-  async resolve(query: Query): Promise<Resolution> {
+  /** `direct` is for an operator who wants upstream's own word: no entry answers, and nothing stands in. */
+  async resolve(query: Query, direct = false): Promise<Resolution> {
     const steps: Step[] = [];
-    const served = await this.#serve(query, steps);
+    const served = await this.#serve(query, steps, direct);
     const answer = addressedTo(query, served.answer, this.name, (boundary) =>
       keyOf(boundary, served, this.#parts.cache),
     );
     return { answer, rule: served.rule, ttl: served.ttl, steps };
   }
 
-  #serve(query: Query, steps: Step[]): Served | Promise<Served> {
+  #serve(query: Query, steps: Step[], direct: boolean): Served | Promise<Served> {
     const { clock, cache } = this.#parts;
     const [guide, now] = [this.#guide, clock.now()];
     if ('key' in query) return this.#boundary(query, now);
@@ -106,6 +108,7 @@ export class Resolver {
 
     const errand = { query, trees, question: cache.question(query, trees) };
     const recursive = query.recursive && this.#recurses;
+    if (direct && recursive) return bypass(this.#parts, errand, steps);
     const orElse = (served: Served): Served => guide.inPlaceOfError(query, served, records, clock.now());
     const goOn = (found: Found): Served | Promise<Served> => {
       if (found.hit) return orElse(this.#hit(errand, found.hit, recursive));

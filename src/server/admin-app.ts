@@ -5,6 +5,8 @@ import type { Report } from '../resolver/trace.js';
 import type { Clock } from '../runtime/clock.js';
 import { adminGuard } from './admin-guard.js';
 import { addCacheRoutes } from './cache-routes.js';
+import { addConsolePage } from './console-routes/page.js';
+import { addConsoleRoutes, type ConsoleParts } from './console-routes/routes.js';
 import { addHealthRoutes } from './health.js';
 import type { App } from './lost-app.js';
 import type { Metrics } from './metrics.js';
@@ -18,16 +20,20 @@ export interface AdminParts {
   readonly reload: () => Promise<Reloaded>;
   readonly isReady: () => boolean;
   readonly report: Report;
+  readonly console: ConsoleParts;
 }
 
 /** The port for operators. */
-export function adminApp({ assembly, clock, metrics, token, reload, isReady, report }: AdminParts): App {
+export function adminApp(parts: AdminParts): App {
+  const { assembly, clock, metrics, token, reload, isReady, report } = parts;
   const { registry } = metrics;
   const app: App = new Hono();
   addHealthRoutes(app, isReady);
   app.get('/metrics', async (c) => c.text(await registry.metrics(), 200, { 'Content-Type': registry.contentType }));
+  addConsolePage(app, parts.console.config.admin.tiles, token);
 
   app.use(adminGuard(token));
+  addConsoleRoutes(app, clock, { ...parts.console, assembly, registry });
   addCacheRoutes(app, assembly.cache, clock);
   app.get('/upstreams', (c) => c.json({ servers: assembly.upstream.states() }));
   app.post('/reload', async (c) => {

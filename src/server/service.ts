@@ -5,6 +5,7 @@ import type { ResolverEvent } from '../resolver/trace.js';
 import { systemClock } from '../runtime/clock.js';
 import { adminApp } from './admin-app.js';
 import { clientsOf } from './clients.js';
+import { RecentContradictions } from './console-routes/health.js';
 import { type Listener, listen } from './listener.js';
 import { type Exchange, type LostAppParts, lostApp } from './lost-app.js';
 import { Metrics } from './metrics.js';
@@ -40,8 +41,10 @@ export async function startService(
 ): Promise<Service> {
   const { config } = settings;
   const metrics = new Metrics();
+  const contradictions = new RecentContradictions();
   const report = (event: ResolverEvent): void => {
     metrics.event(event);
+    contradictions.hear(event, systemClock.now());
     observer.event(event);
   };
   const assembly = await assemble(settings, { report });
@@ -101,7 +104,16 @@ export async function startService(
     });
     const { isReady } = parts;
     admin = await listen(
-      adminApp({ assembly, clock: systemClock, metrics, token: () => token, reload, isReady, report }),
+      adminApp({
+        assembly,
+        clock: systemClock,
+        metrics,
+        token: () => token,
+        reload,
+        isReady,
+        report,
+        console: { config, contradictions },
+      }),
       config.admin.listen,
     );
   } catch (error) {

@@ -1,0 +1,166 @@
+/** The coverage table and the cache on the map, with their legend and popups. */
+import * as L from 'leaflet';
+import { admin, messageOf } from './admin.js';
+import { byId, el, facts, fill, linkButton } from './dom.js';
+import type { Flush } from './flush.js';
+import { LOOKS, MARKS, type Mark, onThemeChange, styleOf, swatchOf } from './marks.js';
+import type { CachedArea, CoverageArea, MapReply, Polygons } from './replies.js';
+import { holds, latLngsOf } from './rings.js';
+import { dateOf, routeParts, urisOf } from './route.js';
+import { count, counted } from './words.js';
+
+/** Each refresh walks the whole cache, so it is far rarer than that of the health. */
+const REFRESH_MS = 15_000;
+/** Loaded around the view, as a share of it, so that a short pan needs no request. */
+const MARGIN = 0.3;
+/** A quicker load is not announced, which would only flicker. */
+const QUIET_MS = 400;
+/** More than lie on one spot in any sound forest. */
+const MAX_IN_POPUP = 6;
+
+export class Areas {
+  readonly #map: L.Map;
+  readonly #flush: Flush;
+  readonly #layer = L.layerGroup();
+  #service = '';
+  #reply: MapReply | undefined;
+  #loaded: { readonly bounds: L.LatLngBounds; readonly zoom: number } | undefined;
+  #loading: AbortController | undefined;
+
+  constructor(map: L.Map, flush: Flush) {
+    this.#map = map;
+    this.#flush = flush;
+    this.#layer.addTo(map);
+    map.on('moveend', () => {
+      const loaded = this.#loaded;
+      if (loaded?.zoom !== map.getZoom() || !loaded.bounds.contains(map.getBounds())) this.load();
+    });
+    setInterval(() => document.hidden || this.#loading || this.load(), REFRESH_MS);
+    onThemeChange(() => this.#draw());
+    byId<HTMLDetailsElement>('key').open = map.getSize().y > 450;
+    this.#draw();
+  }
+
+  get service(): string {
+    return this.#service;
+  }
+
+  set service(service: string) {
+    if (service === this.#service) return;
+    this.#service = service;
+    this.#reply = undefined;
+    this.#map.closePopup();
+    this.#draw();
+    this.load();
+  }
+
+  async load(): Promise<void> {
+    this.#loading?.abort();
+    this.#loading = new AbortController();
+    const { signal } = this.#loading;
+    const [status, bounds, zoom] = [byId('map-status'), this.#map.getBounds().pad(MARGIN), this.#map.getZoom()];
+    const within = (value: number, limit: number): string => Math.max(-limit, Math.min(limit, value)).toFixed(6);
+    const bbox = [bounds.getSouthWest(), bounds.getNorthEast()].map(
+      (at) => `${within(at.lng, 540)},${within(at.lat, 90)}`,
+    );
+    const query = new URLSearchParams({ service: this.#service, bbox: bbox.join(), zoom: String(zoom) });
+    const slow = setTimeout(() => fill(status, 'Loading the areas in view…'), QUIET_MS);
+    try {
+      const reply = await admin<MapReply>('GET', `console/map?${query}`, { signal });
+      if (signal.aborted) return;
+      const cut = reply.cache.cut + reply.coverage.cut;
+      this.#reply = reply;
+      this.#loaded = cut > 0 ? undefined : { bounds, zoom };
+      this.#draw();
+      fill(status, cut > 0 && el('span', 'warn', `Not drawn: ${counted(cut, 'more area')}. Zoom in to see them.`));
+    } catch (error) {
+      if (signal.aborted) return;
+      const problem = el('span', 'problem', `The map is not current: ${messageOf(error)}. `);
+      fill(
+        status,
+        problem,
+        linkButton('Try again', () => this.load()),
+      );
+    } finally {
+      clearTimeout(slow);
+      if (!signal.aborted) this.#loading = undefined;
+    }
+  }
+
+  /** Tells of the areas on a spot. Unless `always`, only if one of them is cached. */
+  describe(at: L.LatLng, always: boolean): void {
+    this.#map.closePopup();
+    if (!this.#reply) return;
+    const { unit, cache, coverage, elsewhere } = this.#reply;
+    const isHere = ({ polygons }: { polygons: Polygons }): boolean => holds(polygons, at.lng / unit, at.lat / unit);
+    const cached = cache.areas.filter(isHere).map((area) => this.#cachedCard(area));
+    if (cached.length === 0 && !always) return;
+    const records: CoverageArea[] = coverage.areas.filter(isHere);
+    if (records.length === 0 && elsewhere) records.push(elsewhere);
+    const cards = [...cached, ...(always ? records.map(recordCard) : [])];
+    const content = el(
+      'div',
+      '',
+      ...cards.slice(0, MAX_IN_POPUP),
+      cards.length > MAX_IN_POPUP && el('p', 'area hint', `And ${count(cards.length - MAX_IN_POPUP)} more.`),
+      cards.length === 0 && 'A gap: no coverage record holds this place.',
+    );
+    const maxHeight = Math.max(140, this.#map.getSize().y / 2 - 40);
+    L.popup({ minWidth: 240, maxHeight, offset: [0, 0] })
+      .setLatLng(at)
+      .setContent(content)
+      .openOn(this.#map);
+  }
+
+  #cachedCard(area: CachedArea): HTMLElement {
+    const { label, meaning } = LOOKS[area.state];
+    const capped = area.state === 'fresh' && !(Date.parse(area.expires) - Date.parse(area.freshUntil) < 1000);
+    const more = { 'Hits end': capped && dateOf(area.freshUntil), State: `${label}: ${meaning}` };
+    return el('div', 'area', ...routeParts(area, this.#flush, more));
+  }
+
+  #draw(): void {
+    const reply = this.#reply;
+    const areasOf = (mark: Mark): readonly { polygons: Polygons }[] =>
+      (mark === 'coverage' ? reply?.coverage.areas : reply?.cache.areas.filter(({ state }) => state === mark)) ?? [];
+    this.#layer.clearLayers();
+    for (const mark of MARKS) {
+      // The resolver has simplified them, and Leaflet's way would part neighbours.
+      const style = { ...styleOf(mark), interactive: false, smoothFactor: 0.3 };
+      for (const rings of areasOf(mark).flatMap(({ polygons }) => polygons)) {
+        this.#layer.addLayer(
+          L.polygon(
+            rings.map((ring) => latLngsOf(ring, reply?.unit ?? 0)),
+            style,
+          ),
+        );
+      }
+    }
+    const line = (mark: Mark): HTMLElement => {
+      const { label, meaning } = LOOKS[mark];
+      const number = el('span', 'hint', reply && count(areasOf(mark).length));
+      return Object.assign(el('li', '', swatchOf(mark), `${label} `, number), { title: `${label}: ${meaning}` });
+    };
+    fill(byId('key-title'), this.#service || 'Legend');
+    fill(byId('legend'), ...MARKS.map(line));
+    fill(byId('map-notes'), ...(reply ? notesOn(reply) : []).map((note) => el('p', '', note)));
+  }
+}
+
+function recordCard({ origin, name, servers, uris }: CoverageArea): HTMLElement {
+  const title = el('h3', '', name ?? 'Coverage record');
+  return el('div', 'area', title, uris && urisOf(uris), facts({ Asks: servers?.join(', '), Record: origin }));
+}
+
+function notesOn({ coverage, cache, elsewhere }: MapReply): string[] {
+  const unplaced = coverage.unplaced + cache.unplaced;
+  const hasRecords = coverage.areas.length > 0;
+  const target = elsewhere && (elsewhere.servers ?? elsewhere.uris ?? []).join(', ');
+  return [
+    target && `${hasRecords ? 'Other places go' : 'Every place here goes'} to ${target}.`,
+    !target && !hasRecords && 'No record covers this view. Zoom out, or choose another service.',
+    (target || hasRecords) && cache.areas.length === 0 && 'Nothing is cached here. Click the map to ask.',
+    unplaced > 0 &&
+      `Without a place on the map: ${counted(unplaced, 'civic or exact entry', 'civic or exact entries')}.`,
+  ].filter((note) => typeof note === 'string');
+}

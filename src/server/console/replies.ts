@@ -1,0 +1,144 @@
+/** The JSON of the console's routes. The page and the server both read this file, so it imports nothing. */
+
+export interface Box {
+  readonly west: number;
+  readonly south: number;
+  readonly east: number;
+  readonly north: number;
+}
+
+export interface Setup {
+  readonly name: string;
+  readonly recursion: boolean;
+  readonly tiles?: string;
+  readonly services: readonly string[];
+  /** Around the coverage table's regions or, where it has none, the cache's. */
+  readonly box?: Box;
+}
+
+/** Polygons, each its outline and then its holes. A ring is longitude and latitude in turn, in whole units. */
+export type Polygons = readonly (readonly (readonly number[])[])[];
+
+export interface Route {
+  readonly name?: string;
+  readonly uris: readonly string[];
+  readonly source: string;
+  readonly sourceId: string;
+  readonly expires: string;
+  readonly number?: string;
+}
+
+export type AreaState = 'fresh' | 'stale' | 'doubtful' | 'contradicted';
+
+export interface CachedArea extends Route {
+  readonly state: AreaState;
+  readonly freshUntil: string;
+}
+
+export interface CoverageArea {
+  readonly origin: string;
+  readonly name?: string;
+  readonly servers?: readonly string[];
+  readonly uris?: readonly string[];
+}
+
+export type Drawn<Area> = Area & { readonly polygons: Polygons };
+
+export interface Layer<Area> {
+  readonly areas: readonly Drawn<Area>[];
+  /** Areas in view for which the reply had no room. */
+  readonly cut: number;
+  /** Those that have no place on a map: civic ones, and answers for one question. */
+  readonly unplaced: number;
+}
+
+export interface MapReply {
+  /** Degrees. */
+  readonly unit: number;
+  readonly coverage: Layer<CoverageArea>;
+  readonly cache: Layer<CachedArea>;
+  /** The record that wins where no region does. */
+  readonly elsewhere?: CoverageArea;
+}
+
+export interface Place {
+  readonly point?: { readonly lat: number; readonly lon: number; readonly radius?: number };
+  readonly civic?: Readonly<Record<string, string>>;
+}
+
+export interface AskRequest extends Place {
+  readonly service: string;
+  readonly upstream?: boolean;
+}
+
+export type TraceStep =
+  | { readonly step: 'record'; readonly origin: string }
+  | { readonly step: 'cache' | 'redis'; readonly result: string; readonly ms?: number }
+  | { readonly step: 'wait'; readonly for: string }
+  | { readonly step: 'redirect'; readonly server: string; readonly target: string }
+  | { readonly step: 'grade'; readonly grade: string; readonly reason?: string; readonly stored: boolean }
+  | { readonly step: 'failure'; readonly cause: string }
+  | {
+      readonly step: 'dns' | 'ask';
+      readonly server: string;
+      readonly url?: string;
+      readonly result: string;
+      readonly ms: number;
+    };
+
+export interface AskReply {
+  readonly rule: string;
+  readonly outcome: string;
+  readonly ms: number;
+  readonly routes: readonly Route[];
+  /** Errors, warnings or a redirect. */
+  readonly notes: readonly { readonly kind: string; readonly source: string; readonly message?: string }[];
+  readonly steps: readonly TraceStep[];
+  /** The first mapping's. */
+  readonly boundary?: { readonly unit: number; readonly polygons: Polygons; readonly addresses: readonly string[] };
+  /** `cut`: the answer's boundaries were too long, and are left out. */
+  readonly xml: { readonly query: string; readonly answer: string; readonly cut: boolean };
+}
+
+export interface Contradiction {
+  readonly time: string;
+  readonly service: string;
+  readonly source: string;
+  readonly cached: string;
+  readonly upstream: string;
+  readonly box?: Box;
+}
+
+export interface Peer {
+  readonly name: string;
+  readonly url?: string;
+  readonly lastSuccess?: string;
+  readonly records: number;
+  readonly refusals: number;
+  readonly lastError?: string;
+}
+
+export type Counts = Readonly<Record<string, number>>;
+
+/** The counts are since the start. */
+export interface Health {
+  /** Seconds. */
+  readonly uptime: number;
+  /** Queries by rule. */
+  readonly served: Counts;
+  /** Queries that took at most so many seconds. */
+  readonly within: Counts;
+  /** Upstream's answers by why they were no area; `none` for those that were. */
+  readonly reasons: Counts;
+  readonly cache: { readonly entries: number; readonly bytes: number; readonly limit: number };
+  readonly redis?: string;
+  /** Those with a URL that is down come first. */
+  readonly servers: readonly {
+    readonly server: string;
+    readonly urls: readonly { readonly url: string; readonly state: string; readonly latency?: number }[];
+  }[];
+  readonly serversCut: number;
+  /** The newest first. */
+  readonly contradictions: readonly Contradiction[];
+  readonly peers: readonly Peer[];
+}
