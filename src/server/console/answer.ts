@@ -28,7 +28,7 @@ export function answerCard(reply: AskReply, flush: Flush, title?: string): HTMLE
     'article',
     '',
     title && el('h2', 'hint', title),
-    el('div', 'row', badge, el('span', 'hint', milliseconds(ms))),
+    el('div', 'row spread', badge, el('span', 'hint', milliseconds(ms))),
     ...routes.flatMap((route) => routeParts(route, OWN_RULES.includes(rule) ? undefined : flush)),
     routes.length === 0 && el('h3', '', outcome === 'redirect' ? 'Ask another server' : 'No route'),
     ...notes.map(({ kind, source, message }) =>

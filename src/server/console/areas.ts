@@ -22,6 +22,8 @@ export class Areas {
   readonly #map: L.Map;
   readonly #flush: Flush;
   readonly #layer = L.layerGroup();
+  /** The box of each area that is drawn, to count those in view. */
+  #drawn: { readonly mark: Mark; readonly bounds: L.LatLngBounds }[] = [];
   #service = '';
   #reply: MapReply | undefined;
   #loaded: { readonly bounds: L.LatLngBounds; readonly zoom: number } | undefined;
@@ -33,6 +35,7 @@ export class Areas {
     this.#layer.addTo(map);
     map.on('moveend', () => {
       const loaded = this.#loaded;
+      this.#writeLegend();
       if (loaded?.zoom !== map.getZoom() || !loaded.bounds.contains(map.getBounds())) this.load();
     });
     setInterval(() => document.hidden || this.#loading || this.load(), REFRESH_MS);
@@ -87,17 +90,17 @@ export class Areas {
     }
   }
 
-  /** Tells of the areas on a spot. Unless `always`, only if one of them is cached. */
+  /** Tells of the areas on a spot. Unless `always`, only where there is more to tell than the answer for it will. */
   describe(at: L.LatLng, always: boolean): void {
     this.#map.closePopup();
     if (!this.#reply) return;
     const { unit, cache, coverage, elsewhere } = this.#reply;
     const isHere = ({ polygons }: { polygons: Polygons }): boolean => holds(polygons, at.lng / unit, at.lat / unit);
-    const cached = cache.areas.filter(isHere).map((area) => this.#cachedCard(area));
-    if (cached.length === 0 && !always) return;
+    const cached = cache.areas.filter(isHere);
+    if (!always && cached.length < 2 && cached.every(({ state }) => state === 'fresh')) return;
     const records: CoverageArea[] = coverage.areas.filter(isHere);
     if (records.length === 0 && elsewhere) records.push(elsewhere);
-    const cards = [...cached, ...(always ? records.map(recordCard) : [])];
+    const cards = [...cached.map((area) => this.#cachedCard(area)), ...(always ? records.map(recordCard) : [])];
     const content = el(
       'div',
       '',
@@ -120,28 +123,38 @@ export class Areas {
   }
 
   #draw(): void {
-    const reply = this.#reply;
-    const areasOf = (mark: Mark): readonly { polygons: Polygons }[] =>
-      (mark === 'coverage' ? reply?.coverage.areas : reply?.cache.areas.filter(({ state }) => state === mark)) ?? [];
+    const { coverage, cache, unit = 0 } = this.#reply ?? {};
     this.#layer.clearLayers();
+    this.#drawn = [];
     for (const mark of MARKS) {
       // The resolver has simplified them, and Leaflet's way would part neighbours.
       const style = { ...styleOf(mark), interactive: false, smoothFactor: 0.3 };
-      for (const rings of areasOf(mark).flatMap(({ polygons }) => polygons)) {
-        this.#layer.addLayer(
-          L.polygon(
-            rings.map((ring) => latLngsOf(ring, reply?.unit ?? 0)),
+      const areas = mark === 'coverage' ? coverage?.areas : cache?.areas.filter(({ state }) => state === mark);
+      for (const { polygons } of areas ?? []) {
+        const bounds = L.latLngBounds([]);
+        for (const rings of polygons) {
+          const polygon = L.polygon(
+            rings.map((ring) => latLngsOf(ring, unit)),
             style,
-          ),
-        );
+          );
+          this.#layer.addLayer(polygon);
+          bounds.extend(polygon.getBounds());
+        }
+        this.#drawn.push({ mark, bounds });
       }
     }
+    this.#writeLegend();
+  }
+
+  #writeLegend(): void {
+    const [reply, view] = [this.#reply, this.#map.getBounds()];
+    const inView = this.#drawn.filter(({ bounds }) => view.intersects(bounds));
     const line = (mark: Mark): HTMLElement => {
       const { label, meaning } = LOOKS[mark];
-      const number = el('span', 'hint', reply && count(areasOf(mark).length));
+      const number = el('span', 'hint', reply && count(inView.filter((area) => area.mark === mark).length));
       return Object.assign(el('li', '', swatchOf(mark), `${label} `, number), { title: `${label}: ${meaning}` });
     };
-    fill(byId('key-title'), this.#service || 'Legend');
+    fill(byId('key-title'), `In view: ${this.#service.replace('urn:service:', '')}`);
     fill(byId('legend'), ...MARKS.map(line));
     fill(byId('map-notes'), ...(reply ? notesOn(reply) : []).map((note) => el('p', '', note)));
   }

@@ -14,7 +14,9 @@ import { latLngsOf, turnToward } from './rings.js';
 
 const FIRST_SERVICE = 'urn:service:sos';
 /** A boundary narrower than this many pixels cannot be made out. */
-const LEGIBLE_PIXELS = 40;
+const LEGIBLE_PIXELS = 24;
+/** By then a trial, or the fetching of a boundary, has usually settled what an answer is. */
+const SETTLING_MS = 1500;
 
 export class Ask {
   readonly #map: L.Map;
@@ -36,7 +38,7 @@ export class Ask {
     this.#service.onchange = () => this.choose(this.#service.value);
     byId('ask-form').onsubmit = (event) => {
       event.preventDefault();
-      this.#ask(event.submitter === byId('ask-upstream'), true);
+      this.#ask(event.submitter === byId('ask-upstream'), () => this.#reveal());
     };
   }
 
@@ -57,16 +59,23 @@ export class Ask {
     const { service, at = '', radius = '', upstream, map } = readFragment();
     [this.#place.value, this.#radius.value] = [at, radius];
     this.choose(service);
-    if (at) this.#ask(upstream !== undefined, map === undefined);
+    if (at) this.#ask(upstream !== undefined, () => map ?? this.#reveal());
   }
 
   at(position: L.LatLng): void {
     const { lat, lng } = position.wrap();
     this.#place.value = `${lat.toFixed(5)}, ${lng.toFixed(5)}`;
-    this.#ask(false, false);
+    // The spot stays under the pointer, so a second click asks the same.
+    this.#ask(false, () => {
+      const size = this.#pixels();
+      if (size === 0 || size >= LEGIBLE_PIXELS) return;
+      this.#map.setZoomAround(position, this.#map.getZoom() + Math.ceil(Math.log2((2 * LEGIBLE_PIXELS) / size)), {
+        animate: false,
+      });
+    });
   }
 
-  async #ask(upstream: boolean, mayMove: boolean): Promise<void> {
+  async #ask(upstream: boolean, moveMap: () => void): Promise<void> {
     this.#asking?.abort();
     this.#asking = new AbortController();
     const { signal } = this.#asking;
@@ -91,8 +100,9 @@ export class Ask {
       if (signal.aborted) return;
       fill(answers, ...(direct ? comparison(served, direct, this.#flush) : [answerCard(served, this.#flush)]));
       this.#draw(place, direct ? [served, direct] : [served]);
-      if (mayMove) this.#reveal();
+      moveMap();
       this.#areas.load();
+      if (served.rule === 'upstream') setTimeout(() => signal.aborted || this.#areas.load(), SETTLING_MS);
     } catch (error) {
       if (signal.aborted) return;
       const problem = place ? `Could not ask: ${messageOf(error)}. Check that, and ask again.` : messageOf(error);
@@ -117,11 +127,18 @@ export class Ask {
     this.#drawn.addLayer(L.circleMarker([lat, lon], { ...style, radius: 4.5, fillColor: '#fff', fillOpacity: 1 }));
   }
 
+  /** Across all that is drawn; 0 for a point alone. */
+  #pixels(): number {
+    const bounds = this.#drawn.getBounds();
+    if (!bounds.isValid()) return 0;
+    return this.#map.project(bounds.getNorthEast()).distanceTo(this.#map.project(bounds.getSouthWest()));
+  }
+
   /** Moves the map only if what was drawn is out of sight or too small to see. */
   #reveal(): void {
     const [map, bounds] = [this.#map.invalidateSize(), this.#drawn.getBounds()];
     if (!bounds.isValid()) return;
-    const size = map.project(bounds.getNorthEast()).distanceTo(map.project(bounds.getSouthWest()));
+    const size = this.#pixels();
     if (map.getBounds().contains(bounds) && (size === 0 || size >= LEGIBLE_PIXELS)) return;
     map.closePopup();
     if (size === 0) return void map.panTo(bounds.getCenter());

@@ -56,6 +56,10 @@ export function fit(map: L.Map, { west, south, east, north }: Box): void {
 
 /** Calls `pick` for a click, and for Enter with the map's centre. */
 export function onPick(map: L.Map, pick: (at: L.LatLng) => void): void {
+  // Leaflet focuses the map on a click too, and a cross at its centre would then only confuse.
+  const { classList } = map.getContainer();
+  addEventListener('keydown', () => classList.add('by-key'), { capture: true });
+  addEventListener('pointerdown', () => classList.remove('by-key'), { capture: true });
   map.on('click', ({ latlng }) => pick(latlng));
   map.on('keydown', ({ originalEvent: { key, target } }) => {
     if (key === 'Enter' && target === map.getContainer()) pick(map.getCenter());

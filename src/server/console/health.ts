@@ -36,7 +36,8 @@ export function watchHealth(visit: Visit): void {
       update(offline, `These figures are old: ${messageOf(error)}. Check that it runs; this page keeps trying.`);
       offline.hidden = false;
     }
-    setTimeout(poll, POLL_MS);
+    // A rate takes two readings, so the second comes soon.
+    setTimeout(poll, readings.length === 1 && offline.hidden ? POLL_MS / 4 : POLL_MS);
   };
   poll();
 }
@@ -97,13 +98,16 @@ function glanceAt({ servers, redis, contradictions }: Health, recent: Traffic): 
 function queriesOf(...spans: Traffic[]): Child[] {
   const row = (name: string, of: (traffic: Traffic) => string): string[] => [name, ...spans.map(of)];
   const rows = [
-    row('A second', ({ rate }) => rate),
+    row('Queries a second', ({ rate }) => rate),
     row('Hits', ({ hits }) => hits),
     row('Median time', ({ median }) => median),
     row('99% within', ({ slowest }) => slowest),
     ...Object.entries(STAND_INS).map(([rule, name]) => row(name, ({ served }) => count(served(rule)))),
   ];
-  return [table(['This node', 'Last minute', 'Since start'], rows), hint('What you ask on this page is not counted.')];
+  // The page knows only of the time for which it has been open.
+  const { seconds } = spans[0];
+  const last = seconds > WINDOW_SECONDS * 0.9 ? 'Last minute' : `Last ${Math.ceil(seconds)} s`;
+  return [table(['This node', last, 'Since start'], rows), hint('What you ask on this page is not counted.')];
 }
 
 function reasonsOf({ reasons: { none: areas = 0, ...others } }: Health): HTMLElement {
@@ -129,10 +133,8 @@ function serversOf({ servers, serversCut }: Health): Child[] {
 function contradictionRow(contradiction: Contradiction, visit: Visit): Child[] {
   const { time, service, source, cached, upstream, box } = contradiction;
   const lines = [`Cached: ${cached}`, `Upstream: ${upstream}`, `${service}, ${new Date(time).toLocaleString()}`];
-  return [
-    el('div', '', source, ...lines.map((line) => el('span', 'hint', line))),
-    box ? linkButton('Show on map', () => visit(contradiction)) : el('span', 'hint', 'civic'),
-  ];
+  const link = box && linkButton('Show on map', () => visit(contradiction));
+  return [el('div', '', el('div', 'row spread', source, link), ...lines.map((line) => el('span', 'hint', line)))];
 }
 
 function peerRow({ name, url, lastSuccess, records, refusals, lastError }: Peer): Child[] {

@@ -21,8 +21,8 @@ const FALLING = 'M-2 6l4 4M0 0l8 8M6-2l4 4';
 
 /** In the order of drawing: what needs attention lies on top. */
 export const LOOKS: Readonly<Record<Mark, Look>> = {
-  coverage: { label: 'Coverage record', meaning: 'says who answers here', weight: 1, opacity: 0.1 },
-  fresh: { label: 'Fresh', meaning: 'callers inside get hits', weight: 0.8, opacity: 0.3 },
+  coverage: { label: 'Coverage record', meaning: 'says who answers here', weight: 1.4, opacity: 0.08 },
+  fresh: { label: 'Fresh', meaning: 'callers inside get hits', weight: 0.5, opacity: 0.22 },
   stale: {
     label: 'Stale',
     meaning: 'served only if upstream fails',

@@ -8,6 +8,7 @@ const UNCACHED = ['table', 'boundary', 'loop', 'refused'];
 const NOTHING = '–';
 
 export interface Traffic {
+  readonly seconds: number;
   readonly rate: string;
   readonly hits: string;
   readonly median: string;
@@ -22,7 +23,8 @@ export function trafficOf(now: Health, before?: Health): Traffic {
   const served = (...rules: string[]): number => rules.reduce((sum, rule) => sum + gain((h) => h.served, rule), 0);
   const total = served(...Object.keys(now.served));
   const lookups = total - served(...UNCACHED);
-  const rate = total / (now.uptime - (before?.uptime ?? 0));
+  const seconds = now.uptime - (before?.uptime ?? 0);
+  const rate = total / seconds;
 
   const bounds = Object.keys(now.within)
     .filter((bound) => bound !== '+Inf')
@@ -33,6 +35,7 @@ export function trafficOf(now: Health, before?: Health): Traffic {
     return `${bound ? '≤' : '>'} ${milliseconds(Number(bound ?? bounds.at(-1)) * 1000)}`;
   };
   return {
+    seconds,
     rate: Number.isNaN(rate) ? NOTHING : count(rate < 10 ? Number(rate.toPrecision(2)) : Math.round(rate)),
     hits: lookups > 0 ? `${(Math.floor((1000 * served(...HITS)) / lookups) / 10).toFixed(1)}%` : NOTHING,
     median: quantile(0.5),

@@ -1,0 +1,18 @@
+import { onTestFinished } from 'vitest';
+import { recordsOfGeoJson } from '../../src/coverage/in-code.js';
+import { startForest } from '../../src/harness/forest.js';
+import { service as plainService } from '../support/http.js';
+import { geoJson, jagged, SOS } from '../support/places.js';
+
+/** A browser can keep both cores of a small machine from the resolver for longer than its usual deadline. */
+export const PATIENT = { upstream: { timeout: '30s' } };
+
+export const service = (config) => plainService({ ...PATIENT, ...config });
+
+/** The `servers` of a tree.example that gives the valley's county this mapping. */
+export async function treeWith(mapping, ring = jagged(10, 20, 11, 21)) {
+  const records = recordsOfGeoJson(JSON.parse(geoJson([{ service: SOS, ...mapping }, ring])));
+  const forest = await startForest([{ name: 'tree.example', records }]);
+  onTestFinished(forest.close);
+  return forest.servers;
+}

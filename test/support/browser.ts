@@ -1,0 +1,63 @@
+import { accessSync, constants } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium } from 'playwright-core';
+import { expect, onTestFinished } from 'vitest';
+
+/** For a busy machine. No test waits this long unless it fails. */
+const PATIENCE_MS = 40_000;
+
+function onPath(program) {
+  return process.env.PATH.split(delimiter)
+    .map((folder) => join(folder, program))
+    .find((file) => {
+      try {
+        accessSync(file, constants.X_OK);
+        return true;
+      } catch {
+        return false;
+      }
+    });
+}
+
+export const launchBrowser = () =>
+  chromium.launch({
+    executablePath: onPath('chromium'),
+    args: [
+      '--disable-gpu',
+      '--disable-quic',
+      '--no-first-run',
+      '--disable-background-networking',
+      '--disable-component-update',
+      '--disable-sync',
+      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+    ],
+  });
+
+/**
+ * A tab on `url`. Its test fails if it makes a request to another origin than that or `origins`, or if the browser
+ * logs an error other than for one of the HTTP `statuses`.
+ */
+export async function openTab(browser, url, { origins = [], statuses = [], ...options } = {}) {
+  const context = await browser.newContext({ viewport: { width: 1100, height: 700 }, ...options });
+  context.setDefaultTimeout(PATIENCE_MS);
+  const page = await context.newPage();
+  const problems = [];
+  const allowed = [new URL(url).origin, ...origins];
+  page.on('request', (request) => allowed.includes(new URL(request.url()).origin) || problems.push(request.url()));
+  page.on('pageerror', (error) => problems.push(error.stack));
+  page.on('console', (message) => {
+    const expected = statuses.some((status) => message.text().includes(`status of ${status}`));
+    if (message.type() === 'error' && !expected) problems.push(message.text());
+  });
+  onTestFinished(async () => {
+    await page.unrouteAll({ behavior: 'ignoreErrors' });
+    await context.close();
+    expect(problems).toEqual([]);
+  });
+  await page.goto(url);
+  const sees = (selector, text) =>
+    expect
+      .poll(async () => (await page.locator(selector).allInnerTexts()).join('\n'), { timeout: PATIENCE_MS })
+      .toMatch(text);
+  return { page, sees };
+}
