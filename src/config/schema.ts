@@ -95,7 +95,7 @@ const dns = closedObject({
 });
 
 export const tlsSchema = closedObject({
-  ca: path.optional().describe('A PEM file of the authorities to trust for upstream servers.'),
+  ca: path.optional().describe("A PEM file of the authorities to trust for upstream servers. Without it, Node's."),
   cert: path.optional().describe('A PEM file with the certificate chain that we show to upstream servers.'),
   key: path.optional().describe('A PEM file with the private key of `cert`, without a passphrase.'),
   ciphers: ciphers.optional().describe("The ciphers to offer, in OpenSSL's notation. Without it, Node's."),
@@ -108,7 +108,7 @@ const upstream = closedObject({
   allow: listOf(network, {})
     .prefault([])
     .describe(
-      'Loopback and link-local networks that URLs from DNS or redirects may reach. None, as others write those.',
+      'Loopback, link-local and unspecified addresses that URLs from DNS or redirects may reach. Others write those URLs.',
     ),
   tls: section(tlsSchema).describe('TLS towards upstream servers.'),
 });
@@ -175,7 +175,7 @@ const log = closedObject({
 
 export const configSchema = closedObject({
   name: serverName.describe(
-    'Our name in <via> and in `source`. Loops are found by it, so no other server may have it.',
+    'Our name in <via> and in `source`. Loops are found by it, so no upstream server may have it.',
   ),
   listen: endpoint.prefault('127.0.0.1:8080').describe('Where LoST is served. Loopback until opened on purpose.'),
   tls: serverTls.optional().describe('Serves LoST over TLS 1.2 or later, in the place of plain HTTP.'),
