@@ -51,6 +51,7 @@ curl -si ${url} -H 'Content-Type: application/lost+xml' --data-binary '
 </findService>'
 
 Then try 30.36 -97.98, across the county: the Cache-Status header turns from a miss to a hit.
+Or click on a map, in the console: ${adminUrl}#map=4/38/-96
 The cache is at ${adminUrl}cache and the metrics at ${adminUrl}metrics. Ctrl-C stops the demo.
 `;
 }

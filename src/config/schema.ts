@@ -67,9 +67,7 @@ const admin = closedObject({
     (text) => TILE_URL.test(text) && URL.canParse(text) && ['{z}', '{x}', 'y}'].every((part) => text.includes(part)),
   )
     .optional()
-    .describe(
-      'Map tiles for the console: a URL with `{z}`, `{x}` and `{y}`. Without it, the ground is country outlines.',
-    ),
+    .describe('Map tiles for the console. Without it, the ground is country outlines.'),
 }).refine(({ listen, token }) => token !== undefined || isLoopback(listen), {
   path: ['token'],
   error: 'is required, since admin.listen is not on loopback',
