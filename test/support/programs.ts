@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 /** Programs that some tests need, and how to get them. */
 export const PROGRAMS = {
   'redis-server': 'apt-get install redis-server, or brew install redis',
+  chromium: 'apt-get install chromium',
   openssl: 'apt-get install openssl',
   kamailio: 'apt-get install kamailio kamailio-utils-modules',
   promtool: 'apt-get install prometheus',
