@@ -6,6 +6,7 @@ import { systemClock } from '../runtime/clock.js';
 import type { SyncEvent } from '../sync/events.js';
 import { adminApp } from './admin-app.js';
 import { clientsOf } from './clients.js';
+import { RecentContradictions } from './console-routes/health.js';
 import { type Listener, listen } from './listener.js';
 import { type Exchange, type LostAppParts, lostApp } from './lost-app.js';
 import { Metrics } from './metrics.js';
@@ -43,8 +44,10 @@ export async function startService(
 ): Promise<Service> {
   const { config } = settings;
   const metrics = new Metrics();
+  const contradictions = new RecentContradictions();
   const report = (event: ResolverEvent): void => {
     metrics.event(event);
+    contradictions.hear(event, systemClock.now());
     observer.event(event);
   };
   const assembly = await assemble(settings, { report });
@@ -118,6 +121,7 @@ export async function startService(
         syncStatus: () => syncStatus(sync.states()),
         isReady,
         report,
+        console: { config, contradictions },
       }),
       config.admin.listen,
     );
