@@ -50,6 +50,7 @@ async function againstFloor(server, attributes, expected, places = callers) {
 }
 
 async function ratio(servers, places) {
+  for (const { url } of servers) await post(url, findService(places[0].lat, places[0].lon));
   const [base, other] = await compare(servers, script(places), '<uri>');
   return `${(other / base).toFixed(2)} times (${other.toFixed(1)} µs against ${base.toFixed(1)})`;
 }

@@ -345,3 +345,23 @@ tests:
     promql_expr_test:
       - { expr: ALERTS, eval_time: 2m, exp_samples: [] }
       - *quiet
+
+  - name: LostSyncPeerQuiet
+    interval: 1m
+    input_series:
+      - *up
+      - series: 'lost_sync_last_success_timestamp_seconds{peer="sound",job="lost-resolver",instance="a"}'
+        values: 0+60x60
+      - series: 'lost_sync_last_success_timestamp_seconds{peer="stopped",job="lost-resolver",instance="a"}'
+        values: 0+60x9 600x50
+      # A node that starts at minute 20 and never reaches its peer.
+      - series: 'lost_sync_last_success_timestamp_seconds{peer="never",job="lost-resolver",instance="b"}'
+        values: _x20 0x40
+    promql_expr_test:
+      - *quiet
+      - { expr: *firing, eval_time: 34m, exp_samples: [] }
+      - expr: count by (alertname, peer) (ALERTS{alertstate="firing"})
+        eval_time: 41m
+        exp_samples:
+          - { labels: '{alertname="LostSyncPeerQuiet",peer="stopped"}', value: 1 }
+          - { labels: '{alertname="LostSyncPeerQuiet",peer="never"}', value: 1 }

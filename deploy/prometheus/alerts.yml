@@ -207,3 +207,11 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} met a bug in the resolver."
+
+      # The gauge is 0 until the first success, so `for` is also the time that a new process gets.
+      - alert: LostSyncPeerQuiet
+        expr: time() - lost_sync_last_success_timestamp_seconds > 15 * 60
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} is not in step with its sync peer {{ $labels.peer }}."

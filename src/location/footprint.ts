@@ -84,7 +84,7 @@ class RoundFootprint implements Footprint {
   }
 }
 
-class PolygonFootprint implements Footprint {
+export class PolygonFootprint implements Footprint {
   readonly extent: Extent;
   readonly isPoint = false;
   readonly figure: Figure;

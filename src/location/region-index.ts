@@ -8,9 +8,22 @@ import type { Region } from './region.js';
 
 /** Up to here, looking through a list for duplicates is quicker than making a set. */
 const MAX_LISTED = 16;
+/** A small tree is quick enough. */
+const MIN_FOR_SQUARES = 16;
+const MAX_IN_SQUARE = 48;
+/** Room for a large country, and a megabyte or two at most. */
+const MAX_SQUARES = 2048;
+/** Filling squares pays only for a set that is searched much more often than it changes. */
+const CALM_SEARCHES = 100;
 
 interface Leaf<T> extends BBox {
   readonly item: T;
+}
+
+/** What meets one square degree: the four sides of each box in turn, or none where the tree is quicker. */
+interface Square<T> {
+  readonly sides: readonly number[] | undefined;
+  readonly items: readonly T[];
 }
 
 interface Entry<T> {
@@ -30,6 +43,9 @@ export class RegionIndex<T> {
   readonly #geodetic = new RBush<Leaf<T>>();
   readonly #civic = new CivicIndex<Entry<T>>();
   readonly #entries = new Map<T, Entry<T>[]>();
+  /** Until the next change. */
+  #squares: Map<number, Square<T>> | undefined;
+  #calm = 0;
   #size = 0;
 
   /** The number of pairs of a region and an item. */
@@ -53,6 +69,7 @@ export class RegionIndex<T> {
     for (const boundary of civicBoundariesOf(region)) this.#civic.add(boundary, entry);
     this.#entries.set(item, entries.concat(entry));
     this.#size++;
+    this.#changed();
   }
 
   /** Takes the very region that was added, not an equal one. */
@@ -65,12 +82,13 @@ export class RegionIndex<T> {
     entries.splice(entries.indexOf(entry), 1);
     if (entries.length === 0) this.#entries.delete(item);
     this.#size--;
+    this.#changed();
   }
 
   /** At least the items whose regions cover the location, each once. */
   near(location: Location): T[] {
     const found: T[] = [];
-    if (location.kind !== 'civic') this.#search(footprintOf(location).extent, found);
+    if (location.kind !== 'civic') this.#searchNear(footprintOf(location).extent, found);
     else if (!this.#civic.isEmpty) this.#civic.someMatching(fieldsOfQuery(location), collectInto(found));
     return distinct(found);
   }
@@ -81,6 +99,48 @@ export class RegionIndex<T> {
     for (const box of region.boxes) this.#search(box, found);
     for (const boundary of civicBoundariesOf(region)) this.#civic.someAgreeing(boundary, collectInto(found));
     return distinct(found);
+  }
+
+  #changed(): void {
+    this.#squares = undefined;
+    this.#calm = 0;
+  }
+
+  /** Most callers lie within one square degree, whose few boxes are far quicker to go through than the tree. */
+  #searchNear(extent: Extent, found: T[]): void {
+    const { west, south, east, north } = extent;
+    const [lon, lat] = [Math.floor(west), Math.floor(south)];
+    const fits =
+      ++this.#calm > CALM_SEARCHES &&
+      this.#size >= MIN_FOR_SQUARES &&
+      east < lon + 1 &&
+      north < lat + 1 &&
+      lon > -180 &&
+      lon < 179;
+    const square = fits ? this.#square(lon, lat) : undefined;
+    if (!square?.sides) return void this.#search(extent, found);
+    const { sides, items } = square;
+    for (let i = 0; i < items.length; i++) {
+      if (sides[4 * i] <= east && sides[4 * i + 1] <= north && sides[4 * i + 2] >= west && sides[4 * i + 3] >= south)
+        found.push(items[i]);
+    }
+  }
+
+  #square(lon: number, lat: number): Square<T> | undefined {
+    this.#squares ??= new Map();
+    const key = lat * 360 + lon;
+    const known = this.#squares.get(key);
+    if (known || this.#squares.size >= Math.min(MAX_SQUARES, MIN_FOR_SQUARES * this.#size)) return known;
+    const leaves = this.#geodetic.search({ minX: lon, minY: lat, maxX: lon + 1, maxY: lat + 1 });
+    const square =
+      leaves.length > MAX_IN_SQUARE
+        ? { sides: undefined, items: [] }
+        : {
+            sides: leaves.flatMap(({ minX, minY, maxX, maxY }) => [minX, minY, maxX, maxY]),
+            items: leaves.map(({ item }) => item),
+          };
+    this.#squares.set(key, square);
+    return square;
   }
 
   #search(extent: Extent, found: T[]): void {

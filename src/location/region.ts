@@ -1,10 +1,11 @@
 import { AddressSet } from './address-set.js';
 import { enclose, extentOf, intersect, searchBoxes } from './boxes.js';
-import { footprintOf, footprintSamples } from './footprint.js';
+import { type Footprint, footprintOf, footprintSamples, PolygonFootprint } from './footprint.js';
 import { keyOf } from './key.js';
 import type { Box, CivicAddress, Location, Point, Position, Shape } from './location.js';
 import type { Patch } from './patch.js';
 import { PatchSet } from './patch-set.js';
+import { RASTER_BYTES, Raster, type Verdict } from './raster.js';
 import { isPolygon } from './round.js';
 import { finish, type Steps } from './steps.js';
 import { TRIAL_POINTS } from './trial.js';
@@ -12,6 +13,8 @@ import { bytesOfLocation, REGION_BYTES } from './weight.js';
 
 /** Each may cost a query upstream. */
 const MAX_INNER_LOCATIONS = 4;
+/** Working out a cell costs several exact tests, which only a region that is asked often gets back. */
+const ASKED_BEFORE_RASTER = 8;
 
 /**
  * The union of some shapes and civic addresses: a service boundary, or the ground of a coverage record.
@@ -29,6 +32,8 @@ export class Region {
   readonly addresses: readonly CivicAddress[];
   #patchSet: PatchSet | undefined;
   #addressSet: AddressSet | undefined;
+  #raster: Raster | undefined;
+  #asked = 0;
   #key: string | undefined;
   #area: number | undefined;
   #sane: boolean | undefined;
@@ -44,8 +49,9 @@ export class Region {
   /** Whether all of the location is inside and off every edge. Errs toward false; a shape here in doubt holds nothing. */
   holds(location: Location): boolean {
     if (location.kind === 'civic') return this.matchLength(location) >= 0;
-    if (location.kind === 'Point') return this.#geodetic.holdsPosition(location.at);
-    return this.#geodetic.holds(footprintOf(location));
+    const footprint = footprintOf(location);
+    const verdict = this.#verdictOn(footprint);
+    return verdict === 'border' ? this.#geodetic.holds(footprint) : verdict === 'inside';
   }
 
   holdsCentre(location: Location): boolean {
@@ -56,8 +62,9 @@ export class Region {
   /** Whether any of the location is inside or on an edge. Errs toward true. */
   covers(location: Location): boolean {
     if (location.kind === 'civic') return this.matchLength(location) >= 0;
-    if (location.kind === 'Point') return this.#geodetic.coversPosition(location.at);
-    return this.#geodetic.covers(footprintOf(location));
+    const footprint = footprintOf(location);
+    const verdict = this.#verdictOn(footprint);
+    return verdict === 'border' ? this.#geodetic.covers(footprint) : verdict === 'inside';
   }
 
   /** The part of the shape that it covers, from 0 to 1. It counts samples, so a sliver may come out as 0. */
@@ -121,8 +128,10 @@ export class Region {
   /** An upper estimate of its memory once it is fully indexed, with its parts. */
   get bytes(): number {
     this.#bytes ??=
-      this.parts.reduce((sum, part) => sum + bytesOfLocation(part), REGION_BYTES) +
-      this.#geodetic.members.reduce((sum, patch) => sum + patch.bytes, 0);
+      this.parts.reduce(
+        (sum, part) => sum + bytesOfLocation(part),
+        REGION_BYTES + (this.shapes.length > 0 ? RASTER_BYTES : 0),
+      ) + this.#geodetic.members.reduce((sum, patch) => sum + patch.bytes, 0);
     return this.#bytes;
   }
 
@@ -161,6 +170,22 @@ export class Region {
     const rims = this.#largest(TRIAL_POINTS).map((patch) => patch.rim());
     const inTurn = Array.from({ length: TRIAL_POINTS }, (_, i) => rims.flatMap((rim) => rim.slice(i, i + 1)));
     return this.#heldPoints(inTurn.flat()).slice(0, TRIAL_POINTS);
+  }
+
+  #verdictOn({ extent }: Footprint): Verdict {
+    if (!this.#raster) {
+      if (++this.#asked <= ASKED_BEFORE_RASTER || this.shapes.length === 0 || this.boxes.length === 0) return 'border';
+      const size = ({ west, south, east, north }: Box): number => (east - west) * (north - south);
+      this.#raster = new Raster(
+        this.boxes.reduce((largest, box) => (size(box) > size(largest) ? box : largest)),
+        (cell) => this.#judge(new PolygonFootprint(cell)),
+      );
+    }
+    return this.#raster.verdictOn(extent);
+  }
+
+  #judge(cell: Footprint): Verdict {
+    return this.#geodetic.holds(cell) ? 'inside' : this.#geodetic.covers(cell) ? 'border' : 'outside';
   }
 
   get #geodetic(): PatchSet {

@@ -14,14 +14,12 @@ interface Holder {
 /** Bytes that many messages hold at once. When they run out the largest message loses, so a flood harms itself. */
 export class ByteBudget {
   readonly #limit: number;
-  readonly #spared: number;
+
   readonly #evictable = new Set<Holder>();
   #used = 0;
 
-  /** Messages of up to `spared` bytes are not counted, so that they get through whatever the large ones hold. */
-  constructor(limit: number, spared = 0) {
+  constructor(limit: number) {
     this.#limit = limit;
-    this.#spared = spared;
   }
 
   get used(): number {
@@ -32,13 +30,13 @@ export class ByteBudget {
     const holder: Holder = { bytes: 0, onEviction };
     return {
       hold: (bytes) => {
-        if (!holder.onEviction || bytes <= this.#spared) return;
+        if (!holder.onEviction) return;
         this.#evictable.add(holder);
         this.#used += bytes - holder.bytes;
         holder.bytes = bytes;
         while (this.#used > this.#limit && this.#evictable.size > 0) this.#evictLargest();
       },
-      pin: () => void (holder.bytes > 0 && this.#evictable.delete(holder)),
+      pin: () => void this.#evictable.delete(holder),
       release: () => this.#release(holder),
     };
   }
@@ -51,7 +49,7 @@ export class ByteBudget {
   }
 
   #release(holder: Holder): void {
-    if (holder.bytes > 0) this.#evictable.delete(holder);
+    this.#evictable.delete(holder);
     this.#used -= holder.bytes;
     holder.bytes = 0;
     holder.onEviction = undefined;

@@ -6,8 +6,9 @@ export function cacheStatus(name: string, { rule, ttl, steps }: Resolution): str
   const cache = /^[a-z]/i.test(name) ? name : `"${name}"`;
   if (rule === 'area' || rule === 'question' || rule === 'negative') return `${cache}; hit; ttl=${ttl}`;
 
+  if (rule === 'redirect') return `${cache}; detail=redirect`;
   const results = steps.flatMap((step) => (step.step === 'cache' || step.step === 'redis' ? [step.result] : []));
-  if (results.length === 0 || results.includes('hit') || rule === 'redirect') return `${cache}; detail=${rule}`;
+  if (results.length === 0 || results.includes('hit')) return `${cache}; detail=${rule}`;
   let status = `${cache}; fwd=${results.find((result) => result === 'bypass' || result === 'stale') ?? 'miss'}`;
   if (ttl !== undefined) status += `; ttl=${ttl}`;
   if (steps.some((step) => step.step === 'grade' && step.stored)) status += '; stored';

@@ -6,17 +6,25 @@ const MAX_PIPELINED = 8;
 
 interface Connection {
   readonly socket: Socket;
-  open: number;
-  latest: IncomingMessage | undefined;
+  /** Requests since it last had none open. */
+  pipelined: number;
+  /** Answers leave in order, so it has none open once this one has finished. */
+  latest: ServerResponse | undefined;
+  /** It has had a request since room was last looked for. */
+  used: boolean;
 }
 
-/** Bounds a port's connections. At the limit the one that was used longest ago goes, so idlers cannot lock callers out. */
+function isOpen({ latest }: Connection): boolean {
+  return latest !== undefined && !latest.writableFinished;
+}
+
+/** Bounds a port's connections. At the limit one that has long been idle goes, so idlers cannot lock callers out. */
 export class Connections {
   readonly #limit: number;
   readonly #onShed: () => void;
-  /** By the peer's address, which is all that a TLS socket has in common with the one beneath it. In order of use. */
+  /** By the peer's address, which is all that a TLS socket has in common with the one beneath it. */
   readonly #byPeer = new Map<string, Connection>();
-  readonly #peers = new WeakMap<Socket, string>();
+  readonly #bySocket = new WeakMap<Socket, Connection>();
 
   constructor(limit: number, onShed: () => void) {
     this.#limit = limit;
@@ -32,55 +40,53 @@ export class Connections {
       this.#onShed();
       if (!this.#evict()) return void socket.destroy();
     }
-    const peer = this.#peerOf(socket);
-    const connection = { socket, open: 0, latest: undefined };
+    const peer = peerOf(socket);
+    const connection = { socket, pipelined: 0, latest: undefined, used: false };
     this.#byPeer.set(peer, connection);
     socket.once('close', () => this.#byPeer.get(peer) === connection && this.#byPeer.delete(peer));
   }
 
   /** False if the request is not to be served. */
-  use(request: IncomingMessage, response: ServerResponse): boolean {
-    const peer = this.#peerOf(request.socket);
-    const connection = this.#byPeer.get(peer);
-    if (!connection || ++connection.open > MAX_PIPELINED) {
-      request.socket.destroy();
+  use({ socket }: IncomingMessage, response: ServerResponse): boolean {
+    const connection = this.#bySocket.get(socket) ?? this.#find(socket);
+    if (connection) connection.pipelined = isOpen(connection) ? connection.pipelined + 1 : 1;
+    if (!connection || connection.pipelined > MAX_PIPELINED) {
+      socket.destroy();
       return false;
     }
-    connection.latest = request;
-    this.#byPeer.delete(peer);
-    this.#byPeer.set(peer, connection);
-    response.on('finish', () => {
-      if (--connection.open === 0) connection.latest = undefined;
-    });
+    connection.latest = response;
+    connection.used = true;
     return true;
   }
 
   /** Ends those that wait for no answer of ours; with `all`, the others too. */
   close(all: boolean): void {
-    for (const { socket, open } of this.#byPeer.values()) if (all || open === 0) socket.destroy();
+    for (const connection of this.#byPeer.values()) if (all || !isOpen(connection)) connection.socket.destroy();
   }
 
+  #find(socket: Socket): Connection | undefined {
+    const connection = this.#byPeer.get(peerOf(socket));
+    if (connection) this.#bySocket.set(socket, connection);
+    return connection;
+  }
+
+  /** Goes round from the oldest, and passes over one that was used, once, and one that waits for its answer. */
   #evict(): boolean {
-    let left = this.#byPeer.size;
+    let left = 2 * this.#byPeer.size;
     for (const [peer, connection] of this.#byPeer) {
       if (left-- === 0) break;
       this.#byPeer.delete(peer);
-      if (connection.latest?.complete) {
-        this.#byPeer.set(peer, connection);
-        continue;
+      if (!connection.used && !(isOpen(connection) && connection.latest?.req.complete)) {
+        connection.socket.destroy();
+        return true;
       }
-      connection.socket.destroy();
-      return true;
+      connection.used = false;
+      this.#byPeer.set(peer, connection);
     }
     return false;
   }
+}
 
-  #peerOf(socket: Socket): string {
-    let peer = this.#peers.get(socket);
-    if (peer === undefined) {
-      peer = `${socket.remoteAddress} ${socket.remotePort} ${socket.localAddress}`;
-      this.#peers.set(socket, peer);
-    }
-    return peer;
-  }
+function peerOf(socket: Socket): string {
+  return `${socket.remoteAddress} ${socket.remotePort} ${socket.localAddress}`;
 }

@@ -11,12 +11,10 @@ import { ByteBudget } from '../runtime/byte-budget.js';
 import { endOfTurn, isBehind } from '../runtime/turn.js';
 import { cacheStatus } from './cache-status.js';
 import { addHealthRoutes } from './health.js';
-import { type Body, readBody } from './request-body.js';
+import { type Body, RequestBody } from './request-body.js';
 import { Sender } from './sender.js';
 
-/** Nearly every real query is smaller. The limit on connections bounds these. */
-const SMALL_REQUEST_BYTES = 4096;
-/** For all larger requests that are being read or answered. */
+/** For all large requests that are being read or answered. */
 const READING_BYTES = 8 * 2 ** 20;
 
 /** One query and what became of it. */
@@ -52,7 +50,7 @@ const FORBIDDEN: Body = { error: new LostError('forbidden', "this address is not
 export function lostApp(parts: LostAppParts): App {
   const { resolver, requestBytes, isReady, mayAsk = () => true, onExchange, onShed = () => {}, report } = parts;
   const { name } = resolver;
-  const budget = new ByteBudget(READING_BYTES + requestBytes, SMALL_REQUEST_BYTES);
+  const budget = new ByteBudget(READING_BYTES + requestBytes);
   const sender = new Sender(name, () => onShed('slow-reader'));
   const refusal = (error: unknown): Resolution => {
     const known = error instanceof LostError;
@@ -66,9 +64,9 @@ export function lostApp(parts: LostAppParts): App {
   const answerOne = async (incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> => {
     const { socket } = incoming;
     const client = socket.remoteAddress;
-    const reading = mayAsk(socket) ? readBody(incoming, requestBytes, budget) : undefined;
+    const reading = mayAsk(socket) ? new RequestBody(requestBytes, budget) : undefined;
     try {
-      const body = reading ? await reading.body : FORBIDDEN;
+      const body = reading ? await reading.read(incoming) : FORBIDDEN;
       if (body === 'broken-off') return;
       if (typeof body === 'string') {
         onShed(body);

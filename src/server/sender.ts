@@ -42,7 +42,8 @@ export class Sender {
       'Cache-Status',
       status,
     ]);
-    outgoing.end(xml);
+    // Where all is ASCII, as it mostly is, the bytes need only be copied.
+    outgoing.end(xml, bytes === xml.length ? 'latin1' : 'utf8');
     if (bytes > SMALL_BYTES) this.#watch(outgoing, bytes);
   }
 

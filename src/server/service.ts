@@ -121,7 +121,7 @@ export async function startService(
         syncStatus: () => syncStatus(sync.states()),
         isReady,
         report,
-        console: { config, contradictions },
+        console: { config, contradictions, peers: () => syncStatus(sync.states()).peers },
       }),
       config.admin.listen,
     );

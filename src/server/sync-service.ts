@@ -7,6 +7,7 @@ import { systemClock } from '../runtime/clock.js';
 import type { Report, SyncEvent } from '../sync/events.js';
 import { type PeerState, Sync, type SyncedTable } from '../sync/sync.js';
 import type { TlsOptions } from '../upstream/dialer.js';
+import type { Peer } from './console/replies.js';
 import type { Peering } from './listener.js';
 import { syncMetrics } from './sync-metrics.js';
 import { SyncPort } from './sync-port.js';
@@ -78,7 +79,7 @@ function clientTlsOf({ upstreamTls, serverTls }: Settings): TlsOptions {
 }
 
 /** The body of `GET /sync`. */
-export function syncStatus(states: readonly PeerState[]): object {
+export function syncStatus(states: readonly PeerState[]): { peers: Peer[] } {
   const dated = (state: PeerState) => ({
     ...state,
     lastSuccess: state.lastSuccess === undefined ? undefined : new Date(state.lastSuccess).toISOString(),

@@ -39,6 +39,8 @@ interface Post {
 
 type Response = Dispatcher.ResponseData;
 
+class CrowdedOut extends TransportError {}
+
 /** LoST over HTTP (RFC 5222 §14). */
 export class HttpClient {
   readonly #connections: Connections;
@@ -66,6 +68,10 @@ export class HttpClient {
       }
       throw new TransportError(`more than ${MAX_REDIRECTS} HTTP redirects`, true);
     } catch (error) {
+      // In a burst of misses for large boundaries, the route must not be lost for the sake of the bulk.
+      if (error instanceof CrowdedOut && query.type === 'findService' && query.serviceBoundary === 'value') {
+        return this.send({ url, server, discovered, signal, query: { ...query, serviceBoundary: 'reference' } });
+      }
       throw new TransportError(signal.aborted ? 'the query was given up' : causeOf(error), replied);
     }
   }
@@ -107,7 +113,7 @@ export class HttpClient {
     let size = 0;
     let sinceTurn = 0;
     const share = this.#reading.open(() =>
-      response.body.destroy(new TransportError('too many large answers are being read', true)),
+      response.body.destroy(new CrowdedOut('too many large answers are being read', true)),
     );
     try {
       this.#checkSize(Number(response.headers['content-length']));

@@ -72,3 +72,21 @@ test('the index finds all that testing every region would', () => {
     { seed: 2, numRuns: 150 },
   );
 });
+
+test('an index that is searched often finds the same, and sees every change', () => {
+  const disc = (i) =>
+    new Region([{ kind: 'Circle', at: { lat: 10 + (i % 6) / 2, lon: -1 + Math.floor(i / 6) / 2 }, radius: 40_000 }]);
+  const regions = Array.from({ length: 36 }, (_, i) => disc(i));
+  const index = new RegionIndex();
+  for (const region of regions) index.add(region, region);
+  for (let i = 0; i < 3000; i++) {
+    const place = {
+      kind: 'Circle',
+      at: { lat: 9.5 + 4 * ((i * 0.618034) % 1), lon: -1.5 + 4 * ((i * 0.754878) % 1) },
+      radius: (i % 3) * 2000,
+    };
+    const covering = (list) => new Set(list.filter((region) => region.covers(place)).map(({ key }) => key));
+    expect(covering(index.near(place))).toEqual(covering(regions));
+    if (i % 500 === 499) index.remove(regions.at(-1), regions.pop());
+  }
+});

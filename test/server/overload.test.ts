@@ -48,14 +48,17 @@ test('when bytes run out the largest message goes, unless it is already being an
   expect(budget.used).toBe(0);
 });
 
-test('small messages get through while pinned ones hold the whole budget', () => {
-  const budget = new ByteBudget(100, 10);
-  const evicted = [];
-  const [pinned, small] = ['pinned', 'small'].map((name) => budget.open(() => evicted.push(name)));
-  pinned.hold(100);
-  pinned.pin();
-  small.hold(10);
-  expect(evicted).toEqual([]);
+test('a small query gets through while large ones that wait for upstream hold the whole budget', async () => {
+  const waiting = [];
+  const servers = await upstream((_, response) => waiting.push(response));
+  const coverage = [{ server: 'tree.example' }, { service: 'urn:service:sos', uri: SHERIFF }];
+  const { url, ask } = await service({ servers, coverage, upstream: { timeout: '30s' } });
+  for (let i = 0; i < 9; i++) {
+    await client(url, head(2 ** 20) + write(findService(point(i, 0), { service: 'urn:service:food' })).padEnd(2 ** 20));
+    await patiently(() => waiting.length).toBe(i + 1);
+  }
+  expect((await ask(farm)).uri).toBe(SHERIFF);
+  for (const response of waiting) response.destroy();
 });
 
 test('at the limit of connections an idler makes room, and a caller who waits for upstream does not', async () => {
@@ -92,13 +95,15 @@ test('a client that pipelines without end is cut off', async () => {
   expect(socket.heard).toBe('');
 });
 
-test('endless answers from upstream share one budget', async () => {
-  const servers = await upstream((_, response) =>
-    response.write(`<errors xmlns="urn:ietf:params:xml:ns:lost1">${' '.repeat(900_000)}`),
-  );
+test('large answers from upstream share one budget, and one that finds no room is asked for by reference', async () => {
+  const small = write(maps(null, SHERIFF)({ query: findService(farm), server: 'tree.example', clock: Date }));
+  const servers = await upstream(async (request, response) => {
+    if (Buffer.concat(await request.toArray()).includes('"reference"')) response.end(small);
+    else response.write(`<errors xmlns="urn:ietf:params:xml:ns:lost1">${' '.repeat(900_000)}`);
+  });
   const { ask } = await service({ servers, limits: { responseBytes: '1MB' }, upstream: { timeout: '6s' } });
   const answers = await Promise.all(Array.from({ length: 14 }, (_, i) => ask(point(i, 0))));
-  expect(answers.filter(({ text }) => text.includes('too many large answers')).length).toBeGreaterThanOrEqual(4);
+  expect(answers.filter(({ uri }) => uri === SHERIFF).length).toBeGreaterThanOrEqual(4);
 });
 
 test('a reader of the log that stops costs a bounded amount, and the lines are counted', () => {
