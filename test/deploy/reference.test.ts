@@ -54,8 +54,6 @@ test.each([
   'cache: { maxMemory: plenty }',
   'cache: { redis: { url: "redis://r.example", tls: { key2: a } } }',
   'upstream: { timeout: 2 seconds }',
-  'coverage: []',
-  'coverage:',
   'coverage: [{ servers: a.example }]',
   'coverage: { server: a.example, civic: { city: Wien } }',
   'servers: { a.example: [] }',
@@ -63,6 +61,10 @@ test.each([
   'recursion: perhaps',
   'name: [a.example]',
 ])('both refuse %s', (line) => expect(verdicts(line)).toEqual({ editor: false, resolver: false }));
+
+test.each(['coverage: []', 'coverage:'])('%s passes an editor, since a guide may learn all from its peers', (line) =>
+  expect(verdicts(line)).toEqual({ editor: true, resolver: false }),
+);
 
 test('a variable may stand for any value', () => {
   const any = `\${VALUE}`;

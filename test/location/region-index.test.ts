@@ -74,8 +74,7 @@ test('the index finds all that testing every region would', () => {
 });
 
 test('an index that is searched often finds the same, and sees every change', () => {
-  const disc = (i) =>
-    new Region([{ kind: 'Circle', at: { lat: 10 + (i % 6) / 2, lon: -1 + Math.floor(i / 6) / 2 }, radius: 40_000 }]);
+  const disc = (i) => region(circle(10 + (i % 6) / 2, -1 + Math.floor(i / 6) / 2, 40_000));
   const regions = Array.from({ length: 36 }, (_, i) => disc(i));
   const index = new RegionIndex();
   for (const region of regions) index.add(region, region);

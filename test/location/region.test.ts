@@ -187,18 +187,16 @@ function looksDuring(work: () => void): number {
 
 test('a region that is asked often answers as a new one does', () => {
   const ring = (radius, teeth) =>
-    Float64Array.from(
-      Array.from({ length: 61 }, (_, i) => {
-        const [angle, reach] = [((i % 60) * Math.PI) / 30, radius * (1 + teeth * (i % 2))];
-        return [20 + reach * Math.cos(angle), 60 + reach * Math.sin(angle)];
-      }).flat(),
-    );
-  const parts = [{ kind: 'Polygon', rings: [ring(1, 0.3), ring(0.3, 0.2)] }];
-  const busy = new Region(parts);
+    Array.from({ length: 60 }, (_, i) => {
+      const [angle, reach] = [(i * Math.PI) / 30, radius * (1 + teeth * (i % 2))];
+      return [20 + reach * Math.cos(angle), 60 + reach * Math.sin(angle)];
+    }).flat();
+  const cog = polygon(ring(1, 0.3), ring(0.3, 0.2));
+  const busy = region(cog);
   for (let i = 0; i < 5000; i++) {
     const at = { lat: 58.6 + 2.8 * ((i * 0.618034) % 1), lon: 18.6 + 2.8 * ((i * 0.754878) % 1) };
     const place = i % 2 ? { kind: 'Point', at } : { kind: 'Circle', at, radius: 1 + (i % 7) * 700 };
-    const fresh = new Region(parts);
+    const fresh = region(cog);
     expect([busy.holds(place), busy.covers(place)], JSON.stringify(place)).toEqual([
       fresh.holds(place),
       fresh.covers(place),
