@@ -1,6 +1,6 @@
 // Server CPU per query beside a reference on the same core, and the tail of hits while large boundaries arrive.
 // Usage (Linux, with wrk and taskset; nginx for its row): npm run bench [-- row...]
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { Agent } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -97,13 +97,16 @@ const ROWS = {
   },
 
   async tail() {
-    const misses = Array.from({ length: 10 }, (_, i) => 20 + i);
+    const [early, misses] = [20, 30].map((first) => Array.from({ length: 10 }, (_, i) => first + i));
     const resolver = await before(
-      await fixed(...[10, 10, ...misses].map((lat) => answerWith(ring(lat, 0, lat === 10 ? 40 : 28_000)))),
+      await fixed(...[10, 10, ...early, ...misses].map((lat) => answerWith(ring(lat, 0, lat === 10 ? 40 : 28_000)))),
     );
     await post(resolver.url, findService(10, 0), agent);
     const lua = script(around);
-    await load(resolver, lua);
+    // Node compiles anew when it first meets large answers. A resolver in service is past that.
+    const warming = load(resolver, lua).then(() => load(resolver, lua));
+    for (const lat of early) await Promise.all([post(resolver.url, findService(lat, 0), agent), sleep(200)]);
+    await warming;
     const rate = Math.round((await load(resolver, lua)).queries / 2 / 2);
     const steady = launch(process.execPath, [
       join(import.meta.dirname, 'steady.mjs'),
@@ -112,8 +115,11 @@ const ROWS = {
       misses.length * 2,
       findService(10.1, 0.1, { radius: 30 }),
     ]);
+    // Left alone, the kernel often puts the two on one core, since each wakes the other.
+    for (const [i, { pid }] of [resolver, steady].entries())
+      execFileSync('taskset', ['-c', '-p', String(i), String(pid)]);
     const report = steady.stdout.toArray();
-    await sleep(1000);
+    await sleep(4000);
     for (const lat of misses) await Promise.all([post(resolver.url, findService(lat, 0), agent), sleep(2000)]);
     return `at ${rate} hits a second: ${Buffer.concat(await report)
       .toString()

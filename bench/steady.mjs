@@ -2,9 +2,11 @@
 import { connect } from 'node:net';
 
 const CONNECTIONS = 256;
+/** Not counted: the server compiles anew for a client that it has not met. */
+const SETTLING_SECONDS = 3;
 const [url, rate, seconds, body] = process.argv.slice(2);
 const request = Buffer.from(`POST / HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${body.length}\r\n\r\n${body}`);
-const latencies = new Float64Array(rate * seconds);
+const latencies = new Float64Array(rate * (SETTLING_SECONDS + Number(seconds)));
 const idle = [];
 let [sent, answered, started] = [0, 0, 0];
 const dueAt = (n) => started + (n * 1000) / rate;
@@ -18,8 +20,8 @@ function send() {
 }
 
 function report() {
-  latencies.sort();
-  const at = (share) => latencies[Math.floor((latencies.length - 1) * share)].toFixed(1);
+  const counted = latencies.subarray(rate * SETTLING_SECONDS).sort();
+  const at = (share) => counted[Math.floor((counted.length - 1) * share)].toFixed(1);
   console.log(`median ${at(0.5)} ms, p99 ${at(0.99)} ms, longest ${at(1)} ms`);
   process.exit(0);
 }

@@ -22,7 +22,7 @@ interface Leaf<T> extends BBox {
 
 /** What meets one square degree: the four sides of each box in turn, or none where the tree is quicker. */
 interface Square<T> {
-  readonly sides: readonly number[] | undefined;
+  readonly sides: Float64Array | undefined;
   readonly items: readonly T[];
 }
 
@@ -136,7 +136,7 @@ export class RegionIndex<T> {
       leaves.length > MAX_IN_SQUARE
         ? { sides: undefined, items: [] }
         : {
-            sides: leaves.flatMap(({ minX, minY, maxX, maxY }) => [minX, minY, maxX, maxY]),
+            sides: Float64Array.from(leaves.flatMap(({ minX, minY, maxX, maxY }) => [minX, minY, maxX, maxY])),
             items: leaves.map(({ item }) => item),
           };
     this.#squares.set(key, square);
