@@ -1,6 +1,7 @@
 /** A turn this long means that more work arrives than gets done. */
 const SLOW_TURN_MS = 10;
 const BEHIND_MS = 1000;
+const NOW = Promise.resolve();
 
 let turn: Promise<void> | undefined;
 let slowAt = -Infinity;
@@ -18,6 +19,11 @@ export function endOfTurn(now: number): Promise<void> {
     }),
   );
   return turn;
+}
+
+/** Lets the others who waited for this turn's end do the step that we have just done. */
+export function inStep(): Promise<void> {
+  return NOW;
 }
 
 /** Whether a turn of the last second was slow. Both take `now` from `performance.now()`. */

@@ -5,10 +5,9 @@ import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
 import { Hono } from 'hono';
 import { errorAnswer, LostError } from '../lost/errors.js';
 import type { Query } from '../lost/messages.js';
-
 import type { Report, Resolution } from '../resolver/trace.js';
 import { ByteBudget } from '../runtime/byte-budget.js';
-import { endOfTurn, isBehind } from '../runtime/turn.js';
+import { endOfTurn, inStep, isBehind } from '../runtime/turn.js';
 import { cacheStatus } from './cache-status.js';
 import { addHealthRoutes } from './health.js';
 import { type Body, RequestBody } from './request-body.js';
@@ -66,11 +65,11 @@ export function lostApp(parts: LostAppParts): App {
     const client = socket.remoteAddress;
     const reading = mayAsk(socket) ? new RequestBody(requestBytes, budget) : undefined;
     try {
-      const body = reading ? await reading.read(incoming) : FORBIDDEN;
-      if (body === 'broken-off') return;
-      if (typeof body === 'string') {
-        onShed(body);
-        if (body === 'too-large')
+      const arrival = reading ? await reading.receive(incoming) : 'whole';
+      if (arrival === 'broken-off') return;
+      if (arrival !== 'whole') {
+        onShed(arrival);
+        if (arrival === 'too-large')
           return sendText(outgoing, 413, `The request is over the limit of ${requestBytes} bytes.`);
         return sendText(
           outgoing.setHeader('Retry-After', 1),
@@ -86,10 +85,16 @@ export function lostApp(parts: LostAppParts): App {
       if (isBehind(started) && socket.bytesWritten === 0) await endOfTurn(performance.now());
       if (!socket.writable) return onShed('abandoned');
 
+      const body = reading?.finish() ?? FORBIDDEN;
+      await inStep();
       const query = 'query' in body ? body.query : undefined;
       const resolution = 'query' in body ? await resolver.resolve(body.query).catch(refusal) : refusal(body.error);
       const { answer, rule, steps } = resolution;
-      sender.send(outgoing, answer, cacheStatus(name, resolution), !isReady());
+      const reply = sender.prepare(answer, cacheStatus(name, resolution));
+      // A large one counts against the bytes that wait for clients before the next is written.
+      if (!reply.large) await inStep();
+      sender.send(outgoing, reply, !isReady());
+      await inStep();
       onExchange({ answer, rule, steps, query, client, ms: performance.now() - started });
     } catch (error) {
       report({ event: 'fault', error });

@@ -3,7 +3,8 @@ import type { Query } from '../lost/messages.js';
 import { QueryReader } from '../lost/reader.js';
 import type { ByteBudget, Share } from '../runtime/byte-budget.js';
 
-export type Body = { readonly query: Query } | { readonly error: unknown } | 'too-large' | 'crowded-out' | 'broken-off';
+export type Arrival = 'whole' | 'too-large' | 'crowded-out' | 'broken-off';
+export type Body = { readonly query: Query } | { readonly error: unknown };
 
 /** Nearly every real query is smaller, and gets through whatever the large ones hold. The connections bound these. */
 const SMALL_BYTES = 4096;
@@ -15,10 +16,12 @@ const SMALL_BYTES = 4096;
 export class RequestBody {
   readonly #limit: number;
   readonly #budget: ByteBudget;
-  #reader: QueryReader | undefined = new QueryReader();
-  #resolve: ((body: Body) => void) | undefined;
+  #reader: QueryReader | undefined;
+  #failure: { readonly error: unknown } | undefined;
+  /** A small body that came in one piece. It is read in `finish`, in a row with the others of its turn. */
+  #piece: Buffer | undefined;
+  #resolve: ((arrival: Arrival) => void) | undefined;
   #share: Share | undefined;
-  #error: unknown;
   #bytes = 0;
 
   constructor(limit: number, budget: ByteBudget) {
@@ -26,51 +29,59 @@ export class RequestBody {
     this.#budget = budget;
   }
 
-  read(request: IncomingMessage): Promise<Body> {
-    const body = new Promise<Body>((resolve) => {
+  receive(request: IncomingMessage): Promise<Arrival> {
+    const arrival = new Promise<Arrival>((resolve) => {
       this.#resolve = resolve;
     });
-    if (Number(request.headers['content-length']) > this.#limit) this.#settle('too-large');
-    request.on('data', (chunk: Buffer) => this.#take(chunk));
-    request.on('end', () => this.#end());
+    const declared = Number(request.headers['content-length']);
+    if (declared > this.#limit) this.#settle('too-large');
+    request.on('data', (chunk: Buffer) => this.#take(chunk, declared));
+    request.on('end', () => this.#settle('whole'));
     request.on('error', () => this.#settle('broken-off'));
-    return body;
+    return arrival;
   }
 
-  /** Its bytes count against the budget until now, for the query lives until it is answered. */
+  /** For a body that has arrived whole. */
+  finish(): Body {
+    if (this.#piece) this.#feed(this.#piece);
+    try {
+      return this.#failure ?? { query: (this.#reader ?? new QueryReader()).end() };
+    } catch (error) {
+      return { error };
+    }
+  }
+
+  /** Its bytes count against the budget until now. An idle connection keeps its last request alive, and so this. */
   release(): void {
     this.#share?.release();
+    this.#reader = this.#failure = this.#piece = undefined;
   }
 
-  #take(chunk: Buffer): void {
+  #take(chunk: Buffer, declared: number): void {
     this.#bytes += chunk.length;
     if (this.#bytes > this.#limit) this.#settle('too-large');
-    if (this.#reader && this.#bytes > SMALL_BYTES) {
+    if (this.#resolve && !this.#failure && this.#bytes > SMALL_BYTES) {
       this.#share ??= this.#budget.open(() => this.#settle('crowded-out'));
       this.#share.hold(this.#bytes);
     }
+    if (!this.#resolve || this.#failure) return;
+    if (chunk.length === declared && declared <= SMALL_BYTES) this.#piece = chunk;
+    else this.#feed(chunk);
+  }
+
+  #feed(chunk: Buffer): void {
     try {
-      this.#reader?.write(chunk);
+      this.#reader ??= new QueryReader();
+      this.#reader.write(chunk);
     } catch (error) {
       this.#reader = undefined;
-      this.#error = error;
+      this.#failure = { error };
     }
   }
 
-  #end(): void {
-    this.#share?.pin();
-    try {
-      this.#settle(this.#reader ? { query: this.#reader.end() } : { error: this.#error });
-    } catch (error) {
-      this.#settle({ error });
-    }
-  }
-
-  /** Lets go of the query, since an idle connection keeps its last request alive. */
-  #settle(body: Body): void {
-    this.#resolve?.(body);
+  #settle(arrival: Arrival): void {
+    if (arrival === 'whole') this.#share?.pin();
+    this.#resolve?.(arrival);
     this.#resolve = undefined;
-    this.#reader = undefined;
-    this.#error = undefined;
   }
 }

@@ -16,6 +16,14 @@ const STALLED_MS = 10_000;
 
 const isLarge = ({ points }: Region): boolean => points > SMALL_POINTS;
 
+export interface Reply {
+  readonly xml: string;
+  readonly bytes: number;
+  readonly large: boolean;
+  /** The value of `Cache-Status`. */
+  readonly status: string;
+}
+
 /** Sends answers straight to the socket, since a Response object would cost more than the lookup did. */
 export class Sender {
   readonly #unsent = new ByteBudget(4 * UNSENT_BYTES);
@@ -27,10 +35,14 @@ export class Sender {
     this.#onShed = onShed;
   }
 
-  /** With `last`, the client is told to take its next query to a new connection. */
-  send(outgoing: ServerResponse, answer: Answer, status: string, last: boolean): void {
+  prepare(answer: Answer, status: string): Reply {
     const xml = write(this.#unsent.used < UNSENT_BYTES ? answer : this.#lightened(answer));
     const bytes = Buffer.byteLength(xml);
+    return { xml, bytes, large: bytes > SMALL_BYTES, status };
+  }
+
+  /** With `last`, the client is told to take its next query to a new connection. */
+  send(outgoing: ServerResponse, { xml, bytes, large, status }: Reply, last: boolean): void {
     if (last) outgoing.shouldKeepAlive = false;
     outgoing.writeHead(200, [
       'Content-Type',
@@ -44,7 +56,7 @@ export class Sender {
     ]);
     // Where all is ASCII, as it mostly is, the bytes need only be copied.
     outgoing.end(xml, bytes === xml.length ? 'latin1' : 'utf8');
-    if (bytes > SMALL_BYTES) this.#watch(outgoing, bytes);
+    if (large) this.#watch(outgoing, bytes);
   }
 
   /** The route without the bulk. A boundary is optional (RFC 5222 §5.5). */
