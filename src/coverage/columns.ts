@@ -14,6 +14,8 @@ const NENA_NAMES = new Map<string, FieldName>([
   ['serviceuri', 'uri'],
   ['dsplayname', 'name'],
   ['displayname', 'name'],
+  // A Shapefile cuts names to ten letters.
+  ['displaynam', 'name'],
   ['servicenum', 'number'],
   ['servicenumber', 'number'],
   ['nguid', 'id'],
@@ -52,15 +54,18 @@ export function fieldName(spelling: string): FieldName | undefined {
 }
 
 /** With the names that the file's entry gives them. Such a column takes the place of one that had the name already. */
-export function renamed(columns: Columns, { options }: Source): Columns {
+export function renamed(columns: Columns, { options, found }: Source): Columns {
   const names = options.columns;
   if (!names) return columns;
   const meaningOf = (column: string) => fieldName(spellingOf(column)) ?? civicName(column) ?? column;
   const taken = new Map<string, unknown>();
   const others = Object.entries(columns).filter(([column, value]) => {
-    const name = names.get(spellingOf(column));
-    if (name !== undefined) taken.set(name, value);
-    return name === undefined;
+    const spelling = spellingOf(column);
+    const name = names.get(spelling);
+    if (name === undefined) return true;
+    found?.(spelling);
+    taken.set(name, value);
+    return false;
   });
   return Object.fromEntries([...others.filter(([column]) => !taken.has(meaningOf(column))), ...taken]);
 }

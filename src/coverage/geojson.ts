@@ -1,17 +1,17 @@
 /** Records from a parsed GeoJSON document. */
-import { addressOf, civic } from './address.js';
-import { type Columns, civicColumns, renamed } from './columns.js';
+import { addressOf, civic, civicName } from './address.js';
+import { type Columns, civicColumns, isEmpty, renamed } from './columns.js';
 import { checkCrs, groundOf, typeOf } from './geometry.js';
 import { isObject } from './objects.js';
 import { attempt, expected, Refusal } from './problems.js';
 import type { CoverageRecord } from './record.js';
 import { placeOf, recordOfRow } from './row.js';
 import type { Source } from './source.js';
+import { checkAddressColumns } from './unread.js';
 
 /** A feature with civic columns, without its geometry, which need not stay in memory. */
 interface Claim {
   readonly origin: string;
-  readonly service: string | undefined;
   readonly address: Columns;
   readonly destination: string;
   readonly drawn: boolean;
@@ -24,6 +24,9 @@ export function* readGeoJson(
   open = (item: unknown) => item,
 ): Generator<CoverageRecord> {
   const items = attempt(source.name, source.report, () => featuresIn(document)) ?? [];
+  if (isOnePage(document, items.length)) {
+    source.warn(source.name, 'says that its server has more features than it holds; fetch the other pages too');
+  }
   const claims: Claim[] = [];
   for (const [i, item] of items.entries()) {
     const record = readFeature(open(item), `feature ${i + 1}`, source, claims);
@@ -45,6 +48,14 @@ function featuresIn(document: unknown): unknown[] {
   return document.features;
 }
 
+/** ArcGIS, WFS and OGC API servers cut an answer off at some thousand features, and say so only in these keys. */
+function isOnePage(document: unknown, count: number): boolean {
+  if (!isObject(document) || count === 0) return false;
+  const { properties, numberMatched = document.totalFeatures } = document;
+  const isCutOff = (keys: unknown) => isObject(keys) && keys.exceededTransferLimit === true;
+  return isCutOff(document) || isCutOff(properties) || Number(numberMatched) > count;
+}
+
 function readFeature(feature: unknown, number: string, source: Source, claims: Claim[]): CoverageRecord | undefined {
   const { id, geometry, properties }: Columns = isObject(feature) ? feature : {};
   const columns = isObject(properties) ? renamed(properties, source) : {};
@@ -59,9 +70,14 @@ function readFeature(feature: unknown, number: string, source: Source, claims: C
     };
     const record = recordOfRow(columns, drawn ? draw : undefined, place, source);
     const address = civicColumns(columns);
+    if (address && !drawn) {
+      const filled = Object.keys(columns).filter((column) => !isEmpty(columns[column]));
+      const elements = Object.keys(address).map((column) => civicName(column) ?? column);
+      checkAddressColumns(filled, elements, 'has no geometry, and');
+    }
     if (record && address) {
       const destination = String(record.kind === 'uri' ? record.uris : record.servers);
-      claims.push({ origin: place, service: record.service, address, destination, drawn });
+      claims.push({ origin: place, address, destination, drawn });
     }
     return record;
   });
@@ -73,10 +89,7 @@ function readFeature(feature: unknown, number: string, source: Source, claims: C
  */
 function reportLostGeometries(claims: readonly Claim[], { report }: Source): void {
   if (claims.every(({ drawn }) => drawn)) return;
-  const keyOf = ({ service, address }: Claim) => {
-    const { elements } = addressOf(civic.safeParse(address).data ?? {});
-    return JSON.stringify([service, elements]).toLowerCase();
-  };
+  const keyOf = ({ address }: Claim) => JSON.stringify(addressOf(civic.safeParse(address).data ?? {})).toLowerCase();
   const destinations = new Map<string, Set<string>>();
   for (const claim of claims.filter(({ drawn }) => drawn)) {
     const key = keyOf(claim);

@@ -7,6 +7,7 @@ import { makeRecord } from './make-record.js';
 import { attempt, Refusal, show } from './problems.js';
 import type { CoverageRecord } from './record.js';
 import type { Source } from './source.js';
+import { warnOfUnread } from './unread.js';
 
 /** Such as `psaps.geojson: feature 2 (17, "Lakeside")`. */
 export function placeOf(source: Source, number: string, columns: Columns, id?: unknown): string {
@@ -30,6 +31,7 @@ export function recordOfRow(
   });
   const fields = fieldsOf(columns, address, place, source);
   if (!fields) return undefined;
+  warnOfUnread(columns, fields, source);
   return attempt(place, source.report, () => {
     const parts = fields.civic ? [addressOf(fields.civic)] : (ground?.polygons ?? []);
     const region = parts.length > 0 ? new Region(parts) : undefined;

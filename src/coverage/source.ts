@@ -13,6 +13,8 @@ export interface Source {
   readonly report: Report;
   /** For a guess that is most likely right. Only `check` shows it. */
   readonly warn: Report;
+  /** Takes the spelling of a column that the file has; of all that `options.columns` names, at least. */
+  readonly found?: (spelling: string) => void;
   /** Takes the part of the file that is read, from 0 to 1. */
   readonly reached: (part: number) => void;
 }

@@ -25,6 +25,10 @@ describe('properties', () => {
     });
   });
 
+  test('may be cut to ten letters, as a Shapefile does', () => {
+    expect(read({ ...PSAP, displayNam: 'A County' }).name).toBe('A County');
+  });
+
   test('may be in any case and padded', () => {
     expect(read({ ' SERVER ': ' a.example ', Cache: 'EXACT' }).tree).toBe('a.example exact');
   });
@@ -142,5 +146,13 @@ describe('a refusal names', () => {
     const lost = feature({ uri: 'sip:b@psap.example', Country: 'US' });
     expect(() => recordsOfGeoJson(collection(neighbour, lost))).toThrow(/feature 2: has no geometry/);
     expect(recordsOfGeoJson(collection(neighbour, feature(neighbour.properties)))).toHaveLength(2);
+    const ofFire = feature({ ...lost.properties, service: `${SOS}.fire` });
+    expect(() => recordsOfGeoJson(collection(neighbour, ofFire))).toThrow(/feature 2: has no geometry/);
+  });
+
+  test('a feature without geometry whose town would be left unread', () => {
+    const town = { ...TREE, Country: 'US', State: 'TX', City: 'Austin', County: null };
+    expect(() => recordsOfGeoJson(feature(town))).toThrow(/no geometry.*columns: \{ State: A1, City: A3 \}/);
+    expect(recordsOfGeoJson(feature({ ...town, a1: 'TX', a3: 'Austin' }))).toHaveLength(1);
   });
 });

@@ -4,6 +4,7 @@ import { civicName } from '../address.js';
 import { fieldName, spellingOf } from '../columns.js';
 import { Refusal, show } from '../problems.js';
 import type { Source } from '../source.js';
+import { checkAddressColumns } from '../unread.js';
 import { IGNORE } from './options.js';
 
 const SEPARATORS = [',', ';', '\t', '|'];
@@ -17,20 +18,6 @@ const COORDINATES = new Map([
   ...['longitude', 'lon', 'lng', 'long', 'x', 'pointx'].map((name) => [name, 'longitude'] as const),
 ]);
 
-/** Left unread, one of these would hand a town's row all of its country. NENA's names are among them. */
-const ADDRESS_WORDS = new Map(
-  Object.entries({
-    country: 'countrycode',
-    A1: 'state province region',
-    A2: 'county district parish',
-    A3: 'city town municipality incmuni',
-    A4: 'uninccomm',
-    A5: 'nbrhdcomm neighborhood neighbourhood',
-    RD: 'street road stname',
-    PC: 'zip zipcode postcode postalcode plz',
-    PCN: 'postcomm',
-  }).flatMap(([element, words]) => words.split(' ').map((word) => [word, element] as const)),
-);
 const GEOMETRY_WORDS = ['wkt', 'geom', 'geometry', 'thegeom', 'wktgeom', 'shapearea'];
 
 export interface Column {
@@ -125,16 +112,7 @@ function checkCivic(meanings: readonly string[], unread: readonly string[]): voi
       `has the column ${show(drawing)}, but areas are not read from CSV; export GeoJSON or a Shapefile`,
     );
   }
-  const hints = unread.flatMap((name) => {
-    const element = ADDRESS_WORDS.get(spellingOf(name));
-    return element && !meanings.includes(element) ? [`${name}: ${element}`] : [];
-  });
-  if (hints.length > 0) {
-    throw new Refusal(
-      `has columns that look like parts of an address; if they say where a row applies, give the entry ` +
-        `"columns: { ${hints.join(', ')} }", and if not, name them there with "${IGNORE}"`,
-    );
-  }
+  checkAddressColumns(unread, meanings, 'has');
   if (!meanings.some((meaning) => civicName(meaning))) {
     throw new Refusal(
       'is neither GeoJSON nor a sheet with a row of column names that has civic elements (country, A1, PC, …) ' +

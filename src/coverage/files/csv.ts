@@ -13,6 +13,7 @@ import { IGNORE } from './options.js';
 
 export function* readCsv(text: string, source: Source): Generator<CoverageRecord> {
   const { header, rows } = parseSheet(text, source);
+  for (const { written } of header.columns) source.found?.(spellingOf(written));
   const checkApart = apartness(header, source);
   const last = rows.length - 1;
   let found = false;

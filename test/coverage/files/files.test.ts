@@ -31,6 +31,15 @@ describe('GeoJSON text', () => {
   });
 
   test.each([
+    ['"properties": {"exceededTransferLimit": true}', 1],
+    ['"numberMatched": 2', 1],
+    ['"numberMatched": 1', 0],
+    ['"totalFeatures": "unknown"', 0],
+  ])('with %s gets %d warnings that it is one page of many', (keys, count) => {
+    expect(json(`{"type": "FeatureCollection", ${keys}, "features": [${area('a')}]}`).warnings).toHaveLength(count);
+  });
+
+  test.each([
     [/line 2, column 8/, `{"type": "FeatureCollection", "features": [${area('a')},\n{"a":1,}]}`],
     [/is not GeoJSON/, `{"type": "FeatureCollection", "features": [${area('a')}`],
     [/is not GeoJSON/, `${area('a')}\n${area('b').slice(0, -9)}`],
@@ -97,6 +106,23 @@ describe('an entry', () => {
       columns: { ecrf_host: 'server', Service: 'ignore' },
     });
     expect(records).toMatchObject([{ tree: 'a.example', service: SOS }]);
+  });
+
+  test('is refused if none of its files has a column that it names', async () => {
+    const files = { 'a.json': area('a'), 'b.csv': 'Land,Gemeinde,server\nAT,Wien,b.example\n' };
+    const columns = { Land: 'country', Gemiende: 'A3', Notes: 'ignore' };
+    const { errors } = await read(files, { file: '.', columns }, { file: 'a.json', columns: { Kind: 'service' } });
+    expect(errors).toEqual([expect.stringMatching(/A3 from "gemiende"/), expect.stringMatching(/service from "kind"/)]);
+  });
+
+  test('says once which properties look like keys that its records lack', async () => {
+    const one = feature({ server: 'a.example', Kind: `${SOS}.fire`, Expires: '2031-01-01', Area: 4 }, RING);
+    const files = { 'a.json': JSON.stringify(collection(one, one)) };
+    expect((await read(files)).warnings).toEqual([
+      expect.stringMatching('Kind: service'),
+      expect.stringMatching('Expires: expire'),
+    ]);
+    expect((await read(files, { file: 'a.json', service: SOS, columns: { Expires: 'ignore' } })).warnings).toEqual([]);
   });
 
   test.each([
