@@ -2,6 +2,7 @@
 import type { Polygon, Position, Ring } from '../location/location.js';
 import { isObject } from './objects.js';
 import { expected, Refusal, show } from './problems.js';
+import { isJumbled, nest } from './rings.js';
 
 /** About 10 cm. Reprojecting leaves values such as 180.00000000000006. */
 const ROUNDING_DEGREES = 1e-6;
@@ -43,8 +44,11 @@ function collect(geometry: unknown, ground: Ground, depth: number): void {
   const type = typeOf(geometry);
   const { coordinates } = geometry;
   if (type === 'polygon' || type === 'multipolygon') {
-    for (const rings of type === 'polygon' ? [coordinates] : listIn(coordinates, 'polygons')) {
-      ground.polygons.push(...polygonOf(listIn(rings, 'rings').map(ringOf)));
+    for (const part of type === 'polygon' ? [coordinates] : listIn(coordinates, 'polygons')) {
+      const rings = listIn(part, 'rings').map(ringOf);
+      // Converters from Esri's formats put all of a feature's parts in one Polygon, and maps draw them all.
+      const nested = isJumbled(rings) ? nest(rings.filter(hasThreeCorners), () => true) : [rings];
+      for (const polygon of nested.flatMap(polygonOf)) ground.polygons.push(polygon);
     }
   } else if (type === 'point' || type === 'multipoint') {
     const numbers = numbersOf(type === 'point' ? [coordinates] : listIn(coordinates, 'positions'));

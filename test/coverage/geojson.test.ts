@@ -81,6 +81,22 @@ describe('a region', () => {
     ]);
   });
 
+  const [MAINLAND, LAKE, ISLAND] = [box(0, 0, 4, 4), box(1, 1, 2, 2).toReversed(), box(6, 6, 7, 7)];
+  test.each([
+    ['an island before its mainland', [ISLAND, MAINLAND, LAKE], true],
+    ['an island as a hole', [MAINLAND, LAKE.toReversed(), ISLAND], true],
+    ['a hole before its outline', [LAKE, MAINLAND], false],
+    ['a stray hole', [MAINLAND, LAKE, ISLAND.toReversed()], false],
+  ])('may be one Polygon with %s', (_, rings, hasIsland) => {
+    const [{ region }] = recordsOfGeoJson(feature(TREE, ...rings));
+    expect([3, 1.5, 6.5].map((at) => region.covers(point(at, at)))).toEqual([true, false, hasIsland]);
+  });
+
+  test('keeps its hole across the 180th meridian', () => {
+    const [{ region }] = recordsOfGeoJson(feature(TREE, box(0, 178, 4, -178), box(1, 179, 2, 179.5).toReversed()));
+    expect([3, 1.5].map((lat) => region.covers(point(lat, 179.2)))).toEqual([true, false]);
+  });
+
   test.each(['urn:ogc:def:crs:OGC:1.3:CRS84', 'EPSG:4326', 'urn:ogc:def:crs:EPSG::4269'])('may be in %s', (name) => {
     expect(recordsOfGeoJson(inSystem(name))).toHaveLength(1);
   });

@@ -3,12 +3,12 @@ import { renamed } from '../columns.js';
 import { closed, type Ground, polygonOf } from '../geometry.js';
 import { Refusal } from '../problems.js';
 import type { CoverageRecord } from '../record.js';
+import { nest } from '../rings.js';
 import { placeOf, recordOfRow } from '../row.js';
 import type { Source } from '../source.js';
 import { decodeText } from '../text-file.js';
 import { tableOf } from './dbf.js';
 import { IN_DEGREES, type Reprojection, reprojectionOf } from './prj.js';
-import { nest } from './rings.js';
 import { drawingOf, shapesIn } from './shp.js';
 
 /** Gives the layer's file with this ending, if it has one. */
@@ -42,7 +42,10 @@ export function* readShapefile(layer: Layer, source: Source): Generator<Coverage
 
 function groundOf(shape: Buffer, reprojection: Reprojection, doubt: () => void): Ground {
   const drawing = drawingOf(shape);
-  const nested = nest(drawing.rings.filter((ring) => ring.length > 0).map(closed), doubt);
+  const nested = nest(drawing.rings.filter((ring) => ring.length > 0).map(closed), () => {
+    doubt();
+    return false;
+  });
   const numbers = reprojection.points(drawing.points);
   return {
     polygons: nested.flatMap((rings) => polygonOf(rings.map(reprojection.ring))),
