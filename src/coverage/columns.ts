@@ -4,6 +4,7 @@ import { FIELDS, type FieldName, type Fields, fieldsSchema, ONLY_FOR } from './f
 import { causesOf, isObject } from './objects.js';
 import { attempt, keyPath } from './problems.js';
 import type { Source } from './source.js';
+import { visible } from './values.js';
 import { yearFirst } from './written-dates.js';
 
 export type Columns = Readonly<Record<string, unknown>>;
@@ -34,16 +35,15 @@ interface Cell {
 
 /** ArcGIS and QGIS spell out a missing value when a table is copied. */
 export function isEmpty(value: unknown): boolean {
-  if (typeof value === 'string') return /^\s*(?:<null>|null)?\s*$/i.test(value);
+  if (typeof value === 'string') return /^\s*(?:<null>|null)?\s*$/i.test(visible(value));
   return value === null || value === undefined || (Array.isArray(value) && value.length === 0);
 }
 
 /** One form for `ServiceURN`, `Service URN` and `service_urn`. */
 export function spellingOf(column: string): string {
   if (/^[a-z\d]*$/i.test(column)) return column.toLowerCase();
-  return column
+  return visible(column)
     .normalize('NFKC')
-    .trim()
     .toLowerCase()
     .replace(/(?<=[a-z\d])[\s_-]+(?=[a-z\d])/g, '');
 }

@@ -3,13 +3,16 @@ import type { z } from 'zod';
 import { isServiceNumber, isUri } from '../lost/names.js';
 import { civic } from './address.js';
 import { closedObject } from './objects.js';
-import { date, listOf, oneOf, parseDuration, scalar, serverName, serviceUrn, textThat, words } from './values.js';
+import { date, listOf, nameThat, oneOf, parseDuration, scalar, serverName, serviceUrn, words } from './values.js';
 
 /** A URI may hold a comma or a semicolon, so one separates only before a space or the next scheme. */
 const BETWEEN_URIS = /[,;]?\s+|[,;](?=(?:sips?|tel|xmpp|https?):)/i;
 
-const uri = textThat('a URI such as sip:psap@example.com', isUri);
-const number = textThat('a number of digits, * and #, such as 112', isServiceNumber);
+/** `psap.example:5060` is a URI by the grammar, but its scheme was left out. */
+const HOST_AND_PORT = /^[^:]*\.[^:]*:\d/;
+
+const uri = nameThat('a URI such as sip:psap@example.com', (text) => isUri(text) && !HOST_AND_PORT.test(text));
+const number = nameThat('a number of digits, * and #, such as 112', isServiceNumber);
 const ttl = scalar('a duration such as 90s, 10m or 1h, or a number of seconds', (text) =>
   parseDuration(/^\d+$/.test(text) ? `${text}s` : text),
 );

@@ -17,6 +17,21 @@ export function scalar<T>(what: string, parse: (text: string) => T | undefined) 
     });
 }
 
+/** Soft hyphens, zero-width spaces and marks of direction, which come along when text is pasted. Joiners are spelling. */
+const INVISIBLE = /[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069]/g;
+
+/** A name as it looks on the screen, if that passes `test`. */
+export function nameThat(what: string, test: (text: string) => boolean) {
+  return scalar(what, (text) => {
+    const seen = visible(text);
+    return test(seen) ? seen : undefined;
+  });
+}
+
+export function visible(text: string): string {
+  return text.replace(INVISIBLE, '').trim();
+}
+
 /** Text that stays as it is if it passes `test`. */
 export function textThat(what: string, test: (text: string) => boolean) {
   return scalar(what, (text) => (test(text) ? text : undefined));
@@ -40,15 +55,15 @@ export function listOf<T extends z.ZodType>(item: T, { separator, filled }: { se
 /** Words for people on one line and in one Unicode form, without the characters that XML cannot carry. */
 export const words = scalar('some text', (text) => {
   return (
-    text
+    visible(text)
       .normalize()
       .replace(/[\s\p{Cc}\p{Cs}\ufffe\uffff]+/gu, ' ')
       .trim() || undefined
   );
 });
 
-export const serverName = textThat('a DNS name with a dot, such as lost.example.com', isServerName);
-export const serviceUrn = textThat('a service URN such as urn:service:sos', isServiceUrn);
+export const serverName = nameThat('a DNS name with a dot, such as lost.example.com', isServerName);
+export const serviceUrn = nameThat('a service URN such as urn:service:sos', isServiceUrn);
 
 const MS_PER: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 

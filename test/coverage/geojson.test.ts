@@ -37,6 +37,18 @@ describe('properties', () => {
     expect(read({ ...PSAP, name: 'Don\u0303a Ana' }).id).toBe(read({ ...PSAP, name: 'Doña Ana' }).id);
   });
 
+  test('lose the invisible marks of pasted text', () => {
+    const pasted = {
+      'Service\u200bURI': `${PSAP.uri}\u200b`,
+      country: 'AT',
+      A3: '\u200eInns\u00adbruck',
+      Expire: '\u200b',
+    };
+    expect(recordsOfGeoJson(feature(pasted))).toMatchObject([
+      { uris: [PSAP.uri], region: { parts: [address({ country: 'AT', A3: 'Innsbruck' })] } },
+    ]);
+  });
+
   test('may hold a list as text', () => {
     expect(read({ server: 'a.example, b.example' }).servers).toEqual(['a.example', 'b.example']);
     expect(read({ uri: 'sip:a@x.example;lr,tel:+1555' }).uris).toEqual(['sip:a@x.example;lr', 'tel:+1555']);
@@ -141,6 +153,7 @@ describe('a refusal names', () => {
     [/Server: expected a DNS name/, feature({ Server: 'https://tree.example/' }, RING)],
     [/ServiceURN: expected a service URN/, feature({ ...TREE, ServiceURN: 'sos' }, RING)],
     [/uri: expected a URI/, feature({ uri: 'a@psap.example' }, RING)],
+    [/uri: expected a URI/, feature({ uri: 'psap.example:5060' }, RING)],
     [/number: expected/, feature({ ...PSAP, number: '9-1-1' }, RING)],
     [/Expire: expected a date/, feature({ ...TREE, Expire: '01/02/2030' }, RING)],
     [/Expire: expected a date/, feature({ ...TREE, Expire: 1_900_000_000 }, RING)],
