@@ -119,7 +119,8 @@ async function draftOf(written: unknown, reading: Reading): Promise<Draft> {
 }
 
 function checkPorts({ listen, admin }: Config, problems: Problems): void {
-  const sameHost = [admin.listen.host, '0.0.0.0', '::'].includes(listen.host);
+  const hosts = [listen.host, admin.listen.host];
+  const sameHost = hosts[0] === hosts[1] || hosts.includes('0.0.0.0') || hosts.includes('::');
   if (sameHost && listen.port !== 0 && listen.port === admin.listen.port) {
     problems.at(['listen'], `port ${listen.port} is also that of admin.listen`);
   }

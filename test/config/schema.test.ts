@@ -54,6 +54,7 @@ test.each([
   ['listen: expected an address and a port', { listen: 8080 }],
   ['listen: expected an address and a port', { listen: '127.0.0.1:70000' }],
   ['listen: port 8081 is also that of admin.listen', { listen: '0.0.0.0:8081' }],
+  ['listen: port 8080 is also that of admin.listen', { admin: { listen: '0.0.0.0:8080', token: 'x'.repeat(32) } }],
   ['admin.token: is required', { admin: { listen: '0.0.0.0:8081' } }],
   ['admin.listen: expected an address', { admin: { listen: 'here' } }],
   ['upstream.timeout: expected a duration', { upstream: { timeout: 2000 } }],

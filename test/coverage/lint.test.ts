@@ -60,6 +60,8 @@ test.each([
   ['duplicate', /repeats feature 1/, [area('a', COUNTY), area('a', COUNTY)]],
   ['duplicate', /same service and region as feature 1/, [area('a', COUNTY), area('b', COUNTY)]],
   ['duplicate', /has the id "7"/, [area('a', COUNTY, { id: 7 }), area('b', box(2, 2, 3, 3), { id: 7 })]],
+  ['ring', /-179 to 179 is taken the short way/, [area('a', box(-80, -179, 80, 179))]],
+  ['ring', /-30 to 170 is taken the short way/, [area('a', box(40, -30, 70, 170)), area('a', box(-90, -180, 90, 180))]],
   ['expired', /2029-01-01/, [area('a', COUNTY, { expire: '2029-01-01' }), area('b', COUNTY)]],
   ['point', /no call is routed/, [{ ...area('a', COUNTY), geometry: { type: 'Point', coordinates: [1, 1] } }]],
 ])('a warning of the kind %s says %s', (kind, cause, features) => {
@@ -83,6 +85,7 @@ test.each([
     ],
   ],
   ['address', [{ country: 'US', PC: '7102' }]],
+  ['address', [{ country: 'US', A3: 'Coeur d’Alene' }]],
   ['address', [{ A2: 'Essex' }]],
   ['', [{ country: 'US' }, { country: 'US', A1: 'NJ' }, { country: 'US', A1: 'NY' }, { country: 'AT', PC: '1010' }]],
 ])('civic records give the warnings "%s": %j', (kinds, addresses) => {

@@ -10,6 +10,9 @@ const POSTAL_DIGITS = new Map([
   ...'no au za'.split(' ').map((country) => [country, 4] as const),
 ]);
 
+/** Curly apostrophes and long dashes, which a word processor puts in place of those that callers' addresses have. */
+const TYPOGRAPHIC = /[\u2010-\u2015\u2018\u2019]/;
+
 interface Civic {
   readonly record: CoverageRecord;
   readonly fields: Fields;
@@ -27,6 +30,8 @@ export function* lintAddresses(records: readonly CoverageRecord[]): Generator<Wa
     else if (/^\d+$/.test(code) && code.length < (POSTAL_DIGITS.get(country) ?? 0)) {
       yield warning(`its postal code ${show(code)} is too short; a spreadsheet may have dropped a leading zero`);
     }
+    const odd = record.region?.addresses[0].elements.find(({ value }) => TYPOGRAPHIC.test(value));
+    if (odd) yield warning(`its ${odd.name} ${show(odd.value)} will not match an address with a plain ' or -`);
   }
   const kinds = [...groupBy(civic, ({ fields }) => [...fields.keys()].join(' ')).values()];
   for (const [i, ours] of kinds.entries()) {

@@ -4,7 +4,7 @@ import { areaOf } from '../../location/area.js';
 import type { Figure } from '../../location/figure.js';
 import { crossingIn, placeInBoth } from '../../location/flaws.js';
 import { spreadOver } from '../../location/interior.js';
-import type { Position } from '../../location/location.js';
+import type { Position, Ring } from '../../location/location.js';
 import type { Region } from '../../location/region.js';
 import { RegionIndex } from '../../location/region-index.js';
 import { isPolygon } from '../../location/round.js';
@@ -22,6 +22,8 @@ const NESTED = 0.99;
 const SAMPLES = 500;
 /** More rivals of one record say nothing new, and a pile of areas has as many pairs as the square of its height. */
 const MAX_OVERLAPS = 10;
+/** In degrees. A box across the 180th meridian that is wider or taller than this may be meant the other way round. */
+const MAX_CROSSING = 60;
 
 interface Area {
   readonly record: CoverageRecord;
@@ -41,7 +43,11 @@ export class AreaLinter {
     const figures = drawn.filter((figure) => figure !== undefined);
     if (figures.length < drawn.length) {
       yield { kind: 'ring', place, cause: 'a ring goes round the globe and is left out; split its edges of over 180°' };
-    }
+    } else
+      yield* region.shapes
+        .filter(isPolygon)
+        .flatMap(({ rings }) => longEdgeIn(rings[0], place))
+        .slice(0, 1);
     const tangled = figures.find((figure) => finish(isTangled(figure)));
     if (tangled) yield tangleIn(tangled, place);
     else if (region.area === 0 && figures.length > 0)
@@ -57,6 +63,22 @@ export class AreaLinter {
     }
     this.#index.add(region, area);
   }
+}
+
+/** A box from -170 to 170 is most of the world on a map, and here the strip that the map leaves out. */
+function longEdgeIn(ring: Ring, place: string): Warning[] {
+  let [south, north] = [90, -90];
+  for (let i = 1; i < ring.length; i += 2) [south, north] = [Math.min(south, ring[i]), Math.max(north, ring[i])];
+  for (let i = 2; i < ring.length; i += 2) {
+    const shortWay = 360 - Math.abs(ring[i] - ring[i - 2]);
+    if (shortWay === 0 || shortWay >= 180) continue;
+    if (shortWay <= MAX_CROSSING && north - south <= MAX_CROSSING) continue;
+    const cause =
+      `its edge from longitude ${ring[i - 2]} to ${ring[i]} is taken the short way, across the 180th meridian; ` +
+      'add vertices along the way that is meant';
+    return [{ kind: 'ring', place, cause, at: rounded({ lat: ring[i - 1], lon: ring[i - 2] }) }];
+  }
+  return [];
 }
 
 function tangleIn(figure: Figure, place: string): Warning {
