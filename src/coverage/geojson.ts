@@ -87,7 +87,7 @@ function readFeature(feature: unknown, number: string, source: Source, claims: C
  * NENA's layers have `Country` on every feature, so a county that lost its geometry would pass for a civic record for
  * the whole country. It gives itself away by claiming an address that the file also has on another destination.
  */
-function reportLostGeometries(claims: readonly Claim[], { report }: Source): void {
+function reportLostGeometries(claims: readonly Claim[], { report, warn }: Source): void {
   if (claims.every(({ drawn }) => drawn)) return;
   const keyOf = ({ address }: Claim) => JSON.stringify(addressOf(civic.safeParse(address).data ?? {})).toLowerCase();
   const destinations = new Map<string, Set<string>>();
@@ -95,13 +95,20 @@ function reportLostGeometries(claims: readonly Claim[], { report }: Source): voi
     const key = keyOf(claim);
     destinations.set(key, (destinations.get(key) ?? new Set<string>()).add(claim.destination));
   }
+  const withArea = new Set(claims.filter(({ drawn }) => drawn).map(({ destination }) => destination));
   for (const claim of claims.filter(({ drawn }) => !drawn)) {
     const other = [...(destinations.get(keyOf(claim)) ?? [])].find((one) => one !== claim.destination);
-    if (other === undefined) continue;
-    report(
-      claim.origin,
-      `has no geometry, and its civic columns are also those of a feature for ${other}; ` +
-        'if it is meant as a civic record, move it to a file of its own',
-    );
+    const advice = 'if it is meant as a civic record, move it to a file of its own';
+    if (other !== undefined) {
+      report(
+        claim.origin,
+        `has no geometry, and its civic columns are also those of a feature for ${other}; ${advice}`,
+      );
+    } else if (withArea.size > 0 && !withArea.has(claim.destination)) {
+      warn(
+        claim.origin,
+        `has no geometry, unlike other features with civic columns, so only addresses match it; ${advice}`,
+      );
+    }
   }
 }

@@ -39,6 +39,13 @@ describe('GeoJSON text', () => {
     expect(json(`{"type": "FeatureCollection", ${keys}, "features": [${area('a')}]}`).warnings).toHaveLength(count);
   });
 
+  test('gets a warning for a county without geometry among counties that have theirs', () => {
+    const county = (A2, ...rings) => feature({ country: 'US', A2, server: `${A2}.example` }, ...rings);
+    expect(json(JSON.stringify(collection(county('Hays', RING), county('Travis')))).warnings).toEqual([
+      expect.stringMatching('feature 2: has no geometry'),
+    ]);
+  });
+
   test.each([
     [/line 2, column 8/, `{"type": "FeatureCollection", "features": [${area('a')},\n{"a":1,}]}`],
     [/is not GeoJSON/, `{"type": "FeatureCollection", "features": [${area('a')}`],
