@@ -4,6 +4,7 @@ import { FIELDS, type FieldName, type Fields, fieldsSchema, ONLY_FOR } from './f
 import { causesOf, isObject } from './objects.js';
 import { attempt, keyPath } from './problems.js';
 import type { Source } from './source.js';
+import { visible } from './values.js';
 import { yearFirst } from './written-dates.js';
 
 export type Columns = Readonly<Record<string, unknown>>;
@@ -14,6 +15,8 @@ const NENA_NAMES = new Map<string, FieldName>([
   ['serviceuri', 'uri'],
   ['dsplayname', 'name'],
   ['displayname', 'name'],
+  // A Shapefile cuts names to ten letters.
+  ['displaynam', 'name'],
   ['servicenum', 'number'],
   ['servicenumber', 'number'],
   ['nguid', 'id'],
@@ -32,16 +35,15 @@ interface Cell {
 
 /** ArcGIS and QGIS spell out a missing value when a table is copied. */
 export function isEmpty(value: unknown): boolean {
-  if (typeof value === 'string') return /^\s*(?:<null>|null)?\s*$/i.test(value);
+  if (typeof value === 'string') return /^\s*(?:<null>|null)?\s*$/i.test(visible(value));
   return value === null || value === undefined || (Array.isArray(value) && value.length === 0);
 }
 
 /** One form for `ServiceURN`, `Service URN` and `service_urn`. */
 export function spellingOf(column: string): string {
   if (/^[a-z\d]*$/i.test(column)) return column.toLowerCase();
-  return column
+  return visible(column)
     .normalize('NFKC')
-    .trim()
     .toLowerCase()
     .replace(/(?<=[a-z\d])[\s_-]+(?=[a-z\d])/g, '');
 }
@@ -52,15 +54,18 @@ export function fieldName(spelling: string): FieldName | undefined {
 }
 
 /** With the names that the file's entry gives them. Such a column takes the place of one that had the name already. */
-export function renamed(columns: Columns, { options }: Source): Columns {
+export function renamed(columns: Columns, { options, found }: Source): Columns {
   const names = options.columns;
   if (!names) return columns;
   const meaningOf = (column: string) => fieldName(spellingOf(column)) ?? civicName(column) ?? column;
   const taken = new Map<string, unknown>();
   const others = Object.entries(columns).filter(([column, value]) => {
-    const name = names.get(spellingOf(column));
-    if (name !== undefined) taken.set(name, value);
-    return name === undefined;
+    const spelling = spellingOf(column);
+    const name = names.get(spelling);
+    if (name === undefined) return true;
+    found?.(spelling);
+    taken.set(name, value);
+    return false;
   });
   return Object.fromEntries([...others.filter(([column]) => !taken.has(meaningOf(column))), ...taken]);
 }

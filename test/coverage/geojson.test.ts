@@ -25,12 +25,28 @@ describe('properties', () => {
     });
   });
 
+  test('may be cut to ten letters, as a Shapefile does', () => {
+    expect(read({ ...PSAP, displayNam: 'A County' }).name).toBe('A County');
+  });
+
   test('may be in any case and padded', () => {
     expect(read({ ' SERVER ': ' a.example ', Cache: 'EXACT' }).tree).toBe('a.example exact');
   });
 
   test('give the same record in either Unicode form', () => {
     expect(read({ ...PSAP, name: 'Don\u0303a Ana' }).id).toBe(read({ ...PSAP, name: 'Doña Ana' }).id);
+  });
+
+  test('lose the invisible marks of pasted text', () => {
+    const pasted = {
+      'Service\u200bURI': `${PSAP.uri}\u200b`,
+      country: 'AT',
+      A3: '\u200eInns\u00adbruck',
+      Expire: '\u200b',
+    };
+    expect(recordsOfGeoJson(feature(pasted))).toMatchObject([
+      { uris: [PSAP.uri], region: { parts: [address({ country: 'AT', A3: 'Innsbruck' })] } },
+    ]);
   });
 
   test('may hold a list as text', () => {
@@ -77,6 +93,22 @@ describe('a region', () => {
     ]);
   });
 
+  const [MAINLAND, LAKE, ISLAND] = [box(0, 0, 4, 4), box(1, 1, 2, 2).toReversed(), box(6, 6, 7, 7)];
+  test.each([
+    ['an island before its mainland', [ISLAND, MAINLAND, LAKE], true],
+    ['an island as a hole', [MAINLAND, LAKE.toReversed(), ISLAND], true],
+    ['a hole before its outline', [LAKE, MAINLAND], false],
+    ['a stray hole', [MAINLAND, LAKE, ISLAND.toReversed()], false],
+  ])('may be one Polygon with %s', (_, rings, hasIsland) => {
+    const [{ region }] = recordsOfGeoJson(feature(TREE, ...rings));
+    expect([3, 1.5, 6.5].map((at) => region.covers(point(at, at)))).toEqual([true, false, hasIsland]);
+  });
+
+  test('keeps its hole across the 180th meridian', () => {
+    const [{ region }] = recordsOfGeoJson(feature(TREE, box(0, 178, 4, -178), box(1, 179, 2, 179.5).toReversed()));
+    expect([3, 1.5].map((lat) => region.covers(point(lat, 179.2)))).toEqual([true, false]);
+  });
+
   test.each(['urn:ogc:def:crs:OGC:1.3:CRS84', 'EPSG:4326', 'urn:ogc:def:crs:EPSG::4269'])('may be in %s', (name) => {
     expect(recordsOfGeoJson(inSystem(name))).toHaveLength(1);
   });
@@ -121,6 +153,7 @@ describe('a refusal names', () => {
     [/Server: expected a DNS name/, feature({ Server: 'https://tree.example/' }, RING)],
     [/ServiceURN: expected a service URN/, feature({ ...TREE, ServiceURN: 'sos' }, RING)],
     [/uri: expected a URI/, feature({ uri: 'a@psap.example' }, RING)],
+    [/uri: expected a URI/, feature({ uri: 'psap.example:5060' }, RING)],
     [/number: expected/, feature({ ...PSAP, number: '9-1-1' }, RING)],
     [/Expire: expected a date/, feature({ ...TREE, Expire: '01/02/2030' }, RING)],
     [/Expire: expected a date/, feature({ ...TREE, Expire: 1_900_000_000 }, RING)],
@@ -142,5 +175,13 @@ describe('a refusal names', () => {
     const lost = feature({ uri: 'sip:b@psap.example', Country: 'US' });
     expect(() => recordsOfGeoJson(collection(neighbour, lost))).toThrow(/feature 2: has no geometry/);
     expect(recordsOfGeoJson(collection(neighbour, feature(neighbour.properties)))).toHaveLength(2);
+    const ofFire = feature({ ...lost.properties, service: `${SOS}.fire` });
+    expect(() => recordsOfGeoJson(collection(neighbour, ofFire))).toThrow(/feature 2: has no geometry/);
+  });
+
+  test('a feature without geometry whose town would be left unread', () => {
+    const town = { ...TREE, Country: 'US', State: 'TX', City: 'Austin', County: null };
+    expect(() => recordsOfGeoJson(feature(town))).toThrow(/no geometry.*columns: \{ State: A1, City: A3 \}/);
+    expect(recordsOfGeoJson(feature({ ...town, a1: 'TX', a3: 'Austin' }))).toHaveLength(1);
   });
 });
