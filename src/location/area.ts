@@ -1,3 +1,4 @@
+import type { Extent } from './boxes.js';
 import type { Figure } from './figure.js';
 import { areaFromEquator } from './geodesy.js';
 import type { Ring } from './location.js';
@@ -33,6 +34,10 @@ export function* areaOf({ rings }: Figure): Steps<number> {
     yield;
   }
   return Math.max(0, area);
+}
+
+export function areaOfExtent({ west, south, east, north }: Extent): number {
+  return (east - west) * (areaFromEquator(north) - areaFromEquator(south));
 }
 
 function areaUnder(ring: Ring, i: number, pieces: number, base: number): number {

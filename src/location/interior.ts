@@ -1,7 +1,7 @@
 /** Positions inside a figure, found along rows of latitude. */
 import { extentOfDisc, isClearOfEdges } from './disc.js';
 import type { Figure } from './figure.js';
-import { metresPerDegreeNorth, RADIANS, wrapLongitude } from './geodesy.js';
+import { metresPerDegreeEast, metresPerDegreeNorth, RADIANS, wrapLongitude } from './geodesy.js';
 import type { Position } from './location.js';
 
 /** Steps of this part of a turn fill a range more evenly than any other. */
@@ -10,6 +10,8 @@ const GOLDEN = (Math.sqrt(5) - 1) / 2;
 const SAMPLING_LOOKS = 1_000_000;
 /** Fewer rows would say too little, whatever they cost. */
 const MIN_ROWS = 4;
+/** Enough to rank a figure among others by its size. */
+const AREA_ROWS = 64;
 /** Heights at which to look for a deep position, as parts of the figure's. The middle comes first and so wins a tie. */
 const DEEP_ROWS = [0.5, 0.37, 0.63, 0.24, 0.76, 0.11, 0.89];
 /** A clearance is guessed, and shrunk by this factor until it is true, down to a thousandth of the guess. */
@@ -65,10 +67,7 @@ export function deepIn(figure: Figure): Position {
 
 /** That many positions which each stand for the same area, or none if the figure has no area. */
 export function spreadOver(figure: Figure, count: number): Position[] {
-  const { south, north } = figure.extent;
-  const rows = Math.max(MIN_ROWS, Math.min(count, Math.floor(SAMPLING_LOOKS / figure.edges.count)));
-  const lats = Array.from({ length: rows }, (_, row) => south + ((north - south) * (row + 0.5)) / rows);
-  const spans = lats.flatMap((lat) => spansAt(figure, lat));
+  const { spans } = rowsOf(figure, count);
   const share = spans.reduce((sum, span) => sum + weightOf(span), 0) / count;
   const positions: Position[] = [];
   let passed = 0;
@@ -82,6 +81,23 @@ export function spreadOver(figure: Figure, count: number): Position[] {
     passed += weight;
   }
   return positions;
+}
+
+/** Roughly the square metres inside, also where its rings cross. */
+export function areaByRows(figure: Figure): number {
+  const { spans, height } = rowsOf(figure, AREA_ROWS);
+  return spans.reduce(
+    (sum, { lat, width }) => sum + width * metresPerDegreeEast(lat) * height * metresPerDegreeNorth(lat),
+    0,
+  );
+}
+
+/** The spans of up to that many even rows, and the degrees that each row stands for. */
+function rowsOf(figure: Figure, most: number): { spans: Span[]; height: number } {
+  const { south, north } = figure.extent;
+  const rows = Math.max(MIN_ROWS, Math.min(most, Math.floor(SAMPLING_LOOKS / figure.edges.count)));
+  const lats = Array.from({ length: rows }, (_, row) => south + ((north - south) * (row + 0.5)) / rows);
+  return { spans: lats.flatMap((lat) => spansAt(figure, lat)), height: (north - south) / rows };
 }
 
 function spansAt({ edges }: Figure, lat: number): Span[] {

@@ -1,8 +1,8 @@
-import { areaOf } from './area.js';
+import { areaOf, areaOfExtent } from './area.js';
 import type { Extent } from './boxes.js';
 import { countCorners } from './corners.js';
 import type { Figure, Place } from './figure.js';
-import { deepIn } from './interior.js';
+import { areaByRows, deepIn } from './interior.js';
 import type { Position, Ring, Shape } from './location.js';
 import { figureAround, figureWithin } from './outline.js';
 import {
@@ -20,6 +20,9 @@ import { isTangled } from './tangle.js';
 import { rimOfFigure, rimOfRound } from './trial.js';
 import { unroll } from './unroll.js';
 import { bytesOfArray } from './weight.js';
+
+/** Few borders fill less of their box, so few pay for a search for crossings when they are only measured. */
+const SUSPECT_FILL = 0.25;
 
 /** One shape of a region. */
 export interface Patch {
@@ -70,7 +73,7 @@ class PolygonPatch implements Patch {
   }
 
   get area(): number {
-    this.#area ??= finish(areaOf(this.outer));
+    this.#area ??= finish(this.#measure());
     return this.#area;
   }
 
@@ -90,7 +93,7 @@ class PolygonPatch implements Patch {
 
   *prepare(): Steps {
     this.#tangled ??= yield* isTangled(this.outer);
-    this.#area ??= yield* areaOf(this.outer);
+    this.#area ??= yield* this.#measure();
     this.#corners ??= yield* this.#countCorners();
   }
 
@@ -100,6 +103,14 @@ class PolygonPatch implements Patch {
 
   rim(): Position[] {
     return rimOfFigure(this.outer);
+  }
+
+  /** The lobes of a ring that crosses itself cancel out, and it would win as the smaller over what lies inside it. */
+  *#measure(): Steps<number> {
+    const area = yield* areaOf(this.outer);
+    if (area >= SUSPECT_FILL * areaOfExtent(this.extent)) return area;
+    this.#tangled ??= yield* isTangled(this.outer);
+    return this.#tangled ? Math.max(area, areaByRows(this.outer)) : area;
   }
 
   *#countCorners(): Steps<number> {

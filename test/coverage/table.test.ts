@@ -18,6 +18,18 @@ describe('a point', () => {
     expect(matches(table, point(10.15, 20.15))).toEqual(['city', 'county', 'world']);
   });
 
+  test('goes to a city inside a ring that crosses itself', () => {
+    const bowTie = [
+      [0, 0],
+      [4, 4],
+      [4, 0],
+      [0, 4],
+      [0, 0],
+    ];
+    const twisted = tableOf(feature(to('state'), bowTie), feature(to('city'), box(1.9, 0.1, 2.1, 0.3)));
+    expect(matches(twisted, point(2, 0.2))).toEqual(['city', 'state']);
+  });
+
   test('goes to the longer service before the smaller area', () => {
     expect(matches(table, point(10.15, 20.15), `${SOS}.marine`)).toEqual(['coast', 'city', 'county', 'world']);
   });
@@ -89,6 +101,18 @@ describe('an address', () => {
   test('goes to the longest match', () => {
     expect(matches(table, villach)).toEqual(['town', 'state', 'country']);
     expect(matches(table, address({ country: 'DE' }))).toEqual([]);
+  });
+
+  test('goes to a city inside a ring that crosses itself', () => {
+    const bowTie = [
+      [0, 0],
+      [4, 4],
+      [4, 0],
+      [0, 4],
+      [0, 0],
+    ];
+    const twisted = tableOf(feature(to('state'), bowTie), feature(to('city'), box(1.9, 0.1, 2.1, 0.3)));
+    expect(matches(twisted, point(2, 0.2))).toEqual(['city', 'state']);
   });
 
   test('goes to the longer service before the longer match', () => {
