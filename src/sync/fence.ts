@@ -5,6 +5,8 @@ import { Region } from '../location/region.js';
 
 /** In square degrees, about a square metre: what rounding leaves along a shared border. */
 const SLIVER = 1e-10;
+/** How far outside a corner may lie. A spike has next to no area, and yet takes the callers whose shapes touch it. */
+const REACH_METRES = 1;
 
 export class Fence {
   readonly #region: Region;
@@ -23,7 +25,7 @@ export class Fence {
     const own = new Region([part]);
     const { box } = own;
     // The clipper and the table could differ on what a tangled ring holds, and a line has no area to be left over.
-    if (!box || !own.sane) return false;
+    if (!box || !own.sane || !this.#isNearAll(part.rings[0])) return false;
     const near = this.#pieces.filter(({ region }) => region.meets(box)).map(({ rings }) => rings);
     try {
       const outside = clipping.difference(ringsOf(part), ...near).reduce((sum, [outline]) => sum + areaOf(outline), 0);
@@ -31,6 +33,15 @@ export class Fence {
     } catch {
       return false;
     }
+  }
+
+  #isNearAll(outline: Ring): boolean {
+    for (let i = 0; i < outline.length; i += 2) {
+      const at = { lon: outline[i], lat: outline[i + 1] };
+      const isCovered = this.#region.covers({ kind: 'Point', at });
+      if (!isCovered && !this.#region.covers({ kind: 'Circle', at, radius: REACH_METRES })) return false;
+    }
+    return true;
   }
 }
 

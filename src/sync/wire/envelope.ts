@@ -2,6 +2,7 @@
 import { parseDate } from '../../lost/dates.js';
 import { LostError } from '../../lost/errors.js';
 import { LOST } from '../../lost/namespaces.js';
+import { isForeign } from '../../lost/read/extension.js';
 import { Decoder } from '../../lost/xml/decoder.js';
 import { declaration, type Scope } from '../../lost/xml/scope.js';
 import { type Element, type Frame, XmlStream } from '../../lost/xml/stream.js';
@@ -50,11 +51,12 @@ export function readEnvelope(chunks: readonly Uint8Array[]): Envelope {
     return {
       open(element) {
         if (element.name === 'exists') return fingerprintsFrame(found);
-        if (element.name !== 'mapping') return undefined;
+        const { namespace, name } = element;
+        if (namespace === LOST && name === 'mapping') return mappingFrame(element, found);
         // Passing over it would make a full answer look empty, and so withdraw every record.
-        if (element.namespace !== LOST)
-          throw new LostError('badRequest', `a <mapping> is not in the namespace ${LOST}`);
-        return mappingFrame(element, found);
+        const isExtension = name !== 'mapping' && isForeign(element) && namespace !== SYNC;
+        if (isExtension || (found.type !== 'getMappingsResponse' && found.type !== 'pushMappings')) return undefined;
+        throw new LostError('badRequest', `expected <mapping> in ${LOST}, got ${quote(name)} in ${quote(namespace)}`);
       },
     };
   };

@@ -11,6 +11,7 @@ import type { Extension, Mapping } from '../../lost/messages.js';
 import { isUri } from '../../lost/names.js';
 import { LOST } from '../../lost/namespaces.js';
 import { sourceOf } from '../../lost/read/exceptions.js';
+import { isForeign } from '../../lost/read/extension.js';
 import { mappingFrame } from '../../lost/read/mapping.js';
 import { locationFrame } from '../../lost/read/place.js';
 import { isServiceUrn } from '../../lost/services.js';
@@ -21,13 +22,15 @@ import { type Element, type Frame, textFrame, XmlStream } from '../../lost/xml/s
 import { collapse, quote } from '../../lost/xml/text.js';
 import type { Version } from '../entry.js';
 import { cutOut } from './envelope.js';
-import { HINTS, XMLDSIG } from './names.js';
+import { HINTS, SYNC, XMLDSIG } from './names.js';
 import { writeDeletion } from './write.js';
 
 /** As for a record in a file. */
 const DEFAULT_TTL_MS = 3_600_000;
 /** Ids are keys in memory, and go into every fingerprint. A UUID with its agency's name takes a fifth of this. */
 export const MAX_ID = 512;
+/** Of RFC 5222 §5, beside <service> and <uri>. */
+const OTHER_CHILDREN = ['displayName', 'serviceBoundary', 'serviceBoundaryReference', 'serviceNumber'];
 
 /** What a record says, in a form that can leave a worker thread. With no URIs, its source is the server to ask. */
 export interface Content {
@@ -128,6 +131,9 @@ function strictFrame(xml: string, root: Element, version: Version, done: (readin
         if (++services > 1) bad('it has more than one service');
         return checked(element, (urn) => isServiceUrn(urn) || bad(`${quote(urn)} is no service URN`));
       }
+      // Passing over a misspelt <service> would widen the record to every service, and a <uri> would turn into a tree.
+      const isKnown = namespace === LOST ? OTHER_CHILDREN.includes(name) : isForeign(element) && namespace !== SYNC;
+      if (!isKnown) bad(`${quote(name)} in the namespace ${quote(namespace)} is no part of a mapping`);
       if (namespace !== LOST || name !== 'serviceBoundary') return lenient.open?.(element);
       // Without its `recover`, a part that cannot be read is an error.
       return { open: (lenient.open?.(element) ?? bad('its boundary is in an unknown profile')).open };
