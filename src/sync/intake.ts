@@ -1,18 +1,17 @@
 /** The one way by which a peer's word enters the ledger. */
 import { sameName } from '../lost/names.js';
 import type { Clock } from '../runtime/clock.js';
+import { type Rulings, settleContests } from './contests.js';
 import { withDeadline } from './deadline.js';
 import { type Entries, type Entry, keyOf, type Version } from './entry.js';
 import type { Report } from './events.js';
 import type { Ledger } from './ledger.js';
 import { merge } from './merge.js';
 import { FULL_PULL_EVERY, isNarrowed, mandateOf, type Peer, type SyncOptions } from './options.js';
-import { type Message, type Rejected, readMappings, readMessage } from './reader.js';
+import { type Message, type Rejected, readMessage } from './reader.js';
 import { describe, isBeyondMandate, Refused } from './refusal.js';
+import { makeRoom } from './room.js';
 
-/** What one peer may have us hold, tombstones included: fifteen times the counties of the United States. */
-const MAX_ENTRIES = 50_000;
-const MAX_CHARACTERS = 512 * 2 ** 20;
 /** A withdrawal moves one guide further with each full pull. After this many it has gone round any likely ring. */
 const SETTLING_FULL_PULLS = 6;
 
@@ -63,20 +62,20 @@ export class Intake {
     if (!pull && message.accepted.length + message.rejected.length === 0)
       throw new Refused('invalid', '<pushMappings> has no <mapping>');
 
-    const { accepted, rejected } = await this.#sift(peer, message, held, signal);
+    const { accepted, rejected, overruled } = await this.#sift(peer, message, held, signal);
     // A peer must answer a pull with all that it has (RFC 6739 §4.2), whatever we allow it. What it pushes it chooses.
     const faults = pull ? rejected.filter(({ objection }) => !isBeyondMandate(objection)) : rejected;
     if (faults.length > 0) throw new Refused(faults[0].objection.reason, summaryOf(faults), faults);
 
     const { changes, notDeleted } = merge(held, accepted, {
       narrowed: isNarrowed(peer),
+      overruled,
       pulled: pull !== undefined,
       expected: pull?.expected,
       settled: now - SETTLING_FULL_PULLS * FULL_PULL_EVERY * options.interval,
       now,
     });
-    checkRoom(peer, held, changes);
-    await ledger.commit(changes);
+    await ledger.commit(changes, makeRoom(peer.name, held, changes));
     const records = [...changes.values()].filter(({ kind }) => kind === 'record').length;
     if (changes.size > 0) report({ event: 'learned', peer: peer.name, records, deletions: changes.size - records });
     return { message, notDeleted, leftOut: rejected };
@@ -88,7 +87,8 @@ export class Intake {
     message: Message,
     held: Entries,
     signal: AbortSignal,
-  ): Promise<Pick<Message, 'accepted' | 'rejected'>> {
+  ): Promise<Pick<Message, 'accepted' | 'rejected'> & Pick<Rulings, 'overruled'>> {
+    const { options, clock } = this.#parts;
     const ours = (version: Version): Entry | undefined => {
       const entry = held.get(keyOf(version));
       return entry?.peer === undefined ? entry : undefined;
@@ -97,54 +97,23 @@ export class Intake {
     const isEcho = (version: Version): boolean => version.updated <= (ours(version)?.updated ?? -Infinity);
     const rejected = message.rejected.filter((one) => !isEcho(one));
     const arrivals = message.accepted.filter((one) => !isEcho(one));
-    const guarded = await this.#guarded(peer, arrivals, held, signal);
+    const { barred, overruled } = await settleContests(peer, arrivals, held, options, { clock, signal });
 
     const accepted: Entry[] = [];
     for (const arrival of arrivals) {
       const { source, id, updated } = arrival;
       const objection =
-        ours(arrival) || sameName(source, this.#parts.options.name)
+        ours(arrival) || sameName(source, options.name)
           ? ({ reason: 'source', cause: 'no peer may speak for our own records' } as const)
-          : guarded.get(keyOf(arrival));
+          : barred.get(keyOf(arrival));
       if (objection) rejected.push({ source, id, updated, objection });
       else accepted.push(arrival);
     }
-    return { accepted, rejected };
-  }
-
-  /** A peer that is held to some services or a region may not replace or delete a record outside them either. */
-  async #guarded(
-    peer: Peer,
-    arrivals: readonly Entry[],
-    held: Entries,
-    signal: AbortSignal,
-  ): Promise<Map<string, Rejected['objection']>> {
-    if (!isNarrowed(peer)) return new Map();
-    const targets = arrivals.flatMap((arrival) => {
-      const before = held.get(keyOf(arrival));
-      const wins = before && (arrival.updated > before.updated || arrival.kind === 'deletion');
-      return wins && before.record && before.peer !== peer.name ? [before.xml] : [];
-    });
-    const reading = { peer: peer.name, terms: { mandate: mandateOf(peer) }, clock: this.#parts.clock, signal };
-    const { rejected } = await readMappings(targets, reading);
-    const cause = 'it would replace a record that the peer may not speak for';
-    return new Map(rejected.map((one) => [keyOf(one), { reason: one.objection.reason, cause }]));
+    return { accepted, rejected, overruled };
   }
 }
 
 export function summaryOf(rejected: readonly Rejected[]): string {
   const [first] = rejected;
   return describe(first, first.objection) + (rejected.length > 1 ? ` (and ${rejected.length - 1} more)` : '');
-}
-
-function checkRoom({ name }: Peer, held: Entries, changes: Entries): void {
-  let [count, characters] = [0, 0];
-  const add = ({ xml }: Entry): void => {
-    count++;
-    characters += xml.length;
-  };
-  for (const [key, entry] of held) if (entry.peer === name && !changes.has(key)) add(entry);
-  changes.forEach(add);
-  if (count > MAX_ENTRIES || characters > MAX_CHARACTERS)
-    throw new Refused('too-large', `a peer may have us hold ${MAX_ENTRIES} records, of ${MAX_CHARACTERS} bytes in all`);
 }

@@ -37,13 +37,14 @@ export class Ledger {
   }
 
   /** Only within a turn. If it throws, nothing has changed. */
-  async commit(changes: Entries): Promise<void> {
+  async commit(changes: Entries, forgotten: readonly string[] = []): Promise<void> {
     if (changes.size === 0) return;
     const oldest = this.#clock.now() - TOMBSTONE_MS;
     const next = new Map<string, Entry>();
     for (const [key, entry] of this.#entries)
       if (entry.kind === 'record' || entry.entered > oldest) next.set(key, entry);
     for (const [key, entry] of changes) next.set(key, entry);
+    for (const key of forgotten) next.delete(key);
     await this.#file?.write(next.values());
     this.#entries = next;
     await this.#onChange(changes);

@@ -1,9 +1,12 @@
 /** What a peer's message changes. The outcome does not depend on the order in which versions arrive. */
+import { sameName } from '../lost/names.js';
 import { type Entries, type Entry, keyOf, type Version } from './entry.js';
 
 export interface Circumstances {
   /** The peer is held to some services or a region. */
   readonly narrowed: boolean;
+  /** The keys whose held entry came from a peer that has no say over what now arrives. */
+  readonly overruled: ReadonlySet<string>;
   /** The message answers a pull, so it says what the peer has now and is no late copy. */
   readonly pulled: boolean;
   /** For a full pull: what we held from the peer when we asked. */
@@ -23,7 +26,7 @@ export function merge(held: Entries, arrivals: readonly Entry[], circumstances: 
   const notDeleted: Version[] = [];
   for (const arrival of arrivals) {
     const key = keyOf(arrival);
-    const before = changes.get(key) ?? held.get(key);
+    const before = changes.get(key) ?? (circumstances.overruled.has(key) ? undefined : held.get(key));
     if (arrival.kind === 'deletion' && (!before || before.kind === 'unmatched')) notDeleted.push(arrival);
     const isBlind = arrival.kind === 'deletion' && circumstances.narrowed && !isKnownToSender(before, arrival);
     const next: Entry = isBlind ? { ...arrival, kind: 'unmatched', xml: '' } : arrival;
@@ -55,8 +58,12 @@ function supersedes(next: Entry, before: Entry, { pulled, settled }: Circumstanc
   if (next.kind === 'deletion') return before.kind !== 'deletion';
   if (!pulled || before.kind === 'deletion' || before.kind === 'unmatched') return false;
   // What we have at first hand, no other guide can withdraw.
-  const isFirstHand = next.peer?.toLowerCase() === next.source.toLowerCase();
-  if (before.kind === 'record') return isFirstHand && before.peer !== next.peer;
+  if (before.kind === 'record') return isFirstHand(next) && !isFirstHand(before);
   // Another peer's copy may be our own, come round a ring. It would then keep itself alive for ever.
-  return next.peer === before.peer || isFirstHand || before.entered < settled;
+  return next.peer === before.peer || isFirstHand(next) || before.entered < settled;
+}
+
+/** A peer's default name is its URL's host, with any port. */
+function isFirstHand({ peer = '', source }: Entry): boolean {
+  return sameName(peer.replace(/:\d+$/, ''), source);
 }

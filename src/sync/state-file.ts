@@ -5,7 +5,7 @@ import type { Clock } from '../runtime/clock.js';
 import { digestOf, type Entry, keyOf } from './entry.js';
 import type { Report } from './events.js';
 import { decode, encode, type Stored, type StoredPeer } from './format.js';
-import { mandateOf, type Peer, type SyncOptions } from './options.js';
+import { isNarrowed, mandateOf, type Peer, type SyncOptions } from './options.js';
 import { readMappings } from './reader.js';
 
 /** The state could not be written, so nothing has changed. It has been reported. */
@@ -70,7 +70,12 @@ export class StateFile {
     const read = new Map(accepted.map((entry) => [keyOf(entry), entry]));
     return entries.flatMap((entry) => {
       const again = entry.xml ? read.get(keyOf(entry)) : entry;
-      return again ? [{ ...entry, peer: peer.name, record: again.record, rank: again.rank }] : [];
+      if (!again) return [];
+      const revived: Entry = { ...entry, peer: peer.name, record: again.record, rank: again.rank };
+      if (sameTerms || entry.kind === 'record') return [revived];
+      // A tombstone does not say what it ended. Under new terms it must not keep out what other peers bring.
+      if (entry.kind !== 'deletion') return [];
+      return [isNarrowed(peer) ? { ...revived, kind: 'unmatched', xml: '' } : revived];
     });
   }
 

@@ -6,12 +6,13 @@ import { isOfferedTo } from '../../src/sync/entry.js';
 import { Intake } from '../../src/sync/intake.js';
 import { learnedRecords } from '../../src/sync/learned.js';
 import { Ledger } from '../../src/sync/ledger.js';
+import { makeRoom } from '../../src/sync/room.js';
 import { day, deletion, mapping, message } from './guides.js';
 
 /** A guide without its network. */
 function node(name) {
   const ledger = new Ledger(undefined, clock, async () => {});
-  const options = { name: `${name}.example`, signers: new Map(), interval: 300_000, timeout: 60_000 };
+  const options = { name: `${name}.example`, peers: [], signers: new Map(), interval: 300_000, timeout: 60_000 };
   const intake = new Intake({ options, ledger, clock, report() {}, stopping: new AbortController().signal });
   const take = (from, type, mappings, pull) =>
     intake.take({ name: from, sources: ['tree.example'] }, [Buffer.from(message(type, ...mappings))], pull);
@@ -77,10 +78,18 @@ test('a withdrawn record is not brought back by a late push, nor by another guid
   expect(self.table()).toEqual([]);
 });
 
-test('a record that its source has confirmed cannot be withdrawn by the guide that first brought it', async () => {
+test.each(['tree.example', 'tree.example:8443'])('what %s has confirmed, no other guide can withdraw', async (name) => {
   const self = node('a');
   await self.push('b', [mapping(1)]);
-  await self.fullPull('tree.example', [mapping(1)]);
+  await self.fullPull(name, [mapping(1)]);
   await self.fullPull('b', []);
   expect(self.table()).toHaveLength(1);
+});
+
+test("a peer's oldest tombstones make room for its records, but its records for nothing", () => {
+  const entries = (kind, length) =>
+    new Map(Array.from({ length }, (_, n) => [`${kind} ${n}`, { kind, peer: 'tree', xml: '', updated: -n }]));
+  const forgotten = makeRoom('tree', entries('deletion', 50_000), entries('record', 2));
+  expect(forgotten).toEqual(['deletion 49999', 'deletion 49998']);
+  expect(() => makeRoom('tree', new Map(), entries('record', 50_001))).toThrow(/50000 records/);
 });

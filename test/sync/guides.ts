@@ -89,6 +89,7 @@ export async function scriptedPeer(mappings = []) {
   const server = createServer(tls, async (request, response) => {
     const body = Buffer.concat(await request.toArray().catch(() => [])).toString();
     if (peer.isDown) return request.socket.destroy();
+    if (peer.refuses?.(body)) return response.writeHead(413).end();
     const isPull = body.includes('getMappingsRequest');
     peer.headers = request.headers;
     (isPull ? peer.pulls : peer.pushes).push(body);

@@ -5,7 +5,7 @@ import { certificate } from '../support/certificate.js';
 import { cli } from '../support/command.js';
 import { folderWith } from '../support/folder.js';
 import { has } from '../support/programs.js';
-import { deletion, guide, mapping, scriptedPeer, TREE } from './guides.js';
+import { day, deletion, eventually, guide, mapping, scriptedPeer, TREE } from './guides.js';
 
 const stateOf = (folder) => join(folder, 'state/sync.state');
 
@@ -42,6 +42,27 @@ describe.skipIf(!has('openssl'))('storage', () => {
     const first = await guide();
     await first.push(mapping(1));
     expect(await (await first.restart(sync())).route(1)).toBe(kept ? 'sip:1@psap.example' : 'serviceNotImplemented');
+  });
+
+  test('the deletions of a peer that is then narrowed no longer bind the others', async () => {
+    const other = { ...TREE, name: 'other', token: 'other' };
+    const first = await guide({ peers: [TREE, other] });
+    await first.push([mapping(1), deletion(1, { updated: day(9) })], other);
+    const { push, route } = await first.restart({ peers: [TREE, { ...other, services: 'urn:service:counseling' }] });
+    await push(mapping(1));
+    expect(await route(1)).toBe('sip:1@psap.example');
+  });
+
+  test('nor does what was withdrawn by a peer that then loses the source', async () => {
+    const peer = await scriptedPeer([mapping(1, { updated: day(9) })]);
+    const other = { ...peer.entry, name: 'other', token: 'other' };
+    const first = await guide({ interval: '100ms', peers: [TREE, other] }, peer.trusted);
+    await eventually(() => first.route(1)).toBe('sip:1@psap.example');
+    peer.mappings = [];
+    await eventually(() => first.route(1)).toBe('serviceNotImplemented');
+    const { push, route } = await first.restart({ peers: [TREE, { ...other, sources: [] }] });
+    await push(mapping(1));
+    expect(await route(1)).toBe('sip:1@psap.example');
   });
 
   test("no peer inherits a removed one's records along with its default name", async () => {

@@ -6,7 +6,7 @@ import { folderWith } from '../support/folder.js';
 import { exchange, service } from '../support/http.js';
 import { geoJson, rectangle } from '../support/places.js';
 import { has } from '../support/programs.js';
-import { day, deletion, guide, mapping, message, plot, TOKEN, TREE } from './guides.js';
+import { day, deletion, eventually, guide, mapping, message, plot, scriptedPeer, TOKEN, TREE } from './guides.js';
 
 describe.skipIf(!has('openssl'))('trust', () => {
   test('a stranger gets forbidden, and its message is not parsed', async () => {
@@ -60,6 +60,8 @@ describe.skipIf(!has('openssl'))('trust', () => {
     ['no boundary', mapping(2, { boundary: '' }), 'badRequest', /serviceBoundary/],
     ['half a boundary', mapping(2, { boundary: plot(2) + plot(3).replace('10 3', 'x') }), 'badRequest', /./],
     ['an unknown profile', mapping(2, { boundary: plot(2).replace('2d', '9d') }), 'badRequest', /profile/],
+    ['a misspelt service', mapping(2).replaceAll('service>', 'Service>'), 'badRequest', /"Service"/],
+    ['a URI in no namespace', mapping(2).replace('<uri>', '<uri xmlns="">'), 'badRequest', /"uri"/],
     ['broken XML', mapping(2).replace('</uri>', ''), 'badRequest', /bad XML/],
   ])('a record with %s is named, and its message changes nothing', async (_, bad, kind, cause) => {
     const { push, peers } = await guide({ peers: [{ ...TREE, sources: ['tree.example', 'guide.example'] }] });
@@ -103,6 +105,33 @@ describe.skipIf(!has('openssl'))('trust', () => {
     await push(deletion(8, { updated: day(9) }), narrow);
     await push(mapping(8));
     expect([await route(7), await route(8)]).toEqual(['sip:7@psap.example', 'sip:8@psap.example']);
+  });
+
+  test('a spike of no area does not reach out of the region', async () => {
+    const region = join(folderWith({ 'land.geojson': geoJson([{}, rectangle(10, 1, 11, 2)]) }), 'land.geojson');
+    const { push } = await guide({ peers: [{ ...TREE, region }] });
+    const boundary = plot(1).replace('11 2 10 2', '11 2 10.500000000001 2 10.5 9 10.5 2 10 2');
+    expect((await push(mapping(1, { boundary }))).cause).toMatch(/region/);
+  });
+
+  test("a narrowed peer that takes a record's id first does not keep the record out", async () => {
+    const narrow = { ...TREE, name: 'narrow', token: 'narrow', services: 'urn:service:counseling' };
+    const { push, route } = await guide({ peers: [TREE, narrow] });
+    const [updated, service] = [day(9), narrow.services];
+    await push([1, 2, 3].map((n) => mapping(n, { service, updated })).concat(deletion(2, { updated })), narrow);
+    await push([mapping(1), mapping(2), mapping(3, { service, uri: 'sip:older@psap.example' })]);
+    expect([await route(1), await route(2)]).toEqual(['sip:1@psap.example', 'sip:2@psap.example']);
+    expect(await route(3, { service })).toBe('sip:3@psap.example');
+  });
+
+  test('a narrowed source cannot replace a record outside its services by one of the same date', async () => {
+    const peer = await scriptedPeer();
+    const narrow = { ...peer.entry, name: 'tree.example', token: 'narrow', services: 'urn:service:counseling' };
+    const { push, route, peers } = await guide({ interval: '100ms', peers: [TREE, narrow] }, peer.trusted);
+    await push(mapping(1));
+    peer.mappings = [1, 2].map((n) => mapping(n, { service: narrow.services }));
+    await eventually(async () => (await peers())[1].records).toBeGreaterThan(0);
+    expect(await route(1)).toBe('sip:1@psap.example');
   });
 
   test.each([
