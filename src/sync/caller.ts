@@ -17,15 +17,16 @@ import type { Pieces } from './wire/write.js';
 
 /** Until a call has failed, a silent peer's expired records are no last resort. That must not take `sync.timeout`. */
 const CONNECT_MS = 10_000;
+const TOO_LARGE = 413;
 
 /** The peer gave no answer of LoST-Sync. */
 export class Unreachable extends Error {
-  /** The HTTP status, if there was one. */
-  readonly status: number | undefined;
+  /** It refused the message for its size. */
+  readonly isTooLarge: boolean;
 
   constructor(message: string, status?: number) {
     super(message);
-    this.status = status;
+    this.isTooLarge = status === TOO_LARGE;
   }
 }
 

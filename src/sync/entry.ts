@@ -29,7 +29,7 @@ export interface Entry extends Version {
   readonly entered: number;
   /** What it adds to the table, if it is learned and alive. */
   readonly record?: CoverageRecord;
-  /** Its place among its source's records for the same service and region. */
+  /** Its place among its source's records that it could tie with. */
   readonly rank?: number;
   /** Square metres, by which pushes are ordered. */
   readonly area?: number;

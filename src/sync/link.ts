@@ -14,6 +14,7 @@ export class Link {
   /** None for a peer that may only read, since nothing that it sent could be used. */
   readonly #pulls: Routine | undefined;
   readonly #pushes: Routine;
+  readonly #pusher: Pusher;
   /** The activities whose last call got no answer. */
   readonly #unanswered = new Set<Activity>();
   #hurried = 0;
@@ -21,6 +22,7 @@ export class Link {
   constructor(parts: LinkParts) {
     const [puller, pusher] = [new Puller(parts), new Pusher(parts)];
     this.#parts = parts;
+    this.#pusher = pusher;
     this.#pulls = parts.peer.sources.length > 0 ? this.#routine('pull', () => puller.pull()) : undefined;
     this.#pushes = this.#routine('push', () => pusher.push());
   }
@@ -45,6 +47,10 @@ export class Link {
     this.#hurried = now;
     if (this.#unanswered.has('pull')) this.#pulls?.wake();
     if (this.#unanswered.has('push')) this.#pushes.wake();
+  }
+
+  pulled(): void {
+    this.#pusher.pulled();
   }
 
   renew(tls: TlsOptions): void {

@@ -8,13 +8,14 @@ import { digestOf, type Entries, type Entry, keyOf } from './entry.js';
 import type { SyncOptions } from './options.js';
 import { inOrders } from './reader.js';
 import type { SignOrder } from './sign-job.js';
+import { Ties } from './ties.js';
 import { MAX_ID, writeRecord } from './wire/mapping.js';
 import { writeDeletion } from './wire/write.js';
 
 /** A peer may keep its dates in whole seconds. */
 const STEP_MS = 1000;
 
-type Publisher = Pick<SyncOptions, 'name' | 'sign' | 'stateDir'>;
+type Publisher = Pick<SyncOptions, 'name' | 'sign'>;
 
 export async function publicationOf(
   records: readonly CoverageRecord[],
@@ -38,12 +39,12 @@ export async function publicationOf(
 function* changesOf(
   records: readonly CoverageRecord[],
   held: Entries,
-  { name, sign, stateDir }: Publisher,
+  { name, sign }: Publisher,
   now: number,
 ): Generator<undefined, Entry[]> {
   const changed: Entry[] = [];
   const current = new Set<string>();
-  const ranks = new Map<string, number>();
+  const ties = new Ties();
   const signer = digestOf(sign?.cert ?? '');
   const after = (before: Entry | undefined): number => Math.max(now, (before?.updated ?? 0) + STEP_MS);
 
@@ -58,17 +59,15 @@ function* changesOf(
     const stem = own ? fitting(own.id) : digestOf(JSON.stringify([name, ground, says]));
 
     for (const source of record.kind === 'server' ? record.servers : [name]) {
-      const rank = ranks.get(ground) ?? 0;
-      ranks.set(ground, rank + 1);
+      const rank = ties.rankOf(service, region);
       const digest = digestOf(JSON.stringify([service, region.key, end, says, rank, signer]));
       const id = current.has(keyOf({ source, id: stem })) ? fitting(`${stem}~${digest}`) : stem;
       const key = keyOf({ source, id });
       const before = held.get(key);
       current.add(key);
       if (before?.kind === 'record' && before.peer === undefined && before.digest === digest) continue;
-      // The record's own date will do only where we know that we have published nothing later.
-      const dated = own && stateDir && own.updated <= now && (!before || own.updated >= before.updated + STEP_MS);
-      const version = { source, id, updated: dated ? Math.floor(own.updated) : after(before) };
+      // Never the record's own date: peers may hold a later one from us, of which a lost state file tells nothing.
+      const version = { source, id, updated: after(before) };
       const xml = writeRecord(record, version, rank);
       changed.push({ ...version, kind: 'record', xml, digest, entered: now, area: region.area });
     }

@@ -1,6 +1,6 @@
 /** RFC 6739 §4.1. */
 import { inSlices } from '../runtime/slices.js';
-import type { Caller } from './caller.js';
+import { type Caller, Unreachable } from './caller.js';
 import { keyOf, type Version } from './entry.js';
 import { type Intake, type IntakeParts, summaryOf } from './intake.js';
 import { FULL_PULL_EVERY, type Peer } from './options.js';
@@ -33,8 +33,13 @@ export class Puller {
     // A withdrawn record is not named, so that the peer sends it if it has it again.
     const known = isFull ? [] : [...held.filter(({ xml }) => xml), ...this.#leftOut.values()];
 
-    const body = await caller.call(await inSlices(clock, writePull(known)), stopping);
+    const request = await inSlices(clock, writePull(known));
+    const body = await caller.call(request, stopping).catch((error: unknown) => {
+      if (error instanceof Unreachable && error.isTooLarge) this.#nextInFull();
+      throw error;
+    });
     const { message, leftOut } = await intake.take(peer, body, { expected });
+    if (message.error?.kind === 'badRequest') this.#nextInFull();
     if (message.error) throw new Declined(`${message.error.kind}: ${message.error.message}`);
     if (message.type !== 'getMappingsResponse')
       throw new Refused('invalid', `it answered a pull with <${message.type}>`);
@@ -44,5 +49,10 @@ export class Puller {
     for (const version of leftOut) this.#leftOut.set(keyOf(version), version);
     standing.succeeded('pull', true);
     if (leftOut.length > 0) standing.refused('pull', leftOut[0].objection.reason, `left out: ${summaryOf(leftOut)}`);
+  }
+
+  /** Our fingerprints may be more than the peer takes, and a full pull has none. */
+  #nextInFull(): void {
+    this.#pulls = 0;
   }
 }

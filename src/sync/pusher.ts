@@ -13,7 +13,6 @@ const BATCH_RECORDS = 1000;
 const BATCH_CHARACTERS = 4 * 2 ** 20;
 /** For each round: enough to find a few records at fault by halving. A peer that refuses everything gets no more. */
 const MAX_REFUSALS = 32;
-const TOO_LARGE = 413;
 
 interface Setback {
   readonly cause: string;
@@ -26,18 +25,37 @@ interface Setback {
 export class Pusher {
   readonly #parts: LinkParts;
   /** Not kept over a restart, after which everything is pushed once. */
-  readonly #acknowledged = new WeakSet<Entry>();
+  #acknowledged = new WeakSet<Entry>();
   /** When each was refused. It is offered again after a while, since the peer's configuration may have been mended. */
   readonly #refused = new WeakMap<Entry, number>();
+  /** When the peer last pulled, or was due to get everything. */
+  #renewed: number;
+  #isPulling = false;
 
   constructor(parts: LinkParts) {
     this.#parts = parts;
+    this.#renewed = parts.clock.now();
+  }
+
+  /** A peer that pulls fetches for itself whatever it has lost. */
+  pulled(): void {
+    this.#renewed = this.#parts.clock.now();
+    this.#isPulling = true;
   }
 
   /** Sends what the peer has not acknowledged. Throws if some of it is to be tried again soon. */
   async push(): Promise<void> {
     const { peer, standing, clock, options } = this.#parts;
-    const batches = inBatches(this.#pending(), Math.min(BATCH_CHARACTERS, options.maxBytes / 2));
+    if (clock.now() - this.#renewed >= FULL_PULL_EVERY * options.interval) {
+      this.#acknowledged = new WeakSet();
+      this.#renewed = clock.now();
+      this.#isPulling = false;
+    }
+    const pending = this.#pending();
+    const batches = inBatches(
+      pending.length > 0 ? pending : this.#signOfLife(),
+      Math.min(BATCH_CHARACTERS, options.maxBytes / 2),
+    );
     if (batches.length === 0) return;
     let refusals = 0;
     let cause: string | undefined;
@@ -70,13 +88,23 @@ export class Pusher {
     return [...ledger.entries.values()].filter(isDue).sort((a, b) => sizeOf(a) - sizeOf(b));
   }
 
+  /** Where neither side pulls, a record sent again is all that tells both a quiet peer from a dead one. */
+  #signOfLife(): Entry[] {
+    const { ledger, peer } = this.#parts;
+    if (this.#isPulling || peer.sources.length > 0) return [];
+    const taken = [...ledger.entries.values()].find(
+      (entry) => entry.kind === 'record' && this.#acknowledged.has(entry),
+    );
+    return taken ? [taken] : [];
+  }
+
   async #send(batch: readonly Entry[]): Promise<Setback | undefined> {
     const { caller, peer, clock, options, stopping } = this.#parts;
     let body: Uint8Array[];
     try {
       body = await caller.call(writeMappings('pushMappings', batch), stopping);
     } catch (error) {
-      if (!(error instanceof Unreachable && error.status === TOO_LARGE)) throw error;
+      if (!(error instanceof Unreachable && error.isTooLarge)) throw error;
       return { cause: error.message, culprits: new Set(), isDivisible: true };
     }
     const { type, error, fingerprints } = await withDeadline(clock, options.timeout, stopping, (signal) =>

@@ -110,6 +110,7 @@ export class Sync {
       const { message, notDeleted } = await this.#intake.take(peer, await body);
       if (message.type === 'getMappingsRequest') {
         const answer = this.#mappingsFor(peer, message.fingerprints);
+        link?.pulled();
         if (!link || peer.sources.length === 0) standing?.succeeded('request', true);
         return answer;
       }

@@ -67,7 +67,9 @@ describe.skipIf(!has('openssl'))('records', () => {
     const record = (uri) => town('Aach', { uri, updated: day(5), expire: '2999-01-01' });
     const first = await guide({}, { coverage: [record('sip:old@psap.example')] });
     const published = await first.pull();
-    expect(published).toContain(`expires="2999-01-01T00:00:00Z" lastUpdated="${day(5)}"`);
+    expect(published).toContain(`expires="2999-01-01T00:00:00Z" `);
+    // Not the file's date, which after a lost state could be earlier than what peers hold.
+    expect(datesIn(published)[0]).toBeGreaterThan(Date.parse(day(5)));
     const second = await first.restart();
     expect(await second.pull()).toBe(published);
     await second.reload({ coverage: [record('sip:new@psap.example')] });
@@ -86,17 +88,19 @@ describe.skipIf(!has('openssl'))('records', () => {
       town('Aach', { uri: 'sip:first@psap.example', id: 'z', ttl: '10s' }),
       town('Aach', { uri: 'sip:second@psap.example', id: 'a' }),
       town('Bach', { uri: 'sip:bach@psap.example', id: 'a' }),
+      { service: SOS, civic: { country: 'AT', PC: '1010' }, uri: 'sip:post@psap.example', id: '0' },
     ];
     const origin = await guide({ peers: [{ token: TREE.token }] }, { name: 'tree.example', coverage });
     const entry = { ...TREE, url: origin.url, sources: ['tree.example', ...servers] };
     const { ask, peers } = await guide({ peers: [entry] }, { upstream: { tls: { ca: origin.tls.files.cert } } });
-    await eventually(async () => (await peers())[0].records).toBe(5);
+    await eventually(async () => (await peers())[0].records).toBe(6);
 
     const from = (A3, more) => ask(address({ country: 'AT', A3 }), { recursive: false, ...more });
     const { uri, answer } = await from('Aach');
     expect(uri).toBe('sip:first@psap.example');
     expect(Date.parse(answer.mappings[0].expires)).toBeLessThanOrEqual(Date.now() + 10_000);
     expect((await from('Bach')).uri).toBe('sip:bach@psap.example');
+    expect((await ask(address({ country: 'AT', A3: 'Bach', PC: '1010' }))).uri).toBe('sip:bach@psap.example');
     expect((await from('Dach')).answer.target).toBe('z.example');
     expect((await from('Dach', { path: [{ source: 'z.example' }] })).answer.target).toBe('a.example');
   });
@@ -124,6 +128,31 @@ describe.skipIf(!has('openssl'))('calling a peer', () => {
     peer.mappings = [mapping(3), mapping(4, { uri: 'no uri' })];
     await eventually(async () => (await peers())[0].lastError).toMatch(/plot-4/);
     expect([await route(1), await route(2), await route(3)]).toEqual(['sip:1@psap.example', 'notFound', 'notFound']);
+  });
+
+  test('an answer whose mappings are wrapped or misspelt withdraws nothing', async () => {
+    const peer = await scriptedPeer([mapping(1)]);
+    const { route, peers } = await before(peer);
+    await eventually(() => route(1)).toBe('sip:1@psap.example');
+    peer.mappings = [`<s:mappings>${mapping(1)}</s:mappings>`];
+    await eventually(async () => (await peers())[0].lastError).toMatch(/"mappings"/);
+    expect(await route(1)).toBe('sip:1@psap.example');
+  });
+
+  test('a peer that does not take our fingerprints is pulled in full', async () => {
+    const peer = await scriptedPeer([mapping(1)]);
+    peer.refuses = (body) => body.includes('fingerprint');
+    const { route } = await before(peer);
+    await eventually(() => route(1)).toBe('sip:1@psap.example');
+    peer.mappings = [mapping(2)];
+    await eventually(() => route(2)).toBe('sip:2@psap.example');
+  });
+
+  test('a peer that never pulls gets a sign of life, and now and then all that it may have lost', async () => {
+    const peer = await scriptedPeer();
+    const coverage = ['Aach', 'Bach'].map((name) => town(name, { uri: 'sip:town@psap.example' }));
+    await guide({ interval: '100ms', peers: [{ ...peer.entry, sources: [] }] }, { ...peer.trusted, coverage });
+    await eventually(() => peer.pushes.map((body) => datesIn(body).length).join('')).toMatch(/21+2/);
   });
 
   test('a server that we do not trust gets no token', async () => {
