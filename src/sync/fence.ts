@@ -5,8 +5,11 @@ import { Region } from '../location/region.js';
 
 /** In square degrees, about a square metre: what rounding leaves along a shared border. */
 const SLIVER = 1e-10;
-/** How far outside a corner may lie. A spike has next to no area, and yet takes the callers whose shapes touch it. */
-const REACH_METRES = 1;
+/**
+ * How far outside a corner may lie. A spike has next to no area, and yet takes the callers whose shapes touch it.
+ * Simplifying a county's border leaves some of up to 100 m.
+ */
+const REACH_METRES = 200;
 
 export class Fence {
   readonly #region: Region;

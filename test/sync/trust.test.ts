@@ -107,11 +107,12 @@ describe.skipIf(!has('openssl'))('trust', () => {
     expect([await route(7), await route(8)]).toEqual(['sip:7@psap.example', 'sip:8@psap.example']);
   });
 
-  test('a spike of no area does not reach out of the region', async () => {
+  test('a spike of no area does not reach far out of the region', async () => {
     const region = join(folderWith({ 'land.geojson': geoJson([{}, rectangle(10, 1, 11, 2)]) }), 'land.geojson');
     const { push } = await guide({ peers: [{ ...TREE, region }] });
     const boundary = plot(1).replace('11 2 10 2', '11 2 10.500000000001 2 10.5 9 10.5 2 10 2');
     expect((await push(mapping(1, { boundary }))).cause).toMatch(/region/);
+    expect((await push(mapping(1, { boundary: boundary.replace('10.5 9', '10.5 2.001') }))).cause).toBeUndefined();
   });
 
   test("a narrowed peer that takes a record's id first does not keep the record out", async () => {
