@@ -1,13 +1,14 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { recordsOfEntries, recordsOfGeoJson } from '../../src/coverage/in-code.js';
 import { CoverageTable } from '../../src/coverage/table.js';
+import { bench } from '../../src/harness/bench/bench.js';
 import { drawCallers } from '../../src/harness/bench/callers.js';
 import { judge } from '../../src/harness/bench/judge.js';
 import { openLoop } from '../../src/harness/bench/loops.js';
 import { readCallers } from '../../src/harness/bench/replay.js';
 import { seeded } from '../../src/harness/chance.js';
 import { Ground } from '../../src/harness/ground.js';
-import { address, circle, findService, point, polygon, rectangle } from '../support/places.js';
+import { address, circle, findService, geoJson, point, polygon, rectangle } from '../support/places.js';
 import { COUNTIES, fileWith, mapsTo, psap } from './scene.js';
 
 describe('the open loop', () => {
@@ -34,6 +35,12 @@ describe('the open loop', () => {
   });
 });
 
+test('the rate that is reported is never above the one that was set', async () => {
+  const client = { ask: async () => ({ answer: mapsTo(psap('a')) }) };
+  const load = { nextCaller: () => ({ location: point(1, 2) }), duration: 1000, count: 1, connections: 1 };
+  expect((await bench(client, { ...load, rate: 0.01, timeout: 60_000 })).rate).toBe(0.01);
+});
+
 test('callers are drawn by area, and alike for one seed', () => {
   const ground = new Ground([polygon(rectangle(0, 179, 1, -178)), polygon(rectangle(0, 5, 1, 6))]);
   const draw = (seed) => Array.from({ length: 2000 }, drawCallers(ground, seeded(seed, 'callers')));
@@ -56,6 +63,36 @@ describe('the judge', () => {
     ['a route at sea', point(0, 0), 'west', { expected: null }],
   ])('%s', (_, location, name, expected) => {
     expect([verdict(location, mapsTo(psap(name)))]).toMatchObject([expected]);
+  });
+
+  test('the right URI does not make up for a wrong one before it', () => {
+    const to = (...uris) => verdict(point(10.8, 20.8), mapsTo('', { uris }));
+    expect(to(psap('east'), psap('west'))).toMatchObject({ got: psap('east') });
+    expect([to(psap('west'), psap('east')), to('tel:112', psap('west'))]).toEqual(['right', 'right']);
+  });
+
+  test("a circle in a city is the city's, though a county's border runs through it", () => {
+    const areas = geoJson(
+      [{ uri: psap('county') }, rectangle(0, 0, 9, 9)],
+      [{ uri: psap('city') }, rectangle(4, 8, 6, 10)],
+    );
+    const table = new CoverageTable(recordsOfGeoJson(JSON.parse(areas), { service: 'urn:service:sos' }));
+    expect(verdict(circle(5, 9, 500), mapsTo(psap('county')), table)).toMatchObject({ expected: psap('city') });
+  });
+
+  test('notFound is wrong where the truth has a route for all of the caller, and a failure is not', () => {
+    const error = (kind) => ({ type: 'errors', source: 'stub.example', exceptions: [{ kind }] });
+    expect(verdict(point(10.8, 20.8), error('notFound'))).toMatchObject({ got: 'notFound', expected: psap('west') });
+    expect(verdict(point(10.8, 20.8), error('serverTimeout'))).toBeUndefined();
+    expect(verdict(point(0, 0), error('notFound'))).toBeUndefined();
+    expect(verdict(circle(10.5, 22, 500), error('notFound'))).toBeUndefined();
+  });
+
+  test('a redirect where a guide has no record is wrong', () => {
+    const guide = new CoverageTable(recordsOfEntries([{ server: 'tree.example', civic: { country: 'AT' } }]));
+    const redirect = { type: 'redirect', target: 'tree.example' };
+    expect(verdict(point(0, 0), redirect, guide)).toMatchObject({ expected: null });
+    expect(verdict(point(0, 0), redirect)).toBeUndefined();
   });
 
   test('a default mapping is not judged', () => {

@@ -73,7 +73,8 @@ export async function bench(client: Client, options: BenchOptions): Promise<Resu
   const ticker = setInterval(() => onProgress?.(tally, Math.min(1, part())), PROGRESS_EVERY_MS);
   const loop = rate ? openLoop(options, rate, timeout, sender) : closedLoop(options, sender);
   const crowded = await loop.finally(() => clearInterval(ticker));
-  const seconds = (performance.now() - started) / 1000;
+  // An open loop ends with its last answer, which may come before the last interval is over.
+  const seconds = Math.max((performance.now() - started) / 1000, rate ? tally.queries / rate : 0);
   const { utilization } = performance.eventLoopUtilization(before);
   const { queries, answers, unanswered, hitShare, judged, wrong, examples } = tally;
   return {
