@@ -74,6 +74,14 @@ test('asking upstream skips a hit, and takes nothing in the place of a failure',
   expect(await put({ ...AT_FARM, upstream: true })).toMatchObject({ rule: 'failure', routes: [] });
 });
 
+test('an area stays fresh on the map after a caller on its border', async () => {
+  const { put, get } = await consoleOf({ cache: { audit: 0 } });
+  await put(AT_FARM);
+  const { steps } = await put({ service: SOS, point: { lat: 10.1, lon: 20.5, radius: 30_000 } });
+  expect(steps.at(-1)).toMatchObject({ grade: 'doubtful' });
+  expect((await get(MAP)).cache.areas).toMatchObject([{ state: 'fresh' }]);
+});
+
 test('an expired area is stale, and shows for its own service and view only', async () => {
   const { put, get, assembly } = await consoleOf();
   await put(AT_FARM);

@@ -1,7 +1,7 @@
 /** What the map shows of the coverage table and the cache. All of it yields often. */
 import type { Assembly } from '../../assemble.js';
 import type { Cache } from '../../cache/cache.js';
-import { type Entry, isPlaced, serviceOf } from '../../cache/entry.js';
+import { type Entry, isPlaced, placedId, serviceOf } from '../../cache/entry.js';
 import { type CoverageRecord, isInForce } from '../../coverage/record.js';
 import { type Extent, enclose, gather } from '../../location/boxes.js';
 import type { Box } from '../../location/location.js';
@@ -77,7 +77,7 @@ export function* mapOf({ resolver, cache }: Assembly, request: MapRequest, now: 
     const { answer } = entry;
     if (answer.type !== 'findServiceResponse' || serviceOf(entry) !== request.service) continue;
     // The boundary of a doubtful answer is also held as a last resort, and is drawn as that.
-    if (entry.kind === 'doubtful' || cache.holdings.endOf(entry) <= now) continue;
+    if (entry.kind === 'doubtful' || cache.holdings.endOf(entry) <= now || repeatsArea(entry, cache, now)) continue;
     yield* cached.add(isPlaced(entry) ? entry.boundary : undefined, () => ({
       ...routeOf(answer.mappings[0]),
       state: stateOf(entry, cache, now),
@@ -92,6 +92,12 @@ function areaOf(record: CoverageRecord): CoverageArea {
   const { origin } = record;
   if (record.kind === 'server') return { origin, servers: record.servers };
   return { origin, name: record.name && clip(record.name), uris: clipAll(record.uris) };
+}
+
+/** Every caller on a border leaves a last resort with the area's own boundary. The area serves as before. */
+function repeatsArea({ kind, claim = '' }: Entry, { holdings }: Cache, now: number): boolean {
+  const area = kind === 'last-resort' ? holdings.memory.placed(placedId('area', claim)) : undefined;
+  return area !== undefined && now < holdings.endOf(area);
 }
 
 function stateOf(entry: Entry, cache: Cache, now: number): AreaState {
