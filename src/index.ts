@@ -2,11 +2,12 @@
  * The library. What needs more than XML and HTTP is loaded when it is first used, since some of those packages set
  * globals of their own as they load.
  */
+import { checkFaults, demand } from './harness/arguments.js';
 import type { Faults, Forest } from './harness/forest-types.js';
 import type { Query } from './lost/messages.js';
 import type { Resolution } from './resolver/trace.js';
 import type { Clock } from './runtime/clock.js';
-import type { Transport } from './upstream/transport.js';
+import type { Transport as Network } from './upstream/transport.js';
 
 export { ConfigError } from './config/problems.js';
 export { type Client, type ClientOptions, createClient, NoAnswerError, type Reply } from './harness/client.js';
@@ -17,7 +18,10 @@ export type { Answer, Mapping, Query } from './lost/messages.js';
 export { readAnswer, readQuery } from './lost/reader.js';
 export { write as writeMessage } from './lost/writer.js';
 export { TransportError } from './upstream/transport.js';
-export type { Clock, Forest, Resolution, Transport };
+export type { Clock, Forest, Resolution };
+
+/** In the place of DNS and HTTP. */
+export type Transport = Pick<Network, 'naptr' | 'send'>;
 
 export interface Resolver {
   /** A LoST error is an answer too. */
@@ -27,7 +31,6 @@ export interface Resolver {
 
 export interface ResolverOptions {
   readonly clock?: Clock;
-  /** In the place of DNS and HTTP. It stays open after `close`. */
   readonly transport?: Transport;
 }
 
@@ -46,10 +49,14 @@ export async function createResolver(
   { clock, transport }: ResolverOptions = {},
 ): Promise<Resolver> {
   const { loadSettings, settingsFrom } = await import('./config/load.js');
-  const { assemble } = await import('./assemble.js');
+  const { localResolver } = await import('./harness/local-resolver.js');
   const settings = await (typeof config === 'string' ? loadSettings(config) : settingsFrom(config));
-  const { resolver, close } = await assemble(settings, { clock, transport });
-  return { resolve: (query) => resolver.resolve(query), close };
+  const network: Network | undefined = transport && {
+    naptr: (name) => transport.naptr(name),
+    send: (request) => transport.send(request),
+    async close() {},
+  };
+  return localResolver(settings, { clock, transport: network });
 }
 
 /**
@@ -57,6 +64,8 @@ export async function createResolver(
  * @example await startForest({ files: ['counties.geojson'], latency: [20, 80], errors: 0.01 })
  */
 export async function startForest({ files = [], ...faults }: ForestOptions = {}): Promise<Forest> {
+  demand(Array.isArray(files), 'files', 'a list of paths', files);
+  checkFaults(faults);
   const { membersOf } = await import('./harness/members.js');
   const forest = await import('./harness/forest.js');
   return forest.startForest(await membersOf(files), faults);

@@ -1,13 +1,12 @@
 /** Readers for the values of flags. Commander adds the flag and the value to what they throw. */
 import { InvalidArgumentError } from 'commander';
 import { parseDuration } from '../coverage/values.js';
+import { LONGEST_MS } from '../harness/arguments.js';
 import type { Span } from '../harness/forest-types.js';
 import type { Box } from '../location/location.js';
 import { isHttpUrl } from '../lost/names.js';
 import { isServiceUrn } from '../lost/services.js';
 
-/** Longer ones overflow Node's timers. */
-const LONGEST_MS = 2 ** 31 - 1;
 const DECIMAL = /^[+-]?(?:\d+\.?\d*|\.\d+)$/;
 
 export function refuse(what: string): never {

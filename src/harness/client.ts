@@ -9,6 +9,7 @@ import { asServerName, isHttpUrl } from '../lost/names.js';
 import { MEDIA_TYPE } from '../lost/namespaces.js';
 import { readAnswer } from '../lost/reader.js';
 import { write } from '../lost/writer.js';
+import { demand, isBetween, LONGEST_MS } from './arguments.js';
 
 /** When Kamailio gives up, and so when a call is lost. */
 export const TIMEOUT_MS = 4000;
@@ -63,8 +64,9 @@ export class NoAnswerError extends Error {
 
 /** @example const { answer } = await createClient('http://127.0.0.1:8080/').ask(findService(location)); */
 export function createClient(url: string, options: ClientOptions = {}): Client {
-  if (!isHttpUrl(url)) throw new TypeError(`expected an https or http URL, got ${JSON.stringify(url)}`);
   const { timeout = TIMEOUT_MS, keepAlive = true, tls } = options;
+  demand(isHttpUrl(url), 'url', 'an https or http URL', url);
+  demand(isBetween(timeout, Number.MIN_VALUE, LONGEST_MS), 'timeout', 'milliseconds above 0, up to 24 days', timeout);
   const target = urlToHttpOptions(new URL(url));
   const server = asServerName(url);
   const secure = target.protocol === 'https:';
