@@ -12,7 +12,7 @@ import { progressText, resultsText } from './bench-text.js';
 import { type ConnectionFlags, complain, connect } from './connection.js';
 import { withProgress } from './progress.js';
 import { stopSignal } from './signals.js';
-import { counted, figure } from './text.js';
+import { counted, figure, jsonText } from './text.js';
 
 const DURATION_MS = 10_000;
 /** Keeps one core of a server busy across a local network. */
@@ -54,7 +54,7 @@ export async function bench(flags: Flags, command: Command): Promise<void> {
     );
     const failures = failuresOf(results, flags);
     const ok = failures.length === 0;
-    console.log(flags.json ? JSON.stringify({ ok, failures, ...results }, null, 2) : resultsText(results, failures));
+    console.log(flags.json ? jsonText({ ok, failures, ...results }) : resultsText(results, failures));
     if (!ok) process.exitCode = 1;
   } catch (error) {
     if (!(error instanceof NoAnswerError)) throw error;

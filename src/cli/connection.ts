@@ -3,6 +3,7 @@ import { ConfigError, Problems } from '../config/problems.js';
 import { readTls } from '../config/tls.js';
 import { type Client, createClient, type NoAnswerError } from '../harness/client.js';
 import { withoutCredentials } from '../upstream/attempt.js';
+import { printable } from './text.js';
 
 export interface ConnectionFlags {
   readonly server: string;
@@ -36,6 +37,6 @@ export async function connect({ server, timeout, keepAlive, ca, cert, key }: Con
 
 export function complain(server: string, { code, message }: Pick<NoAnswerError, 'code' | 'message'>): void {
   const advice = ADVICE.find(([codes]) => codes.test(code))?.[1];
-  console.error(`${withoutCredentials(server)}: ${message}.${advice ? ` ${advice}` : ''}`);
+  console.error(printable(`${withoutCredentials(server)}: ${message}.${advice ? ` ${advice}` : ''}`));
   process.exitCode = 1;
 }

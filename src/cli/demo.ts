@@ -1,4 +1,6 @@
+import type { Command } from 'commander';
 import { settingsFrom } from '../config/load.js';
+import { type Endpoint, endpoint, isLoopback } from '../config/values.js';
 import { startForest } from '../harness/forest.js';
 import { GUIDE, unitedStates } from '../harness/united-states.js';
 import { StartError } from '../server/listener.js';
@@ -7,7 +9,14 @@ import { outcomeOf } from '../server/outcome.js';
 import { startService } from '../server/service.js';
 import { untilStopped } from './signals.js';
 
-export async function demo({ listen, admin }: { listen: string; admin: string }): Promise<void> {
+export async function demo({ listen, admin }: { listen: string; admin: string }, command: Command): Promise<void> {
+  const read = (flag: string, text: string): Endpoint => {
+    const parsed = endpoint.safeParse(text);
+    return parsed.success ? parsed.data : command.error(`error: ${flag}: ${parsed.error.issues[0].message}`);
+  };
+  read('--listen', listen);
+  if (!isLoopback(read('--admin', admin)))
+    command.error('error: --admin must be on loopback, as the demo has no token');
   const forest = await startForest(await unitedStates());
   try {
     const settings = await settingsFrom({

@@ -1,6 +1,6 @@
 /** The configuration that `forest` writes for a resolver. */
 import { existsSync } from 'node:fs';
-import { type Document, parseDocument } from 'yaml';
+import { type Document, isMap, parseDocument } from 'yaml';
 import { ConfigError } from '../config/problems.js';
 import { readTextFile } from '../coverage/text-file.js';
 import type { Forest } from '../harness/forest-types.js';
@@ -21,6 +21,7 @@ export async function draftConfig(file: string): Promise<Document> {
   }
   const draft = parseDocument(text);
   if (draft.errors.length > 0) refusing(file)(draft.errors[0]);
+  if (!isMap(draft.contents)) throw new ConfigError([`${file}: has lost its keys; delete it to get a new one`]);
   return draft;
 }
 

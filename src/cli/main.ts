@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { ConfigError } from '../config/problems.js';
 import { StartError } from '../server/listener.js';
+import { printable } from './text.js';
 import { addTools } from './tool-commands.js';
 
 const EXIT_BAD = 1;
@@ -34,8 +35,8 @@ program
   .command('demo')
   .description('run a forest of the US counties on loopback, and a resolver before it')
   .option('--listen <address:port>', 'where the resolver listens', '127.0.0.1:8080')
-  .option('--admin <address:port>', 'where its admin interface listens', '127.0.0.1:8081')
-  .action(async (options) => (await import('./demo.js')).demo(options));
+  .option('--admin <address:port>', 'where its console listens, on loopback', '127.0.0.1:8081')
+  .action(async (options, command) => (await import('./demo.js')).demo(options, command));
 
 addTools(program);
 
@@ -44,7 +45,7 @@ try {
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
   else if (error instanceof ConfigError || error instanceof StartError) {
-    console.error(error.message);
+    console.error(printable(error.message));
     process.exitCode = EXIT_BAD;
   } else throw error;
 }

@@ -2,11 +2,24 @@
 
 export type Row = readonly [label: string, text: string | undefined];
 
-/** Rows without a text are left out. Control characters, which a server may have sent, do not reach the terminal. */
+/** What would steer a terminal or reorder its line, apart from the line break. A server or a file may hold any of it. */
+const STEERING = /(?!\n)[\p{Cc}\p{Bidi_Control}]/gu;
+
+export function printable(text: string): string {
+  return text.replace(STEERING, ' ');
+}
+
+/** JSON itself escapes only the controls below the space. */
+export function jsonText(value: unknown, replacer?: (key: string, value: unknown) => unknown): string {
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(value, replacer, 2).replace(STEERING, escaped);
+}
+
+/** Rows without a text are left out. */
 export function labelled(rows: readonly Row[]): string {
   const shown = rows.filter(([, text]) => text);
   const width = Math.max(...shown.map(([label]) => label.length));
-  return shown.map(([label, text]) => `${label.padEnd(width)}  ${text}`.replace(/\p{Cc}/gu, ' ')).join('\n');
+  return shown.map(([label, text]) => printable(`${label.padEnd(width)}  ${text}`).replaceAll('\n', ' ')).join('\n');
 }
 
 export function figure(value: number): string {

@@ -7,10 +7,15 @@ import type { Box } from '../location/location.js';
 import { type ConnectionFlags, complain, connect } from './connection.js';
 import { withProgress } from './progress.js';
 import { stopSignal } from './signals.js';
-import { counted, figure, labelled, percent, type Row } from './text.js';
+import { counted, figure, jsonText, labelled, percent, type Row } from './text.js';
 
 /** The largest few say where to look, and `--json` has them all. */
 const GAPS_SHOWN = 8;
+const ENDINGS: Readonly<Record<Warmth['ended'], string | undefined>> = {
+  done: undefined,
+  stopped: 'early, since it was stopped',
+  'gave up': 'early, since every place that it asked about failed',
+};
 
 interface Flags extends ConnectionFlags {
   readonly bbox?: Box;
@@ -35,8 +40,8 @@ export async function warm(flags: Flags, command: Command): Promise<void> {
         onProgress: (sofar) => show({ part: sofar.covered, doing: `covered for ${sofar.service}: ${countsOf(sofar)}` }),
       }),
     );
-    const ok = !signal.aborted && results.every(({ routes, failures }) => routes > 0 && failures === 0);
-    console.log(flags.json ? JSON.stringify({ ok, services: results }, null, 2) : results.map(textOf).join('\n\n'));
+    const ok = results.every(({ ended, routes, failures }) => ended === 'done' && routes > 0 && failures === 0);
+    console.log(flags.json ? jsonText({ ok, services: results }) : results.map(textOf).join('\n\n'));
     if (!ok) process.exitCode = 1;
   } catch (error) {
     if (!(error instanceof NoAnswerError)) throw error;
@@ -51,7 +56,7 @@ function countsOf({ routes, queries }: Progress): string {
 }
 
 function textOf(warmth: Warmth): string {
-  const { service, covered, failures, gaps } = warmth;
+  const { service, covered, failures, ended, gaps } = warmth;
   const rest = gaps.slice(GAPS_SHOWN);
   const restShare = rest.reduce((sum, { share }) => sum + share, 0);
   return labelled([
@@ -62,5 +67,6 @@ function textOf(warmth: Warmth): string {
     }),
     ['gap', rest.length > 0 ? `${percent(restShare)} in ${figure(rest.length)} more` : undefined],
     ['failed', failures > 0 ? `at ${counted(failures, 'place')}; run it again when upstream is sound` : undefined],
+    ['ended', ENDINGS[ended]],
   ]);
 }

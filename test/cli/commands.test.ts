@@ -46,6 +46,13 @@ test('wrong usage ends with 2, and help with 0', async () => {
   expect(runs.map(({ code }) => code)).toEqual([2, 2, 2, 0]);
 });
 
+test.each([
+  ['--listen', '8080'],
+  ['--admin', '192.0.2.1:8081'],
+])('demo %s %s is wrong usage', async (flag, value) => {
+  expect(await cli('demo', flag, value)).toMatchObject({ code: 2, stderr: expect.stringContaining(flag) });
+});
+
 test.each(readdirSync('config').filter((name) => name.endsWith('.yaml')))('config/%s is sound', async (name) => {
   expect(await cli('check', '--config', `config/${name}`)).toMatchObject({ code: 0 });
 });

@@ -35,6 +35,20 @@ test("forest leaves an operator's configuration alone", async () => {
   expect(readFileSync(out, 'utf8')).toBe('name: real.example\n');
 });
 
+test('forest names a configuration of its own that has lost its keys', async () => {
+  const out = fileWith('forest.yaml', '# Written by lost-resolver forest\n- a\n');
+  expect(await run(`forest --out ${out}`)).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/^\S+: .*keys.*\n$/),
+  });
+});
+
+test("a file's bytes cannot steer the terminal", async () => {
+  const region = fileWith('region.json', '\u001b[2J');
+  const { code, stderr } = await run(`warm -s http://127.0.0.1:9/ --region ${region}`);
+  expect([code, stderr.includes('is not GeoJSON'), stderr.includes('\u001b')]).toEqual([1, true, false]);
+});
+
 test('a wrong route ends bench with 1, and comes with the flags to ask again', async () => {
   const { url } = await stub(() => mapsTo(psap('west')));
   const calls = fileWith('calls.csv', 'lat,lon\n10.8,20.8\n10.8,21.5\n');

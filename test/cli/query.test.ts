@@ -5,7 +5,7 @@ import { dirname } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { forestOf, mapsTo, psap, resolverBefore, stub } from '../harness/scene.js';
 import { certificate } from '../support/certificate.js';
-import { cli, configFile } from '../support/command.js';
+import { cli, configFile, launch } from '../support/command.js';
 import { address } from '../support/places.js';
 import { has } from '../support/programs.js';
 
@@ -69,6 +69,29 @@ test('an error and no answer end with 1', async () => {
   expect(await ask()).toMatchObject({ code: 1, stdout: expect.stringContaining('notFound from stub.example') });
   await server.close();
   expect(await ask()).toMatchObject({ code: 1, stderr: expect.stringContaining('Is the server running') });
+});
+
+test('--config refuses a location as the LoST port would', async () => {
+  const file = configFile({ name: 'a.example', coverage: [{ service: 'urn:service:sos', uri: psap('a') }] });
+  const { code, stdout } = await query(`--config ${file} --circle 1,2,99999999999`);
+  expect([code, stdout]).toEqual([1, expect.stringContaining('locationInvalid')]);
+});
+
+test("a server's words cannot steer the terminal", async () => {
+  const text = 'a\u009b31m\u202eb';
+  const named = await stub(() => mapsTo(psap('a'), { displayNames: [{ text, lang: 'en' }] }));
+  const moved = await stub((_, response) => response.writeHead(302, { location: '/\u009b31m' }).end());
+  const runs = await Promise.all(
+    [`${named.url} --json`, named.url, moved.url].map((rest) => query(`--point 1,2 -s ${rest}`)),
+  );
+  for (const { stdout, stderr } of runs) expect(stdout + stderr).toMatch(/^[^\u009b\u202e]*31m[^\u009b\u202e]*$/);
+  expect(JSON.parse(runs[0].stdout).mappings[0].displayNames[0].text).toBe(text);
+});
+
+test('a reader that has gone, as head does, causes no stack trace', async () => {
+  const run = launch('query', '--xml', '--point', '1,2', '-s', (await stub(() => mapsTo(psap('a')))).url);
+  run.child.stdout.destroy();
+  expect(await run.ended).toMatchObject({ code: 0, stderr: '' });
 });
 
 test.skipIf(!has('openssl'))('it shows a client certificate, and says which flag is missing', async () => {

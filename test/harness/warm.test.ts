@@ -47,3 +47,19 @@ test('a fallback that stands for a failure is one', async () => {
   const [result] = await warm(clientOf(resolver.url), box(20, 10, 22, 11), [SOS], options);
   expect(result).toMatchObject({ queries: 3, failures: 1, covered: 0 });
 });
+
+const FAILURE = { type: 'errors', source: 'stub.example', exceptions: [{ kind: 'serverTimeout' }] };
+
+test('it gives up when places all over the ground have failed', async () => {
+  const server = await stub(() => FAILURE);
+  expect(await warmUp(server.url, box(1, 1, 2, 2))).toMatchObject({ failures: 16, ended: 'gave up' });
+});
+
+test('it goes on when only a part of the ground fails', async () => {
+  const north = mapsTo(psap('north'), { boundary: region(polygon(rectangle(1.8, 0, 3, 3))) });
+  const server = await stub(({ location }) => (location.at.lat > 1.8 ? north : FAILURE));
+  const stop = new AbortController();
+  const options = { rate: 1e6, signal: stop.signal, onProgress: ({ routes }) => routes > 0 && stop.abort() };
+  const [result] = await warm(clientOf(server.url), box(1, 1, 2, 2), [SOS], options);
+  expect(result).toMatchObject({ routes: 1, ended: 'stopped' });
+});

@@ -8,7 +8,7 @@ import type { Rule, Step } from '../../resolver/trace.js';
 import { withoutCredentials } from '../../upstream/attempt.js';
 import { type ConnectionFlags, complain, connect } from '../connection.js';
 import { withProgress } from '../progress.js';
-import { figure, labelled } from '../text.js';
+import { figure, jsonText, labelled, printable } from '../text.js';
 import { answerRows } from './answer-text.js';
 import { type QuestionFlags, questionOf } from './question.js';
 import { stepRow } from './trace-text.js';
@@ -44,7 +44,7 @@ export async function query(
     print(await (server ? askServer(question, { ...flags, server }) : resolveHere(question, `${config}`)), flags);
   } catch (error) {
     if (!(error instanceof NoAnswerError && server)) throw error;
-    if (flags.xml && error.body) process.stdout.write(error.body);
+    if (flags.xml && error.body) printXml(error.body);
     complain(server, error);
   }
 }
@@ -61,14 +61,14 @@ async function askServer(question: Query, flags: ConnectionFlags): Promise<Outco
 
 async function resolveHere(question: Query, file: string): Promise<Outcome> {
   const { loadSettings } = await import('../../config/load.js');
-  const { assemble } = await import('../../assemble.js');
+  const { localResolver } = await import('../../harness/local-resolver.js');
   const settings = await withProgress((onProgress) => loadSettings(file, { onProgress }));
   // The resolver of this configuration may be running. Its snapshot and its fleet's cache are not ours to touch.
   const config = { ...settings.config, stateDir: undefined, cache: { ...settings.config.cache, redis: undefined } };
-  const { resolver, close } = await assemble({ ...settings, config });
+  const { resolve, close } = await localResolver({ ...settings, config });
   try {
     const started = performance.now();
-    const { answer, rule, steps } = await resolver.resolve(question);
+    const { answer, rule, steps } = await resolve(question);
     return { answer, xml: write(answer), ms: Math.round(performance.now() - started), steps: [...steps], rule };
   } finally {
     await close();
@@ -80,14 +80,26 @@ function print(
   { json, xml: asXml, trace, server }: Flags,
 ): void {
   if (answer.type === 'errors') process.exitCode = 1;
-  if (asXml) process.stdout.write(xml);
-  else if (json) console.log(JSON.stringify({ ...answer, ms, cacheStatus, rule, ...(trace && { steps }) }, plain, 2));
+  if (asXml) printXml(xml);
+  else if (json) console.log(jsonText({ ...answer, ms, cacheStatus, rule, ...(trace && { steps }) }, plain));
   else {
     if (trace) console.log(`${labelled(steps.map(stepRow))}\n`);
     const served = [`in ${figure(ms)} ms`, cacheStatus ?? rule].filter(Boolean).join(', ');
     console.log(labelled([...answerRows(answer), ['served', served]]));
     if (trace && server) console.error("\nA server's own steps cannot be seen from outside. --config shows them.");
   }
+}
+
+/** A file or a pipe gets the very bytes. */
+function printXml(xml: string | Uint8Array): void {
+  const { stdout } = process;
+  stdout.on('error', (error: NodeJS.ErrnoException) => {
+    // A reader such as `head` has had enough.
+    if (error.code === 'EPIPE') return;
+    console.error(`cannot write the answer: ${error.message}`);
+    process.exitCode = 1;
+  });
+  stdout.write(stdout.isTTY ? printable(Buffer.from(xml).toString()) : xml);
 }
 
 /** A boundary becomes the list of its parts, and a ring a list of [longitude, latitude] as in GeoJSON. */

@@ -17,6 +17,11 @@ const RIM_POINTS_PER_WIDTH = 20;
  */
 const COAST_STRIDE = 0.125;
 
+/** The first places of the sweep lie far apart, so that what they find speaks for all of the ground. */
+export const SCOUTS = 16;
+/** Its multiples never line up, whatever the length of the lattice's rows. */
+const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+
 export interface Probe {
   readonly at: Position;
   /** Metres. If it gives no boundary, it speaks for the ground this far around. */
@@ -53,7 +58,9 @@ export class Survey {
         return inner.kind === 'Point' ? [{ at: rounded(inner.at), reach }] : [];
       }),
     );
-    this.#sweep = [...pieces, ...lattice.cells.map(({ at }) => ({ at, reach: this.#reach }))].reverse();
+    const cells = lattice.cells.map(({ at }) => ({ at, reach: this.#reach }));
+    const scouts = Array.from({ length: SCOUTS }, (_, i) => Math.floor(cells.length * (((i + 1) * GOLDEN_RATIO) % 1)));
+    this.#sweep = [...scouts.flatMap((index) => cells[index] ?? []), ...pieces, ...cells].reverse();
   }
 
   get routes(): number {

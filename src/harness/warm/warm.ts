@@ -6,7 +6,7 @@ import type { Ground } from '../ground.js';
 import { findService } from '../queries.js';
 import { type Gap, gapsOf } from './gaps.js';
 import { type Lattice, latticeOver } from './lattice.js';
-import { Survey } from './survey.js';
+import { SCOUTS, Survey } from './survey.js';
 import { type Yield, yieldOf } from './yield.js';
 
 /** With one query in ten failing, one place in a thousand is given up. */
@@ -41,6 +41,8 @@ export interface Warmth extends Progress {
   readonly boundaries: number;
   /** Places that were given up because something failed each time. */
   readonly failures: number;
+  /** It gives up if every scout fails, since a sweep in an outage would take hours. */
+  readonly ended: 'done' | 'stopped' | 'gave up';
   readonly gaps: readonly Gap[];
 }
 
@@ -68,9 +70,12 @@ async function warmOne(asker: Asker, survey: Survey, lattice: Lattice, options: 
     const covered = areaOf(cells.filter(({ at }) => survey.covers(at))) / (areaOf(cells) || 1);
     return { service: asker.service, queries: asker.queries, routes: survey.routes, covered };
   };
-  let [failures, gauged] = [0, 0];
-  for (let probe = survey.next(); probe && !options.signal?.aborted; probe = survey.next()) {
+  let [places, failures, gauged] = [0, 0, 0];
+  const isHopeless = (): boolean => places === SCOUTS && failures === places;
+  let probe = survey.next();
+  for (; probe && !options.signal?.aborted && !isHopeless(); probe = survey.next()) {
     const result = await asker.about(probe.at);
+    places++;
     if ('boundary' in result) survey.found(result.boundary, result.route);
     else {
       survey.blank({ ...probe, reason: result.reason });
@@ -80,7 +85,8 @@ async function warmOne(asker: Asker, survey: Survey, lattice: Lattice, options: 
     gauged = performance.now();
     options.onProgress?.(progress());
   }
-  return { ...progress(lattice.cells), boundaries: survey.boundaries, failures, gaps: gapsOf(survey, lattice) };
+  const ended = isHopeless() ? 'gave up' : probe ? 'stopped' : 'done';
+  return { ...progress(lattice.cells), boundaries: survey.boundaries, failures, ended, gaps: gapsOf(survey, lattice) };
 }
 
 /** Keeps to the rate, and asks again where that may help. */
