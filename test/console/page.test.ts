@@ -61,6 +61,8 @@ describe.skipIf(!has('chromium'))('in a browser', { timeout: 180_000 }, () => {
 
     await page.press('#map', 'Enter');
     await sees('#answers', SHERIFF);
+    const route = await page.locator('#answers .uri').boundingBox();
+    expect(route.y + route.height).toBeLessThanOrEqual(640);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(360);
     await page.press('#ask-tab', 'ArrowRight');
     await sees('#servers', /tree\.example.*up/s);
@@ -88,6 +90,14 @@ describe.skipIf(!has('chromium'))('in a browser', { timeout: 180_000 }, () => {
     expect(page.url()).toContain('at=10.1,20.5&radius=30000');
     const shared = await openTab(browser, page.url());
     await shared.sees('#answers', /Cache hit, same question.*sheriff/s);
+  });
+
+  test('a guide names the server to ask, and counts the records that it cannot draw', async () => {
+    const coverage = [{ civic: { country: 'AT' }, server: 'at.example' }, { server: 'tree.example' }];
+    const { adminUrl } = await service({ recursion: false, coverage });
+    const { sees } = await openTab(browser, `${adminUrl}#at=10.5,20.5`);
+    await sees('#answers h3', 'Ask tree.example');
+    await sees('#map-notes', '1 record for an address');
   });
 
   test('upstream is shown beside the cache, and a contradiction leads to its place', async () => {

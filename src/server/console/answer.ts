@@ -20,6 +20,7 @@ export function answerCard(reply: AskReply, flush: Flush, title?: string): HTMLE
   const [label, tone] = RULES[rule] ?? [rule, ''];
   const missed = rule === 'upstream' && !steps.some((step) => step.step === 'cache' && step.result === 'bypass');
   const badge = el('span', `badge ${tone}`, missed ? 'Cache miss, from upstream' : label);
+  const redirect = outcome === 'redirect' ? notes[0] : undefined;
   const trace = steps.map((step) => {
     const [what, detail] = wordsFor(step);
     return [withHint(what, detail), 'ms' in step && step.ms !== undefined && milliseconds(step.ms)];
@@ -30,8 +31,8 @@ export function answerCard(reply: AskReply, flush: Flush, title?: string): HTMLE
     title && el('h2', 'hint', title),
     el('div', 'row spread', badge, el('span', 'hint', milliseconds(ms))),
     ...routes.flatMap((route) => routeParts(route, OWN_RULES.includes(rule) ? undefined : flush)),
-    routes.length === 0 && el('h3', '', outcome === 'redirect' ? 'Ask another server' : 'No route'),
-    ...notes.map(({ kind, source, message }) =>
+    routes.length === 0 && el('h3', '', redirect ? `Ask ${redirect.message}` : 'No route'),
+    ...(redirect ? [] : notes).map(({ kind, source, message }) =>
       el('p', '', el('b', routes.length > 0 ? 'warn' : '', kind), ` from ${source}`, message && `: ${message}`),
     ),
     ADVICE[outcome] && el('p', 'hint', ADVICE[outcome]),

@@ -166,14 +166,13 @@ function recordCard({ origin, name, servers, uris }: CoverageArea): HTMLElement 
 }
 
 function notesOn({ coverage, cache, elsewhere }: MapReply): string[] {
-  const unplaced = coverage.unplaced + cache.unplaced;
   const hasRecords = coverage.areas.length > 0;
   const target = elsewhere && (elsewhere.servers ?? elsewhere.uris ?? []).join(', ');
   return [
     target && `${hasRecords ? 'Other places go' : 'Every place here goes'} to ${target}.`,
     !target && !hasRecords && 'No record covers this view. Zoom out, or choose another service.',
     (target || hasRecords) && cache.areas.length === 0 && 'Nothing is cached here. Click the map to ask.',
-    unplaced > 0 &&
-      `Without a place on the map: ${counted(unplaced, 'civic or exact entry', 'civic or exact entries')}.`,
+    coverage.unplaced > 0 && `Not drawn: ${counted(coverage.unplaced, 'record')} for an address or a point.`,
+    cache.unplaced > 0 && `Not drawn: ${counted(cache.unplaced, 'cached answer')} for an address or one question.`,
   ].filter((note) => typeof note === 'string');
 }

@@ -101,12 +101,15 @@ export class Ask {
       fill(answers, ...(direct ? comparison(served, direct, this.#flush) : [answerCard(served, this.#flush)]));
       this.#draw(place, direct ? [served, direct] : [served]);
       moveMap();
+      // In a narrow window the answer lies below the map and the form, and a click would seem to do nothing.
+      answers.querySelector('h3')?.scrollIntoView({ block: 'nearest' });
       this.#areas.load();
       if (served.rule === 'upstream') setTimeout(() => signal.aborted || this.#areas.load(), SETTLING_MS);
     } catch (error) {
       if (signal.aborted) return;
       const problem = place ? `Could not ask: ${messageOf(error)}. Check that, and ask again.` : messageOf(error);
       fill(answers, el('div', 'empty problem', problem));
+      answers.scrollIntoView({ block: 'nearest' });
     }
   }
 
