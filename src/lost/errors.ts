@@ -2,6 +2,7 @@ import type { Answer, Errors, ExceptionKind, Exceptions } from './messages.js';
 
 /** Why a message cannot be used. Its text never holds a location, so it is safe to log. */
 export class LostError extends Error {
+  override readonly name = 'LostError';
   readonly kind: ExceptionKind;
 
   constructor(kind: ExceptionKind, message: string) {

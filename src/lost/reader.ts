@@ -14,7 +14,7 @@ export class QueryReader {
     },
   });
 
-  write(chunk: Uint8Array): void {
+  write(chunk: Uint8Array | string): void {
     this.#stream.write(chunk);
   }
 
@@ -37,7 +37,7 @@ export class AnswerReader {
     this.#stream = new XmlStream({ open: (root) => answerFrame(root, server, done) });
   }
 
-  write(chunk: Uint8Array): void {
+  write(chunk: Uint8Array | string): void {
     this.#stream.write(chunk);
   }
 
@@ -48,14 +48,14 @@ export class AnswerReader {
   }
 }
 
-export function readQuery(bytes: string | Uint8Array): Query {
+export function readQuery(message: string | Uint8Array): Query {
   const reader = new QueryReader();
-  reader.write(Buffer.from(bytes));
+  reader.write(message);
   return reader.end();
 }
 
-export function readAnswer(bytes: string | Uint8Array, server: string): Answer {
+export function readAnswer(message: string | Uint8Array, server: string): Answer {
   const reader = new AnswerReader(server);
-  reader.write(Buffer.from(bytes));
+  reader.write(message);
   return reader.end();
 }

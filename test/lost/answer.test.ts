@@ -105,3 +105,8 @@ test.each([
 ])('%s is no answer', (_, xml) => {
   expect(() => read(xml)).toThrow(LostError);
 });
+
+test('a string is not decoded again by the encoding that it declares', () => {
+  const xml = `<?xml version="1.0" encoding="ISO-8859-1"?>${response(`<displayName>Süd</displayName>${URI}`)}`;
+  for (const form of [xml, Buffer.from(xml, 'latin1')]) expect(read(form).mappings[0].displayNames[0].text).toBe('Süd');
+});

@@ -136,7 +136,9 @@ test.each([
   ['locationInvalid', /too long/, at(civic(`<A3>${'\u0301'.repeat(1001)}</A3>`))],
   ['locationInvalid', /is empty/, at(civic(''))],
 ])('%s %s names the cause, and never the location', (kind, cause, xml) => {
-  expect(() => readQuery(xml)).toThrow(expect.objectContaining({ kind, message: expect.stringMatching(cause) }));
-  expect(() => readQuery(xml)).not.toThrow(/97.123/);
+  expect(() => readQuery(Buffer.from(xml))).toThrow(
+    expect.objectContaining({ kind, message: expect.stringMatching(cause) }),
+  );
+  expect(() => readQuery(Buffer.from(xml))).not.toThrow(/97.123/);
   expect(readQuery(at(POINT)).type).toBe('findService');
 });

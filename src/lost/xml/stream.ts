@@ -209,8 +209,9 @@ export class XmlStream {
     this.#parser.document = new Document(root, this.#parser, maxElements);
   }
 
-  write(chunk: Uint8Array): void {
-    this.#feed(this.#decoder.write(chunk));
+  /** A string is the whole document, and is decoded already, whatever encoding it declares. */
+  write(chunk: Uint8Array | string): void {
+    this.#feed(typeof chunk === 'string' ? chunk.toWellFormed().trimStart() : this.#decoder.write(chunk));
   }
 
   end(): void {
