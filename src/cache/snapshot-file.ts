@@ -1,4 +1,4 @@
-import { open, rename } from 'node:fs/promises';
+import { open, rename, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeAtomically } from '../runtime/atomic-file.js';
 import type { Clock } from '../runtime/clock.js';
@@ -16,6 +16,7 @@ export class SnapshotFile {
   readonly #clock: Clock;
   readonly #report: (event: CacheEvent) => void;
   #savedChanges = 0;
+  #savedNotices: readonly unknown[] = [];
   #saving: Promise<void> = Promise.resolve();
   #cancel: (() => void) | undefined;
 
@@ -32,6 +33,7 @@ export class SnapshotFile {
       if (error.code !== 'ENOENT') this.#problem('read', error.message);
     });
     this.#savedChanges = this.#holdings.changes;
+    this.#savedNotices = this.#lastNotices();
     this.#schedule();
   }
 
@@ -79,13 +81,28 @@ export class SnapshotFile {
   async #write(): Promise<void> {
     const { changes } = this.#holdings;
     if (changes === this.#savedChanges) return;
+    const notices = this.#lastNotices();
     try {
       await writeAtomically(this.#file, snapshotLines(this.#holdings));
       this.#savedChanges = changes;
+      this.#savedNotices = notices;
       this.#report({ event: 'snapshot', action: 'write', file: this.#file });
     } catch (error) {
-      this.#problem('write', error instanceof Error ? error.message : String(error));
+      // As on a full disk. The old file could stay for days, and then bring back routes that are known to be wrong.
+      const disproved = notices.some((notice, i) => notice !== this.#savedNotices[i]);
+      const removed =
+        disproved &&
+        (await unlink(this.#file).then(
+          () => true,
+          () => false,
+        ));
+      const cause = error instanceof Error ? error.message : String(error);
+      this.#problem('write', removed ? `${cause}; the old one lacks a flush or contradiction, and was removed` : cause);
     }
+  }
+
+  #lastNotices(): unknown[] {
+    return [this.#holdings.flushes.all.at(-1), this.#holdings.contradictions.all.at(-1)];
   }
 
   #problem(action: 'read' | 'write', problem: string): void {

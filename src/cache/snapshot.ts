@@ -82,7 +82,8 @@ export async function restore(holdings: Holdings, lines: AsyncIterable<string>):
       } else {
         const stored = decodeEntry(record.entry).join((key) => boundaries.get(key));
         if (!stored) throw new Error('a boundary is missing');
-        if (holdings.admit(stored)) entries++;
+        // It may have come after the header was written, and our next flush must still be later than it.
+        if (holdings.admit({ ...stored, sequence: Math.min(stored.sequence, holdings.flushes.sequence) })) entries++;
       }
     } catch (error) {
       if (error instanceof UnknownVersion) throw error;
@@ -90,7 +91,10 @@ export async function restore(holdings: Holdings, lines: AsyncIterable<string>):
       if (number === 1) break;
     }
   }
-  return { entries, damage: damage ?? (ended ? undefined : 'its end is missing') };
+  if (!ended) damage ??= 'its end is missing';
+  // What was lost may be a flush or a contradiction. Memory has passed it, but entries in Redis have not.
+  if (damage) holdings.place.cursor = 0;
+  return { entries, damage };
 }
 
 function restoreHeader(holdings: Holdings, record: unknown): void {

@@ -1,4 +1,4 @@
-import { copyFileSync, existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { seal } from '../../src/cache/format.js';
@@ -103,6 +103,19 @@ test('a folder that cannot be written is reported, and queries are served', asyn
   expect((await ask(farm)).uri).toBe(SHERIFF);
   await close();
   expect(events.at(-1)).toMatchObject({ action: 'write', problem: expect.stringMatching(/ENOTDIR/) });
+});
+
+test.each([
+  ['a flush', 'failure', ({ cache }) => cache.flush({ sourceId: SHERIFF })],
+  ['a contradiction', 'failure', ({ ask }) => ask(farm)],
+  ['a new entry', 'area', ({ ask }) => ask(point(1, 1))],
+])('when the snapshot cannot be replaced after %s, a restart answers with %s', async (_, rule, change) => {
+  const stateDir = await saved();
+  const before = await world(maps(null, POLICE), { stateDir, cache: { mode: 'upstream-first' } });
+  mkdirSync(`${fileIn(stateDir)}.draft`);
+  await change(before);
+  await before.close();
+  expect((await (await world(refusing, { stateDir })).ask(mill)).rule).toBe(rule);
 });
 
 test("today's settings apply to what was saved under others", async () => {
