@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { settingsFrom } from '../../src/config/load.js';
 import { certificate } from '../support/certificate.js';
 import { maps, refusing } from '../support/forest.js';
@@ -106,6 +106,23 @@ describe.skipIf(!has('redis-server'))('with a real Redis', () => {
     const { text } = await admin('GET', '/metrics');
     expect(text).toMatch(/lost_redis_state\{state="down"\} 1[\s\S]*lost_redis_unsent_flushes 1/);
     expect(text + JSON.stringify(lines)).not.toContain('hunter2');
+  });
+
+  test('a database that cannot be selected is no reason to use another', async () => {
+    const { address, client } = await startRedis({ settings: [`user lost on >right ${RIGHTS} -select`] });
+    const one = await world(refusing, { cache: { redis: `redis://lost:right@${address}/3` } }, { clock: realTime });
+    await eventually(() => expect(one.events).toMatchObject([{ state: 'down' }]));
+    expect(await client.dbsize()).toBe(0);
+    await client.acl('SETUSER', 'lost', '+select');
+    await inState(one, 'up');
+    expect(await client.info('keyspace')).toMatch(/Keyspace\s+db3:\S+\s*$/);
+  });
+
+  test('a password that is not needed prints nothing outside the log', async () => {
+    const warn = vi.spyOn(console, 'warn');
+    onTestFinished(() => warn.mockRestore());
+    await node(refusing, { redis: `redis://:needless@${(await startRedis()).address}` });
+    expect(warn).not.toHaveBeenCalled();
   });
 
   test('absent, frozen, killed, full, read-only or holding junk, it fails no query', async () => {

@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import { Cluster, Redis, type RedisOptions } from 'ioredis';
 
@@ -27,12 +28,17 @@ const READ_ONLY_RECONNECT_MS = 5000;
 
 const retry = (attempts: number): number => Math.min(attempts * 100, 500);
 
+/** Given a password alone, a server that needs none makes ioredis print a warning, which is no JSON line. */
+const userOf = (username?: string, password?: string): string | undefined => username ?? (password && 'default');
+
 /** ioredis's defaults suit a database. For a cache, a command that cannot be sent now is better dropped. */
 export function connect(target: RedisTarget): Redis | Cluster {
   const { server, cluster, sentinels, name, username, password, sentinelUsername, sentinelPassword } = target;
-  const tls: ConnectionOptions | undefined = target.tls && { ...target.tls, minVersion: 'TLSv1.2' };
+  // Node sends no server name unless it is given one, and a proxy before Redis may go by it.
+  const servername = server && !isIP(server.host) ? server.host : undefined;
+  const tls: ConnectionOptions | undefined = target.tls && { ...target.tls, servername, minVersion: 'TLSv1.2' };
   const common = {
-    username,
+    username: userOf(username, password),
     password,
     tls,
     protocol: 2,
@@ -67,7 +73,7 @@ export function connect(target: RedisTarget): Redis | Cluster {
   const watched = sentinels && {
     sentinels: [...sentinels],
     name,
-    sentinelUsername,
+    sentinelUsername: userOf(sentinelUsername, sentinelPassword),
     sentinelPassword,
     sentinelTLS: tls,
     enableTLSForSentinelMode: tls !== undefined,

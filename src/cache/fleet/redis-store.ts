@@ -21,11 +21,14 @@ export class RedisStore implements SharedStore {
   readonly #secrets: readonly string[];
   /** Why there is no connection. A command that is refused for that says only that it was. */
   #trouble = 'not yet connected';
+  /** The database that Redis would not select. ioredis then goes on in database 0, which may be another fleet's. */
+  #unselected: number | undefined;
 
   constructor(target: RedisTarget) {
     this.#secrets = [target.password, target.sentinelPassword].flatMap((secret) => secret || []);
     this.#redis = connect(target);
-    this.#redis.on('error', (error: Error & { code?: string; lastNodeError?: Error }) => {
+    this.#redis.on('error', (error: Error & { code?: string; lastNodeError?: Error; command?: { name: string } }) => {
+      if (error.command?.name === 'select') this.#unselected = target.server?.db;
       this.#trouble = error.lastNodeError?.message || error.message || String(error.code);
     });
     this.#redis.on('ready', () => {
@@ -97,6 +100,10 @@ export class RedisStore implements SharedStore {
   async #run<T>(key: string, command: () => Promise<T>, empty: T): Promise<T> {
     if (this.#redis.status !== 'ready') throw this.#plain(this.#trouble);
     try {
+      if (this.#unselected !== undefined) {
+        await this.#redis.select(this.#unselected);
+        this.#unselected = undefined;
+      }
       return await command();
     } catch (error) {
       const { message, previousErrors } = error as Error & { previousErrors?: Error[] };
