@@ -1,10 +1,12 @@
+import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { seal, unseal } from '../../src/cache/format.js';
+import { snapshotLines } from '../../src/cache/snapshot.js';
 import { folderWith } from '../support/folder.js';
-import { maps, refusing } from '../support/forest.js';
+import { maps, refusing, slowly } from '../support/forest.js';
 import { MemoryStore } from '../support/memory-store.js';
 import { address, jagged, point, polygon, region } from '../support/places.js';
-import { COUNTY, farm, mill, POLICE, SHERIFF, square, TOWN } from '../support/valley.js';
+import { abroad, COUNTY, farm, mill, POLICE, SHERIFF, square, TOWN } from '../support/valley.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { world } from '../support/world.js';
 
@@ -170,6 +172,8 @@ test("nothing in the store repeats a caller's location", async () => {
   const home = address({ country: 'IS', RD: 'Secret Lane' });
   const { ask, now } = await join(maps(null, SHERIFF));
   for (const place of [point(12.3456, 7), home]) await ask(place);
+  now(maps(point(65.4321, 7), SHERIFF));
+  await ask(point(65.4321, 7));
   now(maps(home, SHERIFF));
   await ask(home, { validateLocation: true });
   await ask(address({ country: 'IS', RD: 'Secret Lane', HNO: '1' }));
@@ -225,4 +229,150 @@ test('a flush that cannot be held for the store is refused, not widened', async 
   link.fault = 'cut';
   for (let i = 0; i < 1000; i++) cache.flush({ sourceId: String(i) });
   expect(() => cache.flush({ sourceId: 'more' })).toThrow(/wait for Redis/);
+});
+
+test.each(['cut', 'frozen'])('an entry that was ended while the store was %s does not come back', async (fault) => {
+  const { join, clock } = fleet();
+  const one = await join(maps(null, SHERIFF), { cache: { mode: 'upstream-first' } });
+  await one.ask(farm);
+  one.link.fault = fault;
+  one.now(maps(null, POLICE, { expires: 'NO-CACHE' }));
+  await one.ask(farm);
+  await clock.advance(3000);
+  one.link.fault = undefined;
+  await clock.advance(8000);
+  one.now(refusing);
+  for (const { ask } of [one, await join(refusing)]) expect((await ask(farm)).rule).toBe('failure');
+});
+
+test('an entry that was ended while a slow lookup was bringing it is no hit', async () => {
+  const { join, clock } = fleet();
+  await (await join(maps(null, SHERIFF))).ask(farm);
+  const { ask } = await join(maps(COUNTY, POLICE), {}, () => 100);
+  expect((await ask(farm)).uri).toBe(POLICE);
+  await clock.advance(300);
+  expect((await ask(farm)).uri).toBe(POLICE);
+});
+
+test('a node finds its own answer again after it has ended the one before', async () => {
+  const { ask, now, cache } = await fleet().join(slowly(20, maps(null, SHERIFF)));
+  await ask(farm);
+  for (const entry of cache.holdings.memory.entries()) cache.holdings.memory.remove(entry);
+  now(refusing);
+  expect((await ask(farm)).rule).toBe('question');
+});
+
+test.each([
+  ['rolled back', (store) => store.rollBack(1)],
+  ['evicted', (store) => store.streams.clear()],
+])('a flush that was lost when the stream was %s is sent again, and names no more than before', async (_, damage) => {
+  const { join, clock, store } = fleet();
+  const one = await join(maps(COUNTY, SHERIFF));
+  await one.ask(farm);
+  one.cache.flush({});
+  await clock.advance(200);
+  one.now(maps(null, POLICE));
+  await one.ask(abroad);
+  damage(store);
+  await clock.advance(300);
+  const { ask } = await join(refusing);
+  expect([(await ask(mill)).rule, (await ask(abroad)).rule]).toEqual(['failure', 'stale']);
+  expect([...store.streams.values()][0].filter(({ text }) => text.includes('flush'))).toHaveLength(1);
+});
+
+test('a lost contradiction is sent again as long as a copy that it bars may be kept', async () => {
+  const { join, clock, store } = fleet();
+  const config = { cache: { maxTtl: '1m', mode: 'upstream-first' } };
+  const one = await join(maps(COUNTY, SHERIFF), config);
+  await one.ask(farm);
+  one.now(maps(null, POLICE));
+  await one.ask(square);
+  await clock.advance(200);
+  await clock.jump(120_000);
+  store.streams.clear();
+  await clock.advance(300);
+  expect((await (await join(refusing, config)).ask(mill)).rule).toBe('last-resort');
+});
+
+test('a flush that waits for the store voids an answer on its way, however long the stream has been quiet', async () => {
+  const { join, clock } = fleet();
+  const { ask, cache, link } = await join(slowly(100, maps(COUNTY, SHERIFF)), {
+    cache: { maxTtl: '1m', maxStale: '1m' },
+  });
+  link.fault = 'cut';
+  await clock.jump(600_000);
+  clock.after(50, () => cache.flush({}));
+  await ask(farm);
+  expect((await ask(mill)).rule).toBe('upstream');
+});
+
+test('queries get their turn while a node catches up on many flushes', async () => {
+  const { join, clock } = fleet();
+  const [one, two] = [await join(refusing), await join(refusing)];
+  two.link.fault = 'cut';
+  for (let i = 0; i < 20; i++) one.cache.flush({ sourceId: String(i) });
+  await clock.advance(200);
+  const { holdings } = two.cache;
+  const [flush, turns] = [holdings.flush.bind(holdings), []];
+  holdings.flush = (notice) => {
+    // As over a large cache.
+    clock.jump(30);
+    clock.after(0, () => turns.push(holdings.flushes.all.length));
+    return flush(notice);
+  };
+  two.link.fault = undefined;
+  await clock.advance(3000);
+  expect(turns).toEqual(Array.from({ length: 20 }, (_, i) => i + 1));
+  expect(states(two)).toEqual(['up', 'down', 'up']);
+});
+
+test('a store that stays read-only is told once, although its connection is made again and again', async () => {
+  const { join, clock } = fleet();
+  const node = await join(maps(null, SHERIFF));
+  for (let i = 0; i < 4; i++) {
+    node.link.fault = 'full';
+    await node.ask(point(i, 0));
+    node.link.fault = 'cut';
+    await clock.advance(200);
+    node.link.fault = 'full';
+    await clock.advance(5000);
+  }
+  node.link.fault = 'cut';
+  await clock.advance(1500);
+  node.link.fault = undefined;
+  await clock.advance(200);
+  expect(states(node)).toEqual(['up', 'read-only', 'down', 'up']);
+});
+
+test.each(['flush', 'contradiction'])(
+  'a %s whose line in the snapshot is damaged is read from the stream again',
+  async (kind) => {
+    const { join, clock } = fleet();
+    const stateDir = folderWith();
+    const one = await join(maps(COUNTY, SHERIFF), { stateDir, cache: { mode: 'upstream-first' } });
+    await one.ask(farm);
+    one.now(maps(null, POLICE));
+    if (kind === 'flush') one.cache.flush({});
+    else await one.ask(square);
+    await clock.advance(200);
+    one.cache.flush({ sourceId: 'other' });
+    await clock.advance(200);
+    await one.close();
+    const file = `${stateDir}/cache.snapshot`;
+    writeFileSync(file, readFileSync(file, 'utf8').replaceAll(`{"${kind}"`, '{"?"'));
+    expect((await (await join(maps(null, POLICE), { stateDir })).ask(mill)).uri).toBe(POLICE);
+  },
+);
+
+test('an entry that came while the snapshot was written does not pass a flush after the restart', async () => {
+  const { join, clock } = fleet();
+  const one = await join(maps(COUNTY, SHERIFF));
+  const lines = snapshotLines(one.cache.holdings);
+  const header = lines.next().value;
+  one.cache.flush({ sourceId: 'other' });
+  await clock.advance(200);
+  await one.ask(farm);
+  const stateDir = folderWith({ 'cache.snapshot': [header, ...lines].join('') });
+  const store = Object.assign(new MemoryStore(clock).connect(), { fault: 'cut' });
+  expect((await world(refusing, { stateDir }, { clock, store })).cache.flush({})).toBe(1);
 });

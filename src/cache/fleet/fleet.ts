@@ -8,6 +8,7 @@ import type { Holdings } from '../holdings.js';
 import type { CacheOptions } from '../options.js';
 import { isShareable } from '../privacy.js';
 import type { Question } from '../question.js';
+import { Endings } from './endings.js';
 import { Keys } from './keys.js';
 import { Link } from './link.js';
 import { FleetReader } from './reader.js';
@@ -25,11 +26,13 @@ export class TooManyFlushes extends Error {}
 
 /** This node's part in a fleet that shares one store. The store can only help: nothing here fails a query. */
 export class Fleet {
+  readonly #options: CacheOptions;
   readonly #holdings: Holdings;
   readonly #clock: Clock;
   readonly #report: (event: CacheEvent) => void;
   readonly #reader: FleetReader;
   readonly #writer: FleetWriter;
+  readonly #endings = new Endings((question) => this.#remove(question));
   readonly #stream: Stream;
   readonly #link: Link;
   #lookups = 0;
@@ -44,6 +47,7 @@ export class Fleet {
     report: (event: CacheEvent) => void,
   ) {
     const keys = new Keys(options.prefix);
+    this.#options = options;
     this.#holdings = holdings;
     this.#clock = clock;
     this.#report = report;
@@ -58,6 +62,7 @@ export class Fleet {
       () => store.set(keys.probe, '', 1000),
       clock,
       (state, cause) => report({ event: 'fleet-state', state, cause }),
+      () => this.#endings.resend(clock.now()),
     );
   }
 
@@ -106,6 +111,7 @@ export class Fleet {
       this.#report({ event: 'fleet-write', result: 'dropped' });
       return;
     }
+    this.#endings.replace(entry);
     this.#writer.write(entry).then((result) => {
       if (result !== 'dropped') this.#link.wrote(result === 'ok' ? undefined : result);
       this.#report({ event: 'fleet-write', result: result instanceof Error ? 'failed' : result });
@@ -113,7 +119,7 @@ export class Fleet {
   }
 
   end(question: Question): void {
-    if (this.#link.usable) this.#writer.remove(question.key);
+    this.#endings.end(question.key, this.#clock.now());
   }
 
   announce(contradiction: Contradiction): void {
@@ -127,19 +133,28 @@ export class Fleet {
     if (place.unsent.length >= MAX_UNSENT) throw new TooManyFlushes(`${MAX_UNSENT} flushes already wait for Redis`);
     place.unsent = [...place.unsent, { ...filter }];
     this.#link.hurry();
-    return this.#holdings.flush({ sequence: flushes.sequence + 1, filter });
+    // The lowest number will do, unless it is so old that the flush would be dropped while answers are on their way.
+    const recent = this.#clock.now() - (this.#options.maxTtl + this.#options.maxStale) / 2;
+    return this.#holdings.flush({ sequence: Math.max(flushes.sequence + 1, Math.floor(recent) * 1000), filter });
   }
 
   close(): void {
     this.#link.close();
   }
 
+  async #remove(question: string): Promise<boolean> {
+    return this.#link.usable && (await this.#writer.remove(question)) === 'ok';
+  }
+
   #usable(entries: readonly Stored[]): Stored[] {
     const { place, flushes } = this.#holdings;
     if (!this.#stream.caughtUp) return [];
-    const unflushed = entries.filter((stored) => !place.unsent.some((filter) => matches(filter, entryOf(stored))));
+    const standing = entries.filter((stored) => {
+      const entry = entryOf(stored);
+      return !this.#endings.covers(entry) && !place.unsent.some((filter) => matches(filter, entry));
+    });
     // Its writer may have been ahead of us, and our next flush must still be later than the entry.
-    return unflushed.map((stored) => ({ ...stored, sequence: Math.min(stored.sequence, flushes.sequence) }));
+    return standing.map((stored) => ({ ...stored, sequence: Math.min(stored.sequence, flushes.sequence) }));
   }
 
   #lookUp<T>(read: () => Promise<T>): Promise<T> | undefined {

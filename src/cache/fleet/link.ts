@@ -4,8 +4,9 @@ import type { Stream } from './stream.js';
 
 /** How soon a flush reaches this node. Reading the stream is also how we know that the store is up. */
 const ROUND_MS = 100;
-/** While the first connection is made, rounds come faster, and their failure is no news. */
+/** While the first connection is made, rounds come faster. */
 const CONNECTING_ROUND_MS = 10;
+/** For so long a failure is no news: at the start, and after a refused write, when a replica is left for its master. */
 const CONNECTING_MS = 1000;
 /** A store that takes this long over one read is frozen, and no query should wait for it. */
 const FROZEN_MS = 400;
@@ -21,7 +22,8 @@ export class Link {
   readonly #probe: () => Promise<void>;
   readonly #clock: Clock;
   readonly #onChange: (state: FleetState, cause?: string) => void;
-  readonly #started: number;
+  readonly #onWritable: () => void;
+  #failingSince: number | undefined;
   #readAt = -Infinity;
   #refusal: { readonly at: number; readonly cause: string } | undefined;
   #cancelRound: (() => void) | undefined;
@@ -30,18 +32,19 @@ export class Link {
   #hurried = false;
   #closed = false;
 
-  /** `probe` makes a small write. */
+  /** `probe` makes a small write. `onWritable` is called after each round in which the store is up. */
   constructor(
     stream: Stream,
     probe: () => Promise<void>,
     clock: Clock,
     onChange: (state: FleetState, cause?: string) => void,
+    onWritable: () => void,
   ) {
     this.#stream = stream;
     this.#probe = probe;
     this.#clock = clock;
     this.#onChange = onChange;
-    this.#started = clock.now();
+    this.#onWritable = onWritable;
     this.#schedule(0);
   }
 
@@ -108,16 +111,25 @@ export class Link {
         );
       }
       this.#become(this.#refusal ? 'read-only' : 'up', this.#refusal?.cause);
+      this.#failingSince = undefined;
+      if (!this.#refusal) this.#onWritable();
     } catch (error) {
-      this.#refusal = undefined;
-      if (this.state !== 'connecting' || this.#clock.now() - this.#started >= CONNECTING_MS) {
-        this.#become('down', error instanceof Error ? error.message : String(error));
-      }
+      this.#failed(error instanceof Error ? error.message : String(error));
     }
     this.#cancelWatch?.();
     this.#next?.resolve();
     this.#next = undefined;
     this.#schedule(this.#hurried ? 0 : this.state === 'connecting' ? CONNECTING_ROUND_MS : ROUND_MS);
+  }
+
+  #failed(cause: string): void {
+    const now = this.#clock.now();
+    this.#failingSince ??= now;
+    this.#readAt = -Infinity;
+    // The next connection may be to another server, so it is probed at once.
+    this.#refusal &&= { ...this.#refusal, at: -Infinity };
+    const expected = this.state === 'connecting' || this.#refusal !== undefined;
+    if (!expected || now - this.#failingSince >= CONNECTING_MS) this.#become('down', cause);
   }
 
   async #read(): Promise<void> {

@@ -1,6 +1,9 @@
 import { z } from 'zod';
 import type { Clock } from '../../runtime/clock.js';
+import { inSlices } from '../../runtime/slices.js';
 import type { Contradiction } from '../contradictions.js';
+import type { Filter } from '../filter.js';
+import type { Flush } from '../flushes.js';
 import { contradictionSchema, filterSchema } from '../format.js';
 import type { Holdings } from '../holdings.js';
 import type { CacheOptions } from '../options.js';
@@ -8,7 +11,8 @@ import { fromText, toText } from './records.js';
 import type { SharedStore, StreamMessage } from './store.js';
 
 const noticeSchema = z.union([
-  z.object({ flush: filterSchema }),
+  /** One that was lost and is sent again has the sequence that it first had. */
+  z.object({ flush: filterSchema, sequence: z.number().optional() }),
   z.object({ contradiction: contradictionSchema }),
   /** Says nothing. It gives the stream a start, and entries a recent sequence. */
   z.object({ mark: z.literal(true) }),
@@ -22,8 +26,14 @@ const BATCH = 200;
 const MARK_MS = 3600_000;
 /** Contradictions past this many that wait for the store hold for this node only. */
 const MAX_UNSENT = 10_000;
+/** The last flushes, which we can send again if the store loses them. */
+const MAX_HEARD = 200;
 /** A node that has heard nothing yet takes flushes from longer ago than this to be older than its entries. */
 const CLOCK_SKEW_MS = 5 * 60_000;
+
+function isSame(a: Filter, b: Filter): boolean {
+  return JSON.stringify(filterSchema.parse(a)) === JSON.stringify(filterSchema.parse(b));
+}
 
 /**
  * Follows the fleet's flushes and contradictions, and adds our own. Each read starts at the last message that we
@@ -37,6 +47,8 @@ export class Stream {
   readonly #clock: Clock;
   readonly #onBreak: () => void;
   readonly #unsent = new Map<string, Contradiction>();
+  /** By their sequence. */
+  readonly #heard = new Map<number, Flush & { lost: boolean }>();
   /** From the start of the stream, where it is history and not news. */
   #replaying = false;
   /** The message that a rollback took away, until the fleet has been told. */
@@ -62,7 +74,7 @@ export class Stream {
     const { cursor } = holdings.place;
     if (cursor === 0) holdings.flushes.advanceTo((clock.now() - CLOCK_SKEW_MS) * 1000);
     // These were found after the last message, so the process may have ended before it could send them.
-    for (const contradiction of holdings.contradictions.all)
+    for (const contradiction of holdings.contradictions.all.toReversed())
       if (contradiction.at * 1000 > cursor) this.announce(contradiction);
   }
 
@@ -72,22 +84,22 @@ export class Stream {
   }
 
   announce(contradiction: Contradiction): void {
-    if (this.#unsent.size < MAX_UNSENT && contradiction.until > this.#clock.now())
+    if (this.#unsent.size < MAX_UNSENT && this.#mayBeKept(contradiction.until))
       this.#unsent.set(contradiction.claim, contradiction);
   }
 
-  /** Reads to the end. `onBatch` shows that a long catching up is alive. */
-  async read(onBatch: () => void): Promise<void> {
+  /** Reads to the end. `onStep` shows that a long catching up is alive. */
+  async read(onStep: () => void): Promise<void> {
     const { place } = this.#holdings;
     for (;;) {
       const messages = await this.#store.range(this.#key, place.cursor, BATCH);
-      onBatch();
+      onStep();
       if (messages[0]?.sequence === place.cursor) messages.shift();
       else if (place.cursor !== 0) {
         await this.#break();
         continue;
       } else if (messages.length > 0) this.#begin(messages[0].sequence);
-      for (const message of messages) this.#apply(message);
+      if (messages.length > 0) await inSlices(this.#clock, this.#applyEach(messages, onStep));
       if (messages.length < BATCH - 1) break;
     }
     this.#replaying = false;
@@ -100,6 +112,9 @@ export class Stream {
     const notices: Notice[] = [
       ...(this.#lost === undefined ? [] : [{ gap: true } as const]),
       ...filters.map((flush) => ({ flush })),
+      ...[...this.#heard.values()]
+        .filter(({ lost, sequence }) => lost && this.#mayBeKept(sequence / 1000))
+        .map(({ filter, sequence }) => ({ flush: filter, sequence })),
       ...[...this.#unsent.values()].slice(0, BATCH).map((contradiction) => ({ contradiction })),
     ];
     const quiet = this.#clock.now() - this.#heardAt > MARK_MS;
@@ -111,6 +126,11 @@ export class Stream {
     return () => {
       place.unsent = place.unsent.filter((filter) => !filters.includes(filter));
     };
+  }
+
+  /** Whether an entry that was fetched at that time may still be held somewhere. */
+  #mayBeKept(fetched: number): boolean {
+    return fetched + this.#options.maxTtl + this.#options.maxStale > this.#clock.now();
   }
 
   /** A contradiction bars copies fetched for `maxTtl`, and those are kept for `maxTtl` and `maxStale` more. */
@@ -132,7 +152,9 @@ export class Stream {
     flushes.advanceTo(place.floor);
     place.cursor = 0;
     this.#holdings.expireAll();
-    for (const contradiction of contradictions.all) this.announce(contradiction);
+    // Reading the stream from its start strikes off those that it still has.
+    for (const contradiction of contradictions.all.toReversed()) this.announce(contradiction);
+    for (const flush of this.#heard.values()) flush.lost = true;
     this.#onBreak();
   }
 
@@ -142,15 +164,28 @@ export class Stream {
     this.#holdings.expireAll();
   }
 
+  /** A flush looks at every entry in memory, so many of them must not be applied in one piece. */
+  *#applyEach(messages: readonly StreamMessage[], onStep: () => void): Generator<void> {
+    for (const message of messages) {
+      this.#apply(message);
+      onStep();
+      yield;
+    }
+  }
+
   #apply({ sequence, text }: StreamMessage): void {
     const { place, flushes } = this.#holdings;
     // What we cannot read may have been a flush.
     const notice = fromText(text, (record) => noticeSchema.parse(record)) ?? { gap: true };
     if ('flush' in notice) {
       // Our own numbers may have run ahead of the stream's, by flushes that we could not send yet.
-      const number = this.#replaying ? sequence : Math.max(sequence, flushes.sequence + 1);
-      if (!flushes.all.some((known) => known.sequence === number))
-        this.#holdings.flush({ sequence: number, filter: notice.flush });
+      const number = notice.sequence ?? (this.#replaying ? sequence : Math.max(sequence, flushes.sequence + 1));
+      const [first, filter] = [notice.sequence ?? sequence, notice.flush];
+      // A number that we gave to a flush of our own may be that of another in the stream.
+      const known = flushes.all.some((flush) => flush.sequence === number && isSame(flush.filter, filter));
+      if (!known) this.#holdings.flush({ sequence: number, filter });
+      this.#heard.set(first, { sequence: first, filter, lost: false });
+      if (this.#heard.size > MAX_HEARD) this.#heard.delete(Math.min(...this.#heard.keys()));
     } else if ('contradiction' in notice) {
       const { claim, until } = notice.contradiction;
       if ((this.#unsent.get(claim)?.until ?? Infinity) <= until) this.#unsent.delete(claim);

@@ -19,6 +19,13 @@ const MAX_RESTING = 4096;
 
 export type WriteResult = 'ok' | 'dropped' | Error;
 
+function resultOf(write: Promise<unknown>): Promise<WriteResult> {
+  return write.then(
+    () => 'ok',
+    (error: Error) => error,
+  );
+}
+
 /** Writes behind the reply. Nobody waits for it, and nothing is tried again. */
 export class FleetWriter {
   readonly #store: SharedStore;
@@ -54,15 +61,12 @@ export class FleetWriter {
         writes.push(this.#counted(0, this.#store.enlist(listOf(cell), member, { until, now, ttlMs })));
       }
     }
-    return Promise.all(writes).then(
-      () => 'ok',
-      (error: Error) => error,
-    );
+    return resultOf(Promise.all(writes));
   }
 
-  remove(id: string): void {
-    if (this.#pendingBytes < MAX_PENDING_BYTES)
-      this.#counted(0, this.#store.delete(this.#keys.entry(id))).catch(() => {});
+  async remove(id: string): Promise<WriteResult> {
+    if (this.#pendingBytes >= MAX_PENDING_BYTES) return 'dropped';
+    return resultOf(this.#counted(0, this.#store.delete(this.#keys.entry(id))));
   }
 
   /** The store no longer has this boundary, or with no key, may have none of them. */
