@@ -11,6 +11,8 @@ import { Region } from '../dist/location/region.js';
 import { askAboutEach, countyForest } from './county-forest.mjs';
 
 const LOOKUPS = 2000;
+const BATCH = 50;
+const PATIENCE_MS = 10_000;
 const probe = createServer().listen(0, '127.0.0.1');
 await once(probe, 'listening');
 const { port } = probe.address();
@@ -21,24 +23,43 @@ await sleep(500);
 const client = new Redis({ port, host: '127.0.0.1' });
 const info = async (name) => Number(new RegExp(`^${name}:(.*)`, 'm').exec(await client.info())[1]);
 
-async function join(config, transport) {
+async function join(config, transport, report) {
   const cache = { audit: 0, redis: `redis://127.0.0.1:${port}` };
-  const node = await assemble(await settingsFrom({ name: 'resolver.example', ...config, cache }), { transport });
-  await node.cache.fleet.inStep(5000);
+  const node = await assemble(await settingsFrom({ name: 'resolver.example', ...config, cache }), {
+    transport,
+    report,
+  });
+  await node.cache.fleet.inStep(PATIENCE_MS);
   return node;
+}
+
+/** Lets a node ask about each batch in turn. On a busy machine it drops writes, and then asks about that batch again. */
+async function fill(config, transport, batches, ask) {
+  let lost = false;
+  const { cache, resolver, close } = await join(config, transport, ({ event, result }) => {
+    lost ||= event === 'fleet-write' && result !== 'ok';
+  });
+  for (const batch of batches) {
+    do {
+      lost = false;
+      await cache.fleet.inStep(PATIENCE_MS);
+      await ask(batch, (query) => resolver.resolve(query, true));
+      await client.ping();
+    } while (lost);
+  }
+  await sleep(200);
+  await close();
 }
 
 const empty = await info('used_memory');
 const forest = await countyForest();
-const national = await join(forest.config);
-await askAboutEach(forest.counties, national.resolver);
-await sleep(200);
+await fill(forest.config, undefined, forest.counties, (county, resolve) => askAboutEach([county], { resolve }));
 console.log({
   counties: forest.counties.length,
   keys: await client.dbsize(),
   redisMB: ((await info('used_memory')) - empty) / 2 ** 20,
 });
-await Promise.all([national.close(), forest.close()]);
+await forest.close();
 
 /** `count` tiles of 20 corners over the same 25 by 60 degrees, so that more of them means denser. */
 async function measure(count) {
@@ -76,27 +97,33 @@ async function measure(count) {
     };
   };
   const config = { coverage: [{ server: 'tree.example' }], servers: { 'tree.example': 'http://tree.example/' } };
-  const writer = await join(config, { send });
-  for (let n = 0; n < count; n += 50)
-    await Promise.all(Array.from({ length: 50 }, (_, i) => writer.resolver.resolve(query(n + i))));
-  await sleep(200);
-  await writer.close();
+  const starts = Array.from({ length: count / BATCH }, (_, i) => i * BATCH);
+  await fill(config, { send }, starts, (start, resolve) =>
+    Promise.all(Array.from({ length: BATCH }, (_, i) => resolve(query(start + i)))),
+  );
 
-  const reader = await join(config, { send });
-  const [commands, times] = [await info('total_commands_processed'), []];
+  // With nothing to learn from upstream, a lookup that runs out of time causes no further reads.
+  const reader = await join(config, {
+    send: async () => ({ type: 'errors', source: 'tree.example', exceptions: [{ kind: 'internalError' }] }),
+  });
+  const [memory, times] = [await info('used_memory'), []];
+  await client.config('RESETSTAT');
   let hits = 0;
   for (let i = 0; i < LOOKUPS; i++) {
+    await reader.cache.fleet.inStep(PATIENCE_MS);
     const started = performance.now();
     if ((await reader.resolver.resolve(query(Math.floor((i * count) / LOOKUPS)))).rule === 'area') hits++;
     times.push(performance.now() - started);
   }
   times.sort((a, b) => a - b);
-  const each = ((await info('total_commands_processed')) - commands) / LOOKUPS;
-  const redisMB = ((await info('used_memory')) - empty) / 2 ** 20;
+  const stats = await client.info('commandstats');
+  const each = (command) => Number(new RegExp(`cmdstat_${command}:calls=(\\d+)`).exec(stats)[1]) / LOOKUPS;
+  const redisMB = (memory - empty) / 2 ** 20;
   console.log({
     areas: count,
     hits,
-    commands: each,
+    cells: each('zrevrangebyscore'),
+    values: each('get'),
     medianMs: times[LOOKUPS / 2],
     p99Ms: times[LOOKUPS * 0.99],
     redisMB,

@@ -2,7 +2,9 @@ import { open, rename, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeAtomically } from '../runtime/atomic-file.js';
 import type { Clock } from '../runtime/clock.js';
+import { inSlices } from '../runtime/slices.js';
 import type { CacheEvent } from './events.js';
+import { boundariesOf } from './gist.js';
 import type { Holdings } from './holdings.js';
 import { restore, snapshotLines, UnknownVersion } from './snapshot.js';
 
@@ -35,6 +37,7 @@ export class SnapshotFile {
     this.#savedChanges = this.#holdings.changes;
     this.#savedNotices = this.#lastNotices();
     this.#schedule();
+    inSlices(this.#clock, this.#index()).catch((error: Error) => this.#problem('read', error.message));
   }
 
   /** Writes now, after any write that is under way. */
@@ -61,6 +64,15 @@ export class SnapshotFile {
       });
     };
     this.#cancel = this.#clock.after(INTERVAL_MS, tick);
+  }
+
+  /** Behind the first queries, so that neither the start nor a caller waits for a large boundary. It ends at `close`. */
+  *#index(): Generator<unknown> {
+    for (const { answer } of this.#holdings.memory.entries()) {
+      for (const boundary of boundariesOf(answer)) yield* boundary.prepare();
+      if (!this.#cancel) return;
+      yield;
+    }
   }
 
   async #read(): Promise<void> {

@@ -18,6 +18,8 @@ import type { Holdings } from './holdings.js';
 import { isShareable } from './privacy.js';
 
 const FORMAT = 'lost-resolver-cache';
+/** Entries that are left out fill no line, so after this many there is an empty piece, at which a writer can pause. */
+const SKIPPED_AT_ONCE = 1000;
 
 const anyHeader = z.object({ format: z.literal(FORMAT), version: z.number() });
 const header = anyHeader.extend({
@@ -44,8 +46,12 @@ export function* snapshotLines(holdings: Holdings): Generator<string> {
   for (const flush of filters) yield line({ flush });
   for (const contradiction of claims) yield line({ contradiction });
   const written = new Set<string>();
+  let skipped = 0;
   for (const entry of entries) {
-    if (!isShareable(entry)) continue;
+    if (!isShareable(entry)) {
+      if (++skipped % SKIPPED_AT_ONCE === 0) yield '';
+      continue;
+    }
     for (const region of boundariesOf(entry.answer)) {
       if (!written.has(region.key)) yield line(encodeBoundary(region));
       written.add(region.key);

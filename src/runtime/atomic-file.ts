@@ -1,10 +1,11 @@
 import { mkdir, open, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 
 /** Little enough to be made in a few milliseconds. Queries get their turn while it is written. */
 const BATCH_CHARACTERS = 64 * 1024;
 
-/** Leaves the old file or the new one, never a part of it, even after a power cut. */
+/** Leaves the old file or the new one, never a part of it, even after a power cut. An empty piece gives queries a turn. */
 export async function writeAtomically(file: string, pieces: Iterable<string>): Promise<void> {
   const draft = `${file}.draft`;
   await mkdir(dirname(file), { recursive: true });
@@ -12,6 +13,7 @@ export async function writeAtomically(file: string, pieces: Iterable<string>): P
   try {
     let batch = '';
     for (const piece of pieces) {
+      if (piece === '') await nextTurn();
       batch += piece;
       if (batch.length < BATCH_CHARACTERS) continue;
       await handle.writeFile(batch);

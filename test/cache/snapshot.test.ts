@@ -1,7 +1,10 @@
 import { copyFileSync, existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { seal } from '../../src/cache/format.js';
+import { snapshotLines } from '../../src/cache/snapshot.js';
+import { Region } from '../../src/location/region.js';
+import { writeAtomically } from '../../src/runtime/atomic-file.js';
 import { folderWith } from '../support/folder.js';
 import { maps, refusing, says } from '../support/forest.js';
 import { address, circle, jagged, point, polygon, rectangle, SOS } from '../support/places.js';
@@ -116,6 +119,34 @@ test.each([
   await change(before);
   await before.close();
   expect((await (await world(refusing, { stateDir })).ask(mill)).rule).toBe(rule);
+});
+
+test('queries get their turn while many entries are left out of the snapshot', async () => {
+  const { ask, cache } = await world(says('notFound'));
+  await ask(farm);
+  const { memory } = cache.holdings;
+  const [negative] = memory.entries();
+  let [inTurn, most] = [0, 0];
+  const newTurn = () => {
+    inTurn = 0;
+  };
+  memory.entries = function* () {
+    for (let i = 0; i < 5000; i++) {
+      if (inTurn++ === 0) setImmediate(newTurn);
+      most = Math.max(most, inTurn);
+      yield negative;
+    }
+  };
+  await writeAtomically(fileIn(folderWith()), snapshotLines(cache.holdings));
+  expect(most).toBe(1000);
+});
+
+test('boundaries from the snapshot are indexed before a caller needs them', async () => {
+  const stateDir = await saved();
+  const prepare = vi.spyOn(Region.prototype, 'prepare');
+  onTestFinished(() => prepare.mockRestore());
+  const { cache } = await world(refusing, { stateDir });
+  for (const { boundary } of cache.holdings.memory.entries()) expect(prepare.mock.contexts).toContain(boundary);
 });
 
 test("today's settings apply to what was saved under others", async () => {
