@@ -245,6 +245,18 @@ test.each(['cut', 'frozen'])('an entry that was ended while the store was %s doe
   for (const { ask } of [one, await join(refusing)]) expect((await ask(farm)).rule).toBe('failure');
 });
 
+test('a store that refuses only deletions is read-only until it takes them', async () => {
+  const { join, clock } = fleet();
+  const node = await join(maps(null, SHERIFF, { expires: 'NO-CACHE' }));
+  const working = node.link.delete;
+  node.link.delete = () => Promise.reject(new Error('CLUSTERDOWN'));
+  await node.ask(farm);
+  await clock.advance(12_000);
+  node.link.delete = working;
+  await clock.advance(6000);
+  expect(states(node)).toEqual(['up', 'read-only', 'up']);
+});
+
 test('an entry that was ended while a slow lookup was bringing it is no hit', async () => {
   const { join, clock } = fleet();
   await (await join(maps(null, SHERIFF))).ask(farm);

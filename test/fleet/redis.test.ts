@@ -1,5 +1,7 @@
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { createServer } from 'node:tls';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { settingsFrom } from '../../src/config/load.js';
 import { certificate } from '../support/certificate.js';
@@ -58,6 +60,15 @@ test.each([
   }).catch((error) => error);
   expect(message).toContain('cache.redis');
   expect(message).not.toContain('hunter2');
+});
+
+test("TLS is told the server's name", async () => {
+  const SNICallback = vi.fn((_, done) => done(new Error('seen')));
+  const server = createServer({ SNICallback }).listen(0, '127.0.0.1');
+  onTestFinished(() => server.close());
+  await once(server, 'listening');
+  await world(refusing, { cache: { redis: `rediss://localhost:${server.address().port}` } }, { clock: realTime });
+  await eventually(() => expect(SNICallback).toHaveBeenCalledWith('localhost', expect.anything()));
 });
 
 describe.skipIf(!has('redis-server'))('with a real Redis', () => {

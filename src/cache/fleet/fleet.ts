@@ -143,7 +143,10 @@ export class Fleet {
   }
 
   async #remove(question: string): Promise<boolean> {
-    return this.#link.usable && (await this.#writer.remove(question)) === 'ok';
+    if (!this.#link.usable) return false;
+    const result = await this.#writer.remove(question);
+    if (result instanceof Error) this.#link.wrote(result);
+    return result === 'ok';
   }
 
   #usable(entries: readonly Stored[]): Stored[] {

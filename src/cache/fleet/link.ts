@@ -22,7 +22,7 @@ export class Link {
   readonly #probe: () => Promise<void>;
   readonly #clock: Clock;
   readonly #onChange: (state: FleetState, cause?: string) => void;
-  readonly #onWritable: () => void;
+  readonly #onRound: () => void;
   #failingSince: number | undefined;
   #readAt = -Infinity;
   #refusal: { readonly at: number; readonly cause: string } | undefined;
@@ -32,19 +32,19 @@ export class Link {
   #hurried = false;
   #closed = false;
 
-  /** `probe` makes a small write. `onWritable` is called after each round in which the store is up. */
+  /** `probe` makes a small write. `onRound` is called after each round in which the stream was read. */
   constructor(
     stream: Stream,
     probe: () => Promise<void>,
     clock: Clock,
     onChange: (state: FleetState, cause?: string) => void,
-    onWritable: () => void,
+    onRound: () => void,
   ) {
     this.#stream = stream;
     this.#probe = probe;
     this.#clock = clock;
     this.#onChange = onChange;
-    this.#onWritable = onWritable;
+    this.#onRound = onRound;
     this.#schedule(0);
   }
 
@@ -112,7 +112,7 @@ export class Link {
       }
       this.#become(this.#refusal ? 'read-only' : 'up', this.#refusal?.cause);
       this.#failingSince = undefined;
-      if (!this.#refusal) this.#onWritable();
+      this.#onRound();
     } catch (error) {
       this.#failed(error instanceof Error ? error.message : String(error));
     }
