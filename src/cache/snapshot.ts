@@ -18,6 +18,8 @@ import type { Holdings } from './holdings.js';
 import { isShareable } from './privacy.js';
 
 const FORMAT = 'lost-resolver-cache';
+/** Entries that are left out fill no line, so after this many there is an empty piece, at which a writer can pause. */
+const SKIPPED_AT_ONCE = 1000;
 
 const anyHeader = z.object({ format: z.literal(FORMAT), version: z.number() });
 const header = anyHeader.extend({
@@ -44,8 +46,12 @@ export function* snapshotLines(holdings: Holdings): Generator<string> {
   for (const flush of filters) yield line({ flush });
   for (const contradiction of claims) yield line({ contradiction });
   const written = new Set<string>();
+  let skipped = 0;
   for (const entry of entries) {
-    if (!isShareable(entry)) continue;
+    if (!isShareable(entry)) {
+      if (++skipped % SKIPPED_AT_ONCE === 0) yield '';
+      continue;
+    }
     for (const region of boundariesOf(entry.answer)) {
       if (!written.has(region.key)) yield line(encodeBoundary(region));
       written.add(region.key);
@@ -82,7 +88,8 @@ export async function restore(holdings: Holdings, lines: AsyncIterable<string>):
       } else {
         const stored = decodeEntry(record.entry).join((key) => boundaries.get(key));
         if (!stored) throw new Error('a boundary is missing');
-        if (holdings.admit(stored)) entries++;
+        // It may have come after the header was written, and our next flush must still be later than it.
+        if (holdings.admit({ ...stored, sequence: Math.min(stored.sequence, holdings.flushes.sequence) })) entries++;
       }
     } catch (error) {
       if (error instanceof UnknownVersion) throw error;
@@ -90,7 +97,10 @@ export async function restore(holdings: Holdings, lines: AsyncIterable<string>):
       if (number === 1) break;
     }
   }
-  return { entries, damage: damage ?? (ended ? undefined : 'its end is missing') };
+  if (!ended) damage ??= 'its end is missing';
+  // What was lost may be a flush or a contradiction. Memory has passed it, but entries in Redis have not.
+  if (damage) holdings.place.cursor = 0;
+  return { entries, damage };
 }
 
 function restoreHeader(holdings: Holdings, record: unknown): void {

@@ -1,7 +1,10 @@
-import { copyFileSync, existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { seal } from '../../src/cache/format.js';
+import { snapshotLines } from '../../src/cache/snapshot.js';
+import { Region } from '../../src/location/region.js';
+import { writeAtomically } from '../../src/runtime/atomic-file.js';
 import { folderWith } from '../support/folder.js';
 import { maps, refusing, says } from '../support/forest.js';
 import { address, circle, jagged, point, polygon, rectangle, SOS } from '../support/places.js';
@@ -103,6 +106,47 @@ test('a folder that cannot be written is reported, and queries are served', asyn
   expect((await ask(farm)).uri).toBe(SHERIFF);
   await close();
   expect(events.at(-1)).toMatchObject({ action: 'write', problem: expect.stringMatching(/ENOTDIR/) });
+});
+
+test.each([
+  ['a flush', 'failure', ({ cache }) => cache.flush({ sourceId: SHERIFF })],
+  ['a contradiction', 'failure', ({ ask }) => ask(farm)],
+  ['a new entry', 'area', ({ ask }) => ask(point(1, 1))],
+])('when the snapshot cannot be replaced after %s, a restart answers with %s', async (_, rule, change) => {
+  const stateDir = await saved();
+  const before = await world(maps(null, POLICE), { stateDir, cache: { mode: 'upstream-first' } });
+  mkdirSync(`${fileIn(stateDir)}.draft`);
+  await change(before);
+  await before.close();
+  expect((await (await world(refusing, { stateDir })).ask(mill)).rule).toBe(rule);
+});
+
+test('queries get their turn while many entries are left out of the snapshot', async () => {
+  const { ask, cache } = await world(says('notFound'));
+  await ask(farm);
+  const { memory } = cache.holdings;
+  const [negative] = memory.entries();
+  let [inTurn, most] = [0, 0];
+  const newTurn = () => {
+    inTurn = 0;
+  };
+  memory.entries = function* () {
+    for (let i = 0; i < 5000; i++) {
+      if (inTurn++ === 0) setImmediate(newTurn);
+      most = Math.max(most, inTurn);
+      yield negative;
+    }
+  };
+  await writeAtomically(fileIn(folderWith()), snapshotLines(cache.holdings));
+  expect(most).toBe(1000);
+});
+
+test('boundaries from the snapshot are indexed before a caller needs them', async () => {
+  const stateDir = await saved();
+  const prepare = vi.spyOn(Region.prototype, 'prepare');
+  onTestFinished(() => prepare.mockRestore());
+  const { cache } = await world(refusing, { stateDir });
+  for (const { boundary } of cache.holdings.memory.entries()) expect(prepare.mock.contexts).toContain(boundary);
 });
 
 test("today's settings apply to what was saved under others", async () => {
