@@ -1,6 +1,5 @@
 import { hasWarning, isError, isFailure } from '../lost/errors.js';
 import type { Answer } from '../lost/messages.js';
-import type { Contradiction } from './contradictions.js';
 import type { Departure, Placed } from './entry.js';
 import { gives } from './gist.js';
 import type { Holdings } from './holdings.js';
@@ -11,8 +10,14 @@ export function isEvidence(answer: Answer): boolean {
   return !isFailure(answer) && !hasWarning(answer, 'defaultMappingReturned');
 }
 
+/** Whether the answer says who serves the location, whoever asks. A civic notFound may come of a mistyped street. */
+export function isDecisive({ plain, location }: Question, answer: Answer): boolean {
+  const says = 'warnings' in answer || (isError(answer, 'notFound') && location.kind !== 'civic');
+  return plain && says && isEvidence(answer);
+}
+
 export interface Disproof {
-  readonly disproved: readonly { readonly area: Placed; readonly contradiction: Contradiction }[];
+  readonly disproved: readonly Placed[];
   /** It disagrees with an area that may know better, so only a new answer can settle which is right. */
   readonly outdated: boolean;
 }
@@ -26,10 +31,8 @@ export function disproofBy(
   now: number,
   maxTtl: number,
 ): Disproof {
-  const { location, scope, plain } = question;
-  // A civic notFound may come of a mistyped street.
-  const decisive = 'warnings' in answer || (isError(answer, 'notFound') && location.kind !== 'civic');
-  if (!plain || !decisive || !isEvidence(answer)) return { disproved: [], outdated: false };
+  const { location, scope } = question;
+  if (!isDecisive(question, answer)) return { disproved: [], outdated: false };
 
   // Besides an area: a boundary on trial, which is about to be one; and one whose contradiction is half run out,
   // so that a boundary which is still wrong never gets to misroute again.
@@ -41,8 +44,5 @@ export function disproofBy(
     .near(scope, location)
     .filter((area) => isOpen(area) && !gives(answer, area.route) && area.boundary.holds(location));
   const older = rivals.filter(({ fetched, sequence }) => fetched <= departure.time && sequence <= departure.sequence);
-  return {
-    disproved: older.map((area) => ({ area, contradiction: { claim: area.claim, at: now, until: now + maxTtl } })),
-    outdated: older.length < rivals.length,
-  };
+  return { disproved: older, outdated: older.length < rivals.length };
 }

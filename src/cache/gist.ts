@@ -38,10 +38,14 @@ export function gistOf(answer: Answer): Gist {
   };
 }
 
-/** Whether the answer, or one of its mappings, gives this route. */
+/** One for each mapping; an error has none. */
+export function routesOf(answer: Answer): string[] {
+  if (answer.type === 'findServiceResponse') return answer.mappings.map(({ uris }) => routeOf(uris));
+  return 'warnings' in answer ? [gistOf(answer).route] : [];
+}
+
 export function gives(answer: Answer, route: string): boolean {
-  if (answer.type === 'findServiceResponse') return answer.mappings.some(({ uris }) => routeOf(uris) === route);
-  return 'warnings' in answer && gistOf(answer).route === route;
+  return routesOf(answer).includes(route);
 }
 
 /** A mapping, or a list of services. */

@@ -9,6 +9,7 @@ import { withBoundaries } from './gist.js';
 import { Memory } from './memory.js';
 import type { CacheOptions } from './options.js';
 import { Trials } from './trials.js';
+import { Witnesses } from './witnesses.js';
 
 /** Where this node stands in its fleet's stream of flushes and contradictions. */
 export interface Place {
@@ -29,6 +30,7 @@ export class Holdings {
   readonly flushes: Flushes;
   readonly contradictions: Contradictions;
   readonly trials: Trials;
+  readonly witnesses: Witnesses;
   readonly place: Place = { cursor: 0, floor: 0, unsent: [] };
   readonly #options: CacheOptions;
   readonly #clock: Clock;
@@ -41,6 +43,7 @@ export class Holdings {
     this.flushes = new Flushes(options);
     this.contradictions = new Contradictions(options);
     this.trials = new Trials(options);
+    this.witnesses = new Witnesses(options);
   }
 
   /** Goes up whenever something changes that a snapshot would hold. */
@@ -49,7 +52,9 @@ export class Holdings {
   }
 
   get bytes(): number {
-    return this.memory.bytes + this.flushes.bytes + this.contradictions.bytes + this.trials.bytes;
+    return (
+      this.memory.bytes + this.flushes.bytes + this.contradictions.bytes + this.trials.bytes + this.witnesses.bytes
+    );
   }
 
   /** The time after which the entry serves nobody. */

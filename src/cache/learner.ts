@@ -6,8 +6,19 @@ import { isFailure } from '../lost/errors.js';
 import type { Answer, BoundaryReference } from '../lost/messages.js';
 import type { Clock } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
-import { type Disproof, disproofBy, isEvidence } from './disproof.js';
-import { claimOf, type Departure, type Entry, entryOf, isPlaced, type Kind, placedId, type Stored } from './entry.js';
+import { type Disproof, disproofBy, isDecisive, isEvidence } from './disproof.js';
+import {
+  claimOf,
+  type Departure,
+  type Entry,
+  entryOf,
+  isPlaced,
+  type Kind,
+  type Placed,
+  placedId,
+  type Stored,
+  serviceOf,
+} from './entry.js';
 import type { CacheEvent } from './events.js';
 import type { Fleet } from './fleet/fleet.js';
 import { boundariesOf, type Gist, gistOf, gives, withBoundaries } from './gist.js';
@@ -16,6 +27,7 @@ import type { Holdings } from './holdings.js';
 import { type CacheOptions, SHARES } from './options.js';
 import { disputedPlaces } from './overlaps.js';
 import { digest, type Question } from './question.js';
+import type { Claimant } from './witnesses.js';
 
 export interface Fetched {
   readonly answer: Answer;
@@ -91,10 +103,15 @@ export class Learner {
 
   /** Takes in an entry that another node has learned. */
   adopt(stored: Stored): readonly Want[] {
-    const { id, question } = entryOf(stored);
+    const offered = entryOf(stored);
+    const { id, question } = offered;
     const { memory } = this.#holdings;
     const held = question === undefined ? memory.placed(id) : memory.forQuestion(id);
     if (held && held.fetched >= stored.fetched && held.freshUntil >= stored.freshUntil) return [];
+    if (offered.kind === 'area' && isPlaced(offered)) {
+      const upstream = this.#confront(offered);
+      if (upstream !== undefined) this.#tell(offered, upstream);
+    }
     // Another node's clock may be ahead, and no answer of ours could then count as later.
     const entry = this.#holdings.admit({ ...stored, fetched: Math.min(stored.fetched, this.#clock.now()) });
     return entry?.kind === 'area' && !held ? this.#overlapsOf(entry) : [];
@@ -114,14 +131,41 @@ export class Learner {
   hear(question: Question, answer: Answer, departure: Departure): Disproof {
     const now = this.#clock.now();
     const disproof = disproofBy(this.#holdings, question, answer, departure, now, this.#options.maxTtl);
-    for (const { area, contradiction } of disproof.disproved) {
-      this.#holdings.contradict(contradiction);
-      this.fleet?.announce(contradiction);
-      if (area.kind !== 'area' || area.freshUntil <= now) continue;
-      const [{ source, route: cached, boundary }, upstream] = [area, gistOf(answer).route || 'notFound'];
-      this.#report({ event: 'contradiction', service: question.service, source, cached, upstream, box: boundary.box });
+    for (const area of disproof.disproved) {
+      this.#contradict(area.claim);
+      this.#tell(area, gistOf(answer).route);
     }
+    if (question.byArea && isDecisive(question, answer)) this.#holdings.witnesses.add(question, answer, departure);
     return disproof;
+  }
+
+  /** Contradicts an area on its way in if upstream has disagreed with it meanwhile, and gives upstream's route. */
+  #confront(area: Claimant): string | undefined {
+    const { contradictions, witnesses } = this.#holdings;
+    const route = contradictions.bars(area.claim, area.fetched) ? undefined : witnesses.against(area);
+    if (route !== undefined) this.#contradict(area.claim);
+    return route;
+  }
+
+  #contradict(claim: string): void {
+    const at = this.#clock.now();
+    const contradiction = { claim, at, until: at + this.#options.maxTtl };
+    this.#holdings.contradict(contradiction);
+    this.fleet?.announce(contradiction);
+  }
+
+  /** Only a fresh area can have misrouted anyone. */
+  #tell(area: Placed, upstream: string): void {
+    if (area.kind !== 'area' || area.freshUntil <= this.#clock.now()) return;
+    const [{ source, route: cached, boundary }, service] = [area, serviceOf(area)];
+    this.#report({
+      event: 'contradiction',
+      service,
+      source,
+      cached,
+      upstream: upstream || 'notFound',
+      box: boundary.box,
+    });
   }
 
   /** Ends the question's entry, unless that is from a later query. */
@@ -149,6 +193,9 @@ export class Learner {
     const now = this.#clock.now();
     const wasArea = memory.placed(placedId('area', claim));
     const trial = wasArea?.tried ? 'passed' : boundary ? trials.stateOf(claim, boundary, gist.source, now) : 'needless';
+    const { time, sequence } = departure;
+    if (boundary?.sane && fetched.tree === 0)
+      this.#confront({ scope: question.scope, boundary, route: gist.route, claim, fetched: time, sequence });
     const contradicted = contradictions.bars(claim, departure.time);
     const grading = gradeOf(question, answer, { laterTree: fetched.tree > 0, contradicted, trial });
     if (grading.grade === 'none') return { ...grading, answer, wants: [] };

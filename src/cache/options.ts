@@ -17,10 +17,11 @@ export interface CacheOptions {
 
 /** How `maxMemory` is divided. Each part keeps to its share, so that no flood of one kind evicts another. */
 export const SHARES = {
-  areas: 0.69,
+  areas: 0.68,
   questions: 0.25,
   contradictions: 0.03,
   trials: 0.01,
   references: 0.01,
   flushes: 0.01,
+  witnesses: 0.01,
 } as const;

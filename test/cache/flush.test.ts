@@ -51,7 +51,7 @@ test('past the room for filters, more is voided and never less', async () => {
     for (let i = 0; i < 100; i++) cache.flush({ sourceId: `other ${i}` });
   });
   await ask(farm);
-  expect(cache.usage().bytes).toBeLessThan(11_000);
+  expect(cache.holdings.flushes.bytes).toBeLessThan(11_000);
   expect((await ask(mill)).rule).toBe('upstream');
 });
 

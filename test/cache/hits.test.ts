@@ -81,7 +81,7 @@ test.each([
 ])('%s: nothing is kept', async (reason, script) => {
   const { ask, cache } = await world(script);
   expect((await ask(farm)).reason).toBe(reason);
-  expect(cache.usage().bytes).toBe(0);
+  expect(cache.holdings.memory.bytes).toBe(0);
 });
 
 test("one caller's identifiers do not reach the next", async () => {

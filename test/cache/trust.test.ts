@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { broken, maps, says, slowly } from '../support/forest.js';
-import { address, circle, jagged, point, polygon, rectangle, region } from '../support/places.js';
+import { address, circle, findService, jagged, point, polygon, rectangle, region } from '../support/places.js';
 import { abroad, COUNTY, farm, mill, POLICE, SHERIFF, square, TOWN } from '../support/valley.js';
 import { world } from '../support/world.js';
 
@@ -215,4 +215,14 @@ test('only eight trials run at once, and the next miss begins one that found no 
   await ask(point(8.6, 0.5));
   await clock.advance(100);
   expect(cache.usage().entries.area).toBe(9);
+});
+
+test('an area that a slow query brings after upstream has disagreed with it gives no hit', async () => {
+  const [county, town] = [slowly(500, maps(COUNTY, SHERIFF)), maps(null, POLICE, { expires: 'NO-CACHE' })];
+  const { ask, resolver, clock } = await world((asked) => (asked.query.location === square ? town : county)(asked));
+  resolver.resolve(findService(farm));
+  await clock.advance(100);
+  await ask(square);
+  await clock.advance(400);
+  expect([(await ask(square)).uri, (await ask(mill)).reason]).toEqual([POLICE, 'contradicted']);
 });

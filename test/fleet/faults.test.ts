@@ -388,3 +388,18 @@ test('an entry that came while the snapshot was written does not pass a flush af
   const store = Object.assign(new MemoryStore(clock).connect(), { fault: 'cut' });
   expect((await world(refusing, { stateDir }, { clock, store })).cache.flush({})).toBe(1);
 });
+
+test('an area that a slow store brings after upstream has disagreed with it gives no hit', async () => {
+  const { join, clock } = fleet();
+  const one = await join(maps(COUNTY, SHERIFF));
+  await one.ask(farm);
+  const two = await join(maps(null, POLICE, { expires: 'NO-CACHE' }), {}, () => 100);
+  expect((await two.ask(square)).uri).toBe(POLICE);
+  await clock.advance(1000);
+
+  one.now(maps(null, POLICE));
+  expect([(await two.ask(square)).uri, (await one.ask(square)).uri]).toEqual([POLICE, POLICE]);
+  expect(two.events.filter(({ event }) => event === 'contradiction')).toMatchObject([
+    { cached: SHERIFF, upstream: POLICE },
+  ]);
+});

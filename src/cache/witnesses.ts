@@ -1,0 +1,69 @@
+import { LRUCache } from 'lru-cache';
+import type { Location } from '../location/location.js';
+import type { Region } from '../location/region.js';
+import { bytesOfLocation } from '../location/weight.js';
+import type { Answer } from '../lost/messages.js';
+import { copy } from '../lost/xml/text.js';
+import type { Departure } from './entry.js';
+import { gistOf, routesOf } from './gist.js';
+import { type CacheOptions, SHARES } from './options.js';
+import type { Question } from './question.js';
+
+/** Every area that comes from Redis is tested against them all. */
+const MAX_WITNESSES = 512;
+const WITNESS_BYTES = 300;
+/** Room for any real address. A polygon of thousands of points would make each of those tests slow. */
+const MAX_BYTES = 16_384;
+
+interface Witness extends Departure {
+  readonly scope: string;
+  readonly location: Location;
+  readonly routes: readonly string[];
+  /** All of them as one, for the log. */
+  readonly route: string;
+}
+
+/** An area as it asks to be let in. */
+export interface Claimant {
+  readonly claim: string;
+  readonly scope: string;
+  readonly boundary: Region;
+  readonly route: string;
+  readonly fetched: number;
+  readonly sequence: number;
+}
+
+/** Upstream's latest answers, for the areas that they disprove but that come late: from Redis, or by a slow query. */
+export class Witnesses {
+  readonly #latest: LRUCache<number, Witness>;
+  #count = 0;
+
+  constructor({ maxMemory }: CacheOptions) {
+    const maxSize = Math.ceil(maxMemory * SHARES.witnesses);
+    this.#latest = new LRUCache({ maxSize, maxEntrySize: Math.min(maxSize, MAX_BYTES) });
+  }
+
+  get bytes(): number {
+    return this.#latest.calculatedSize;
+  }
+
+  add({ scope, location }: Question, answer: Answer, { time, sequence }: Departure): void {
+    const { route } = gistOf(answer);
+    const size = WITNESS_BYTES + bytesOfLocation(location) + 2 * scope.length + 4 * route.length;
+    const witness = { scope: copy(scope), location, routes: routesOf(answer), route, time, sequence };
+    this.#latest.set(this.#count++, witness, { size });
+    if (this.#latest.size > MAX_WITNESSES) this.#latest.pop();
+  }
+
+  /** The route of an answer that was asked for later than the area, inside it, and that disagrees with it. */
+  against({ scope, boundary, route, fetched, sequence }: Claimant): string | undefined {
+    return this.#latest.find(
+      (witness) =>
+        witness.time > fetched &&
+        witness.sequence >= sequence &&
+        witness.scope === scope &&
+        !witness.routes.includes(route) &&
+        boundary.holds(witness.location),
+    )?.route;
+  }
+}
