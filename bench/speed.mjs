@@ -61,6 +61,27 @@ const around = Array.from({ length: 2000 }, (_, i) => ({
   radius: [0, 30, 300][i % 3],
 }));
 
+/** The latency of hits at a set rate, while `act` is done for one of `items` every 2 s. */
+async function steadily(resolver, rate, items, act) {
+  const query = findService(10.1, 0.1, { radius: 30 });
+  const steady = launch(process.execPath, [
+    join(import.meta.dirname, 'steady.mjs'),
+    resolver.url,
+    rate,
+    items.length * 2,
+    query,
+  ]);
+  // Left alone, the kernel often puts the two on one core, since each wakes the other.
+  for (const [i, { pid }] of [resolver, steady].entries())
+    execFileSync('taskset', ['-c', '-p', String(i), String(pid)]);
+  const report = steady.stdout.toArray();
+  await sleep(4000);
+  for (const item of items) await Promise.all([act(item), sleep(2000)]);
+  return Buffer.concat(await report)
+    .toString()
+    .trim();
+}
+
 const ROWS = {
   hit: async () => againstFloor(await warm(QUIET), undefined, '<uri>'),
   redirect: async () => againstFloor(await startResolver({ ...national, ...QUIET }), '', 'target='),
@@ -108,22 +129,10 @@ const ROWS = {
     for (const lat of early) await Promise.all([post(resolver.url, findService(lat, 0), agent), sleep(200)]);
     await warming;
     const rate = Math.round((await load(resolver, lua)).queries / 2 / 2);
-    const steady = launch(process.execPath, [
-      join(import.meta.dirname, 'steady.mjs'),
-      resolver.url,
-      rate,
-      misses.length * 2,
-      findService(10.1, 0.1, { radius: 30 }),
-    ]);
-    // Left alone, the kernel often puts the two on one core, since each wakes the other.
-    for (const [i, { pid }] of [resolver, steady].entries())
-      execFileSync('taskset', ['-c', '-p', String(i), String(pid)]);
-    const report = steady.stdout.toArray();
-    await sleep(4000);
-    for (const lat of misses) await Promise.all([post(resolver.url, findService(lat, 0), agent), sleep(2000)]);
-    return `at ${rate} hits a second: ${Buffer.concat(await report)
-      .toString()
-      .trim()}`;
+    const miss = (lat) => post(resolver.url, findService(lat, 0), agent);
+    // The first run shows what the machine adds by itself.
+    const calm = await steadily(resolver, rate, misses, () => {});
+    return `at ${rate} hits a second: ${await steadily(resolver, rate, misses, miss)}; with no miss: ${calm}`;
   },
 };
 

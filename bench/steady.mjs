@@ -1,7 +1,7 @@
 // Sends one query at a steady rate, cheaply enough for half of what a resolver takes. Latency counts from when it was due.
 import { connect } from 'node:net';
 
-const CONNECTIONS = 256;
+const CONNECTIONS = 64;
 /** Not counted: the server compiles anew for a client that it has not met. */
 const SETTLING_SECONDS = 3;
 const [url, rate, seconds, body] = process.argv.slice(2);
@@ -13,7 +13,8 @@ const dueAt = (n) => started + (n * 1000) / rate;
 
 function send() {
   while (started && idle.length > 0 && sent < latencies.length && dueAt(sent) <= performance.now()) {
-    const connection = idle.pop();
+    // In turn, since the server closes a connection that stays unused.
+    const connection = idle.shift();
     connection.due = dueAt(sent++);
     connection.socket.write(request);
   }

@@ -1,7 +1,7 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { mendExpires } from '../../src/lost/dates.js';
 import { errorAnswer, LostError } from '../../src/lost/errors.js';
-import { readAnswer } from '../../src/lost/reader.js';
+import { AnswerReader, readAnswer } from '../../src/lost/reader.js';
 import { write } from '../../src/lost/writer.js';
 
 const ROOT = 'xmlns="urn:ietf:params:xml:ns:lost1" xmlns:g="http://www.opengis.net/gml"';
@@ -109,4 +109,25 @@ test.each([
 test('a string is not decoded again by the encoding that it declares', () => {
   const xml = `<?xml version="1.0" encoding="ISO-8859-1"?>${response(`<displayName>Süd</displayName>${URI}`)}`;
   for (const form of [xml, Buffer.from(xml, 'latin1')]) expect(read(form).mappings[0].displayNames[0].text).toBe('Süd');
+});
+
+describe('a ring longer than a chunk', () => {
+  const corners = Array.from({ length: 5000 }, (_, i) => `${i / 100},${(i % 2) + 0.25}`).join('\r\n');
+  const inChunks = (list, size) => {
+    const polygon = `<g:Polygon>${side('exterior', list)}</g:Polygon>`;
+    const bytes = Buffer.from(response(`<serviceBoundary>${polygon}</serviceBoundary>${URI}`));
+    const reader = new AnswerReader('asked.example');
+    for (let at = 0; at < bytes.length; at += size) reader.write(bytes.subarray(at, at + size));
+    return reader.end().mappings[0];
+  };
+
+  test.each([1, 999, 8193, 20_000])('reads the same in chunks of %i bytes', (size) => {
+    const [whole, split] = [1e6, size].map((one) => inChunks(`${corners} &#53;0 9`, one).boundary);
+    expect([split.points, split.key]).toEqual([5002, whole.key]);
+  });
+
+  test('with a bad number is dropped, and the route stays', () => {
+    const { boundary, uris } = inChunks(`${corners} 48,2 ${corners}`, 999);
+    expect([boundary, uris]).toEqual([undefined, ['sip:a@psap.example']]);
+  });
 });

@@ -1,4 +1,5 @@
 import { LostError } from '../errors.js';
+import type { Frame } from '../xml/stream.js';
 
 const [TAB, LINE_FEED, RETURN, SPACE, COMMA, MINUS, DOT, ZERO, NINE] = [9, 10, 13, 32, 44, 45, 46, 48, 57];
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
@@ -7,8 +8,7 @@ const EXACT_DIGITS = 15;
 const POWERS = Array.from({ length: EXACT_DIGITS + 1 }, (_, exponent) => Number(`1e${exponent}`));
 
 /** The numbers in an element's text, which white space or commas separate. */
-export function readNumbers(text: string, element: string, most = 16): number[] {
-  const into: number[] = [];
+export function readNumbers(text: string, element: string, most = 16, into: number[] = []): number[] {
   let afterWholeNumberAndComma = false;
   for (let at = 0; at < text.length; at++) {
     if (separates(text.charCodeAt(at))) {
@@ -39,6 +39,20 @@ export function readNumbers(text: string, element: string, most = 16): number[] 
     if (into.push(value + 0) > most) throw new LostError('locationInvalid', `<${element}> has too many numbers`);
   }
   return into;
+}
+
+/** The same for a text that may be long, which it reads piece by piece. */
+export function numbersFrame(element: string, most: number, done: (numbers: number[]) => void): Frame {
+  const numbers: number[] = [];
+  let unread = '';
+  return {
+    text(piece) {
+      const end = Math.max(piece.lastIndexOf(' '), piece.lastIndexOf('\n'));
+      if (end >= 0) readNumbers(unread + piece.slice(0, end), element, most, numbers);
+      unread = end >= 0 ? piece.slice(end) : unread + piece;
+    },
+    close: () => done(readNumbers(unread, element, most, numbers)),
+  };
 }
 
 function separates(code: number): boolean {

@@ -3,7 +3,7 @@ import { LostError } from '../errors.js';
 import { GEO_SHAPE, GML } from '../namespaces.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
 import { quote } from '../xml/text.js';
-import { readNumbers } from './numbers.js';
+import { numbersFrame, readNumbers } from './numbers.js';
 
 /** Once round the Earth. No length or altitude is longer, and longer numbers crash some servers. */
 export const MAX_METRES = 40_075_000;
@@ -96,7 +96,7 @@ export function ringFrame(
       if (name === 'pos') return posFrame(element, ({ lat, lon, alt }) => add(lat, lon, alt));
       if (name !== 'poslist') return unexpected(element, 'LinearRing');
       const declared = dimensionOf(element, dimension);
-      return textFrame((text) => addList(readNumbers(text, 'posList', 3 * MAX_POSITIONS), declared));
+      return numbersFrame('posList', 3 * MAX_POSITIONS, (numbers) => addList(numbers, declared));
     },
     close() {
       const raised = altitudes.length * 2 === pairs.length;

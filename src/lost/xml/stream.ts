@@ -15,6 +15,10 @@ const MAX_KEPT = 4_000_000;
 const MAX_IDLE_PARSERS = 16;
 /** A parser keeps its last chunk alive, so one that read much is let go. */
 const MAX_REUSED_LENGTH = 65_536;
+/** Less than one slice of a large message. */
+const LONG_TEXT = 8192;
+/** The state S_TEXT of saxes 6. */
+const IN_TEXT = 13;
 
 export interface Element {
   readonly namespace: string;
@@ -32,6 +36,7 @@ export interface Element {
 export interface Frame {
   /** The frame for a child, or undefined to skip it. */
   open?(element: Element): Frame | undefined;
+  /** In any number of pieces. */
   text?(text: string): void;
   close?(): void;
   /** Takes any error but `badRequest` from this frame and those inside it. The rest of the element is skipped. */
@@ -64,6 +69,15 @@ class Parser extends SaxesParser {
     this.on('text', (text) => this.document?.text(text));
     this.on('cdata', (text) => this.document?.text(text));
     this.on('doctype', () => this.fail('a DOCTYPE is not allowed'));
+  }
+
+  /** saxes keeps text until the next tag, and has no public way to it. A long ring would then be read in one piece. */
+  handOverText(): void {
+    const saxes = this as unknown as { state: number; text: string };
+    const { state, text } = saxes;
+    if (state !== IN_TEXT || text.length < LONG_TEXT) return;
+    saxes.text = '';
+    this.document?.text(text);
   }
 
   override makeError(message: string): Error {
@@ -135,7 +149,11 @@ class Document {
   }
 
   text(text: string): void {
-    this.#frames[this.#depth].text?.(text);
+    try {
+      this.#frames[this.#depth].text?.(text);
+    } catch (error) {
+      this.#recover(error);
+    }
   }
 
   close(): void {
@@ -226,6 +244,6 @@ export class XmlStream {
     if (text === '') return;
     if (this.#length === 0 && text[0] !== '<') throw new LostError('badRequest', 'the body is not XML');
     this.#length += text.length;
-    this.#parser.write(text);
+    this.#parser.write(text).handOverText();
   }
 }
