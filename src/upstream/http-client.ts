@@ -13,8 +13,8 @@ import { TransportError, type TransportRequest } from './transport.js';
 const MAX_REDIRECTS = 5;
 /** Those after which the POST can be repeated. 303 asks for a GET, which LoST does not have. */
 const REDIRECTS = [301, 302, 307, 308];
-/** Read in one go. It takes a few milliseconds, after which other queries get their turn. */
-const SLICE_BYTES = 32 * 1024;
+/** Read in one go. It takes under a millisecond, after which other queries get their turn. */
+const SLICE_BYTES = 16 * 1024;
 /** The body of an HTTP error is read only to keep the connection, which is worth no longer a wait. */
 const DRAIN_MS = 20;
 

@@ -6,9 +6,12 @@ const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 /** Up to here the digits and the power of ten are both exact, so their quotient is rounded rightly. */
 const EXACT_DIGITS = 15;
 const POWERS = Array.from({ length: EXACT_DIGITS + 1 }, (_, exponent) => Number(`1e${exponent}`));
+/** Not worth an array of its own. */
+const SHORT_TEXT = 4096;
 
 /** The numbers in an element's text, which white space or commas separate. */
-export function readNumbers(text: string, element: string, most = 16, into: number[] = []): number[] {
+export function readNumbers(text: string, element: string, most = 16): number[] {
+  const into: number[] = [];
   let afterWholeNumberAndComma = false;
   for (let at = 0; at < text.length; at++) {
     if (separates(text.charCodeAt(at))) {
@@ -41,18 +44,37 @@ export function readNumbers(text: string, element: string, most = 16, into: numb
   return into;
 }
 
-/** The same for a text that may be long, which it reads piece by piece. */
-export function numbersFrame(element: string, most: number, done: (numbers: number[]) => void): Frame {
-  const numbers: number[] = [];
-  let unread = '';
+/** The same for a text that may be long. It is read piece by piece, and kept off the heap, whose collection stalls all. */
+export function numbersFrame(element: string, most: number, done: (numbers: Float64Array) => void): Frame {
+  const pieces: Float64Array[] = [];
+  let [unread, room] = ['', most];
+  const read = (text: string): void => {
+    const numbers = readNumbers(text, element, room);
+    room -= numbers.length;
+    if (numbers.length > 0) pieces.push(new Float64Array(numbers));
+  };
   return {
     text(piece) {
-      const end = Math.max(piece.lastIndexOf(' '), piece.lastIndexOf('\n'));
-      if (end >= 0) readNumbers(unread + piece.slice(0, end), element, most, numbers);
+      const end = piece.length < SHORT_TEXT ? -1 : Math.max(piece.lastIndexOf(' '), piece.lastIndexOf('\n'));
+      if (end >= 0) read(unread + piece.slice(0, end));
       unread = end >= 0 ? piece.slice(end) : unread + piece;
     },
-    close: () => done(readNumbers(unread, element, most, numbers)),
+    close() {
+      read(unread);
+      done(joined(pieces));
+    },
   };
+}
+
+export function joined(pieces: readonly Float64Array[]): Float64Array {
+  if (pieces.length === 1) return pieces[0];
+  const all = new Float64Array(pieces.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const piece of pieces) {
+    all.set(piece, at);
+    at += piece.length;
+  }
+  return all;
 }
 
 function separates(code: number): boolean {

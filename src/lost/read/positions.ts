@@ -3,7 +3,7 @@ import { LostError } from '../errors.js';
 import { GEO_SHAPE, GML } from '../namespaces.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
 import { quote } from '../xml/text.js';
-import { numbersFrame, readNumbers } from './numbers.js';
+import { joined, numbersFrame, readNumbers } from './numbers.js';
 
 /** Once round the Earth. No length or altitude is longer, and longer numbers crash some servers. */
 export const MAX_METRES = 40_075_000;
@@ -72,42 +72,73 @@ export function ringFrame(
   done: (ring: Ring, altitudes?: Float64Array) => void,
 ): Frame {
   const dimension = dimensionOf(ring, inherited);
-  const pairs: number[] = [];
-  const altitudes: number[] = [];
-  const add = (lat: number, lon: number, alt?: number): void => {
-    if (++ring.document.positions > MAX_POSITIONS) throw invalid(`the rings have more than ${MAX_POSITIONS} points`);
-    pairs.push(lon, lat);
-    if (alt !== undefined) altitudes.push(alt);
+  const pairs: Float64Array[] = [];
+  const altitudes: Float64Array[] = [];
+  /** Of the <pos> elements since the last list. */
+  const single = { pairs: [] as number[], altitudes: [] as number[] };
+  const count = (positions: number): void => {
+    ring.document.positions += positions;
+    if (ring.document.positions > MAX_POSITIONS) throw invalid(`the rings have more than ${MAX_POSITIONS} points`);
   };
-  const addList = (numbers: readonly number[], declared: number): void => {
-    // Some writers get the dimension wrong. A list that closes only with the other one gives that away.
-    const step = !closes(numbers, declared) && closes(numbers, 5 - declared) ? 5 - declared : declared;
-    if (numbers.length % step !== 0)
-      throw invalid(`<posList> has ${numbers.length} numbers; expected ${step} for each point`);
-    for (let i = 0; i < numbers.length; i += step) {
-      const alt = step === 3 ? numbers[i + 2] : undefined;
-      check(numbers[i], numbers[i + 1], alt);
-      add(numbers[i], numbers[i + 1], alt);
-    }
+  const add = ({ lat, lon, alt }: Position): void => {
+    count(1);
+    single.pairs.push(lon, lat);
+    if (alt !== undefined) single.altitudes.push(alt);
+  };
+  const gather = (): void => {
+    if (single.pairs.length > 0) pairs.push(new Float64Array(single.pairs.splice(0)));
+    if (single.altitudes.length > 0) altitudes.push(new Float64Array(single.altitudes.splice(0)));
+  };
+  const addList = (numbers: Float64Array, declared: number): void => {
+    const list = positionsOf(numbers, declared);
+    count(list.pairs.length / 2);
+    gather();
+    pairs.push(list.pairs);
+    if (list.altitudes) altitudes.push(list.altitudes);
   };
   return {
     open(element) {
       const name = geometryName(element);
-      if (name === 'pos') return posFrame(element, ({ lat, lon, alt }) => add(lat, lon, alt));
+      if (name === 'pos') return posFrame(element, add);
       if (name !== 'poslist') return unexpected(element, 'LinearRing');
       const declared = dimensionOf(element, dimension);
       return numbersFrame('posList', 3 * MAX_POSITIONS, (numbers) => addList(numbers, declared));
     },
     close() {
-      const raised = altitudes.length * 2 === pairs.length;
-      if (pairs[0] !== pairs.at(-2) || pairs[1] !== pairs.at(-1)) add(pairs[1], pairs[0], altitudes[0]);
-      if (pairs.length < 8) throw invalid('a ring needs at least three corners');
-      done(new Float64Array(pairs), raised ? new Float64Array(altitudes) : undefined);
+      gather();
+      let [all, heights] = [joined(pairs), joined(altitudes)];
+      const raised = heights.length * 2 === all.length;
+      if (all[0] !== all.at(-2) || all[1] !== all.at(-1)) {
+        count(1);
+        [all, heights] = [joined([all, all.subarray(0, 2)]), joined([heights, heights.subarray(0, 1)])];
+      }
+      if (all.length < 8) throw invalid('a ring needs at least three corners');
+      done(all, raised ? heights : undefined);
     },
   };
 }
 
-function closes(numbers: readonly number[], step: number): boolean {
+/** Longitude and latitude in turn. A flat list is turned round where it is. */
+function positionsOf(numbers: Float64Array, declared: number): { pairs: Float64Array; altitudes?: Float64Array } {
+  // Some writers get the dimension wrong. A list that closes only with the other one gives that away.
+  const step = !closes(numbers, declared) && closes(numbers, 5 - declared) ? 5 - declared : declared;
+  if (numbers.length % step !== 0)
+    throw invalid(`<posList> has ${numbers.length} numbers; expected ${step} for each point`);
+  const points = numbers.length / step;
+  const altitudes = step === 3 ? new Float64Array(points) : undefined;
+  const pairs = altitudes ? new Float64Array(2 * points) : numbers;
+  for (let i = 0; i < points; i++) {
+    const lat = numbers[step * i];
+    const lon = numbers[step * i + 1];
+    if (altitudes) altitudes[i] = numbers[step * i + 2];
+    check(lat, lon, altitudes?.[i]);
+    pairs[2 * i] = lon;
+    pairs[2 * i + 1] = lat;
+  }
+  return { pairs, altitudes };
+}
+
+function closes(numbers: Float64Array, step: number): boolean {
   if (numbers.length % step !== 0 || numbers.length < 4 * step) return false;
   return numbers.slice(-step).every((value, i) => value === numbers[i]);
 }
