@@ -4,6 +4,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { file, findService, launch } from './rig.mjs';
 
 const ROUNDS = 5;
+/** By then Node has compiled what it is going to. */
+const WARM_QUERIES = 20_000;
 const CORE = /Cpus_allowed_list:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1];
 let scripts = 0;
 
@@ -59,7 +61,7 @@ export async function load({ url, pid }, lua, { pinned, expected } = {}) {
 export async function compare(servers, lua, expected) {
   for (const server of servers) {
     await load(server, lua, { expected });
-    await load(server, lua);
+    for (let served = 0; served < WARM_QUERIES; ) served += (await load(server, lua)).queries;
     execFileSync('taskset', ['-a', '-c', '-p', CORE, String(server.pid)]);
   }
   const rounds = [];
