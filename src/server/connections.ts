@@ -6,12 +6,11 @@ const MAX_PIPELINED = 8;
 
 interface Connection {
   readonly socket: Socket;
+  readonly peer: string;
   /** Requests since it last had none open. */
   pipelined: number;
   /** Answers leave in order, so it has none open once this one has finished. */
   latest: ServerResponse | undefined;
-  /** It has had a request since room was last looked for. */
-  used: boolean;
 }
 
 function isOpen({ latest }: Connection): boolean {
@@ -22,7 +21,7 @@ function isOpen({ latest }: Connection): boolean {
 export class Connections {
   readonly #limit: number;
   readonly #onShed: () => void;
-  /** By the peer's address, which is all that a TLS socket has in common with the one beneath it. */
+  /** By the peer's address, which is all that a TLS socket has in common with the one beneath it. Idlest first. */
   readonly #byPeer = new Map<string, Connection>();
   readonly #bySocket = new WeakMap<Socket, Connection>();
 
@@ -41,7 +40,7 @@ export class Connections {
       if (!this.#evict()) return void socket.destroy();
     }
     const peer = peerOf(socket);
-    const connection = { socket, pipelined: 0, latest: undefined, used: false };
+    const connection = { socket, peer, pipelined: 0, latest: undefined };
     this.#byPeer.set(peer, connection);
     socket.once('close', () => this.#byPeer.get(peer) === connection && this.#byPeer.delete(peer));
   }
@@ -55,7 +54,8 @@ export class Connections {
       return false;
     }
     connection.latest = response;
-    connection.used = true;
+    // Far from the limit, the order is not worth its cost.
+    if (this.#byPeer.size > this.#limit / 2) this.#toBack(connection);
     return true;
   }
 
@@ -70,18 +70,22 @@ export class Connections {
     return connection;
   }
 
-  /** Goes round from the oldest, and passes over one that was used, once, and one that waits for its answer. */
+  #toBack(connection: Connection): void {
+    if (this.#byPeer.delete(connection.peer)) this.#byPeer.set(connection.peer, connection);
+  }
+
+  /** Passes over those that wait for their answer. */
   #evict(): boolean {
-    let left = 2 * this.#byPeer.size;
-    for (const [peer, connection] of this.#byPeer) {
+    let left = this.#byPeer.size;
+    for (const connection of this.#byPeer.values()) {
       if (left-- === 0) break;
-      this.#byPeer.delete(peer);
-      if (!connection.used && !(isOpen(connection) && connection.latest?.req.complete)) {
-        connection.socket.destroy();
-        return true;
+      if (isOpen(connection) && connection.latest?.req.complete) {
+        this.#toBack(connection);
+        continue;
       }
-      connection.used = false;
-      this.#byPeer.set(peer, connection);
+      this.#byPeer.delete(connection.peer);
+      connection.socket.destroy();
+      return true;
     }
     return false;
   }

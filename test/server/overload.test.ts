@@ -5,6 +5,7 @@ import { Writable } from 'node:stream';
 import { expect, onTestFinished, test } from 'vitest';
 import { write } from '../../src/lost/writer.js';
 import { ByteBudget } from '../../src/runtime/byte-budget.js';
+import { nextSlice } from '../../src/runtime/slices.js';
 import { LogOutput } from '../../src/server/log-output.js';
 import { ServerLabels } from '../../src/server/server-labels.js';
 import { maps } from '../support/forest.js';
@@ -76,6 +77,24 @@ test('at the limit of connections an idler makes room, and a caller who waits fo
   await patiently(() => caller.heard).toContain('<notFound');
 });
 
+test('at the limit of connections, the oldest stays if it is in use', async () => {
+  const { url } = await service({ coverage: [{ uri: SHERIFF }], limits: { connections: 4 } });
+  const xml = write(findService(farm));
+  const ask = async (socket) => {
+    socket.heard = '';
+    socket.write(head(xml.length) + xml);
+    await patiently(() => socket.heard).toContain(SHERIFF);
+    return socket;
+  };
+  const proxy = await ask(await client(url, ''));
+  const others = [];
+  for (let i = 0; i < 6; i++) {
+    others.push(await ask(await client(url, '')));
+    await ask(proxy);
+  }
+  await patiently(() => others.map(({ destroyed }) => destroyed)).toEqual([true, true, true, false, false, false]);
+});
+
 test('large requests that never end get 503 among themselves, and a small one is served', async () => {
   const { url, ask } = await service();
   const hogs = [];
@@ -140,4 +159,17 @@ test('while large answers wait for clients that do not read, others get their ro
   await patiently(async () =>
     (await ask(farm, byValue)).answer.mappings.map(({ uris, boundary }) => [uris, !boundary]),
   ).toEqual([[[SHERIFF], true]]);
+});
+
+test('long jobs get a few slices in each turn, however many they are, and in order', async () => {
+  const turns = [];
+  const clock = { now: () => 0, after: (_, work) => turns.push(work) };
+  const served = [];
+  for (let job = 0; job < 20; job++) nextSlice(clock).then(() => served.push(job));
+  const counts = [];
+  while (turns.length > 0) {
+    await turns.shift()();
+    counts.push(served.length);
+  }
+  expect([counts, served]).toEqual([[6, 12, 18, 20], [...Array(20).keys()]]);
 });
