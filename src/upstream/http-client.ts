@@ -6,6 +6,7 @@ import { AnswerReader } from '../lost/reader.js';
 import { write } from '../lost/writer.js';
 import { ByteBudget } from '../runtime/byte-budget.js';
 import { type Clock, within } from '../runtime/clock.js';
+import { nextSlice } from '../runtime/slices.js';
 import type { Connection, Connections } from './connections.js';
 import { TransportError, type TransportRequest } from './transport.js';
 
@@ -115,6 +116,9 @@ export class HttpClient {
     const share = this.#reading.open(() =>
       response.body.destroy(new CrowdedOut('too many large answers are being read', true)),
     );
+    // Bytes count as they arrive, also while this answer waits for its slice.
+    const count = (): void => share.hold(size + response.body.readableLength);
+    connection.socket.on('readable', count);
     try {
       this.#checkSize(Number(response.headers['content-length']));
       for await (const chunk of response.body as AsyncIterable<Buffer>) {
@@ -122,11 +126,11 @@ export class HttpClient {
         this.#checkSize(size);
         for (let at = 0; at < chunk.length; at += SLICE_BYTES) {
           if (sinceTurn >= SLICE_BYTES) {
-            await new Promise<void>((resume) => this.#clock.after(0, resume));
+            await nextSlice(this.#clock);
             signal.throwIfAborted();
             sinceTurn = 0;
           }
-          share.hold(size + response.body.readableLength);
+          count();
           if (response.body.errored) throw response.body.errored;
           const slice = chunk.subarray(at, at + SLICE_BYTES);
           reader.write(slice);
@@ -137,6 +141,7 @@ export class HttpClient {
       connection.socket.destroy();
       throw error;
     } finally {
+      connection.socket.off('readable', count);
       share.release();
     }
     this.#connections.keep(connection);
