@@ -128,7 +128,9 @@ const ROWS = {
     const warming = load(resolver, lua).then(() => load(resolver, lua));
     for (const lat of early) await Promise.all([post(resolver.url, findService(lat, 0), agent), sleep(200)]);
     await warming;
-    const rate = Math.round((await load(resolver, lua)).queries / 2 / 2);
+    const tops = [];
+    while (tops.length < 5) tops.push((await load(resolver, lua)).queries / 2);
+    const rate = Math.round(tops.sort((a, b) => a - b)[2] / 2);
     const miss = (lat) => post(resolver.url, findService(lat, 0), agent);
     // The first run shows what the machine adds by itself.
     const calm = await steadily(resolver, rate, misses, () => {});
