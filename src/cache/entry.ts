@@ -106,7 +106,7 @@ export function serviceOf({ scope }: Stored): string {
 }
 
 /** The entry's slots in the LRU list and the maps, and for a placed one an index of which it may be the only member. */
-const LISTING_BYTES = 200;
+const LISTING_BYTES = 240;
 const REFERRED_BYTES = 300;
 const INDEX_BYTES = 1000;
 const INDEXED_BOX_BYTES = 300;

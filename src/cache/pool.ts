@@ -10,6 +10,8 @@ export class Pool {
   readonly #budget: number;
   /** Only the order of eviction is left to the library: its own expiry would delete what is merely stale. */
   readonly #entries: LRUCache<string, Entry>;
+  /** Oldest first. Copying these is instant, where a walk along the order of use takes tens of milliseconds. */
+  readonly #ids = new Set<string>();
   readonly #boundaries = new Map<string, { readonly region: Region; readonly bytes: number; holders: number }>();
   #boundaryBytes = 0;
 
@@ -18,6 +20,7 @@ export class Pool {
     this.#entries = new LRUCache({
       maxSize: this.#budget,
       dispose: (entry) => {
+        this.#ids.delete(entry.id);
         this.#release(entry);
         onRemoval?.(entry);
       },
@@ -57,6 +60,7 @@ export class Pool {
       this.#boundaryBytes += held.bytes;
     }
     this.#entries.set(entry.id, entry, { size });
+    this.#ids.add(entry.id);
     while (this.bytes > this.#budget) this.#entries.pop();
     return true;
   }
@@ -66,13 +70,11 @@ export class Pool {
   }
 
   /**
-   * The entries of now, the next to be evicted first, less those that are gone by the time they are reached.
+   * The entries of now, the oldest first, less those that are gone by the time they are reached.
    * Only their ids are copied, so that a slow reader keeps no evicted entry alive.
    */
   *entries(): Generator<Entry> {
-    const ids: string[] = [];
-    this.#entries.rforEach((_, id) => ids.push(id));
-    for (const id of ids) {
+    for (const id of [...this.#ids]) {
       const entry = this.peek(id);
       if (entry) yield entry;
     }
