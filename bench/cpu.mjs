@@ -18,7 +18,7 @@ function cpuMicroseconds(pid) {
 }
 
 /** No two queries in a run are equal: the id counts up, and so do the latitude's last digits. */
-export function script(places, attributes) {
+export function script(places, attributes, connection = 'keep-alive') {
   const templates = places.map(
     ({ lat, lon, radius }) =>
       `[[${findService(`${lat.toFixed(5)}%04d`, lon.toFixed(6), { radius, attributes, id: '%d' })}]]`,
@@ -29,7 +29,7 @@ export function script(places, attributes) {
     function request()
       count = count + 1
       local body = templates[count % #templates + 1]:format(count, count % 9973)
-      return "POST / HTTP/1.1\\r\\nHost: localhost\\r\\nContent-Type: application/lost+xml\\r\\nContent-Length: " .. #body .. "\\r\\n\\r\\n" .. body
+      return "POST / HTTP/1.1\\r\\nHost: localhost\\r\\nConnection: ${connection}\\r\\nContent-Type: application/lost+xml\\r\\nContent-Length: " .. #body .. "\\r\\n\\r\\n" .. body
     end
     function init(args)
       if args[1] then response = function(_, _, body) if not body:find(args[1], 1, true) then print("Unexpected: " .. body) os.exit(1) end end end

@@ -43,9 +43,9 @@ const before = (tree, config) =>
     ...config,
   });
 
-async function againstFloor(server, attributes, expected, places = callers) {
+async function againstFloor(server, attributes, expected, places = callers, connection = undefined) {
   const floor = await fixed(await post(server.url, findService(places[0].lat, places[0].lon, { attributes })));
-  const [bare, ours] = await compare([floor, server], script(places, attributes), expected);
+  const [bare, ours] = await compare([floor, server], script(places, attributes, connection), expected);
   return `${(bare / ours).toFixed(2)} of the floor (${ours.toFixed(1)} µs against ${bare.toFixed(1)})`;
 }
 
@@ -84,6 +84,7 @@ async function steadily(resolver, rate, items, act) {
 
 const ROWS = {
   hit: async () => againstFloor(await warm(QUIET), undefined, '<uri>'),
+  connection: async () => againstFloor(await warm(QUIET), undefined, '<uri>', callers, 'close'),
   redirect: async () => againstFloor(await startResolver({ ...national, ...QUIET }), '', 'target='),
   large: async () =>
     ratio(
