@@ -88,7 +88,7 @@ export class Cache {
 
   /** The first tree has said that the place is not its own. Its areas must not wait for what the next one says. */
   disclaimed(question: Question, answer: Answer, departure: Departure): void {
-    this.#learner.hear(question, answer, departure);
+    this.#learner.hearing.hear(question, answer, departure);
   }
 
   learn(question: Question, fetched: Fetched): Promise<Lesson> {

@@ -6,28 +6,17 @@ import { isFailure } from '../lost/errors.js';
 import type { Answer, BoundaryReference } from '../lost/messages.js';
 import type { Clock } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
-import { type Disproof, disproofBy, isDecisive, isEvidence } from './disproof.js';
-import {
-  claimOf,
-  type Departure,
-  type Entry,
-  entryOf,
-  isPlaced,
-  type Kind,
-  type Placed,
-  placedId,
-  type Stored,
-  serviceOf,
-} from './entry.js';
+import { isEvidence } from './disproof.js';
+import { claimOf, type Departure, type Entry, entryOf, isPlaced, type Kind, placedId, type Stored } from './entry.js';
 import type { CacheEvent } from './events.js';
 import type { Fleet } from './fleet/fleet.js';
 import { boundariesOf, type Gist, gistOf, gives, withBoundaries } from './gist.js';
 import { type Grading, gradeOf } from './grade.js';
+import { Hearing } from './hearing.js';
 import type { Holdings } from './holdings.js';
 import { type CacheOptions, SHARES } from './options.js';
 import { disputedPlaces } from './overlaps.js';
 import { digest, type Question } from './question.js';
-import type { Claimant } from './witnesses.js';
 
 export interface Fetched {
   readonly answer: Answer;
@@ -63,10 +52,11 @@ const REFERENCE_BYTES = 300;
 /** RFC 6197 lets a list's boundary come without an expiry. */
 const UNDATED_LIST_MS = 3600_000;
 
-/** Takes in upstream's answers: what they disprove, what is kept of them, and what should be checked. */
+/** Takes in upstream's answers: what is kept of them, and what should be checked. */
 export class Learner {
   /** Is told all that is learned here. */
   fleet: Pick<Fleet, 'share' | 'end' | 'announce' | 'rivalsOf'> | undefined;
+  readonly hearing: Hearing;
   readonly #options: CacheOptions;
   readonly #clock: Clock;
   readonly #holdings: Holdings;
@@ -79,12 +69,13 @@ export class Learner {
     this.#clock = clock;
     this.#holdings = holdings;
     this.#report = report;
+    this.hearing = new Hearing(options.maxTtl, clock, holdings, report, (news) => this.fleet?.announce(news));
     const maxSize = Math.ceil(options.maxMemory * SHARES.references);
     this.#references = new LRUCache({ maxSize, sizeCalculation: () => REFERENCE_BYTES });
   }
 
   async learn(question: Question, fetched: Fetched): Promise<Lesson> {
-    if (this.hear(question, fetched.answer, fetched.departure).outdated) {
+    if (this.hearing.hear(question, fetched.answer, fetched.departure).outdated) {
       this.#report({ event: 'graded', grade: 'none', reason: 'outdated' });
       return {
         grade: 'none',
@@ -108,10 +99,7 @@ export class Learner {
     const { memory } = this.#holdings;
     const held = question === undefined ? memory.placed(id) : memory.forQuestion(id);
     if (held && held.fetched >= stored.fetched && held.freshUntil >= stored.freshUntil) return [];
-    if (offered.kind === 'area' && isPlaced(offered)) {
-      const upstream = this.#confront(offered);
-      if (upstream !== undefined) this.#tell(offered, upstream);
-    }
+    if (offered.kind === 'area' && isPlaced(offered)) this.hearing.confrontShared(offered);
     // Another node's clock may be ahead, and no answer of ours could then count as later.
     const entry = this.#holdings.admit({ ...stored, fetched: Math.min(stored.fetched, this.#clock.now()) });
     return entry?.kind === 'area' && !held ? this.#overlapsOf(entry) : [];
@@ -125,47 +113,6 @@ export class Learner {
   #overlapsOf(area: Entry): Want[] {
     const places = isPlaced(area) ? disputedPlaces(this.#holdings, area, this.#clock.now()) : [];
     return places.map((location) => ({ want: 'overlap', location }));
-  }
-
-  /** Contradicts the areas that the answer disproves. */
-  hear(question: Question, answer: Answer, departure: Departure): Disproof {
-    const now = this.#clock.now();
-    const disproof = disproofBy(this.#holdings, question, answer, departure, now, this.#options.maxTtl);
-    for (const area of disproof.disproved) {
-      this.#contradict(area.claim);
-      this.#tell(area, gistOf(answer).route);
-    }
-    if (question.byArea && isDecisive(question, answer)) this.#holdings.witnesses.add(question, answer, departure);
-    return disproof;
-  }
-
-  /** Contradicts an area on its way in if upstream has disagreed with it meanwhile, and gives upstream's route. */
-  #confront(area: Claimant): string | undefined {
-    const { contradictions, witnesses } = this.#holdings;
-    const route = contradictions.bars(area.claim, area.fetched) ? undefined : witnesses.against(area);
-    if (route !== undefined) this.#contradict(area.claim);
-    return route;
-  }
-
-  #contradict(claim: string): void {
-    const at = this.#clock.now();
-    const contradiction = { claim, at, until: at + this.#options.maxTtl };
-    this.#holdings.contradict(contradiction);
-    this.fleet?.announce(contradiction);
-  }
-
-  /** Only a fresh area can have misrouted anyone. */
-  #tell(area: Placed, upstream: string): void {
-    if (area.kind !== 'area' || area.freshUntil <= this.#clock.now()) return;
-    const [{ source, route: cached, boundary }, service] = [area, serviceOf(area)];
-    this.#report({
-      event: 'contradiction',
-      service,
-      source,
-      cached,
-      upstream: upstream || 'notFound',
-      box: boundary.box,
-    });
   }
 
   /** Ends the question's entry, unless that is from a later query. */
@@ -195,7 +142,7 @@ export class Learner {
     const trial = wasArea?.tried ? 'passed' : boundary ? trials.stateOf(claim, boundary, gist.source, now) : 'needless';
     const { time, sequence } = departure;
     if (boundary?.sane && fetched.tree === 0)
-      this.#confront({ scope: question.scope, boundary, route: gist.route, claim, fetched: time, sequence });
+      this.hearing.confront({ scope: question.scope, boundary, route: gist.route, claim, fetched: time, sequence });
     const contradicted = contradictions.bars(claim, departure.time);
     const grading = gradeOf(question, answer, { laterTree: fetched.tree > 0, contradicted, trial });
     if (grading.grade === 'none') return { ...grading, answer, wants: [] };
