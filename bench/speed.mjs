@@ -141,4 +141,6 @@ const ROWS = {
 
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(ROWS))
   console.log(`${name}: ${await ROWS[name]()}`);
+// A resolver writes its profile as it ends.
+if (process.env.BENCH_NODE_FLAGS) await sleep(5000);
 process.exit(0);
