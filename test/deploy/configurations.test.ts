@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Ajv } from 'ajv';
 import { afterEach, expect, test, vi } from 'vitest';
@@ -31,13 +32,15 @@ test.each(files)('%s loads, and fits the JSON Schema', async (file) => {
   if (schema) expect(join(dirname(file), schema)).toBe(join('config', 'resolver.schema.json'));
 });
 
-/** The example with a stand-in for each file that it names. */
+/** The example with a stand-in for each file that it names, unless that is in `config/`. */
 function withFiles(value, folder, pems, key = '') {
   if (Array.isArray(value)) return value.map((item) => withFiles(item, folder, pems, key));
   if (value instanceof Object)
     return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, withFiles(item, folder, pems, name)]));
   if (['ca', 'clientCa', 'cert', 'key'].includes(key)) return pems().files[key === 'key' ? 'key' : 'cert'];
-  return key === 'file' ? join(folder, 'areas.geojson') : value;
+  if (key !== 'file') return value;
+  const shipped = inRepository(join('config', value));
+  return existsSync(shipped) ? shipped : join(folder, 'areas.geojson');
 }
 
 test.for(examples)('%s loads, and fits the JSON Schema', async ([, text], { skip }) => {
