@@ -1,6 +1,6 @@
 /** Messages as bytes, in either direction, without holding up queries. */
 import type { Clock } from '../runtime/clock.js';
-import { turn } from './deadline.js';
+import { nextSlice } from '../runtime/slices.js';
 import { Refused } from './refusal.js';
 import type { Pieces } from './wire/write.js';
 
@@ -45,7 +45,7 @@ export async function* inPages(pieces: Pieces, clock: Clock): AsyncGenerator<Buf
     if (page.length < PAGE_BYTES) continue;
     yield Buffer.from(page);
     page = '';
-    await turn(clock);
+    await nextSlice(clock);
   }
   if (page) yield Buffer.from(page);
 }

@@ -19,8 +19,3 @@ export async function withDeadline<T>(
     outer.removeEventListener('abort', abort);
   }
 }
-
-/** Lets waiting queries in. */
-export function turn(clock: Clock): Promise<void> {
-  return new Promise((resume) => clock.after(0, resume));
-}

@@ -1,9 +1,8 @@
 /** The main thread's side of reading: hands messages to a worker, and makes entries of what comes back. */
 import { Region } from '../location/region.js';
 import type { Clock } from '../runtime/clock.js';
-import { inSlices } from '../runtime/slices.js';
+import { inSlices, nextSlice } from '../runtime/slices.js';
 import { runJob } from '../runtime/worker.js';
-import { turn } from './deadline.js';
 import { type Entry, labelOf, type Version } from './entry.js';
 import read, { type Part, type ReadOrder } from './read-job.js';
 import { type Objection, Refused } from './refusal.js';
@@ -87,7 +86,7 @@ async function gather(parts: AsyncIterable<Part>, { peer, clock }: Reading): Pro
     else if ('fingerprints' in part) message.fingerprints.push(...part.fingerprints);
     else await inSlices(clock, unpack(part.vetted, message, peer, clock.now()));
     // Node hands over messages that are waiting without a turn of the event loop between them.
-    await turn(clock);
+    await nextSlice(clock);
   }
   return message;
 }

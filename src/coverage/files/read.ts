@@ -2,7 +2,7 @@
 import { Region } from '../../location/region.js';
 import type { Steps } from '../../location/steps.js';
 import { systemClock } from '../../runtime/clock.js';
-import { inSlices } from '../../runtime/slices.js';
+import { inSlices, nextSlice } from '../../runtime/slices.js';
 import { runJob } from '../../runtime/worker.js';
 import type { Report } from '../problems.js';
 import type { CoverageRecord } from '../record.js';
@@ -43,7 +43,7 @@ export async function readFiles(
       await inSlices(systemClock, unpack(batch.records, lists[batch.entry]));
       onProgress?.({ doing: `Reading ${file}`, part: batch.part });
       // Node hands over messages that are waiting without a turn of the event loop between them.
-      await new Promise<void>((resume) => systemClock.after(0, resume));
+      await nextSlice(systemClock);
     }
   } catch (error) {
     signal?.throwIfAborted();
