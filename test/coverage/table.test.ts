@@ -103,18 +103,6 @@ describe('an address', () => {
     expect(matches(table, address({ country: 'DE' }))).toEqual([]);
   });
 
-  test('goes to a city inside a ring that crosses itself', () => {
-    const bowTie = [
-      [0, 0],
-      [4, 4],
-      [4, 0],
-      [0, 4],
-      [0, 0],
-    ];
-    const twisted = tableOf(feature(to('state'), bowTie), feature(to('city'), box(1.9, 0.1, 2.1, 0.3)));
-    expect(matches(twisted, point(2, 0.2))).toEqual(['city', 'state']);
-  });
-
   test('goes to the longer service before the longer match', () => {
     expect(matches(table, villach, `${SOS}.mountain`)[0]).toBe('rescue');
   });

@@ -38,14 +38,4 @@ export const geoJson = (...features) =>
     })),
   });
 
-export const findService = (location, more = {}) => ({
-  type: 'findService',
-  location,
-  locationId: 'caller',
-  service: SOS,
-  recursive: true,
-  validateLocation: false,
-  serviceBoundary: 'reference',
-  path: [],
-  ...more,
-});
+export { findService } from '../../src/harness/queries.js';
