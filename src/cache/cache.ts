@@ -1,6 +1,6 @@
 import type { Region } from '../location/region.js';
-import type { Answer, LocatedQuery } from '../lost/messages.js';
-import type { Clock } from '../runtime/clock.js';
+import type { LocatedQuery } from '../lost/messages.js';
+import { type Clock, watched } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
 import type { Departure, Entry, Kind } from './entry.js';
 import type { CacheEvent } from './events.js';
@@ -28,10 +28,10 @@ export class Cache {
 
   constructor(options: CacheOptions, clock: Clock, report: (event: CacheEvent) => void) {
     this.options = options;
-    this.#clock = clock;
+    this.#clock = watched(clock, (ms) => this.holdings.setBack(ms));
     this.#report = report;
-    this.holdings = new Holdings(options, clock);
-    this.#learner = new Learner(options, clock, this.holdings, report);
+    this.holdings = new Holdings(options, this.#clock);
+    this.#learner = new Learner(options, this.#clock, this.holdings, report);
   }
 
   get fleet(): Fleet | undefined {
@@ -86,9 +86,9 @@ export class Cache {
     return { time: this.#clock.now(), sequence: this.holdings.flushes.sequence };
   }
 
-  /** The first tree has said that the place is not its own. Its areas must not wait for what the next one says. */
-  disclaimed(question: Question, answer: Answer, departure: Departure): void {
-    this.#learner.hearing.hear(question, answer, departure);
+  /** One of several trees has said that the place is not its own. What it said before must not wait for the others. */
+  disclaimed(question: Question, disclaimer: Fetched): void {
+    this.#learner.disclaimed(question, disclaimer);
   }
 
   learn(question: Question, fetched: Fetched): Promise<Lesson> {

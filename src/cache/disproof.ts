@@ -22,16 +22,17 @@ export interface Disproof {
   readonly outdated: boolean;
 }
 
-/** The areas that hold the question's location and give another route than upstream just has. */
+/** The scope's areas that hold the question's location and give another route than upstream just has. */
 export function disproofBy(
   holdings: Holdings,
+  scope: string,
   question: Question,
   answer: Answer,
   departure: Departure,
   now: number,
   maxTtl: number,
 ): Disproof {
-  const { location, scope } = question;
+  const { location } = question;
   if (!isDecisive(question, answer)) return { disproved: [], outdated: false };
 
   // Besides an area: a boundary on trial, which is about to be one; and one whose contradiction is half run out,

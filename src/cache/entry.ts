@@ -40,7 +40,9 @@ export interface Entry extends Stored {
   readonly boundary?: Region;
   /** Stands for "this boundary has these URIs", which is what upstream can contradict. */
   readonly claim?: string;
-  /** Brought forward when flushes may have been missed. */
+  /** Moves when the clock is set back. */
+  fetched: number;
+  /** Brought forward then too, and when flushes may have been missed. */
   freshUntil: number;
   renewed: boolean;
   /** An area's answer with our reference for its boundary, made at the first hit that wants it so. */

@@ -31,15 +31,16 @@ export class Hearing {
     this.#announce = announce;
   }
 
-  /** Contradicts the areas that the answer disproves. */
-  hear(question: Question, answer: Answer, departure: Departure): Disproof {
+  /** Contradicts the areas of the scope that the answer disproves. */
+  hear(scope: string, question: Question, answer: Answer, departure: Departure): Disproof {
     const now = this.#clock.now();
-    const disproof = disproofBy(this.#holdings, question, answer, departure, now, this.#maxTtl);
+    const disproof = disproofBy(this.#holdings, scope, question, answer, departure, now, this.#maxTtl);
     for (const area of disproof.disproved) {
       this.#contradict(area.claim);
       this.#tell(area, gistOf(answer).route);
     }
-    if (question.byArea && isDecisive(question, answer)) this.#holdings.witnesses.add(question, answer, departure);
+    if (question.byArea && isDecisive(question, answer))
+      this.#holdings.witnesses.add(scope, question.location, answer, departure);
     return disproof;
   }
 

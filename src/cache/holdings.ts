@@ -69,13 +69,16 @@ export class Holdings {
 
   /** The entry as it is now held, which may be as a last resort; undefined if it is not kept. */
   admit(stored: Stored): Entry | undefined {
+    const now = this.#clock.now();
+    // The clock that dated it may have been ahead, and no answer from now on could then count as later.
+    const fetched = Math.min(stored.fetched, now);
     const freshUntil = Math.min(
       stored.freshUntil,
-      stored.fetched + this.#options.maxTtl,
-      stored.sequence < this.place.floor ? this.#clock.now() : Infinity,
+      fetched + this.#options.maxTtl,
+      stored.sequence < this.place.floor ? now : Infinity,
     );
-    const entry = entryOf({ ...stored, freshUntil, answer: this.share(stored.answer) });
-    if (this.endOf(entry) <= this.#clock.now() || this.flushes.voids(entry)) return undefined;
+    const entry = entryOf({ ...stored, fetched, freshUntil, answer: this.share(stored.answer) });
+    if (this.endOf(entry) <= now || this.flushes.voids(entry)) return undefined;
     if (!isPlaced(entry)) return this.memory.add(entry) ? entry : undefined;
 
     const area = this.memory.placed(placedId('area', entry.claim));
@@ -108,6 +111,15 @@ export class Holdings {
   expireAll(): void {
     const now = this.#clock.now();
     for (const entry of this.memory.entries()) entry.freshUntil = Math.min(entry.freshUntil, now);
+    this.#notices++;
+  }
+
+  /** Entries keep their age when the clock is set back. Bars and doubts are left to last that much longer. */
+  setBack(ms: number): void {
+    for (const entry of this.memory.entries()) {
+      entry.fetched -= ms;
+      entry.freshUntil -= ms;
+    }
     this.#notices++;
   }
 

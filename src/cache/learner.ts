@@ -56,7 +56,7 @@ const UNDATED_LIST_MS = 3600_000;
 export class Learner {
   /** Is told all that is learned here. */
   fleet: Pick<Fleet, 'share' | 'end' | 'announce' | 'rivalsOf'> | undefined;
-  readonly hearing: Hearing;
+  readonly #hearing: Hearing;
   readonly #options: CacheOptions;
   readonly #clock: Clock;
   readonly #holdings: Holdings;
@@ -69,13 +69,19 @@ export class Learner {
     this.#clock = clock;
     this.#holdings = holdings;
     this.#report = report;
-    this.hearing = new Hearing(options.maxTtl, clock, holdings, report, (news) => this.fleet?.announce(news));
+    this.#hearing = new Hearing(options.maxTtl, clock, holdings, report, (news) => this.fleet?.announce(news));
     const maxSize = Math.ceil(options.maxMemory * SHARES.references);
     this.#references = new LRUCache({ maxSize, sizeCalculation: () => REFERENCE_BYTES });
   }
 
   async learn(question: Question, fetched: Fetched): Promise<Lesson> {
-    if (this.hearing.hear(question, fetched.answer, fetched.departure).outdated) {
+    const { scope, scopes } = question;
+    // A later tree speaks of its own areas, and its answer is also the one that the first tree's areas stand for.
+    const heard = [...new Set([scope, scopes[fetched.tree]])].map((one) =>
+      this.#hearing.hear(one, question, fetched.answer, fetched.departure),
+    );
+    if (isEvidence(fetched.answer)) this.#end(question, fetched.departure);
+    if (heard.some(({ outdated }) => outdated)) {
       this.#report({ event: 'graded', grade: 'none', reason: 'outdated' });
       return {
         grade: 'none',
@@ -84,12 +90,19 @@ export class Learner {
         wants: [{ want: 'overlap', location: question.location }],
       };
     }
-    if (isEvidence(fetched.answer)) this.#end(question, fetched.departure);
     const known = this.#referred(question, gistOf(fetched.answer));
     const answer = await this.#prepared(withBoundaries(fetched.answer, () => known));
     const lesson = this.#keep(question, { ...fetched, answer });
     this.#report({ event: 'graded', grade: lesson.grade, reason: lesson.reason });
     return lesson;
+  }
+
+  /** Ends what the tree itself has said of the place. What another tree said may still be needed as stale. */
+  disclaimed(question: Question, { answer, tree, departure }: Fetched): void {
+    const scope = question.scopes[tree];
+    this.#hearing.hear(scope, question, answer, departure);
+    const held = this.#holdings.memory.forQuestion(question.key);
+    if (!held || held.scope === scope) this.#end(question, departure);
   }
 
   /** Takes in an entry that another node has learned. */
@@ -99,9 +112,8 @@ export class Learner {
     const { memory } = this.#holdings;
     const held = question === undefined ? memory.placed(id) : memory.forQuestion(id);
     if (held && held.fetched >= stored.fetched && held.freshUntil >= stored.freshUntil) return [];
-    if (offered.kind === 'area' && isPlaced(offered)) this.hearing.confrontShared(offered);
-    // Another node's clock may be ahead, and no answer of ours could then count as later.
-    const entry = this.#holdings.admit({ ...stored, fetched: Math.min(stored.fetched, this.#clock.now()) });
+    if (offered.kind === 'area' && isPlaced(offered)) this.#hearing.confrontShared(offered);
+    const entry = this.#holdings.admit(stored);
     return entry?.kind === 'area' && !held ? this.#overlapsOf(entry) : [];
   }
 
@@ -142,7 +154,7 @@ export class Learner {
     const trial = wasArea?.tried ? 'passed' : boundary ? trials.stateOf(claim, boundary, gist.source, now) : 'needless';
     const { time, sequence } = departure;
     if (boundary?.sane && fetched.tree === 0)
-      this.hearing.confront({ scope: question.scope, boundary, route: gist.route, claim, fetched: time, sequence });
+      this.#hearing.confront({ scope: question.scope, boundary, route: gist.route, claim, fetched: time, sequence });
     const contradicted = contradictions.bars(claim, departure.time);
     const grading = gradeOf(question, answer, { laterTree: fetched.tree > 0, contradicted, trial });
     if (grading.grade === 'none') return { ...grading, answer, wants: [] };
@@ -150,8 +162,7 @@ export class Learner {
     const store = (kind: Kind, key?: string): Entry | undefined => {
       const entry = this.#holdings.admit({
         kind,
-        // A boundary is kept with the tree that drew it, which may be a later one.
-        scope: key ? question.scope : question.scopes[fetched.tree],
+        scope: question.scopes[fetched.tree],
         question: key,
         answer: forOthers(answer, question),
         fetched: departure.time,

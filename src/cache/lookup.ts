@@ -48,17 +48,15 @@ function forQuestion(holdings: Holdings, question: Question, now: number): Entry
   return disproved ? undefined : entry;
 }
 
-/** Of the boundaries that hold the centre: one that is not contradicted, then the smallest, then the newest. */
+/** Of the boundaries that hold the centre: one that is not contradicted, of the earliest tree, the smallest, the newest. */
 export function lastResort(holdings: Holdings, question: Question, now: number): Entry | undefined {
+  const { scopes, location } = question;
   const contradicted = ({ claim, fetched }: Placed): number => Number(holdings.contradictions.covers(claim, fetched));
-  for (const scope of question.scopes) {
-    const [best] = holdings.memory
-      .near(scope, question.location)
-      .filter((entry) => isAlive(holdings, entry, now) && entry.boundary.holdsCentre(question.location))
-      .sort((a, b) => contradicted(a) - contradicted(b) || bySizeThenAge(a, b, question));
-    if (best) return best;
-  }
-  return undefined;
+  const tree = ({ scope }: Placed): number => scopes.indexOf(scope);
+  return scopes
+    .flatMap((scope) => holdings.memory.near(scope, location))
+    .filter((entry) => isAlive(holdings, entry, now) && entry.boundary.holdsCentre(location))
+    .sort((a, b) => contradicted(a) - contradicted(b) || tree(a) - tree(b) || bySizeThenAge(a, b, question))[0];
 }
 
 function bySizeThenAge(a: Placed, b: Placed, { location: place }: Question): number {

@@ -7,7 +7,6 @@ import { copy } from '../lost/xml/text.js';
 import type { Departure } from './entry.js';
 import { gistOf, routesOf } from './gist.js';
 import { type CacheOptions, SHARES } from './options.js';
-import type { Question } from './question.js';
 
 /** Every area that comes from Redis is tested against them all. */
 const MAX_WITNESSES = 512;
@@ -47,7 +46,7 @@ export class Witnesses {
     return this.#latest.calculatedSize;
   }
 
-  add({ scope, location }: Question, answer: Answer, { time, sequence }: Departure): void {
+  add(scope: string, location: Location, answer: Answer, { time, sequence }: Departure): void {
     const { route } = gistOf(answer);
     const size = WITNESS_BYTES + bytesOfLocation(location) + 2 * scope.length + 4 * route.length;
     const witness = { scope: copy(scope), location, routes: routesOf(answer), route, time, sequence };

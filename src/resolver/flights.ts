@@ -40,7 +40,6 @@ export class Flights {
   readonly #parts: FlightParts;
   readonly #byQuestion = new Map<string, Flight>();
   readonly #byArea = new Map<string, Flight>();
-  readonly #byTree = new Map<string, Flight>();
   readonly #neighbourhoods = new Neighbourhoods();
 
   constructor(parts: FlightParts) {
@@ -59,21 +58,13 @@ export class Flights {
     return this.#neighbourhoods.near(question, this.#parts.clock.now());
   }
 
-  /** Whether the latest flight to the tree is on its way to a server that is known to be down. */
-  isTroubled({ tree }: Delegation): boolean {
-    return this.#byTree.get(tree)?.down ?? false;
-  }
-
   /** Undefined if too many are in flight. */
   start(errand: Errand, takeoff: Takeoff): Flight | undefined {
     const { clock, capacity, report } = this.#parts;
     const release = capacity.take(takeoff.urgent);
     if (!release) return undefined;
     const flight = new Flight(takeoff.deadline, clock, report);
-    const listings: [Map<string, Flight>, string][] = [
-      [this.#byQuestion, this.#keyOf(errand.question)],
-      [this.#byTree, errand.trees[0].tree],
-    ];
+    const listings: [Map<string, Flight>, string][] = [[this.#byQuestion, this.#keyOf(errand.question)]];
     if (takeoff.renews?.kind === 'area') listings.push([this.#byArea, takeoff.renews.id]);
     for (const [table, key] of listings) table.set(key, flight);
     const leave = this.#neighbourhoods.add(errand.question, flight);
@@ -93,8 +84,8 @@ export class Flights {
     const departure = cache.departure();
     let target: string | undefined;
     try {
-      const result = await recursion.ask(query, trees, flight, (disclaimer) =>
-        cache.disclaimed(question, disclaimer, departure),
+      const result = await recursion.ask(query, trees, flight, (answer, tree) =>
+        cache.disclaimed(question, { answer, tree, departure }),
       );
       target = result.target;
       flight.answer = result.answer;

@@ -1,4 +1,6 @@
+import type { Entry } from '../cache/entry.js';
 import type { Found } from '../cache/lookup.js';
+import { withoutCallIds } from '../lost/call-ids.js';
 import { errorAnswer, isError, isFailure } from '../lost/errors.js';
 import type { Answer } from '../lost/messages.js';
 import type { Background } from './background.js';
@@ -9,6 +11,8 @@ import type { Served, Step } from './trace.js';
 
 /** In all, for the answers to callers nearby. */
 const NEIGHBOUR_MS = 250;
+/** The cause may lie in one caller's path or call identifiers, so those who shared its query ask for themselves. */
+const PERSONAL_FAILURES = ['loop', 'badRequest', 'forbidden'] as const;
 
 export interface MissParts extends FlightParts {
   readonly name: string;
@@ -67,10 +71,11 @@ export class Miss {
       this.#steps.push({ step: 'wait', for: 'question' });
       const standIn = await this.#standInFor(shared);
       if (standIn) return standIn;
-      // A loop may lie in the other caller's path alone, and its time may have run out long before ours.
-      if (shared.answer && isError(shared.answer, 'loop')) break;
-      const cutShort = shared.answer && isError(shared.answer, 'serverTimeout') && shared.deadline <= this.#now() + 1;
-      if (!cutShort || this.#deadline - this.#now() < this.#parts.timeout / 4) return this.#outcomeOf(shared);
+      const { answer } = shared;
+      if (answer && isError(answer, ...PERSONAL_FAILURES)) break;
+      // The other caller's time may have run out long before ours.
+      const cutShort = answer && isError(answer, 'serverTimeout') && shared.deadline <= this.#now() + 1;
+      if (!cutShort || this.#deadline - this.#now() < this.#parts.timeout / 4) return this.#shareOf(shared);
     }
     const own = this.#start();
     if (!own) return this.#overloaded();
@@ -91,13 +96,28 @@ export class Miss {
     const errand = this.#errand;
     const renews = this.#found.stale;
     // Nobody will wait for this one, so it must not take the room of a caller who has no route yet.
-    const behind = renews !== undefined && flights.isTroubled(errand.trees[0]);
+    const behind = renews !== undefined && this.#leadsToTrouble(renews);
     return flights.start(errand, {
       deadline: this.#deadline,
       urgent: errand.question.emergency && !behind,
       renews,
       onWants: (wants, target) => background.take(errand, wants, target),
     });
+  }
+
+  /** By the servers that the entry came through, since a dead one says nothing of the rest of its tree. */
+  #leadsToTrouble({ answer }: Entry): boolean {
+    const vias = 'path' in answer ? answer.path.map(({ source }) => source) : [];
+    return [...this.#errand.trees[0].servers, ...vias].some((server) => this.#parts.recursion.isTroubled(server));
+  }
+
+  /** Upstream may have echoed the call identifiers of the caller who began the flight. */
+  #shareOf(flight: Flight): Served {
+    const served = this.#outcomeOf(flight);
+    const { answer } = served;
+    return answer.extensions
+      ? { ...served, answer: { ...answer, extensions: withoutCallIds(answer.extensions) } }
+      : served;
   }
 
   #outcomeOf(flight: Flight): Served {

@@ -10,10 +10,10 @@ import type {
   Via,
 } from '../lost/messages.js';
 import { isValidation } from '../lost/messages.js';
-import { isHttpUrl, sameName } from '../lost/names.js';
+import { asServerName, isHttpUrl, sameName } from '../lost/names.js';
 import { sameService } from '../lost/services.js';
 import { copy } from '../lost/xml/text.js';
-import type { Attempt, Upstream } from '../upstream/upstream.js';
+import type { Attempt, Outcome, Upstream } from '../upstream/upstream.js';
 import type { Step } from './trace.js';
 
 /** Real forests redirect two or three times. */
@@ -46,10 +46,17 @@ export function inPath(path: readonly Via[], name: string): boolean {
 export class Recursion {
   readonly #name: string;
   readonly #upstream: Upstream;
+  /** By server, for the hops under way that found theirs to be down: whether it still is. */
+  readonly #down = new Map<string, () => boolean>();
 
   constructor(name: string, upstream: Upstream) {
     this.#name = name;
     this.#upstream = upstream;
+  }
+
+  /** Whether a query is on its way to this server although it is known to be down. */
+  isTroubled(server: string): boolean {
+    return this.#down.get(nameOf(server))?.() ?? false;
   }
 
   /** Tries each tree in turn, for as long as they say that the place is not theirs. */
@@ -57,14 +64,15 @@ export class Recursion {
     query: LocatedQuery,
     trees: readonly Delegation[],
     trip: Trip,
-    onPassedOn?: (disclaimer: Answer) => void,
+    onDisclaimed?: (answer: Answer, tree: number) => void,
   ): Promise<Result & { tree: number }> {
     const first = { ...(await this.#descend(query, trees[0].servers, trip)), tree: 0 };
-    if (!isDisclaimer(first.answer)) return first;
+    if (!isDisclaimer(first.answer) || trees.length === 1) return first;
+    onDisclaimed?.(first.answer, 0);
     for (let tree = 1; tree < trees.length; tree++) {
-      if (tree === 1) onPassedOn?.(first.answer);
       const later = await this.#descend(query, trees[tree].servers, trip);
       if (!isDisclaimer(later.answer)) return { ...later, tree };
+      onDisclaimed?.(later.answer, tree);
     }
     return first;
   }
@@ -82,7 +90,6 @@ export class Recursion {
   }
 
   async #descend(query: LocatedQuery, servers: readonly string[], trip: Trip): Promise<Result> {
-    const validation = isValidation(query);
     const asked = {
       ...query,
       recursive: true,
@@ -102,8 +109,7 @@ export class Recursion {
           trip,
         );
 
-      trip.onDown(undefined);
-      const outcome = await this.#upstream.ask(unvisited, { ...asked, path }, attemptOf(trip, validation));
+      const outcome = await this.#hop(unvisited, { ...asked, path }, trip);
       if ('failure' in outcome) return this.#failure(outcome.failure, outcome.message, trip);
       const { answer, server, target } = outcome;
       if (answer.type === 'errors') return { answer };
@@ -127,10 +133,30 @@ export class Recursion {
     return this.#failure('serverError', `more than ${MAX_REDIRECTS} redirects`, trip);
   }
 
+  async #hop(targets: readonly string[], query: LocatedQuery, trip: Trip): Promise<Outcome> {
+    let noted: (() => boolean) | undefined;
+    const onDown = (stillDown: () => boolean): void => {
+      noted = stillDown;
+      for (const target of targets) this.#down.set(nameOf(target), stillDown);
+      trip.onDown(stillDown);
+    };
+    trip.onDown(undefined);
+    try {
+      return await this.#upstream.ask(targets, query, { ...attemptOf(trip, isValidation(query)), onDown });
+    } finally {
+      if (noted) for (const name of targets.map(nameOf)) if (this.#down.get(name) === noted) this.#down.delete(name);
+    }
+  }
+
   #failure(kind: 'loop' | 'serverError' | 'serverTimeout', cause: string, trip: Trip): Result {
     trip.onStep({ step: 'failure', cause });
     return { answer: errorAnswer(this.#name, kind, cause) };
   }
+}
+
+/** The name under which a target stands in a path. */
+function nameOf(target: string): string {
+  return asServerName(target).toLowerCase();
 }
 
 function attemptOf(trip: Trip, validation: boolean): Attempt {

@@ -18,6 +18,20 @@ export const systemClock: Clock = {
   },
 };
 
+/** The same clock, which tells by how much it was set back before anyone reads the new time. */
+export function watched(clock: Clock, onSetBack: (ms: number) => void): Clock {
+  let latest = clock.now();
+  return {
+    now() {
+      const before = latest;
+      latest = clock.now();
+      if (latest < before) onSetBack(before - latest);
+      return latest;
+    },
+    after: (ms, work) => clock.after(ms, work),
+  };
+}
+
 /** What `promise` gives, or undefined if that takes more than `ms`. The work behind it goes on. */
 export function within<T>(clock: Clock, ms: number, promise: Promise<T>): Promise<T | undefined> {
   return new Promise((resolve, reject) => {

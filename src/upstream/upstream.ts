@@ -61,8 +61,10 @@ export class Upstream {
   /** A target is a server's name or an HTTP(S) URL. Never rejects, and settles by the deadline. */
   ask(targets: readonly string[], query: Query, attempt: Attempt): Promise<Outcome> {
     if (this.#closed) return Promise.resolve(STOPPING);
+    // A clock that was set back since the last hop has moved the deadline far off.
+    const deadline = Math.min(attempt.deadline, this.#clock.now() + this.#options.timeout);
     return new Promise((resolve) => {
-      const race = new Race(this.#context, query, attempt, resolve);
+      const race = new Race(this.#context, query, { ...attempt, deadline }, resolve);
       this.#races.add(race);
       race.start(targets);
     });

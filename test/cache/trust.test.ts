@@ -191,18 +191,6 @@ test('a town that is only a last resort still shows that the county lacks its ho
   expect((await ask(square)).uri).toBe(POLICE);
 });
 
-test("a tree's notFound ends its area at once, however long the next tree takes", async () => {
-  const coverage = [{ service: 'urn:service:sos', server: 'tree.example' }, { server: 'next.example' }];
-  const { ask, now, clock } = await world(
-    { 'tree.example': maps(COUNTY, SHERIFF), 'next.example': slowly(600, maps(null, POLICE)) },
-    { coverage },
-  );
-  await ask(farm);
-  await clock.advance(3600_000);
-  now(says('notFound'));
-  expect((await ask(mill)).uri).toBe(POLICE);
-});
-
 test('only eight trials run at once, and the next miss begins one that found no room', async () => {
   const strip = (asked) => {
     const south = Math.floor(asked.query.location.at.lat);

@@ -1,8 +1,6 @@
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { folderWith } from '../support/folder.js';
 import { broken, maps, redirects, refusing, says, silent, slowly } from '../support/forest.js';
-import { address, circle, geoJson, jagged, point, polygon, SOS } from '../support/places.js';
+import { address, circle, jagged, point, polygon, SOS } from '../support/places.js';
 import { abroad, COUNTY, farm, mill, POLICE, RELAY, SHERIFF, square, TOWN } from '../support/valley.js';
 import { TREE, world } from '../support/world.js';
 
@@ -170,15 +168,21 @@ test('an old answer to the same question is not sent for a slow tree once an are
   expect((await ask(mill)).uri).toBe(POLICE);
 });
 
-test("a later tree's boundary is a last resort only where the table would ask that tree", async () => {
-  const file = join(folderWith({ 'c.json': geoJson([{ server: TREE }, jagged(10, 20, 11, 21)]) }), 'c.json');
-  const inner = join(
-    folderWith({ 'c.json': geoJson([{ server: 'next.example' }, jagged(10, 20, 10.5, 21)]) }),
-    'c.json',
-  );
-  const scripts = { [TREE]: says('notFound'), 'next.example': maps(COUNTY, SHERIFF) };
-  const { ask, now } = await world(scripts, { coverage: [{ file, service: SOS }, { file: inner }] });
+test('a dead county leaves room to ask its neighbour, and takes none from callers without a route', async () => {
+  const strip = (uri) => (asked) => {
+    const south = Math.floor(asked.query.location.at.lat);
+    return maps(polygon(jagged(south, 0, south + 1, 1)), uri)(asked);
+  };
+  const guide = (asked) => redirects(asked.query.location.at.lat < 30 ? 'dead.example' : 'well.example')(asked);
+  const scripts = { [TREE]: guide, 'dead.example': strip(SHERIFF), 'well.example': strip(SHERIFF) };
+  const { ask, clock, forest, resolver } = await world(scripts, { limits: { inFlight: 6 } });
+  const [neighbour, ...cutOff] = [40, 1, 2, 3, 4, 5, 6, 7].map((lat) => point(lat + 0.5, 0.5));
+  for (const place of [neighbour, ...cutOff]) await ask(place);
+  await clock.advance(3600_000);
+  Object.assign(forest.scripts, { 'dead.example': silent, 'well.example': strip(POLICE) });
   await ask(farm);
-  now(refusing);
-  expect([(await ask(mill)).rule, (await ask(square)).rule]).toEqual(['last-resort', 'failure']);
+
+  for (const place of cutOff) expect((await ask(place)).rule).toBe('stale');
+  expect(resolver.inFlight).toBe(4);
+  expect(await ask(neighbour)).toMatchObject({ uri: POLICE, rule: 'upstream' });
 });

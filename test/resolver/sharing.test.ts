@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { broken, maps, redirects, silent, slowly } from '../support/forest.js';
+import { broken, maps, redirects, says, silent, slowly } from '../support/forest.js';
 import { address, findService, jagged, point, polygon } from '../support/places.js';
 import { COUNTY, farm, mill, POLICE, SHERIFF, square } from '../support/valley.js';
 import { TREE, world } from '../support/world.js';
@@ -22,6 +22,26 @@ test("a loop in one caller's path is not passed on to another", async () => {
   const { resolver, clock } = await world(scripts, { fallback: [{ uri: POLICE }] });
   const asking = [[{ source: TREE }], []].map((path) => resolver.resolve(findService(farm, { path })));
   expect((await clock.until(Promise.all(asking))).map(({ rule }) => rule)).toEqual(['fallback', 'upstream']);
+});
+
+test('callers who share a query get neither the call identifiers of the first nor its refusal', async () => {
+  const idOf = (callId) => ({
+    name: 'emergencyCallIncidentId',
+    namespace: 'urn:emergency:xml:ns:lostExt:Ids',
+    attributes: { callId },
+  });
+  const echo = (asked) => {
+    const { extensions } = asked.query;
+    return (extensions[0].attributes.callId ? maps(null, SHERIFF, { response: { extensions } }) : says('badRequest'))(
+      asked,
+    );
+  };
+  const { resolver, clock } = await world(slowly(100, echo));
+  const together = (place, ...ids) =>
+    clock.until(Promise.all(ids.map((id) => resolver.resolve(findService(place, { extensions: [idOf(id)] })))));
+  const echoed = await together(farm, 'first', 'second');
+  expect(echoed.map(({ answer }) => answer.extensions)).toEqual([[idOf('first')], undefined]);
+  expect((await together(mill, '', 'sound')).map(({ rule }) => rule)).toEqual(['failure', 'upstream']);
 });
 
 test('a caller who joined a query near its deadline gets the rest of its own time', async () => {

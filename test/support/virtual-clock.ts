@@ -46,6 +46,12 @@ export class VirtualClock {
     return this.advance(0);
   }
 
+  /** As an operator or NTP may: the time of day changes, and timers run as they would have. */
+  setBack(ms) {
+    this.#now -= ms;
+    for (const timer of this.#timers) timer.at -= ms;
+  }
+
   /** Moves on just as far as `promise` needs. */
   async until(promise) {
     let done = false;
