@@ -28,7 +28,7 @@ export class Cache {
 
   constructor(options: CacheOptions, clock: Clock, report: (event: CacheEvent) => void) {
     this.options = options;
-    this.#clock = watched(clock, (ms) => this.holdings.setBack(ms));
+    this.#clock = watched(clock, (now) => this.holdings.setBack(now));
     this.#report = report;
     this.holdings = new Holdings(options, this.#clock);
     this.#learner = new Learner(options, this.#clock, this.holdings, report);
@@ -65,8 +65,9 @@ export class Cache {
       ?.then((entries) => entries.flatMap((stored) => this.#learner.adopt(stored)));
   }
 
-  lastResort(question: Question): Entry | undefined {
-    const entry = lastResort(this.holdings, question, this.#clock.now());
+  /** `disclaimed` are the scopes whose trees have just said that the place is not theirs. */
+  lastResort(question: Question, disclaimed: readonly string[]): Entry | undefined {
+    const entry = lastResort(this.holdings, question, disclaimed, this.#clock.now());
     if (entry) this.holdings.memory.touch(entry);
     return entry;
   }
@@ -83,7 +84,7 @@ export class Cache {
 
   /** To be taken when a query leaves, and handed back with its answer. */
   departure(): Departure {
-    return { time: this.#clock.now(), sequence: this.holdings.flushes.sequence };
+    return { time: this.#clock.now(), sequence: this.holdings.flushes.sequence, epoch: this.holdings.epoch };
   }
 
   /** One of several trees has said that the place is not its own. What it said before must not wait for the others. */

@@ -1,5 +1,5 @@
 import { Region } from '../location/region.js';
-import type { Answer } from '../lost/messages.js';
+import type { Answer, Via } from '../lost/messages.js';
 import { copy } from '../lost/xml/text.js';
 import { gistOf } from './gist.js';
 import { digest } from './question.js';
@@ -12,6 +12,8 @@ export type Kind = (typeof KINDS)[number];
 export interface Departure {
   readonly time: number;
   readonly sequence: number;
+  /** How often the clock had been set back. Times compare only within one epoch. */
+  readonly epoch: number;
 }
 
 /** What is stored of an entry. The rest follows from it. */
@@ -40,7 +42,7 @@ export interface Entry extends Stored {
   readonly boundary?: Region;
   /** Stands for "this boundary has these URIs", which is what upstream can contradict. */
   readonly claim?: string;
-  /** Moves when the clock is set back. */
+  /** Brought forward when the clock is set back past it. */
   fetched: number;
   /** Brought forward then too, and when flushes may have been missed. */
   freshUntil: number;
@@ -105,6 +107,11 @@ export function entryOf({
 /** The service that was asked. */
 export function serviceOf({ scope }: Stored): string {
   return scope.split('|')[1];
+}
+
+/** The servers that its answer came through. */
+export function pathOf({ answer }: Stored): readonly Via[] {
+  return 'path' in answer ? answer.path : [];
 }
 
 /** The entry's slots in the LRU list and the maps, and for a placed one an index of which it may be the only member. */

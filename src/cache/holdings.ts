@@ -7,7 +7,7 @@ import type { Filter } from './filter.js';
 import { type Flush, Flushes, voids } from './flushes.js';
 import { withBoundaries } from './gist.js';
 import { Memory } from './memory.js';
-import type { CacheOptions } from './options.js';
+import { type CacheOptions, CLOCK_SKEW_MS } from './options.js';
 import { Trials } from './trials.js';
 import { Witnesses } from './witnesses.js';
 
@@ -32,6 +32,8 @@ export class Holdings {
   readonly trials: Trials;
   readonly witnesses: Witnesses;
   readonly place: Place = { cursor: 0, floor: 0, unsent: [] };
+  /** Goes up whenever the clock is set back. */
+  epoch = 0;
   readonly #options: CacheOptions;
   readonly #clock: Clock;
   #notices = 0;
@@ -72,11 +74,8 @@ export class Holdings {
     const now = this.#clock.now();
     // The clock that dated it may have been ahead, and no answer from now on could then count as later.
     const fetched = Math.min(stored.fetched, now);
-    const freshUntil = Math.min(
-      stored.freshUntil,
-      fetched + this.#options.maxTtl,
-      stored.sequence < this.place.floor ? now : Infinity,
-    );
+    const unsure = stored.sequence < this.place.floor || stored.fetched > now + CLOCK_SKEW_MS;
+    const freshUntil = Math.min(stored.freshUntil, fetched + this.#options.maxTtl, unsure ? now : Infinity);
     const entry = entryOf({ ...stored, fetched, freshUntil, answer: this.share(stored.answer) });
     if (this.endOf(entry) <= now || this.flushes.voids(entry)) return undefined;
     if (!isPlaced(entry)) return this.memory.add(entry) ? entry : undefined;
@@ -114,12 +113,13 @@ export class Holdings {
     this.#notices++;
   }
 
-  /** Entries keep their age when the clock is set back. Bars and doubts are left to last that much longer. */
-  setBack(ms: number): void {
+  /** What is now dated in the future has no known age, so it expires. Bars and doubts are left to last longer. */
+  setBack(now: number): void {
     for (const entry of this.memory.entries()) {
-      entry.fetched -= ms;
-      entry.freshUntil -= ms;
+      if (entry.fetched > now) Object.assign(entry, { fetched: now, freshUntil: Math.min(entry.freshUntil, now) });
     }
+    this.witnesses.setBack(now);
+    this.epoch++;
     this.#notices++;
   }
 

@@ -81,7 +81,7 @@ export class Learner {
       this.#hearing.hear(one, question, fetched.answer, fetched.departure),
     );
     if (isEvidence(fetched.answer)) this.#end(question, fetched.departure);
-    if (heard.some(({ outdated }) => outdated)) {
+    if (heard.some(({ outdated }) => outdated) || this.#spansClockStep(fetched)) {
       this.#report({ event: 'graded', grade: 'none', reason: 'outdated' });
       return {
         grade: 'none',
@@ -101,8 +101,7 @@ export class Learner {
   disclaimed(question: Question, { answer, tree, departure }: Fetched): void {
     const scope = question.scopes[tree];
     this.#hearing.hear(scope, question, answer, departure);
-    const held = this.#holdings.memory.forQuestion(question.key);
-    if (!held || held.scope === scope) this.#end(question, departure);
+    if (this.#holdings.memory.forQuestion(question.key)?.scope === scope) this.#end(question, departure);
   }
 
   /** Takes in an entry that another node has learned. */
@@ -125,6 +124,13 @@ export class Learner {
   #overlapsOf(area: Entry): Want[] {
     const places = isPlaced(area) ? disputedPlaces(this.#holdings, area, this.#clock.now()) : [];
     return places.map((location) => ({ want: 'overlap', location }));
+  }
+
+  /** Then nobody can tell whether the answer is older or newer than what we hold. */
+  #spansClockStep({ departure }: Fetched): boolean {
+    // Only a reading of the clock finds a step.
+    this.#clock.now();
+    return departure.epoch !== this.#holdings.epoch;
   }
 
   /** Ends the question's entry, unless that is from a later query. */
@@ -191,6 +197,7 @@ export class Learner {
 
   /** Grades an answer again now that more is known of it. */
   #regrade(question: Question, fetched: Fetched): readonly Want[] {
+    if (this.#spansClockStep(fetched)) return [];
     this.#end(question, fetched.departure);
     return this.#keep(question, fetched).wants;
   }

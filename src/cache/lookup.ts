@@ -48,15 +48,26 @@ function forQuestion(holdings: Holdings, question: Question, now: number): Entry
   return disproved ? undefined : entry;
 }
 
-/** Of the boundaries that hold the centre: one that is not contradicted, of the earliest tree, the smallest, the newest. */
-export function lastResort(holdings: Holdings, question: Question, now: number): Entry | undefined {
+/** Of the boundaries that hold the centre, the best of the first tree that has one and has not disclaimed the place. */
+export function lastResort(
+  holdings: Holdings,
+  question: Question,
+  disclaimed: readonly string[],
+  now: number,
+): Entry | undefined {
   const { scopes, location } = question;
   const contradicted = ({ claim, fetched }: Placed): number => Number(holdings.contradictions.covers(claim, fetched));
-  const tree = ({ scope }: Placed): number => scopes.indexOf(scope);
-  return scopes
-    .flatMap((scope) => holdings.memory.near(scope, location))
-    .filter((entry) => isAlive(holdings, entry, now) && entry.boundary.holdsCentre(location))
-    .sort((a, b) => contradicted(a) - contradicted(b) || tree(a) - tree(b) || bySizeThenAge(a, b, question))[0];
+  const bests = scopes.flatMap((scope) =>
+    holdings.memory
+      .near(scope, location)
+      .filter((entry) => isAlive(holdings, entry, now) && entry.boundary.holdsCentre(location))
+      .sort((a, b) => contradicted(a) - contradicted(b) || bySizeThenAge(a, b, question))
+      .slice(0, 1),
+  );
+  const [first, ...later] = bests.filter(({ scope }) => !disclaimed.includes(scope));
+  if (!first || !contradicted(first)) return first ?? bests[0];
+  // A smaller one may be the hole that it lacks. A wider one, such as a whole country's, says nothing against it.
+  return later.find((entry) => !contradicted(entry) && bySizeThenAge(entry, first, question) < 0) ?? first;
 }
 
 function bySizeThenAge(a: Placed, b: Placed, { location: place }: Question): number {

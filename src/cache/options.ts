@@ -15,6 +15,9 @@ export interface CacheOptions {
   readonly secret?: string;
 }
 
+/** How far the clocks of a fleet and its store may differ without harm. */
+export const CLOCK_SKEW_MS = 5 * 60_000;
+
 /** How `maxMemory` is divided. Each part keeps to its share, so that no flood of one kind evicts another. */
 export const SHARES = {
   areas: 0.68,

@@ -14,7 +14,9 @@ const WITNESS_BYTES = 300;
 /** Room for any real address. A polygon of thousands of points would make each of those tests slow. */
 const MAX_BYTES = 16_384;
 
-interface Witness extends Departure {
+interface Witness {
+  time: number;
+  readonly sequence: number;
   readonly scope: string;
   readonly location: Location;
   readonly routes: readonly string[];
@@ -52,6 +54,11 @@ export class Witnesses {
     const witness = { scope: copy(scope), location, routes: routesOf(answer), route, time, sequence };
     this.#latest.set(this.#count++, witness, { size });
     if (this.#latest.size > MAX_WITNESSES) this.#latest.pop();
+  }
+
+  /** None may count as later than the areas that are asked for from now on. */
+  setBack(now: number): void {
+    for (const witness of this.#latest.values()) witness.time = Math.min(witness.time, now);
   }
 
   /** The route of an answer that was asked for later than the area, inside it, and that disagrees with it. */

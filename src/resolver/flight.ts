@@ -1,5 +1,5 @@
 import type { Lesson } from '../cache/learner.js';
-import type { Answer } from '../lost/messages.js';
+import type { Answer, Via } from '../lost/messages.js';
 import type { Clock } from '../runtime/clock.js';
 import type { Trip } from './recursion.js';
 import type { Report, Step } from './trace.js';
@@ -8,6 +8,9 @@ import type { Report, Step } from './trace.js';
 export class Flight implements Trip {
   readonly deadline: number;
   readonly steps: Step[] = [];
+  /** The scopes of the trees that have said so far that the place is not theirs. */
+  readonly disclaimed: string[] = [];
+  lastPath: readonly Via[] | undefined;
   /** Set when upstream has answered or failed. The cache may still be indexing the boundary. */
   answer: Answer | undefined;
   lesson: Lesson | undefined;

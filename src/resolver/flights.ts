@@ -1,5 +1,5 @@
 import type { Cache } from '../cache/cache.js';
-import type { Entry } from '../cache/entry.js';
+import { type Entry, pathOf } from '../cache/entry.js';
 import type { Want } from '../cache/learner.js';
 import type { Question } from '../cache/question.js';
 import type { LocatedQuery } from '../lost/messages.js';
@@ -64,6 +64,7 @@ export class Flights {
     const release = capacity.take(takeoff.urgent);
     if (!release) return undefined;
     const flight = new Flight(takeoff.deadline, clock, report);
+    flight.lastPath = takeoff.renews && pathOf(takeoff.renews);
     const listings: [Map<string, Flight>, string][] = [[this.#byQuestion, this.#keyOf(errand.question)]];
     if (takeoff.renews?.kind === 'area') listings.push([this.#byArea, takeoff.renews.id]);
     for (const [table, key] of listings) table.set(key, flight);
@@ -84,9 +85,10 @@ export class Flights {
     const departure = cache.departure();
     let target: string | undefined;
     try {
-      const result = await recursion.ask(query, trees, flight, (answer, tree) =>
-        cache.disclaimed(question, { answer, tree, departure }),
-      );
+      const result = await recursion.ask(query, trees, flight, (answer, tree) => {
+        flight.disclaimed.push(question.scopes[tree]);
+        cache.disclaimed(question, { answer, tree, departure });
+      });
       target = result.target;
       flight.answer = result.answer;
 

@@ -1,4 +1,4 @@
-import type { Entry } from '../cache/entry.js';
+import { type Entry, pathOf } from '../cache/entry.js';
 import type { Found } from '../cache/lookup.js';
 import { withoutCallIds } from '../lost/call-ids.js';
 import { errorAnswer, isError, isFailure } from '../lost/errors.js';
@@ -31,6 +31,8 @@ export class Miss {
   readonly #started: number;
   readonly #deadline: number;
   #found: Found = {};
+  /** Of the flight with our question. What these trees said before is a last resort at best. */
+  #disclaimed: readonly string[] = [];
 
   constructor(parts: MissParts, errand: Errand, started: number, steps: Step[], fallback: () => Served | undefined) {
     this.#parts = parts;
@@ -106,8 +108,8 @@ export class Miss {
   }
 
   /** By the servers that the entry came through, since a dead one says nothing of the rest of its tree. */
-  #leadsToTrouble({ answer }: Entry): boolean {
-    const vias = 'path' in answer ? answer.path.map(({ source }) => source) : [];
+  #leadsToTrouble(entry: Entry): boolean {
+    const vias = pathOf(entry).map(({ source }) => source);
     return [...this.#errand.trees[0].servers, ...vias].some((server) => this.#parts.recursion.isTroubled(server));
   }
 
@@ -127,6 +129,7 @@ export class Miss {
 
   /** Waits for the flight, and gives up on it early only where that is safe or the server is known to be down. */
   async #standInFor(flight: Flight): Promise<Served | undefined> {
+    this.#disclaimed = flight.disclaimed;
     const staleAt = this.#started + this.#parts.staleAfter;
     // A flight ends by its own deadline, and then knows better than we do why it failed.
     const deadline = this.#deadline + (flight.deadline > this.#deadline ? 0 : 1);
@@ -156,13 +159,15 @@ export class Miss {
     this.#found = this.#parts.cache.lookUp(this.#errand.question);
     const { hit, stale } = this.#found;
     if (hit) return fromEntry(hit, this.#now());
-    return stale && orStale ? fromEntry(stale, this.#now(), 'stale') : undefined;
+    return stale && orStale && !this.#disclaimed.includes(stale.scope)
+      ? fromEntry(stale, this.#now(), 'stale')
+      : undefined;
   }
 
   /** These may name the wrong PSAP. */
   #doubtfulRoute(): Served | undefined {
     const { question } = this.#errand;
-    const entry = this.#parts.cache.lastResort(question);
+    const entry = this.#parts.cache.lastResort(question, this.#disclaimed);
     return entry ? asLastResort(entry, question, this.#parts.name, this.#now()) : this.#fallback();
   }
 

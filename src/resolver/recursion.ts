@@ -26,6 +26,8 @@ export interface Delegation extends Tree {
 /** One trip upstream, which may take many hops. */
 export interface Trip {
   readonly deadline: number;
+  /** The path of the entry that it would renew. */
+  readonly lastPath?: readonly Via[];
   /** Given the way to ask whether it still is, when the server now being asked is known to be down; undefined at each hop. */
   onDown(stillDown: (() => boolean) | undefined): void;
   onStep(step: Step): void;
@@ -109,7 +111,7 @@ export class Recursion {
           trip,
         );
 
-      const outcome = await this.#hop(unvisited, { ...asked, path }, trip);
+      const outcome = await this.#hop(unvisited, { ...asked, path }, trip, trail.length);
       if ('failure' in outcome) return this.#failure(outcome.failure, outcome.message, trip);
       const { answer, server, target } = outcome;
       if (answer.type === 'errors') return { answer };
@@ -133,18 +135,20 @@ export class Recursion {
     return this.#failure('serverError', `more than ${MAX_REDIRECTS} redirects`, trip);
   }
 
-  async #hop(targets: readonly string[], query: LocatedQuery, trip: Trip): Promise<Outcome> {
+  async #hop(targets: readonly string[], query: LocatedQuery, trip: Trip, depth: number): Promise<Outcome> {
+    // A server may sign its via with another name than the one that leads to it.
+    const names = (): string[] => [...targets, trip.lastPath?.[depth]?.source ?? targets[0]].map(nameOf);
     let noted: (() => boolean) | undefined;
     const onDown = (stillDown: () => boolean): void => {
       noted = stillDown;
-      for (const target of targets) this.#down.set(nameOf(target), stillDown);
+      for (const name of names()) this.#down.set(name, stillDown);
       trip.onDown(stillDown);
     };
     trip.onDown(undefined);
     try {
       return await this.#upstream.ask(targets, query, { ...attemptOf(trip, isValidation(query)), onDown });
     } finally {
-      if (noted) for (const name of targets.map(nameOf)) if (this.#down.get(name) === noted) this.#down.delete(name);
+      if (noted) for (const name of names()) if (this.#down.get(name) === noted) this.#down.delete(name);
     }
   }
 

@@ -18,14 +18,14 @@ export const systemClock: Clock = {
   },
 };
 
-/** The same clock, which tells by how much it was set back before anyone reads the new time. */
-export function watched(clock: Clock, onSetBack: (ms: number) => void): Clock {
+/** The same clock, which gives the new time to `onSetBack` before anyone else when it finds that it was set back. */
+export function watched(clock: Clock, onSetBack: (now: number) => void): Clock {
   let latest = clock.now();
   return {
     now() {
       const before = latest;
       latest = clock.now();
-      if (latest < before) onSetBack(before - latest);
+      if (latest < before) onSetBack(latest);
       return latest;
     },
     after: (ms, work) => clock.after(ms, work),

@@ -2,8 +2,10 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { folderWith } from '../support/folder.js';
 import { broken, maps, refusing, says, slowly } from '../support/forest.js';
-import { geoJson, jagged, point, region, SOS } from '../support/places.js';
+import { MemoryStore } from '../support/memory-store.js';
+import { address, geoJson, jagged, point, polygon, region, SOS } from '../support/places.js';
 import { COUNTY, farm, mill, POLICE, RELAY, SHERIFF, square, TOWN } from '../support/valley.js';
+import { VirtualClock } from '../support/virtual-clock.js';
 import { TREE, world } from '../support/world.js';
 
 const NEXT = 'next.example';
@@ -30,6 +32,34 @@ test('a route that its tree has disclaimed is not sent while the next tree is br
   await clock.advance(HOUR);
   now(says('notFound'));
   expect((await ask(farm)).uri).toBe(RELAY);
+});
+
+test.each([
+  ['notFound', address({ country: 'IS', A3: 'Vík' }), address({ country: 'IS', A3: 'Vík', RD: 'Mian' })],
+  ['locationInvalid', COUNTY, farm],
+  ['serviceNotImplemented', COUNTY, farm],
+])('after %s that contradicts nothing, the stale area is only a last resort', async (kind, boundary, caller) => {
+  const { ask, now, clock, forest } = await world({ [TREE]: maps(boundary, SHERIFF), [NEXT]: broken }, { coverage });
+  await ask(caller);
+  await clock.advance(HOUR);
+  now(says(kind));
+  expect(await ask(caller)).toMatchObject({ uri: SHERIFF, rule: 'last-resort' });
+  forest.scripts[NEXT] = slowly(600, maps(null, POLICE));
+  expect((await ask(caller)).uri).toBe(POLICE);
+});
+
+test("a node whose Redis is slow leaves the next tree's route there", async () => {
+  const clock = new VirtualClock();
+  const store = new MemoryStore(clock);
+  const join = async (next, latency) => {
+    const link = store.connect(() => latency);
+    const node = await world({ [TREE]: says('notFound'), [NEXT]: next }, { coverage }, { clock, store: link });
+    await clock.advance(2000);
+    return node;
+  };
+  await (await join(maps(null, POLICE, { ttl: 1000 }), 0)).ask(farm);
+  expect((await (await join(broken, 60)).ask(farm)).rule).toBe('failure');
+  expect(await (await join(broken, 0)).ask(farm)).toMatchObject({ uri: POLICE, rule: 'stale' });
 });
 
 test("the next tree's route outlasts the first tree's notFound, but not its own", async () => {
@@ -66,6 +96,34 @@ test("the next tree's boundary is a better last resort than one that the first h
   now(refusing);
   expect(await ask(point(10.82, 20.82))).toMatchObject({ uri: POLICE, rule: 'last-resort' });
   expect(await ask(mill)).toMatchObject({ uri: SHERIFF, rule: 'last-resort' });
+});
+
+test("a contradicted county is a better last resort than the next tree's whole country", async () => {
+  const nation = polygon(jagged(0, 0, 50, 50));
+  const { ask, now } = await world(
+    { [TREE]: says('notFound'), [NEXT]: maps(nation, RELAY) },
+    { coverage, cache: { audit: 1 } },
+  );
+  await ask(point(40, 40));
+  now(maps(COUNTY, SHERIFF));
+  await ask(farm);
+  now(maps(TOWN, POLICE));
+  await ask(square);
+  now(refusing);
+  expect(await ask(mill)).toMatchObject({ uri: SHERIFF, rule: 'last-resort' });
+});
+
+test("the next tree's boundary is a better last resort than that of a tree which has just disclaimed the place", async () => {
+  const untrusted = [{ ...coverage[0], cache: 'exact' }, coverage[1]];
+  const { ask, now, forest } = await world(
+    { [TREE]: maps(COUNTY, SHERIFF), [NEXT]: maps(TOWN, POLICE) },
+    { coverage: untrusted },
+  );
+  await ask(farm);
+  now(says('notFound'));
+  await ask(square);
+  forest.scripts[NEXT] = broken;
+  expect((await ask(point(10.82, 20.82))).uri).toBe(POLICE);
 });
 
 test("a later tree's boundary is a last resort only where the table would ask that tree", async () => {

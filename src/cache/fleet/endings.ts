@@ -42,7 +42,7 @@ export class Endings {
 
   /** Tries some of the deletions that failed again. */
   resend(now: number): void {
-    if (!this.#anyDue || now - this.#resentAt < 1000) return;
+    if (!this.#anyDue || Math.abs(now - this.#resentAt) < 1000) return;
     this.#resentAt = now;
     const due = [...this.#endings.entries()].filter(([, ending]) => ending.due);
     this.#anyDue = due.length > RESENT_EACH_SECOND;

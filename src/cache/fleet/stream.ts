@@ -6,7 +6,7 @@ import type { Filter } from '../filter.js';
 import type { Flush } from '../flushes.js';
 import { contradictionSchema, filterSchema } from '../format.js';
 import type { Holdings } from '../holdings.js';
-import type { CacheOptions } from '../options.js';
+import { type CacheOptions, CLOCK_SKEW_MS } from '../options.js';
 import { fromText, toText } from './records.js';
 import type { SharedStore, StreamMessage } from './store.js';
 
@@ -28,8 +28,6 @@ const MARK_MS = 3600_000;
 const MAX_UNSENT = 10_000;
 /** The last flushes, which we can send again if the store loses them. */
 const MAX_HEARD = 200;
-/** A node that has heard nothing yet takes flushes from longer ago than this to be older than its entries. */
-const CLOCK_SKEW_MS = 5 * 60_000;
 
 function isSame(a: Filter, b: Filter): boolean {
   return JSON.stringify(filterSchema.parse(a)) === JSON.stringify(filterSchema.parse(b));
@@ -72,6 +70,7 @@ export class Stream {
     this.#onBreak = onBreak;
     this.#heardAt = clock.now();
     const { cursor } = holdings.place;
+    // A node that has heard nothing yet takes flushes from longer ago than this to be older than its entries.
     if (cursor === 0) holdings.flushes.advanceTo((clock.now() - CLOCK_SKEW_MS) * 1000);
     // These were found after the last message, so the process may have ended before it could send them.
     for (const contradiction of holdings.contradictions.all.toReversed())
