@@ -1,6 +1,6 @@
-import { startForest } from '../dist/harness/forest.js';
-import { GUIDE, unitedStates } from '../dist/harness/united-states.js';
 import { centreOf } from '../dist/location/measure.js';
+import { startForest } from '../dist/tools/forest/forest.js';
+import { GUIDE, unitedStates } from '../dist/tools/forest/united-states.js';
 
 /** The demo's forest, its counties, and the keys of a configuration that points at it. */
 export async function countyForest() {

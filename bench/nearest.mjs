@@ -2,7 +2,7 @@
 // Run `npm run build` first. Times are CPU time, which other work on the machine disturbs less than the clock.
 import { cpus } from 'node:os';
 import { searchAnswer } from '../dist/coverage/search/answer.js';
-import { CoverageTable } from '../dist/coverage/table.js';
+import { CoverageTable } from '../dist/coverage/table/table.js';
 
 const POINTS = 100_000;
 const QUERIES = 5000;

@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { assemble } from '../dist/assemble.js';
 import { settingsFrom } from '../dist/config/load.js';
-import { Region } from '../dist/location/region.js';
+import { Region } from '../dist/location/region/region.js';
 import { askAboutEach, countyForest } from './county-forest.mjs';
 
 const LOOKUPS = 2000;

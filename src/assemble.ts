@@ -1,7 +1,7 @@
 /** The one place that builds a resolver from a configuration. */
 import { Cache } from './cache/cache.js';
-import type { SharedStore } from './cache/fleet/store.js';
-import { SnapshotFile } from './cache/snapshot-file.js';
+import type { SharedStore } from './cache/fleet/shared-store.js';
+import { SnapshotFile } from './cache/storage/snapshot-file.js';
 import type { Settings } from './config/load.js';
 import { Resolver } from './resolver/resolver.js';
 import type { Report } from './resolver/trace.js';
@@ -74,6 +74,6 @@ export async function assemble(settings: Settings, surroundings: Surroundings = 
 
 async function redisOf({ config, redisTls }: Settings): Promise<SharedStore | undefined> {
   if (!config.cache.redis) return undefined;
-  const { RedisStore } = await import('./cache/fleet/redis-store.js');
+  const { RedisStore } = await import('./cache/fleet/redis/store.js');
   return new RedisStore({ ...config.cache.redis, tls: redisTls });
 }

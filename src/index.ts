@@ -2,16 +2,16 @@
  * The library. What needs more than XML and HTTP is loaded when it is first used, since some of those packages set
  * globals of their own as they load.
  */
-import { checkFaults, demand } from './harness/arguments.js';
-import type { Faults, Forest } from './harness/forest-types.js';
+import { checkFaults, demand } from './client/arguments.js';
 import type { Query } from './lost/messages.js';
 import type { Resolution } from './resolver/trace.js';
 import type { Clock } from './runtime/clock.js';
+import type { Faults, Forest } from './tools/forest/types.js';
 import type { Transport as Network } from './upstream/transport.js';
 
+export { type Client, type ClientOptions, createClient, NoAnswerError, type Reply } from './client/client.js';
+export { findService } from './client/queries.js';
 export { ConfigError } from './config/problems.js';
-export { type Client, type ClientOptions, createClient, NoAnswerError, type Reply } from './harness/client.js';
-export { findService } from './harness/queries.js';
 export type { Location } from './location/location.js';
 export { LostError } from './lost/errors.js';
 export type { Answer, Mapping, Query } from './lost/messages.js';
@@ -49,7 +49,7 @@ export async function createResolver(
   { clock, transport }: ResolverOptions = {},
 ): Promise<Resolver> {
   const { loadSettings, settingsFrom } = await import('./config/load.js');
-  const { localResolver } = await import('./harness/local-resolver.js');
+  const { localResolver } = await import('./client/local-resolver.js');
   const settings = await (typeof config === 'string' ? loadSettings(config) : settingsFrom(config));
   const network: Network | undefined = transport && {
     naptr: (name) => transport.naptr(name),
@@ -66,7 +66,7 @@ export async function createResolver(
 export async function startForest({ files = [], ...faults }: ForestOptions = {}): Promise<Forest> {
   demand(Array.isArray(files), 'files', 'a list of paths', files);
   checkFaults(faults);
-  const { membersOf } = await import('./harness/members.js');
-  const forest = await import('./harness/forest.js');
+  const { membersOf } = await import('./tools/forest/members.js');
+  const forest = await import('./tools/forest/forest.js');
   return forest.startForest(await membersOf(files), faults);
 }

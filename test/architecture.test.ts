@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 const SOURCE = join(import.meta.dirname, '../src');
 const PARTS = ['location', 'lost', 'coverage', 'cache', 'upstream'];
 const BELOW_SERVER = [...PARTS, 'sync', 'resolver', 'config', 'assemble'];
-const ALL = [...BELOW_SERVER, 'server', 'cli', 'harness', 'index'];
+const ALL = [...BELOW_SERVER, 'server', 'cli', 'client', 'tools', 'index'];
 
 /** The table of docs/architecture.md. Every part may also import `runtime`. */
 const MAY_IMPORT = {

@@ -1,18 +1,18 @@
-import type { Region } from '../location/region.js';
+import type { Region } from '../location/region/region.js';
 import type { LocatedQuery } from '../lost/messages.js';
 import { type Clock, watched } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
 import type { Departure, Entry, Kind } from './entry.js';
 import type { CacheEvent } from './events.js';
-import type { Filter } from './filter.js';
 import { Fleet } from './fleet/fleet.js';
-import type { SharedStore } from './fleet/store.js';
-import { Holdings } from './holdings.js';
-import { type Fetched, Learner, type Lesson, type Want } from './learner.js';
+import type { SharedStore } from './fleet/shared-store.js';
+import type { Filter } from './flush/filter.js';
+import { type Fetched, Learner, type Lesson, type Want } from './ingest.js';
 import { type Found, lastResort, lookUp } from './lookup.js';
+import { type Page, pageOf } from './memory/listing.js';
 import type { CacheOptions } from './options.js';
-import { type Page, pageOf } from './page.js';
 import { Question, type Tree } from './question.js';
+import { Holdings } from './state.js';
 
 /** A hit in this last share of an entry's life renews it. */
 const RENEWAL_SHARE = 0.1;

@@ -1,9 +1,9 @@
 import { hasWarning, isError, isFailure } from '../lost/errors.js';
 import type { Answer } from '../lost/messages.js';
+import { gives } from './answer-summary.js';
 import type { Departure, Placed } from './entry.js';
-import { gives } from './gist.js';
-import type { Holdings } from './holdings.js';
 import type { Question } from './question.js';
+import type { Holdings } from './state.js';
 
 /** A failure or a default mapping says nothing about the location. */
 export function isEvidence(answer: Answer): boolean {

@@ -1,7 +1,7 @@
-import { Region } from '../location/region.js';
+import { Region } from '../location/region/region.js';
 import type { Answer, Via } from '../lost/messages.js';
 import { copy } from '../lost/xml/text.js';
-import { gistOf } from './gist.js';
+import { gistOf } from './answer-summary.js';
 import { digest } from './question.js';
 
 /** The first two are found by location, the others by their question. */

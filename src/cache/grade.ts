@@ -1,7 +1,7 @@
 import { hasWarning, isError, isFailure } from '../lost/errors.js';
 import type { Answer } from '../lost/messages.js';
 import { sameService } from '../lost/services.js';
-import { gistOf } from './gist.js';
+import { gistOf } from './answer-summary.js';
 import type { Question } from './question.js';
 
 /** Every reason for a grade below `area`, with the grade that it gives. */

@@ -1,8 +1,8 @@
 /** Which entry, if any, may answer a question. */
 import type { Entry, Placed } from './entry.js';
-import type { Holdings } from './holdings.js';
 import type { CacheOptions } from './options.js';
 import type { Question } from './question.js';
+import type { Holdings } from './state.js';
 
 export interface Found {
   readonly hit?: Entry;

@@ -1,7 +1,8 @@
 /** From the flags that all tools share to a client, and from its failure to advice. */
+
+import { type Client, createClient, type NoAnswerError } from '../client/client.js';
 import { ConfigError, Problems } from '../config/problems.js';
 import { readTls } from '../config/tls.js';
-import { type Client, createClient, type NoAnswerError } from '../harness/client.js';
 import { withoutCredentials } from '../upstream/attempt.js';
 import { printable } from './text.js';
 

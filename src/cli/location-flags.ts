@@ -1,6 +1,6 @@
 /** The flags that name a location, and the way back from a location to its flag. */
 import { InvalidArgumentError, Option } from 'commander';
-import { addressOf, civic } from '../coverage/address.js';
+import { addressOf, civic } from '../coverage/records/address.js';
 import type { CivicAddress, Location, Polygon, Position, Shape } from '../location/location.js';
 import { numbers, refuse } from './values.js';
 

@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { ConfigError } from '../config/problems.js';
-import { StartError } from '../server/listener.js';
+import { StartError } from '../server/http/listener.js';
 import { printable } from './text.js';
 import { addTools } from './tool-commands.js';
 
@@ -21,7 +21,7 @@ program
   .command('serve')
   .description('run the resolver')
   .requiredOption('-c, --config <file>', 'the configuration, in YAML')
-  .action(async ({ config }) => (await import('./serve.js')).serve(config));
+  .action(async ({ config }) => (await import('./commands/serve.js')).serve(config));
 
 program
   .command('check')
@@ -29,14 +29,14 @@ program
   .requiredOption('-c, --config <file>', 'the configuration, in YAML')
   .option('--json', 'print the same as one JSON object')
   .option('--strict', 'exit with 1 on warnings too')
-  .action(async ({ config, ...options }) => (await import('./check.js')).check(config, options));
+  .action(async ({ config, ...options }) => (await import('./commands/check.js')).check(config, options));
 
 program
   .command('demo')
   .description('run a forest of the US counties on loopback, and a resolver before it')
   .option('--listen <address:port>', 'where the resolver listens', '127.0.0.1:8080')
   .option('--admin <address:port>', 'where its console listens, on loopback', '127.0.0.1:8081')
-  .action(async (options, command) => (await import('./demo.js')).demo(options, command));
+  .action(async (options, command) => (await import('./commands/demo.js')).demo(options, command));
 
 addTools(program);
 

@@ -1,6 +1,6 @@
 /** The flags of the tools. Each one's code is loaded when it runs. */
 import { Argument, type Command, Option } from 'commander';
-import { SOS } from '../harness/queries.js';
+import { SOS } from '../client/queries.js';
 import { locationOptions } from './location-flags.js';
 import { box, duration, each, positive, service, share, span, url, whole } from './values.js';
 
@@ -58,7 +58,7 @@ function addQuery(command: Command): void {
     .option('--trace', 'show each step with its time')
     .option('--json', 'print the answer as JSON')
     .addOption(new Option('--xml', 'print the answer as XML').conflicts(['json', 'trace']))
-    .action(async (type, key, flags) => (await import('./query/query.js')).query(type, key, flags, command));
+    .action(async (type, key, flags) => (await import('./commands/query/query.js')).query(type, key, flags, command));
 }
 
 function addWarm(command: Command): void {
@@ -69,7 +69,7 @@ function addWarm(command: Command): void {
     .option('--service <urn>', `may be repeated (default: ${SOS})`, each(service))
     .option('--rate <n>', 'the most queries in a second', positive, 20)
     .option('--json', 'print the report as JSON');
-  addConnection(command).action(async (flags) => (await import('./warm.js')).warm(flags, command));
+  addConnection(command).action(async (flags) => (await import('./commands/warm.js')).warm(flags, command));
 }
 
 function addForest(command: Command): void {
@@ -82,7 +82,7 @@ function addForest(command: Command): void {
     .option('--silence <share>', 'of queries that get no answer', share)
     .option('--ttl <time>', "until mappings expire, such as 30s or 10s-2m (default: each record's)", span)
     .option('--seed <n>', 'for the faults', seed, 1)
-    .action(async (files, flags) => (await import('./forest.js')).forest(files, flags, command));
+    .action(async (files, flags) => (await import('./commands/forest/forest.js')).forest(files, flags, command));
 }
 
 function addBench(command: Command): void {
@@ -105,7 +105,7 @@ function addBench(command: Command): void {
     .option('--truth <files...>', 'the true coverage, or "demo"; exit with 1 on a wrong route')
     .option('--max-p99 <time>', 'exit with 1 if the 99th percentile is over it', duration)
     .option('--json', 'print the report as JSON')
-    .action(async (flags) => (await import('./bench.js')).bench(flags, command));
+    .action(async (flags) => (await import('./commands/bench/bench.js')).bench(flags, command));
 }
 
 function addConnection(command: Command): Command {

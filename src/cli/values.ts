@@ -1,11 +1,11 @@
 /** Readers for the values of flags. Commander adds the flag and the value to what they throw. */
 import { InvalidArgumentError } from 'commander';
-import { parseDuration } from '../coverage/values.js';
-import { LONGEST_MS } from '../harness/arguments.js';
-import type { Span } from '../harness/forest-types.js';
+import { LONGEST_MS } from '../client/arguments.js';
+import { parseDuration } from '../input/values.js';
 import type { Box } from '../location/location.js';
 import { isHttpUrl } from '../lost/names.js';
 import { isServiceUrn } from '../lost/services.js';
+import type { Span } from '../tools/forest/types.js';
 
 const DECIMAL = /^[+-]?(?:\d+\.?\d*|\.\d+)$/;
 

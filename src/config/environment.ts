@@ -1,5 +1,5 @@
 /** Variables in values. They are filled in after parsing, so what one holds can never change the file's structure. */
-import { isObject } from '../coverage/objects.js';
+import { isObject } from '../input/objects.js';
 import type { KeyPath } from './problems.js';
 
 /** A doubled dollar sign, or a reference whether well-formed or not. */

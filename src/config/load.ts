@@ -1,11 +1,11 @@
 /** From a configuration to all that a resolver needs from disk, or to all that is wrong with it. */
 import { dirname, resolve } from 'node:path';
 import type { ReadOptions } from '../coverage/files/read.js';
-import { causesOf, isObject } from '../coverage/objects.js';
-import { keyPath, Refusal } from '../coverage/problems.js';
-import type { CoverageRecord } from '../coverage/record.js';
-import { CoverageTable } from '../coverage/table.js';
-import { readTextFile } from '../coverage/text-file.js';
+import type { CoverageRecord } from '../coverage/records/record.js';
+import { CoverageTable } from '../coverage/table/table.js';
+import { causesOf, isObject } from '../input/objects.js';
+import { keyPath, Refusal } from '../input/problems.js';
+import { readTextFile } from '../input/text-file.js';
 import { systemClock } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
 import { withEnvironment } from './environment.js';

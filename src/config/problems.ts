@@ -1,4 +1,4 @@
-import { keyPath, type Problem, Refusal, type Report } from '../coverage/problems.js';
+import { keyPath, type Problem, Refusal, type Report } from '../input/problems.js';
 
 export type KeyPath = readonly PropertyKey[];
 

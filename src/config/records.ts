@@ -2,9 +2,9 @@
 import { resolve } from 'node:path';
 import type { FileEntry } from '../coverage/files/batch.js';
 import { type ReadOptions, readFiles } from '../coverage/files/read.js';
-import { makeInlineRecord } from '../coverage/make-record.js';
-import { attempt } from '../coverage/problems.js';
-import type { CoverageRecord } from '../coverage/record.js';
+import { makeInlineRecord } from '../coverage/records/make.js';
+import type { CoverageRecord } from '../coverage/records/record.js';
+import { attempt } from '../input/problems.js';
 import type { Problems } from './problems.js';
 import { entrySchema } from './schema.js';
 

@@ -1,7 +1,7 @@
 /** The forms of `cache.redis`. No message here repeats the value, which may hold a password. */
 import { z } from 'zod';
-import { closedObject, isObject } from '../coverage/objects.js';
-import { listOf } from '../coverage/values.js';
+import { closedObject, isObject } from '../input/objects.js';
+import { listOf } from '../input/values.js';
 import { endpoint, flag, path } from './values.js';
 
 const DEFAULT_PORT = 6379;

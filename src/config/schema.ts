@@ -1,10 +1,10 @@
 /** Every key of the configuration, with its default, its unit and the reason for them. */
 import { z } from 'zod';
-import { FIELDS } from '../coverage/fields.js';
 import { FILE_OPTIONS } from '../coverage/files/options.js';
-import { closedObject, isObject } from '../coverage/objects.js';
-import { expected } from '../coverage/problems.js';
-import { listOf, oneOf, serverName, serviceUrn, textThat } from '../coverage/values.js';
+import { FIELDS } from '../coverage/records/fields.js';
+import { closedObject, isObject } from '../input/objects.js';
+import { expected } from '../input/problems.js';
+import { listOf, oneOf, serverName, serviceUrn, textThat } from '../input/values.js';
 import { redisSchema, secret } from './redis.js';
 import { hasPeers, syncSchema } from './sync.js';
 import { isCipherList } from './tls.js';

@@ -2,11 +2,11 @@
 import { X509Certificate } from 'node:crypto';
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import { checkCrs, type Ground, groundOf } from '../coverage/geometry.js';
-import { closedObject, isObject } from '../coverage/objects.js';
-import { expected, Refusal } from '../coverage/problems.js';
-import { readTextFile } from '../coverage/text-file.js';
-import { listOf, serverName, serviceUrn, textThat } from '../coverage/values.js';
+import { checkCrs, type Ground, groundOf } from '../coverage/files/geojson/geometry.js';
+import { closedObject, isObject } from '../input/objects.js';
+import { expected, Refusal } from '../input/problems.js';
+import { readTextFile } from '../input/text-file.js';
+import { listOf, serverName, serviceUrn, textThat } from '../input/values.js';
 import { isHttpUrl } from '../lost/names.js';
 import type { KeyPath, Problems } from './problems.js';
 import { secret } from './redis.js';

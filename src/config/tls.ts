@@ -1,8 +1,8 @@
 /** PEM files, checked at the start so that a bad one is not first noticed in a call. */
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { createSecureContext } from 'node:tls';
-import { Refusal } from '../coverage/problems.js';
-import { readTextFile } from '../coverage/text-file.js';
+import { Refusal } from '../input/problems.js';
+import { readTextFile } from '../input/text-file.js';
 import type { KeyPath, Problems } from './problems.js';
 
 export interface Tls {

@@ -1,7 +1,7 @@
 /** Schemas for the quantities and addresses of the configuration. */
 import { isIP } from 'node:net';
 import ipaddr from 'ipaddr.js';
-import { parseDuration, scalar, textThat } from '../coverage/values.js';
+import { parseDuration, scalar, textThat } from '../input/values.js';
 import { isHttpUrl } from '../lost/names.js';
 
 export interface Endpoint {

@@ -1,8 +1,8 @@
-import { split } from './boxes.js';
-import { footprintOf, footprintSamples } from './footprint.js';
+import { split } from './geometry/boxes.js';
 import type { Box, Point, Position, Shape } from './location.js';
+import { footprintOf, footprintSamples } from './shapes/query-shape.js';
 
-export { destination, distance } from './geodesy.js';
+export { destination, distance } from './geometry/geodesy.js';
 
 /** For an arc band the middle of its band, and for a polygon a point inside it. */
 export function centreOf(shape: Shape): Position {

@@ -1,6 +1,6 @@
 /** The messages of RFC 5222 and RFC 6197 as plain data. Readers make them, and the writer turns them into valid XML. */
 import type { Location } from '../location/location.js';
-import type { Region } from '../location/region.js';
+import type { Region } from '../location/region/region.js';
 
 /** An element that the protocol leaves to others. */
 export interface Extension {

@@ -1,10 +1,10 @@
 import type { Entry } from '../cache/entry.js';
-import type { Want } from '../cache/learner.js';
+import type { Want } from '../cache/ingest.js';
 import type { Location } from '../location/location.js';
 import { withoutCallIds } from '../lost/call-ids.js';
 import type { Answer } from '../lost/messages.js';
-import { Flight } from './flight.js';
-import type { Errand, FlightParts, Flights } from './flights.js';
+import { Flight } from './in-flight/flight.js';
+import type { Errand, FlightParts, Flights } from './in-flight/table.js';
 import type { Job } from './trace.js';
 
 /** The answer to an overlap check may overlap in turn. A server that never repeats itself must not keep us asking. */

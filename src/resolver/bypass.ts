@@ -1,5 +1,5 @@
 import { errorAnswer, isFailure } from '../lost/errors.js';
-import type { Errand } from './flights.js';
+import type { Errand } from './in-flight/table.js';
 import type { MissParts } from './miss.js';
 import type { Served, Step } from './trace.js';
 

@@ -4,8 +4,8 @@ import { withoutCallIds } from '../lost/call-ids.js';
 import { errorAnswer, isError, isFailure } from '../lost/errors.js';
 import type { Answer } from '../lost/messages.js';
 import type { Background } from './background.js';
-import type { Flight } from './flight.js';
-import type { Errand, FlightParts, Flights } from './flights.js';
+import type { Flight } from './in-flight/flight.js';
+import type { Errand, FlightParts, Flights } from './in-flight/table.js';
 import { asLastResort, fromEntry } from './reply.js';
 import type { Served, Step } from './trace.js';
 

@@ -1,8 +1,9 @@
 /** From an answer that any caller may share to the one that this caller gets. */
+
+import { withReferences } from '../cache/answer-summary.js';
 import type { Entry } from '../cache/entry.js';
-import { withReferences } from '../cache/gist.js';
 import type { Question } from '../cache/question.js';
-import type { Region } from '../location/region.js';
+import type { Region } from '../location/region/region.js';
 import { exception, hasWarning } from '../lost/errors.js';
 import type { Answer, BoundaryReference, Query } from '../lost/messages.js';
 import { prewrite } from '../lost/write/answer.js';

@@ -1,21 +1,21 @@
 import type { Cache } from '../cache/cache.js';
 import type { Entry } from '../cache/entry.js';
-import type { Want } from '../cache/learner.js';
+import type { Want } from '../cache/ingest.js';
 import type { Found } from '../cache/lookup.js';
-import type { CoverageRecord, ServerRecord } from '../coverage/record.js';
-import type { Region } from '../location/region.js';
+import type { CoverageRecord, ServerRecord } from '../coverage/records/record.js';
+import type { Region } from '../location/region/region.js';
 import { errorAnswer } from '../lost/errors.js';
 import type { GetBoundary, Query } from '../lost/messages.js';
 import { type Clock, within } from '../runtime/clock.js';
 import type { Upstream } from '../upstream/upstream.js';
 import { Background } from './background.js';
+import { boundaryAnswer, keyOf } from './boundary-references.js';
 import { bypass } from './bypass.js';
-import { Capacity } from './capacity.js';
-import { type Errand, Flights } from './flights.js';
-import { Guide, type Tables } from './guide.js';
+import { Capacity } from './in-flight/capacity.js';
+import { type Errand, Flights } from './in-flight/table.js';
+import { Guide, type Tables } from './local-answers.js';
 import { Miss, type MissParts } from './miss.js';
 import { inPath, Recursion } from './recursion.js';
-import { boundaryAnswer, keyOf } from './references.js';
 import { addressedTo, fromArea, fromEntry } from './reply.js';
 import type { LookupResult, Report, Resolution, Served, Step } from './trace.js';
 

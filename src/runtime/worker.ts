@@ -18,7 +18,7 @@ export interface JobOptions {
  * Runs a job in a thread of its own, whose memory is all given back when it ends. The thread works one item ahead
  * and no more, so its items never crowd out queries.
  *
- * @example for await (const batch of runJob<Input, Batch>('coverage/file-job.js', input)) take(batch);
+ * @example for await (const batch of runJob<Input, Batch>('coverage/files/read-job.js', input)) take(batch);
  */
 export async function* runJob<Input, Item>(
   module: string,

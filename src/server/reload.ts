@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ConfigError, type Settings } from '../config/load.js';
 import type { Config } from '../config/schema.js';
-import { isObject } from '../coverage/objects.js';
+import { isObject } from '../input/objects.js';
 
 export type Reloaded =
   | {

@@ -4,14 +4,14 @@ import type { Settings } from '../config/load.js';
 import type { ResolverEvent } from '../resolver/trace.js';
 import { systemClock } from '../runtime/clock.js';
 import type { SyncEvent } from '../sync/events.js';
-import { adminApp } from './admin-app.js';
-import { clientsOf } from './clients.js';
-import { RecentContradictions } from './console-routes/health.js';
-import { type Listener, listen } from './listener.js';
-import { type Exchange, type LostAppParts, lostApp } from './lost-app.js';
-import { Metrics } from './metrics.js';
+import { adminApp } from './admin/app.js';
+import { RecentContradictions } from './admin/console/health.js';
+import { type Listener, listen } from './http/listener.js';
+import { clientsOf } from './lost/allowed-clients.js';
+import { type Exchange, type LostAppParts, lostApp } from './lost/app.js';
 import { type Reloaded, reloader } from './reload.js';
-import { SyncService, syncStatus } from './sync-service.js';
+import { SyncService, syncStatus } from './sync/service.js';
+import { Metrics } from './telemetry/metrics.js';
 
 /** Added to a query's deadline when stopping, for the answer to be sent. */
 const SENDING_MS = 500;

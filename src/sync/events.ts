@@ -1,4 +1,4 @@
-import type { Reason } from './refusal.js';
+import type { Reason } from './intake/refusal.js';
 
 /** What happened, as data. The log and the metrics are made from it. */
 export type SyncEvent =

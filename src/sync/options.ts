@@ -1,5 +1,5 @@
 import type { Polygon } from '../location/location.js';
-import type { TlsOptions } from '../upstream/dialer.js';
+import type { TlsOptions } from '../upstream/http/dialer.js';
 
 /** What a peer may speak for. Names and services are in lower case. */
 export interface Mandate {

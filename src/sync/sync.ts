@@ -1,26 +1,26 @@
 /** LoST-Sync (RFC 6739): publishes our records, learns those of our peers, and makes one table of both. */
 import { setMaxListeners } from 'node:events';
-import { Calendar } from '../coverage/calendar.js';
-import type { CoverageRecord } from '../coverage/record.js';
-import { CoverageTable } from '../coverage/table.js';
+import type { CoverageRecord } from '../coverage/records/record.js';
+import { Calendar } from '../coverage/table/calendar.js';
+import { CoverageTable } from '../coverage/table/table.js';
 import type { Clock } from '../runtime/clock.js';
+import { Routine } from '../runtime/periodic-task.js';
 import { inSlices } from '../runtime/slices.js';
-import type { TlsOptions } from '../upstream/dialer.js';
-import { DnsClient } from '../upstream/dns-client.js';
-import { Hosts } from '../upstream/hosts.js';
-import { Caller } from './caller.js';
-import { type Entries, isOfferedTo, keyOf, type Version } from './entry.js';
+import { DnsClient } from '../upstream/dns/client.js';
+import { Hosts } from '../upstream/dns/hosts.js';
+import type { TlsOptions } from '../upstream/http/dialer.js';
 import type { Report } from './events.js';
-import { Intake } from './intake.js';
-import { learnedRecords } from './learned.js';
-import { Ledger } from './ledger.js';
-import { Link } from './link.js';
+import { Intake } from './intake/intake.js';
+import { Refused } from './intake/refusal.js';
 import type { Peer, SyncOptions } from './options.js';
-import { publicationOf } from './publication.js';
-import { Refused } from './refusal.js';
-import { Routine } from './routine.js';
-import { Standing } from './standing.js';
-import { StateFile, StorageError } from './state-file.js';
+import { Caller } from './peer/client.js';
+import { Link } from './peer/schedule.js';
+import { Standing } from './peer/status.js';
+import { publicationOf } from './publish/publish.js';
+import { type Entries, isOfferedTo, keyOf, type Version } from './store/entry.js';
+import { learnedRecords } from './store/learned-records.js';
+import { Ledger } from './store/ledger.js';
+import { StateFile, StorageError } from './store/state-file.js';
 import { type Pieces, writeAcknowledgement, writeError, writeMappings, writeNotDeleted } from './wire/write.js';
 
 export interface SyncedTable {

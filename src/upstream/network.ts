@@ -1,9 +1,9 @@
 import type { Clock } from '../runtime/clock.js';
-import { Connections } from './connections.js';
-import { Dialer, type TlsOptions } from './dialer.js';
-import { DnsClient } from './dns-client.js';
-import { Hosts } from './hosts.js';
-import { HttpClient } from './http-client.js';
+import { DnsClient } from './dns/client.js';
+import { Hosts } from './dns/hosts.js';
+import { HttpClient } from './http/client.js';
+import { Dialer, type TlsOptions } from './http/dialer.js';
+import { Connections } from './http/pool.js';
 import type { Transport } from './transport.js';
 
 export interface NetworkOptions {

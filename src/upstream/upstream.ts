@@ -2,9 +2,9 @@ import { LRUCache } from 'lru-cache';
 import type { Query } from '../lost/messages.js';
 import type { Clock } from '../runtime/clock.js';
 import type { Attempt, Outcome } from './attempt.js';
-import { Directory, type Listing } from './directory.js';
-import { Endpoint, type UrlState } from './endpoint.js';
-import { Race, type RaceContext } from './race.js';
+import { Directory, type Listing } from './dns/discovery.js';
+import { Endpoint, type UrlState } from './failover/endpoint.js';
+import { Race, type RaceContext } from './failover/race.js';
 import type { Transport } from './transport.js';
 
 export type { AskResult, Attempt, DnsResult, Outcome, UpstreamStep } from './attempt.js';

@@ -1,9 +1,9 @@
 import { copyFileSync, existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { seal } from '../../src/cache/format.js';
-import { snapshotLines } from '../../src/cache/snapshot.js';
-import { Region } from '../../src/location/region.js';
+import { seal } from '../../src/cache/storage/format.js';
+import { snapshotLines } from '../../src/cache/storage/snapshot.js';
+import { Region } from '../../src/location/region/region.js';
 import { writeAtomically } from '../../src/runtime/atomic-file.js';
 import { folderWith } from '../support/folder.js';
 import { maps, refusing, says } from '../support/forest.js';

@@ -1,8 +1,8 @@
 import { appendFileSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { COUNTIES, fileWith, mapsTo, psap, stub } from '../harness/scene.js';
 import { cli, launch, serving } from '../support/command.js';
+import { COUNTIES, fileWith, mapsTo, psap, stub } from '../tools/scene.js';
 
 const run = (line) => cli(...line.split(' '));
 

@@ -3,11 +3,11 @@ import { readdirSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { dirname } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { forestOf, mapsTo, psap, resolverBefore, stub } from '../harness/scene.js';
 import { certificate } from '../support/certificate.js';
 import { cli, configFile, launch } from '../support/command.js';
 import { address } from '../support/places.js';
 import { has } from '../support/programs.js';
+import { forestOf, mapsTo, psap, resolverBefore, stub } from '../tools/scene.js';
 
 const query = (line) => cli('query', ...line.split(' '));
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { settingsFrom } from '../../src/config/load.js';
 import { configSchema, entrySchema } from '../../src/config/schema.js';
-import { formOf } from '../../src/harness/reference/form.js';
+import { formOf } from '../../src/tools/reference/form.js';
 import { LEAST, problemsOf } from './folder.js';
 
 const configWith = async (keys) => (await settingsFrom({ ...LEAST, ...keys })).config;

@@ -1,6 +1,6 @@
 import { onTestFinished } from 'vitest';
-import { recordsOfGeoJson } from '../../src/coverage/in-code.js';
-import { startForest } from '../../src/harness/forest.js';
+import { recordsOfGeoJson } from '../../src/coverage/records/from-objects.js';
+import { startForest } from '../../src/tools/forest/forest.js';
 import { service as plainService } from '../support/http.js';
 import { geoJson, jagged, SOS } from '../support/places.js';
 

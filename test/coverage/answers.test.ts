@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { defaultAnswer, mappingAnswer } from '../../src/coverage/answers.js';
+import { defaultAnswer, mappingAnswer } from '../../src/coverage/answers/mappings.js';
 import { address, box, circle, feature, MINUTE, NOW, point, SOS, tableOf } from './places.js';
 
 const psap = (name, more?) => ({ service: SOS, uri: `sip:${name}@psap.example`, ...more });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { recordsOfEntries, recordsOfGeoJson } from '../../src/coverage/in-code.js';
 import { lint } from '../../src/coverage/lint/lint.js';
+import { recordsOfEntries, recordsOfGeoJson } from '../../src/coverage/records/from-objects.js';
 import { box, collection, feature, NOW, point, SOS } from './places.js';
 
 const METRE = 1 / 111_000;

@@ -1,5 +1,5 @@
-import { recordsOfEntries, recordsOfGeoJson } from '../../src/coverage/in-code.js';
-import { CoverageTable } from '../../src/coverage/table.js';
+import { recordsOfEntries, recordsOfGeoJson } from '../../src/coverage/records/from-objects.js';
+import { CoverageTable } from '../../src/coverage/table/table.js';
 
 export const SOS = 'urn:service:sos';
 export const NOW = Date.parse('2030-01-01T00:00:00Z');

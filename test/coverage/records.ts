@@ -1,7 +1,7 @@
 /** Records made in code, for what no file is needed for. */
-import { treeName } from '../../src/coverage/record.js';
-import { CoverageTable } from '../../src/coverage/table.js';
-import { Region } from '../../src/location/region.js';
+import { treeName } from '../../src/coverage/records/record.js';
+import { CoverageTable } from '../../src/coverage/table/table.js';
+import { Region } from '../../src/location/region/region.js';
 import { MINUTE, NOW, SOS } from './places.js';
 
 const base = (name, place) => ({ service: SOS, origin: name, region: place && new Region([place].flat()) });

@@ -1,7 +1,7 @@
 /** Whatever a boundary from the table holds gets the answer that the boundary came with, until that expires. */
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { wrapLongitude } from '../../src/location/geodesy.js';
+import { wrapLongitude } from '../../src/location/geometry/geodesy.js';
 import { address, box, MINUTE, NOW, point, polygon, SOS } from './places.js';
 import { own, tableWith, tree } from './records.js';
 

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { mappingAnswer } from '../../src/coverage/answers.js';
+import { mappingAnswer } from '../../src/coverage/answers/mappings.js';
 import { MAX_MAPPINGS, searchAnswer, searchOf } from '../../src/coverage/search/answer.js';
 import { distance } from '../../src/location/measure.js';
-import { Region } from '../../src/location/region.js';
+import { Region } from '../../src/location/region/region.js';
 import { address, box, circle, MINUTE, NOW, point, polygon, SOS } from './places.js';
 import { own, tableWith, tree } from './records.js';
 

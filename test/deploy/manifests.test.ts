@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { toRules, urlsOf } from '../../src/upstream/naptr.js';
+import { toRules, urlsOf } from '../../src/upstream/dns/naptr.js';
 import { has } from '../support/programs.js';
 import { filesLike, inRepository, textOf, yamlOf } from './repository.js';
 

@@ -5,12 +5,12 @@ import { parse } from 'yaml';
 import { z } from 'zod';
 import { configSchema } from '../../src/config/schema.js';
 import { parseYaml } from '../../src/config/yaml.js';
-import { closedObject } from '../../src/coverage/objects.js';
-import { listOf, words } from '../../src/coverage/values.js';
-import { referenceFiles } from '../../src/harness/reference/files.js';
-import { formOf } from '../../src/harness/reference/form.js';
-import { jsonSchemaOf } from '../../src/harness/reference/json-schema.js';
-import { tablesOf } from '../../src/harness/reference/table.js';
+import { closedObject } from '../../src/input/objects.js';
+import { listOf, words } from '../../src/input/values.js';
+import { referenceFiles } from '../../src/tools/reference/files.js';
+import { formOf } from '../../src/tools/reference/form.js';
+import { jsonSchemaOf } from '../../src/tools/reference/json-schema.js';
+import { tablesOf } from '../../src/tools/reference/table.js';
 import { textOf } from './repository.js';
 
 const compile = (text) => new Ajv({ allowUnionTypes: true, allowMatchingProperties: true }).compile(JSON.parse(text));

@@ -7,9 +7,9 @@ import {
   startForest,
   TransportError,
 } from '../../src/index.js';
-import { COUNTIES, fileWith, mapsTo, psap } from '../harness/scene.js';
 import { circle, point } from '../support/places.js';
 import { VirtualClock } from '../support/virtual-clock.js';
+import { COUNTIES, fileWith, mapsTo, psap } from '../tools/scene.js';
 
 test('a clock and a transport can be handed in', async () => {
   const clock = new VirtualClock();

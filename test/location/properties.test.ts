@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { boxesOf, centreOf, samplesOf } from '../../src/location/measure.js';
-import { figureAround, figureWithin } from '../../src/location/outline.js';
-import { placeInRound, roundOf } from '../../src/location/round.js';
+import { placeInRound, roundOf } from '../../src/location/shapes/round-shapes.js';
+import { figureAround, figureWithin } from '../../src/location/shapes/round-to-polygon.js';
 import { densely, inPolygon, travel, wrap } from './reference.js';
 import { arcBand, box, circle, ellipse, point, polygon, region } from './shapes.js';
 

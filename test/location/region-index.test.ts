@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { CivicIndex } from '../../src/location/civic-index.js';
-import { RegionIndex } from '../../src/location/region-index.js';
+import { CivicIndex } from '../../src/location/indexes/civic-index.js';
+import { RegionIndex } from '../../src/location/indexes/region-index.js';
 import { wrap } from './reference.js';
 import { box, circle, civic, point, polygon, region } from './shapes.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
-import { EdgeIndex } from '../../src/location/edge-index.js';
+import { EdgeIndex } from '../../src/location/geometry/edge-index.js';
 import { distance } from '../../src/location/measure.js';
 import { arcBand, box, circle, civic, coast, ellipse, point, polygon, region } from './shapes.js';
 

@@ -1,5 +1,5 @@
 import type { CivicAddress, Location, Polygon, Shape } from '../../src/location/location.js';
-import { Region } from '../../src/location/region.js';
+import { Region } from '../../src/location/region/region.js';
 
 /** Longitude and latitude in turn, without the closing pair. */
 export type Vertices = readonly number[];

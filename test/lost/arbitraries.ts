@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { Region } from '../../src/location/region.js';
+import { Region } from '../../src/location/region/region.js';
 import { EXCEPTION_KINDS } from '../../src/lost/messages.js';
 import { escapeXml } from '../../src/lost/xml/text.js';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { assemble } from '../../src/assemble.js';
-import { restore, snapshotLines } from '../../src/cache/snapshot.js';
+import { restore, snapshotLines } from '../../src/cache/storage/snapshot.js';
 import { settingsFrom } from '../../src/config/load.js';
 import { findService, SOS } from '../support/places.js';
 import { VirtualClock } from '../support/virtual-clock.js';

@@ -1,4 +1,4 @@
-import { Region } from '../../src/location/region.js';
+import { Region } from '../../src/location/region/region.js';
 import { errorAnswer } from '../../src/lost/errors.js';
 import { TransportError } from '../../src/upstream/transport.js';
 import { STATES } from './land.js';

@@ -2,12 +2,12 @@ import * as http from 'node:http';
 import * as https from 'node:https';
 import { onTestFinished } from 'vitest';
 import { settingsFrom } from '../../src/config/load.js';
-import { recordsOfGeoJson } from '../../src/coverage/in-code.js';
-import { startForest } from '../../src/harness/forest.js';
+import { recordsOfGeoJson } from '../../src/coverage/records/from-objects.js';
 import { readAnswer } from '../../src/lost/reader.js';
 import { write } from '../../src/lost/writer.js';
-import { Log } from '../../src/server/log.js';
 import { startService } from '../../src/server/service.js';
+import { Log } from '../../src/server/telemetry/log.js';
+import { startForest } from '../../src/tools/forest/forest.js';
 import { findService, geoJson, jagged, SOS } from './places.js';
 import { SHERIFF } from './valley.js';
 

@@ -1,4 +1,4 @@
-import { MAX_MEMBERS } from '../../src/cache/fleet/store.js';
+import { MAX_MEMBERS } from '../../src/cache/fleet/shared-store.js';
 
 /** A shared store in this process, with the faults of a real one. */
 export class MemoryStore {

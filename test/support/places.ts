@@ -1,4 +1,4 @@
-import { Region } from '../../src/location/region.js';
+import { Region } from '../../src/location/region/region.js';
 
 export const SOS = 'urn:service:sos';
 
@@ -38,4 +38,4 @@ export const geoJson = (...features) =>
     })),
   });
 
-export { findService } from '../../src/harness/queries.js';
+export { findService } from '../../src/client/queries.js';

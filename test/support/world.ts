@@ -1,7 +1,7 @@
 import { expect, onTestFinished } from 'vitest';
 import { assemble } from '../../src/assemble.js';
 import { settingsFrom } from '../../src/config/load.js';
-import { cacheStatus } from '../../src/server/cache-status.js';
+import { cacheStatus } from '../../src/server/lost/cache-status.js';
 import { Forest } from './forest.js';
 import { findService } from './places.js';
 import { settle, VirtualClock } from './virtual-clock.js';

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { finish } from '../../src/location/steps.js';
 import { systemClock as clock } from '../../src/runtime/clock.js';
-import { isOfferedTo } from '../../src/sync/entry.js';
-import { Intake } from '../../src/sync/intake.js';
-import { learnedRecords } from '../../src/sync/learned.js';
-import { Ledger } from '../../src/sync/ledger.js';
-import { makeRoom } from '../../src/sync/room.js';
+import { finish } from '../../src/runtime/steps.js';
+import { Intake } from '../../src/sync/intake/intake.js';
+import { makeRoom } from '../../src/sync/intake/quota.js';
+import { isOfferedTo } from '../../src/sync/store/entry.js';
+import { learnedRecords } from '../../src/sync/store/learned-records.js';
+import { Ledger } from '../../src/sync/store/ledger.js';
 import { day, deletion, mapping, message } from './guides.js';
 
 /** A guide without its network. */

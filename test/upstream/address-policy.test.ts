@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { addressPolicy } from '../../src/upstream/address-policy.js';
+import { addressPolicy } from '../../src/upstream/http/address-policy.js';
 
 test.each([
   '127.0.0.1',

@@ -1,7 +1,7 @@
 import dnsPacket from 'dns-packet';
 import { expect, test, vi } from 'vitest';
-import { toDnsServer } from '../../src/upstream/dns-exchange.js';
-import { inHostsFile } from '../../src/upstream/hosts.js';
+import { toDnsServer } from '../../src/upstream/dns/exchange.js';
+import { inHostsFile } from '../../src/upstream/dns/hosts.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { dnsReply, dnsServer, hastyClock, httpServer, network } from './loopback.js';
 import { terminal } from './script.js';

@@ -1,19 +1,19 @@
-import type { Region } from '../../location/region.js';
+import type { Region } from '../../location/region/region.js';
 import { type Clock, within } from '../../runtime/clock.js';
-import type { Contradiction } from '../contradictions.js';
 import { type Entry, entryOf, type Placed, type Stored } from '../entry.js';
 import type { CacheEvent, FleetState } from '../events.js';
-import { type Filter, matches } from '../filter.js';
-import type { Holdings } from '../holdings.js';
+import { type Filter, matches } from '../flush/filter.js';
 import type { CacheOptions } from '../options.js';
-import { isShareable } from '../privacy.js';
 import type { Question } from '../question.js';
-import { Endings } from './endings.js';
+import type { Holdings } from '../state.js';
+import { isShareable } from '../storage/shareable.js';
+import type { Contradiction } from '../verify/contradictions.js';
+import { Stream } from './invalidation-stream.js';
 import { Keys } from './keys.js';
-import { Link } from './link.js';
 import { FleetReader } from './reader.js';
-import type { SharedStore } from './store.js';
-import { Stream } from './stream.js';
+import type { SharedStore } from './shared-store.js';
+import { Link } from './store-monitor.js';
+import { Endings } from './tombstones.js';
 import { FleetWriter } from './writer.js';
 
 /** Lookups go on after their callers have stopped waiting, so they need a bound of their own. */

@@ -1,5 +1,5 @@
-import { FORMAT_VERSION } from '../format.js';
 import { digest } from '../question.js';
+import { FORMAT_VERSION } from '../storage/format.js';
 
 /** The names in the shared store. Other versions of the format have other names, so releases can share one. */
 export class Keys {

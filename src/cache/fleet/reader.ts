@@ -1,14 +1,14 @@
-import type { Region } from '../../location/region.js';
+import type { Region } from '../../location/region/region.js';
 import type { Clock } from '../../runtime/clock.js';
 import { inSlices } from '../../runtime/slices.js';
 import { entryOf, type Placed, type Stored } from '../entry.js';
-import { decodeBoundary, decodeEntry, type Unjoined } from '../format.js';
-import type { Memory } from '../memory.js';
+import type { Memory } from '../memory/memory.js';
 import type { Question } from '../question.js';
-import { cellsAround, cellsAt, fitOf, mayDispute } from './cells.js';
+import { decodeBoundary, decodeEntry, type Unjoined } from '../storage/format.js';
+import { cellsAround, cellsAt, fitOf, mayDispute } from './grid.js';
 import type { Keys } from './keys.js';
 import { fromText } from './records.js';
-import type { SharedStore } from './store.js';
+import type { SharedStore } from './shared-store.js';
 
 /** Of the areas whose box holds the location. A county has two or three such neighbours. */
 const MAX_CANDIDATES = 12;

@@ -1,4 +1,4 @@
-import { FORMAT_VERSION, seal, unseal } from '../format.js';
+import { FORMAT_VERSION, seal, unseal } from '../storage/format.js';
 
 export function toText(record: object): string {
   return seal({ version: FORMAT_VERSION, ...record });

@@ -1,14 +1,14 @@
 import { LRUCache } from 'lru-cache';
-import type { Region } from '../../location/region.js';
+import type { Region } from '../../location/region/region.js';
 import type { Clock } from '../../runtime/clock.js';
+import { boundariesOf } from '../answer-summary.js';
 import { type Entry, isPlaced } from '../entry.js';
-import { encodeBoundary, encodeEntry } from '../format.js';
-import { boundariesOf } from '../gist.js';
 import type { CacheOptions } from '../options.js';
-import { listingsOf } from './cells.js';
+import { encodeBoundary, encodeEntry } from '../storage/format.js';
+import { listingsOf } from './grid.js';
 import type { Keys } from './keys.js';
 import { toText } from './records.js';
-import type { SharedStore } from './store.js';
+import type { SharedStore } from './shared-store.js';
 
 /** What may be on its way to the store. Past it, writes are dropped. */
 const MAX_PENDING_BYTES = 16 * 2 ** 20;

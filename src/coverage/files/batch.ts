@@ -1,8 +1,9 @@
 /** What passes between the thread that reads files and the one that serves. */
+
+import type { Problem } from '../../input/problems.js';
 import type { Location } from '../../location/location.js';
-import type { Fields } from '../fields.js';
-import type { Problem } from '../problems.js';
-import type { ServerRecord, UriRecord } from '../record.js';
+import type { Fields } from '../records/fields.js';
+import type { ServerRecord, UriRecord } from '../records/record.js';
 import type { FileOptions } from './options.js';
 
 /** An entry of the configuration that names files. */

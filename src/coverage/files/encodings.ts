@@ -1,7 +1,7 @@
 /** Text from before Unicode, which spreadsheets and Shapefiles still write. */
-import { Refusal, show } from '../problems.js';
-import type { Source } from '../source.js';
-import { decodeWindows1252, guessWindows1252, type LegacyDecoder } from '../text-file.js';
+import { Refusal, show } from '../../input/problems.js';
+import { decodeWindows1252, guessWindows1252, type LegacyDecoder } from '../../input/text-file.js';
+import type { Source } from './source.js';
 
 /** Windows' numbers for the code pages that have other names on the web. */
 const CODE_PAGES: Readonly<Record<string, string>> = {

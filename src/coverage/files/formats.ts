@@ -1,15 +1,15 @@
 /** From a path to records: the one place that knows the formats. It goes by content where a name leaves doubt. */
 import { readFileSync } from 'node:fs';
-import { Refusal } from '../problems.js';
-import type { CoverageRecord } from '../record.js';
-import type { Source } from '../source.js';
-import { decodeText } from '../text-file.js';
-import { readCsv } from './csv.js';
+import { Refusal } from '../../input/problems.js';
+import { decodeText } from '../../input/text-file.js';
+import type { CoverageRecord } from '../records/record.js';
+import { readCsv } from './csv/csv.js';
 import { legacyDecoder } from './encodings.js';
-import { looksLikeJson, readJsonText } from './json-text.js';
-import { layerAt, layersIn, onDisk } from './layers.js';
-import { readShapefile } from './shapefile.js';
+import { looksLikeJson, readJsonText } from './geojson/scanner.js';
+import { readShapefile } from './shapefile/shapefile.js';
+import { layerAt, layersIn, onDisk } from './shapefile/sidecar-files.js';
 import { checkSize } from './sizes.js';
+import type { Source } from './source.js';
 
 const SHEET = /\.(?:csv|tsv|tab)$/i;
 const JSON_TEXT = /\.(?:geojson[ls]?|jsonl?|ndjson)$/i;

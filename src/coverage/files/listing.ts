@@ -2,9 +2,9 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { globSync, isDynamicPattern } from 'tinyglobby';
-import { Refusal, type Report } from '../problems.js';
+import { Refusal, type Report } from '../../input/problems.js';
 import { isCoverage } from './formats.js';
-import { onDisk } from './layers.js';
+import { onDisk } from './shapefile/sidecar-files.js';
 
 /** Hidden files, the locks and copies of editors, and the parts of a Shapefile, which are read with its `.shp`. */
 const NO_FILE_OF_ITS_OWN =

@@ -1,10 +1,10 @@
 /** The keys of an entry that say how to read its files, for what a file does not tell by itself. */
 import { z } from 'zod';
-import { civicName } from '../address.js';
-import { fieldName, spellingOf } from '../columns.js';
-import { expected } from '../problems.js';
-import { oneOf, scalar } from '../values.js';
-import type { DateOrder } from '../written-dates.js';
+import { expected } from '../../input/problems.js';
+import { oneOf, scalar } from '../../input/values.js';
+import { civicName } from '../records/address.js';
+import { fieldName, spellingOf } from './columns/columns.js';
+import type { DateOrder } from './columns/dates.js';
 import { encodingOf } from './encodings.js';
 
 /** As the new name of a column: it is not read, and not remarked on. */

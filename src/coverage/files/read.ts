@@ -1,11 +1,12 @@
 /** Has files read in a worker thread, and takes in their records without holding up queries. */
-import { Region } from '../../location/region.js';
-import type { Steps } from '../../location/steps.js';
+
+import type { Report } from '../../input/problems.js';
+import { Region } from '../../location/region/region.js';
 import { systemClock } from '../../runtime/clock.js';
 import { inSlices, nextSlice } from '../../runtime/slices.js';
+import type { Steps } from '../../runtime/steps.js';
 import { runJob } from '../../runtime/worker.js';
-import type { Report } from '../problems.js';
-import type { CoverageRecord } from '../record.js';
+import type { CoverageRecord } from '../records/record.js';
 import type { Batch, FileEntry, Packed } from './batch.js';
 import { OUT_OF_MEMORY } from './sizes.js';
 
@@ -36,7 +37,7 @@ export async function readFiles(
   let file = entries[0].file;
   try {
     const options = { signal, heapMegabytes: HEAP_MEGABYTES };
-    for await (const batch of runJob<typeof entries, Batch>('coverage/files/job.js', entries, options)) {
+    for await (const batch of runJob<typeof entries, Batch>('coverage/files/read-job.js', entries, options)) {
       file = batch.file;
       for (const { place, cause } of batch.errors) report(place, cause);
       for (const { place, cause } of batch.warnings) warn(place, cause);

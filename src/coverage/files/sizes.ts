@@ -1,6 +1,6 @@
 /** How large a file may be. Each is refused by its size, before any of it is read. */
-import { Refusal } from '../problems.js';
-import { MAX_FILE_MB } from '../text-file.js';
+import { Refusal } from '../../input/problems.js';
+import { MAX_FILE_MB } from '../../input/text-file.js';
 
 /** About a million rows, whose cells and records take a gigabyte. */
 const MAX_SHEET_MB = 50;

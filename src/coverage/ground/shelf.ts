@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { Region } from '../../location/region.js';
+import type { Region } from '../../location/region/region.js';
 
 /** Boundaries by their keys. Past its size, the one that was used longest ago goes. */
 export class Shelf {

@@ -1,7 +1,8 @@
 /** Civic records that will not match the addresses that their author had in mind. */
+
+import { show } from '../../input/problems.js';
 import { type Fields, fieldsOf } from '../../location/civic.js';
-import { show } from '../problems.js';
-import type { CoverageRecord } from '../record.js';
+import type { CoverageRecord } from '../records/record.js';
 import { compete, groupBy, nameBeside, type Warning } from './warning.js';
 
 /** The digits of a postal code, in countries where some start with a zero. */

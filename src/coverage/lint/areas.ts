@@ -1,17 +1,17 @@
 /** Rings that cross, and areas that claim the same ground. */
 
-import { areaOf } from '../../location/area.js';
-import type { Figure } from '../../location/figure.js';
-import { crossingIn, placeInBoth } from '../../location/flaws.js';
-import { spreadOver } from '../../location/interior.js';
+import { crossingIn, placeInBoth } from '../../location/diagnostics.js';
+import { unroll } from '../../location/geometry/antimeridian.js';
+import { areaOf } from '../../location/geometry/area.js';
+import { spreadOver } from '../../location/geometry/interior-points.js';
+import type { Figure } from '../../location/geometry/planar-polygon.js';
+import { isTangled } from '../../location/geometry/self-intersection.js';
+import { RegionIndex } from '../../location/indexes/region-index.js';
 import type { Position, Ring } from '../../location/location.js';
-import type { Region } from '../../location/region.js';
-import { RegionIndex } from '../../location/region-index.js';
-import { isPolygon } from '../../location/round.js';
-import { finish } from '../../location/steps.js';
-import { isTangled } from '../../location/tangle.js';
-import { unroll } from '../../location/unroll.js';
-import type { CoverageRecord } from '../record.js';
+import type { Region } from '../../location/region/region.js';
+import { isPolygon } from '../../location/shapes/round-shapes.js';
+import { finish } from '../../runtime/steps.js';
+import type { CoverageRecord } from '../records/record.js';
 import { compete, nameBeside, rounded, showPosition, type Warning } from './warning.js';
 
 /** In metres. Two surveys of one border differ by this much, and no phone knows its place better. */

@@ -1,7 +1,8 @@
 /** Records that say the same twice, or two things about the very same place. */
+
+import { show } from '../../input/problems.js';
 import { fieldsOf } from '../../location/civic.js';
-import { show } from '../problems.js';
-import type { CoverageRecord } from '../record.js';
+import type { CoverageRecord } from '../records/record.js';
 import { atOnce, destinationOf, groupBy, nameBeside, type Warning } from './warning.js';
 
 /** Takes records of one service. Gives the warnings, and the records that repeat no earlier one's place. */

@@ -1,7 +1,7 @@
 /** What is doubtful in a table that loads. It looks at every edge, so only `check` runs it. */
 import { formatDate } from '../../lost/dates.js';
 import { isUnder } from '../../lost/services.js';
-import type { CoverageRecord } from '../record.js';
+import type { CoverageRecord } from '../records/record.js';
 import { lintAddresses } from './addresses.js';
 import { AreaLinter } from './areas.js';
 import { findDuplicates } from './duplicates.js';

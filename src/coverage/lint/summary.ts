@@ -1,7 +1,7 @@
 /** What a table holds, service by service, for its operator to hold against what it should. */
-import { enclose } from '../../location/boxes.js';
+import { enclose } from '../../location/geometry/boxes.js';
 import type { Box } from '../../location/location.js';
-import { type CoverageRecord, isInForce } from '../record.js';
+import { type CoverageRecord, isInForce } from '../records/record.js';
 import { destinationOf, groupBy } from './warning.js';
 
 export interface ServiceSummary {

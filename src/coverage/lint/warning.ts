@@ -1,6 +1,6 @@
+import type { Problem } from '../../input/problems.js';
 import type { Position } from '../../location/location.js';
-import type { Problem } from '../problems.js';
-import type { CoverageRecord } from '../record.js';
+import type { CoverageRecord } from '../records/record.js';
 
 /** Something that loads, but may not route as its author meant. */
 export interface Warning extends Problem {

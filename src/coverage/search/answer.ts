@@ -4,9 +4,9 @@ import { centreOf, distance } from '../../location/measure.js';
 import { errorAnswer, LostError } from '../../lost/errors.js';
 import type { Errors, FindService, FindServiceResponse } from '../../lost/messages.js';
 import { sameService } from '../../lost/services.js';
-import { sitesAnswer } from '../answers.js';
-import type { CoverageRecord, UriRecord } from '../record.js';
-import type { CoverageTable } from '../table.js';
+import { sitesAnswer } from '../answers/mappings.js';
+import type { CoverageRecord, UriRecord } from '../records/record.js';
+import type { CoverageTable } from '../table/table.js';
 import { type Search, searchOf } from './elements.js';
 import { isSite } from './sites.js';
 

@@ -1,9 +1,9 @@
+import { PointIndex, type Sieve } from '../../location/indexes/point-index.js';
 import type { Box, Position, Shape } from '../../location/location.js';
 import { centreOf } from '../../location/measure.js';
-import { PointIndex, type Sieve } from '../../location/point-index.js';
-import { Region } from '../../location/region.js';
-import { lineageOf } from '../ranking.js';
-import { type CoverageRecord, isInForce, type UriRecord } from '../record.js';
+import { Region } from '../../location/region/region.js';
+import { type CoverageRecord, isInForce, type UriRecord } from '../records/record.js';
+import { lineageOf } from '../table/ranking.js';
 
 /** Testing a box against the shape itself costs as much as testing this many points. */
 const POINTS_PER_BOX_TEST = 64;

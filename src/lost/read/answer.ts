@@ -1,5 +1,5 @@
 import type { Location } from '../../location/location.js';
-import { Region } from '../../location/region.js';
+import { Region } from '../../location/region/region.js';
 import { expiryOf, mendExpires } from '../dates.js';
 import { LostError } from '../errors.js';
 import type { Answer, BoundaryReference, Exceptions, Mapping, Response, Validation, Via } from '../messages.js';

@@ -1,5 +1,5 @@
 import type { Location } from '../../location/location.js';
-import { Region } from '../../location/region.js';
+import { Region } from '../../location/region/region.js';
 import { formatDate, mendDate, mendExpires } from '../dates.js';
 import type { BoundaryReference, Mapping, Text } from '../messages.js';
 import { isServiceNumber, isUri } from '../names.js';

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { CivicAddress, CivicElement, Location, Polygon, Position, Shape } from '../../location/location.js';
-import type { Region } from '../../location/region.js';
+import type { Region } from '../../location/region/region.js';
 import { CIVIC, GEO_SHAPE, GML } from '../namespaces.js';
 import { escapeXml } from '../xml/text.js';
 

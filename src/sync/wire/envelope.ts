@@ -7,7 +7,7 @@ import { Decoder } from '../../lost/xml/decoder.js';
 import { declaration, type Scope } from '../../lost/xml/scope.js';
 import { type Element, type Frame, XmlStream } from '../../lost/xml/stream.js';
 import { collapse, copy, quote } from '../../lost/xml/text.js';
-import { labelOf, type Version } from '../entry.js';
+import { labelOf, type Version } from '../store/entry.js';
 import { SYNC } from './names.js';
 
 const TYPES = ['getMappingsRequest', 'getMappingsResponse', 'pushMappings', 'pushMappingsResponse'] as const;

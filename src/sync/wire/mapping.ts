@@ -2,7 +2,7 @@
  * Between a <mapping> and a record. An answer from upstream is mended where it can be. A record that is to enter the
  * table is not: without a part of its boundary, its service or its URI it would route other calls than its source meant.
  */
-import { type CoverageRecord, treeName } from '../../coverage/record.js';
+import { type CoverageRecord, treeName } from '../../coverage/records/record.js';
 import { LOST_EXT, serviceLocation } from '../../coverage/search/elements.js';
 import type { Location, Position } from '../../location/location.js';
 import { expiryOf, formatDate, parseDate } from '../../lost/dates.js';
@@ -20,7 +20,7 @@ import { attribute } from '../../lost/write/common.js';
 import { declaration } from '../../lost/xml/scope.js';
 import { type Element, type Frame, textFrame, XmlStream } from '../../lost/xml/stream.js';
 import { collapse, quote } from '../../lost/xml/text.js';
-import type { Version } from '../entry.js';
+import type { Version } from '../store/entry.js';
 import { cutOut } from './envelope.js';
 import { HINTS, SYNC, XMLDSIG } from './names.js';
 import { writeDeletion } from './write.js';

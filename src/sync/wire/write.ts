@@ -3,7 +3,7 @@ import { formatDate } from '../../lost/dates.js';
 import { LOST } from '../../lost/namespaces.js';
 import { attribute, element } from '../../lost/write/common.js';
 import { declaration } from '../../lost/xml/scope.js';
-import type { Entry, Version } from '../entry.js';
+import type { Entry, Version } from '../store/entry.js';
 import { SYNC } from './names.js';
 
 export type Pieces = readonly string[];

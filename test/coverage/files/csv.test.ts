@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { readCsv } from '../../../src/coverage/files/csv.js';
+import { readCsv } from '../../../src/coverage/files/csv/csv.js';
 import { address } from '../places.js';
 import { gather, read } from './loading.js';
 

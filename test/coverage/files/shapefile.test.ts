@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { readShapefile } from '../../../src/coverage/files/shapefile.js';
+import { readShapefile } from '../../../src/coverage/files/shapefile/shapefile.js';
 import { box, point } from '../places.js';
 import { gather, read } from './loading.js';
 import { dbf, geographic, projected, shp, zip } from './shapefiles.js';

@@ -1,0 +1,86 @@
+/** What the cache needs to know of an answer, whatever its type. */
+import type { Region } from '../location/region/region.js';
+import { expiryOf } from '../lost/dates.js';
+import type { Answer, BoundaryReference } from '../lost/messages.js';
+
+export interface Gist {
+  readonly source: string;
+  /** Where the answer sends the caller: its URIs or services, in order. Equal routes agree. */
+  readonly route: string;
+  /** Undefined if it may not be kept. */
+  readonly expires?: number;
+  /** These two are set only where the answer is one mapping or a list. */
+  readonly boundary?: Region;
+  readonly reference?: BoundaryReference;
+}
+
+function routeOf(uris: readonly string[]): string {
+  return uris.toSorted().join(' ');
+}
+
+export function gistOf(answer: Answer): Gist {
+  if (answer.type === 'errors' || answer.type === 'redirect') return { source: answer.source, route: '' };
+  if (answer.type !== 'findServiceResponse') {
+    const source = answer.path.at(-1)?.source ?? '';
+    if (answer.type !== 'listServicesByLocationResponse') return { source, route: '' };
+    // Only its boundary says how long a list holds.
+    const { boundary, reference, expires = 'NO-EXPIRATION', services } = answer;
+    const route = routeOf(services.map((service) => service.toLowerCase()));
+    return { source, route, expires: boundary || reference ? expiryOf(expires) : undefined, boundary, reference };
+  }
+  const { mappings } = answer;
+  const earliest = mappings.reduce((least, { expires }) => Math.min(least, expiryOf(expires) ?? Number.NaN), Infinity);
+  return {
+    source: mappings[0].source,
+    route: routeOf(mappings.flatMap(({ uris }) => uris)),
+    expires: Number.isNaN(earliest) ? undefined : earliest,
+    ...(mappings.length === 1 && { boundary: mappings[0].boundary, reference: mappings[0].reference }),
+  };
+}
+
+/** One for each mapping; an error has none. */
+export function routesOf(answer: Answer): string[] {
+  if (answer.type === 'findServiceResponse') return answer.mappings.map(({ uris }) => routeOf(uris));
+  return 'warnings' in answer ? [gistOf(answer).route] : [];
+}
+
+export function gives(answer: Answer, route: string): boolean {
+  return routesOf(answer).includes(route);
+}
+
+/** A mapping, or a list of services. */
+interface Bounded {
+  readonly boundary?: Region;
+  readonly reference?: BoundaryReference;
+}
+
+export function boundariesOf(answer: Answer): Region[] {
+  if (answer.type === 'findServiceResponse') return answer.mappings.flatMap(({ boundary }) => boundary ?? []);
+  return answer.type === 'listServicesByLocationResponse' && answer.boundary ? [answer.boundary] : [];
+}
+
+function withEach<A extends Answer>(answer: A, change: <Part extends Bounded>(part: Part) => Part): A {
+  if (answer.type === 'findServiceResponse') return { ...answer, mappings: answer.mappings.map(change) };
+  return answer.type === 'listServicesByLocationResponse' ? change(answer as A & Bounded) : answer;
+}
+
+/** The answer with other boundaries in the place of its values or references, where `replace` gives one. */
+export function withBoundaries<A extends Answer>(
+  answer: A,
+  replace: (boundary: Region | undefined, reference: BoundaryReference | undefined) => Region | undefined,
+): A {
+  return withEach(answer, (part) => {
+    const boundary = replace(part.boundary, part.reference);
+    return boundary && boundary !== part.boundary ? { ...part, boundary, reference: undefined } : part;
+  });
+}
+
+/** The answer with references in the place of its boundaries. Where `refer` gives none, the boundary is left out. */
+export function withReferences<A extends Answer>(
+  answer: A,
+  refer: (boundary: Region) => BoundaryReference | undefined,
+): A {
+  return withEach(answer, (part) =>
+    part.boundary ? { ...part, boundary: undefined, reference: refer(part.boundary) } : part,
+  );
+}

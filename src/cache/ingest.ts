@@ -1,0 +1,268 @@
+import { LRUCache } from 'lru-cache';
+import type { Location } from '../location/location.js';
+import type { Region } from '../location/region/region.js';
+import { withoutCallIds } from '../lost/call-ids.js';
+import { isFailure } from '../lost/errors.js';
+import type { Answer, BoundaryReference } from '../lost/messages.js';
+import type { Clock } from '../runtime/clock.js';
+import { inSlices } from '../runtime/slices.js';
+import { boundariesOf, type Gist, gistOf, gives, withBoundaries } from './answer-summary.js';
+import { isEvidence } from './disproof.js';
+import { claimOf, type Departure, type Entry, entryOf, isPlaced, type Kind, placedId, type Stored } from './entry.js';
+import type { CacheEvent } from './events.js';
+import type { Fleet } from './fleet/fleet.js';
+import { type Grading, gradeOf } from './grade.js';
+import { type CacheOptions, SHARES } from './options.js';
+import { digest, type Question } from './question.js';
+import type { Holdings } from './state.js';
+import { Hearing } from './verify/contradiction-detector.js';
+import { disputedPlaces } from './verify/overlaps.js';
+
+export interface Fetched {
+  readonly answer: Answer;
+  /** Which of the question's trees answered. */
+  readonly tree: number;
+  readonly departure: Departure;
+}
+
+/** Something that the cache wants asked of the question's first tree. */
+export type Want =
+  | { readonly want: 'overlap'; readonly location: Location }
+  /** What it will want once it has heard from the fleet. */
+  | { readonly want: 'later'; readonly wants: Promise<readonly Want[]> }
+  | {
+      readonly want: 'boundary';
+      readonly reference: BoundaryReference;
+      settle(found: { readonly boundary: Region; readonly expires?: string }): Promise<readonly Want[]>;
+    }
+  | {
+      readonly want: 'trial';
+      readonly points: readonly Location[];
+      settle(answers: readonly Answer[]): readonly Want[];
+    };
+
+export interface Lesson extends Grading {
+  /** The answer with its boundary filled in, where we had the one that it refers to. */
+  readonly answer: Answer;
+  readonly stored?: Entry;
+  readonly wants: readonly Want[];
+}
+
+const REFERENCE_BYTES = 300;
+/** RFC 6197 lets a list's boundary come without an expiry. */
+const UNDATED_LIST_MS = 3600_000;
+
+/** Takes in upstream's answers: what is kept of them, and what should be checked. */
+export class Learner {
+  /** Is told all that is learned here. */
+  fleet: Pick<Fleet, 'share' | 'end' | 'announce' | 'rivalsOf'> | undefined;
+  readonly #hearing: Hearing;
+  readonly #options: CacheOptions;
+  readonly #clock: Clock;
+  readonly #holdings: Holdings;
+  readonly #report: (event: CacheEvent) => void;
+  /** Our keys for upstream's references. A changed boundary gets a new reference (RFC 5222 §5.6). */
+  readonly #references: LRUCache<string, { readonly key: string; readonly departure: Departure }>;
+
+  constructor(options: CacheOptions, clock: Clock, holdings: Holdings, report: (event: CacheEvent) => void) {
+    this.#options = options;
+    this.#clock = clock;
+    this.#holdings = holdings;
+    this.#report = report;
+    this.#hearing = new Hearing(options.maxTtl, clock, holdings, report, (news) => this.fleet?.announce(news));
+    const maxSize = Math.ceil(options.maxMemory * SHARES.references);
+    this.#references = new LRUCache({ maxSize, sizeCalculation: () => REFERENCE_BYTES });
+  }
+
+  async learn(question: Question, fetched: Fetched): Promise<Lesson> {
+    const { scope, scopes } = question;
+    // A later tree speaks of its own areas, and its answer is also the one that the first tree's areas stand for.
+    const heard = [...new Set([scope, scopes[fetched.tree]])].map((one) =>
+      this.#hearing.hear(one, question, fetched.answer, fetched.departure),
+    );
+    if (isEvidence(fetched.answer)) this.#end(question, fetched.departure);
+    if (heard.some(({ outdated }) => outdated) || this.#spansClockStep(fetched)) {
+      this.#report({ event: 'graded', grade: 'none', reason: 'outdated' });
+      return {
+        grade: 'none',
+        reason: 'outdated',
+        answer: fetched.answer,
+        wants: [{ want: 'overlap', location: question.location }],
+      };
+    }
+    const known = this.#referred(question, gistOf(fetched.answer));
+    const answer = await this.#prepared(withBoundaries(fetched.answer, () => known));
+    const lesson = this.#keep(question, { ...fetched, answer });
+    this.#report({ event: 'graded', grade: lesson.grade, reason: lesson.reason });
+    return lesson;
+  }
+
+  /** Ends what the tree itself has said of the place. What another tree said may still be needed as stale. */
+  disclaimed(question: Question, { answer, tree, departure }: Fetched): void {
+    const scope = question.scopes[tree];
+    this.#hearing.hear(scope, question, answer, departure);
+    if (this.#holdings.memory.forQuestion(question.key)?.scope === scope) this.#end(question, departure);
+  }
+
+  /** Takes in an entry that another node has learned. */
+  adopt(stored: Stored): readonly Want[] {
+    const offered = entryOf(stored);
+    const { id, question } = offered;
+    const { memory } = this.#holdings;
+    const held = question === undefined ? memory.placed(id) : memory.forQuestion(id);
+    if (held && held.fetched >= stored.fetched && held.freshUntil >= stored.freshUntil) return [];
+    if (offered.kind === 'area' && isPlaced(offered)) this.#hearing.confrontShared(offered);
+    const entry = this.#holdings.admit(stored);
+    return entry?.kind === 'area' && !held ? this.#overlapsOf(entry) : [];
+  }
+
+  #checkAgainst(area: Entry, rivals: readonly Stored[]): Want[] {
+    for (const rival of rivals) this.adopt(rival);
+    return rivals.length > 0 && this.#holdings.memory.has(area) ? this.#overlapsOf(area) : [];
+  }
+
+  #overlapsOf(area: Entry): Want[] {
+    const places = isPlaced(area) ? disputedPlaces(this.#holdings, area, this.#clock.now()) : [];
+    return places.map((location) => ({ want: 'overlap', location }));
+  }
+
+  /** Then nobody can tell whether the answer is older or newer than what we hold. */
+  #spansClockStep({ departure }: Fetched): boolean {
+    // Only a reading of the clock finds a step.
+    this.#clock.now();
+    return departure.epoch !== this.#holdings.epoch;
+  }
+
+  /** Ends the question's entry, unless that is from a later query. */
+  #end(question: Question, departure: Departure): void {
+    const older = this.#holdings.memory.forQuestion(question.key);
+    if (older && older.fetched > departure.time) return;
+    this.#holdings.memory.remove(older);
+    this.fleet?.end(question);
+  }
+
+  /** Indexes large boundaries in slices, so that grading them holds up no other query. */
+  async #prepared(answer: Answer): Promise<Answer> {
+    if (gistOf(answer).expires === undefined) return answer;
+    const shared = this.#holdings.share(answer);
+    for (const boundary of boundariesOf(shared)) await inSlices(this.#clock, boundary.prepare());
+    return shared;
+  }
+
+  #keep(question: Question, fetched: Fetched): Lesson {
+    const { answer, departure } = fetched;
+    const { memory, trials, contradictions } = this.#holdings;
+    const gist = gistOf(answer);
+    const boundary = gist.expires === undefined ? undefined : gist.boundary;
+    const claim = boundary ? claimOf(question.scope, boundary, gist.route) : '';
+    const now = this.#clock.now();
+    const wasArea = memory.placed(placedId('area', claim));
+    const trial = wasArea?.tried ? 'passed' : boundary ? trials.stateOf(claim, boundary, gist.source, now) : 'needless';
+    const { time, sequence } = departure;
+    if (boundary?.sane && fetched.tree === 0)
+      this.#hearing.confront({ scope: question.scope, boundary, route: gist.route, claim, fetched: time, sequence });
+    const contradicted = contradictions.bars(claim, departure.time);
+    const grading = gradeOf(question, answer, { laterTree: fetched.tree > 0, contradicted, trial });
+    if (grading.grade === 'none') return { ...grading, answer, wants: [] };
+
+    const store = (kind: Kind, key?: string): Entry | undefined => {
+      const entry = this.#holdings.admit({
+        kind,
+        scope: question.scopes[fetched.tree],
+        question: key,
+        answer: forOthers(answer, question),
+        fetched: departure.time,
+        freshUntil: isUndated(answer) ? now + UNDATED_LIST_MS : (gist.expires ?? now + this.#options.negativeTtl),
+        sequence: departure.sequence,
+        tried: trial === 'passed',
+        personal: question.validation,
+      });
+      if (entry) this.fleet?.share(entry);
+      return entry;
+    };
+    if (grading.grade === 'doubtful') store('last-resort');
+    const stored = grading.grade === 'area' ? store('area') : store(grading.grade, question.key);
+    const wants: Want[] = [];
+    if (stored?.kind === 'area' && !wasArea) {
+      wants.push(...this.#overlapsOf(stored));
+      const rivals = isPlaced(stored) && this.fleet?.rivalsOf(stored);
+      if (rivals) wants.push({ want: 'later', wants: rivals.then((entries) => this.#checkAgainst(stored, entries)) });
+    } else if (stored && gist.reference && grading.reason === 'boundary-pending') {
+      wants.push(this.#wantBoundary(question, fetched, gist.reference, stored));
+    } else if (stored && boundary && grading.reason === 'awaiting-trial' && !trials.isRunning(claim, now)) {
+      wants.push(this.#wantTrial(question, fetched, boundary, claim));
+    }
+    return { ...grading, answer, stored, wants };
+  }
+
+  /** Grades an answer again now that more is known of it. */
+  #regrade(question: Question, fetched: Fetched): readonly Want[] {
+    if (this.#spansClockStep(fetched)) return [];
+    this.#end(question, fetched.departure);
+    return this.#keep(question, fetched).wants;
+  }
+
+  #wantBoundary(question: Question, fetched: Fetched, reference: BoundaryReference, pending: Entry): Want {
+    const settle = async ({ boundary, expires }: { boundary: Region; expires?: string }): Promise<readonly Want[]> => {
+      const isList = fetched.answer.type === 'listServicesByLocationResponse';
+      const answer = await this.#prepared(
+        withBoundaries({ ...fetched.answer, ...(isList && { expires }) }, () => boundary),
+      );
+      const name = referenceName(question, reference, pending.route);
+      // A list's expiry comes only with its boundary, so that is fetched each time.
+      if (!isList) this.#references.set(name, { key: boundary.key, departure: fetched.departure });
+      // If the entry is gone, a later answer may have ended it.
+      return this.#holdings.memory.has(pending) ? this.#regrade(question, { ...fetched, answer }) : [];
+    };
+    return { want: 'boundary', reference, settle };
+  }
+
+  #referred(question: Question, { reference, route }: Gist): Region | undefined {
+    const known = reference && this.#references.get(referenceName(question, reference, route));
+    if (!known || known.departure.sequence < this.#holdings.flushes.sequence) return undefined;
+    const young = this.#clock.now() < known.departure.time + this.#options.maxTtl;
+    return young ? this.#holdings.memory.boundary(known.key) : undefined;
+  }
+
+  #wantTrial(question: Question, fetched: Fetched, boundary: Region, claim: string): Want {
+    const { trials } = this.#holdings;
+    const { source, route } = gistOf(fetched.answer);
+    const points = boundary.trialPoints();
+    trials.begin(claim, this.#clock.now());
+    const settle = (answers: readonly Answer[]): readonly Want[] => {
+      const heard = answers.filter((answer) => !isFailure(answer));
+      const agreed = heard.every((answer) => isEvidence(answer) && gives(answer, route));
+      const verdict = !agreed ? 'failed' : points.length > 0 && heard.length === points.length ? 'passed' : 'open';
+      this.#report({ event: 'trial', source, verdict });
+      // One that was dropped for want of room has cost upstream nothing, so the next miss may begin it.
+      if (verdict !== 'open' || answers.length === 0) trials.end(claim);
+      if (verdict === 'failed') trials.fail(source, this.#clock.now());
+      if (verdict !== 'passed') return [];
+      trials.pass(claim);
+      return this.#holdings.contradictions.bars(claim, fetched.departure.time) ? [] : this.#regrade(question, fetched);
+    };
+    return { want: 'trial', points, settle };
+  }
+}
+
+function isUndated(answer: Answer): boolean {
+  return answer.type === 'listServicesByLocationResponse' && answer.expires === undefined;
+}
+
+function referenceName(question: Question, { source, key }: BoundaryReference, route: string): string {
+  return digest(`${question.scope}\n${source}\n${key}\n${route}`);
+}
+
+/** Leaves out what belongs to the one caller who asked. A server's words about an answer may repeat the location. */
+function forOthers(answer: Answer, question: Question): Answer {
+  const extensions = withoutCallIds(answer.extensions);
+  if (answer.type !== 'findServiceResponse' && answer.type !== 'listServicesByLocationResponse')
+    return { ...answer, extensions };
+  const warnings = answer.warnings
+    .map(({ source, exceptions }) => ({ source, exceptions: exceptions.map(({ kind }) => ({ kind })) }))
+    .filter(({ exceptions }) => exceptions.length > 0);
+  const common = { extensions, warnings, locationUsed: undefined };
+  if (answer.type === 'listServicesByLocationResponse') return { ...answer, ...common };
+  const mappings = answer.mappings.map((mapping) => (mapping.message ? { ...mapping, message: undefined } : mapping));
+  return { ...answer, ...common, mappings, validation: question.validation ? answer.validation : undefined };
+}

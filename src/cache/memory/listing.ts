@@ -1,0 +1,31 @@
+import type { Entry } from '../entry.js';
+import { type Filter, matches } from '../flush/filter.js';
+import type { Holdings } from '../state.js';
+
+export interface Page {
+  readonly total: number;
+  readonly entries: readonly Entry[];
+  readonly more: boolean;
+}
+
+/** Pages go by id, since the order of use changes with every hit. It yields often, for a cache of any size. */
+export function* pageOf(
+  holdings: Holdings,
+  filter: Filter,
+  after: string,
+  limit: number,
+  now: number,
+): Generator<void, Page> {
+  const firstOf = (list: Entry[]): Entry[] => list.sort((a, b) => (a.id < b.id ? -1 : 1)).slice(0, limit);
+  let [total, later] = [0, 0];
+  let entries: Entry[] = [];
+  for (const entry of holdings.memory.entries()) {
+    yield;
+    if (holdings.endOf(entry) <= now || !matches(filter, entry)) continue;
+    total++;
+    if (entry.id <= after) continue;
+    later++;
+    if (entries.push(entry) >= 2 * limit) entries = firstOf(entries);
+  }
+  return { total, entries: firstOf(entries), more: later > limit };
+}

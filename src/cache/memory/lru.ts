@@ -1,0 +1,91 @@
+import { LRUCache } from 'lru-cache';
+import type { Region } from '../../location/region/region.js';
+import { boundariesOf } from '../answer-summary.js';
+import { bytesOf, type Entry } from '../entry.js';
+
+const HOLDING_BYTES = 120;
+
+/** Entries within a budget of bytes, in which a boundary counts once however many of them have it. */
+export class Pool {
+  readonly #budget: number;
+  /** Only the order of eviction is left to the library: its own expiry would delete what is merely stale. */
+  readonly #entries: LRUCache<string, Entry>;
+  /** Oldest first. Copying these is instant, where a walk along the order of use takes tens of milliseconds. */
+  readonly #ids = new Set<string>();
+  readonly #boundaries = new Map<string, { readonly region: Region; readonly bytes: number; holders: number }>();
+  #boundaryBytes = 0;
+
+  constructor(budget: number, onRemoval?: (entry: Entry) => void) {
+    this.#budget = Math.ceil(budget);
+    this.#entries = new LRUCache({
+      maxSize: this.#budget,
+      dispose: (entry) => {
+        this.#ids.delete(entry.id);
+        this.#release(entry);
+        onRemoval?.(entry);
+      },
+    });
+  }
+
+  get size(): number {
+    return this.#entries.size;
+  }
+
+  get bytes(): number {
+    return this.#entries.calculatedSize + this.#boundaryBytes;
+  }
+
+  peek(id: string): Entry | undefined {
+    return this.#entries.peek(id);
+  }
+
+  touch(id: string): void {
+    this.#entries.get(id);
+  }
+
+  boundary(key: string): Region | undefined {
+    return this.#boundaries.get(key)?.region;
+  }
+
+  /** False if the entry alone is over the budget. */
+  add(entry: Entry): boolean {
+    this.remove(entry.id);
+    const size = bytesOf(entry);
+    const regions = boundariesOf(entry.answer);
+    if (regions.reduce((sum, { bytes }) => sum + bytes + HOLDING_BYTES, size) > this.#budget) return false;
+    for (const region of regions) {
+      const held = this.#boundaries.get(region.key) ?? { region, bytes: region.bytes + HOLDING_BYTES, holders: 0 };
+      if (held.holders++ > 0) continue;
+      this.#boundaries.set(region.key, held);
+      this.#boundaryBytes += held.bytes;
+    }
+    this.#entries.set(entry.id, entry, { size });
+    this.#ids.add(entry.id);
+    while (this.bytes > this.#budget) this.#entries.pop();
+    return true;
+  }
+
+  remove(id: string): void {
+    this.#entries.delete(id);
+  }
+
+  /**
+   * The entries of now, the oldest first, less those that are gone by the time they are reached.
+   * Only their ids are copied, so that a slow reader keeps no evicted entry alive.
+   */
+  *entries(): Generator<Entry> {
+    for (const id of [...this.#ids]) {
+      const entry = this.peek(id);
+      if (entry) yield entry;
+    }
+  }
+
+  #release(entry: Entry): void {
+    for (const { key } of boundariesOf(entry.answer)) {
+      const held = this.#boundaries.get(key);
+      if (!held || --held.holders > 0) continue;
+      this.#boundaries.delete(key);
+      this.#boundaryBytes -= held.bytes;
+    }
+  }
+}

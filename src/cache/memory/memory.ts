@@ -1,0 +1,95 @@
+import { RegionIndex } from '../../location/indexes/region-index.js';
+import type { Location } from '../../location/location.js';
+import type { Region } from '../../location/region/region.js';
+import { type Entry, isPlaced, KINDS, type Kind, type Placed } from '../entry.js';
+import { SHARES } from '../options.js';
+import { Pool } from './lru.js';
+
+/** The memory tier: it holds entries and finds them, and knows none of the rules. */
+export class Memory {
+  readonly counts = Object.fromEntries(KINDS.map((kind) => [kind, 0])) as Record<Kind, number>;
+  /** Goes up with every entry that comes or goes. */
+  changes = 0;
+  readonly #placed: Pool;
+  readonly #questions: Pool;
+  readonly #indexes = new Map<string, RegionIndex<Placed>>();
+
+  constructor(maxMemory: number) {
+    this.#placed = new Pool(maxMemory * SHARES.areas, (entry) => this.#removed(entry));
+    this.#questions = new Pool(maxMemory * SHARES.questions, (entry) => this.#removed(entry));
+  }
+
+  get bytes(): number {
+    return this.#placed.bytes + this.#questions.bytes;
+  }
+
+  get hasQuestions(): boolean {
+    return this.#questions.size > 0;
+  }
+
+  forQuestion(key: string): Entry | undefined {
+    return this.#questions.peek(key);
+  }
+
+  placed(id: string): Entry | undefined {
+    return this.#placed.peek(id);
+  }
+
+  /** The areas and last resorts that may hold the location. */
+  near(scope: string, location: Location): readonly Placed[] {
+    return this.#indexes.get(scope)?.near(location) ?? [];
+  }
+
+  /** Those that may overlap the region. */
+  around(scope: string, region: Region): readonly Placed[] {
+    return this.#indexes.get(scope)?.around(region) ?? [];
+  }
+
+  boundary(key: string): Region | undefined {
+    return this.#placed.boundary(key) ?? this.#questions.boundary(key);
+  }
+
+  /** False if the entry is too large to keep, or a newer one has its place. */
+  add(entry: Entry): boolean {
+    const pool = this.#poolOf(entry);
+    if ((pool.peek(entry.id)?.fetched ?? -Infinity) > entry.fetched || !pool.add(entry)) return false;
+    this.counts[entry.kind]++;
+    this.changes++;
+    if (isPlaced(entry)) {
+      const index = this.#indexes.get(entry.scope) ?? new RegionIndex<Placed>();
+      this.#indexes.set(entry.scope, index);
+      index.add(entry.boundary, entry);
+    }
+    return true;
+  }
+
+  has(entry: Entry): boolean {
+    return this.#poolOf(entry).peek(entry.id) === entry;
+  }
+
+  touch(entry: Entry): void {
+    this.#poolOf(entry).touch(entry.id);
+  }
+
+  remove(entry: Entry | undefined): void {
+    if (entry && this.has(entry)) this.#poolOf(entry).remove(entry.id);
+  }
+
+  *entries(): Generator<Entry> {
+    yield* this.#placed.entries();
+    yield* this.#questions.entries();
+  }
+
+  #poolOf(entry: Entry): Pool {
+    return isPlaced(entry) ? this.#placed : this.#questions;
+  }
+
+  #removed(entry: Entry): void {
+    this.counts[entry.kind]--;
+    this.changes++;
+    if (!isPlaced(entry)) return;
+    const index = this.#indexes.get(entry.scope);
+    index?.remove(entry.boundary, entry);
+    if (index?.size === 0) this.#indexes.delete(entry.scope);
+  }
+}

@@ -1,0 +1,203 @@
+/**
+ * Version 1 of the stored form of entries and boundaries, in the snapshot and in Redis. It is described in
+ * docs/storage.md, and every later release must read it.
+ */
+import { endianness } from 'node:os';
+import { crc32 } from 'node:zlib';
+import { z } from 'zod';
+import type { Location } from '../../location/location.js';
+import { Region } from '../../location/region/region.js';
+import { mendExpires } from '../../lost/dates.js';
+import { readAnswer } from '../../lost/reader.js';
+import { write } from '../../lost/writer.js';
+import { gistOf, withBoundaries, withReferences } from '../answer-summary.js';
+import { KINDS, type Stored } from '../entry.js';
+
+export const FORMAT_VERSION = 1;
+
+/** The source of a reference that stands for a boundary stored beside the entry. */
+const BESIDE = 'stored.invalid';
+
+const CHECKSUM_LENGTH = 8;
+
+function checksum(json: string): string {
+  return crc32(json).toString(16).padStart(CHECKSUM_LENGTH, '0');
+}
+
+/** JSON behind its checksum: a changed letter in a URI would still parse, and would misroute. */
+export function seal(record: unknown): string {
+  const json = JSON.stringify(record);
+  return `${checksum(json)} ${json}`;
+}
+
+export function unseal(text: string): Record<string, unknown> {
+  const json = text.slice(CHECKSUM_LENGTH + 1);
+  if (checksum(json) !== text.slice(0, CHECKSUM_LENGTH)) throw new Error('a record does not match its checksum');
+  return z.record(z.string(), z.unknown()).parse(JSON.parse(json));
+}
+
+function encodeNumbers(numbers: Float64Array): string {
+  const bytes = Buffer.from(numbers.buffer, numbers.byteOffset, numbers.byteLength);
+  return (endianness() === 'LE' ? bytes : Buffer.from(bytes).swap64()).toString('base64');
+}
+
+const numbers = z.string().transform((text, context) => {
+  const bytes = Buffer.from(text, 'base64');
+  if (bytes.length % 8 !== 0) {
+    context.addIssue({ code: 'custom', message: 'not a list of numbers' });
+    return z.NEVER;
+  }
+  const list = new Float64Array(bytes.length / 8);
+  (endianness() === 'LE' ? bytes : bytes.swap64()).copy(new Uint8Array(list.buffer));
+  return list;
+});
+
+function isRing(ring: Float64Array): boolean {
+  if (ring.length < 8 || ring.length % 2 !== 0 || ring[0] !== ring.at(-2) || ring[1] !== ring.at(-1)) return false;
+  for (let i = 0; i < ring.length; i += 2) if (!(Math.abs(ring[i]) <= 180 && Math.abs(ring[i + 1]) <= 90)) return false;
+  return true;
+}
+
+const length = z.number().min(0);
+const at = z.object({
+  lat: z.number().min(-90).max(90),
+  lon: z.number().min(-180).max(180),
+  alt: z.number().optional(),
+});
+const oddUnit = z.string().optional();
+const lang = z.string().optional();
+
+const part = z.discriminatedUnion('kind', [
+  z.object({ kind: z.literal('Point'), at }),
+  z.object({ kind: z.enum(['Circle', 'Sphere']), at, radius: length }),
+  z.object({
+    kind: z.enum(['Ellipse', 'Ellipsoid']),
+    at,
+    major: length,
+    minor: length,
+    vertical: length.optional(),
+    orientation: z.number(),
+    oddUnit,
+  }),
+  z.object({
+    kind: z.literal('ArcBand'),
+    at,
+    inner: length,
+    outer: length,
+    start: z.number(),
+    opening: length,
+    oddUnit,
+  }),
+  z.object({
+    kind: z.enum(['Polygon', 'Prism']),
+    rings: z.array(numbers.refine(isRing)).min(1),
+    altitudes: z.array(numbers).optional(),
+    height: length.optional(),
+  }),
+  z.object({
+    kind: z.literal('civic'),
+    elements: z.array(z.object({ name: z.string(), value: z.string(), lang, markup: z.literal(true).optional() })),
+    lang,
+  }),
+]);
+
+const boundarySchema = z.object({ boundary: z.string(), parts: z.array(part).min(1) });
+
+const entrySchema = z.object({
+  kind: z.enum(KINDS).exclude(['negative']),
+  scope: z.string().regex(/^\w+\|[^|]*\|/),
+  question: z.string().optional(),
+  answer: z.string(),
+  /** A list's, which its reference has no place for. */
+  expires: z.string().transform(mendExpires).optional(),
+  fetched: z.number(),
+  freshUntil: z.number(),
+  sequence: z.number(),
+  tried: z.boolean(),
+});
+
+export type BoundaryRecord = z.input<typeof boundarySchema>;
+export type EntryRecord = Omit<Stored, 'answer'> & { readonly answer: string; readonly expires?: string };
+
+export function encodeBoundary(region: Region): BoundaryRecord {
+  const encode = (location: Location): BoundaryRecord['parts'][number] => {
+    if (location.kind === 'civic') return { ...location, elements: [...location.elements] };
+    if (!('rings' in location)) return location;
+    return { ...location, rings: location.rings.map(encodeNumbers), altitudes: location.altitudes?.map(encodeNumbers) };
+  };
+  return { boundary: region.key, parts: region.parts.map(encode) };
+}
+
+/** Throws unless the record is whole. The key is a hash of the content, so it shows any damage. */
+export function decodeBoundary(record: unknown): Region {
+  const { boundary, parts } = boundarySchema.parse(record);
+  const region = new Region(parts);
+  if (region.key !== boundary) throw new Error('a boundary does not match its key');
+  return region;
+}
+
+/** The answer is LoST XML, which does not change with our own types. Its boundaries are named by their keys. */
+export function encodeEntry({
+  kind,
+  scope,
+  question,
+  answer,
+  fetched,
+  freshUntil,
+  sequence,
+  tried,
+}: Stored): EntryRecord {
+  const xml = write(withReferences(answer, ({ key }) => ({ source: BESIDE, key })));
+  return {
+    kind,
+    scope,
+    question,
+    answer: xml,
+    expires: 'expires' in answer ? answer.expires : undefined,
+    fetched,
+    freshUntil,
+    sequence,
+    tried,
+  };
+}
+
+export interface Unjoined {
+  readonly stored: Stored;
+  /** The boundaries that it needs. */
+  readonly keys: readonly string[];
+  /** Undefined if one of them is missing. */
+  join(boundaryOf: (key: string) => Region | undefined): Stored | undefined;
+}
+
+/** Throws unless the record is an entry. */
+export function decodeEntry(record: unknown): Unjoined {
+  const { expires, ...fields } = entrySchema.parse(record);
+  const stored: Stored = { ...fields, answer: { ...readAnswer(fields.answer, BESIDE), ...(expires && { expires }) } };
+  const keys: string[] = [];
+  withBoundaries(stored.answer, (_, reference) => void (reference?.source === BESIDE && keys.push(reference.key)));
+  const placed = stored.kind === 'area' || stored.kind === 'last-resort';
+  const bounded = keys.length === 1 && gistOf(stored.answer).reference !== undefined;
+  if (!('warnings' in stored.answer) || placed !== (stored.question === undefined) || (placed && !bounded))
+    throw new Error('an entry does not fit its kind');
+  return {
+    stored,
+    keys,
+    join(boundaryOf) {
+      if (!keys.every(boundaryOf)) return undefined;
+      const answer = withBoundaries(stored.answer, (_, reference) =>
+        reference?.source === BESIDE ? boundaryOf(reference.key) : undefined,
+      );
+      return { ...stored, answer };
+    },
+  };
+}
+
+const box = z.object({ west: z.number(), south: z.number(), east: z.number(), north: z.number() });
+
+const text = z.string().optional();
+
+export const filterSchema = z.strictObject({ service: text, source: text, sourceId: text, bbox: box.optional() });
+
+export const flushSchema = z.object({ sequence: z.number(), filter: filterSchema });
+
+export const contradictionSchema = z.object({ claim: z.string().max(64), at: z.number(), until: z.number() });

@@ -1,0 +1,123 @@
+import { open, rename, unlink } from 'node:fs/promises';
+import { join } from 'node:path';
+import { writeAtomically } from '../../runtime/atomic-file.js';
+import type { Clock } from '../../runtime/clock.js';
+import { inSlices } from '../../runtime/slices.js';
+import { boundariesOf } from '../answer-summary.js';
+import type { CacheEvent } from '../events.js';
+import type { Holdings } from '../state.js';
+import { restore, snapshotLines, UnknownVersion } from './snapshot.js';
+
+/** What a crash can lose. */
+const INTERVAL_MS = 60_000;
+
+/** Keeps the cache in a file over restarts. Whatever goes wrong is reported, and the cache works on. */
+export class SnapshotFile {
+  readonly #file: string;
+  readonly #holdings: Holdings;
+  readonly #clock: Clock;
+  readonly #report: (event: CacheEvent) => void;
+  #savedChanges = 0;
+  #savedNotices: readonly unknown[] = [];
+  #saving: Promise<void> = Promise.resolve();
+  #cancel: (() => void) | undefined;
+
+  constructor(directory: string, holdings: Holdings, clock: Clock, report: (event: CacheEvent) => void) {
+    this.#file = join(directory, 'cache.snapshot');
+    this.#holdings = holdings;
+    this.#clock = clock;
+    this.#report = report;
+  }
+
+  /** Reads the file, and from then on writes it every minute in which the cache has changed. */
+  async open(): Promise<void> {
+    await this.#read().catch((error: NodeJS.ErrnoException) => {
+      if (error.code !== 'ENOENT') this.#problem('read', error.message);
+    });
+    this.#savedChanges = this.#holdings.changes;
+    this.#savedNotices = this.#lastNotices();
+    this.#schedule();
+    inSlices(this.#clock, this.#index()).catch((error: Error) => this.#problem('read', error.message));
+  }
+
+  /** Writes now, after any write that is under way. */
+  save(): Promise<void> {
+    this.#saving = this.#saving.then(() => this.#write());
+    return this.#saving;
+  }
+
+  close(): Promise<void> {
+    this.#cancel?.();
+    this.#cancel = undefined;
+    return this.save();
+  }
+
+  #schedule(): void {
+    let busy = false;
+    const tick = (): void => {
+      this.#cancel = this.#clock.after(INTERVAL_MS, tick);
+      // On a disk that hangs, writes would queue without end.
+      if (busy) return;
+      busy = true;
+      this.save().then(() => {
+        busy = false;
+      });
+    };
+    this.#cancel = this.#clock.after(INTERVAL_MS, tick);
+  }
+
+  /** Behind the first queries, so that neither the start nor a caller waits for a large boundary. It ends at `close`. */
+  *#index(): Generator<unknown> {
+    for (const { answer } of this.#holdings.memory.entries()) {
+      for (const boundary of boundariesOf(answer)) yield* boundary.prepare();
+      if (!this.#cancel) return;
+      yield;
+    }
+  }
+
+  async #read(): Promise<void> {
+    const handle = await open(this.#file);
+    try {
+      const { entries, damage } = await restore(this.#holdings, handle.readLines());
+      if (damage) this.#problem('read', damage);
+      this.#report({ event: 'snapshot', action: 'read', file: this.#file, entries });
+    } catch (error) {
+      if (!(error instanceof UnknownVersion)) throw error;
+      await rename(this.#file, `${this.#file}.unread`);
+      this.#problem('read', `${error.message}; it is kept as ${this.#file}.unread`);
+    } finally {
+      await handle.close();
+    }
+  }
+
+  async #write(): Promise<void> {
+    const { changes } = this.#holdings;
+    if (changes === this.#savedChanges) return;
+    const notices = this.#lastNotices();
+    try {
+      await writeAtomically(this.#file, snapshotLines(this.#holdings));
+      this.#savedChanges = changes;
+      this.#savedNotices = notices;
+      this.#report({ event: 'snapshot', action: 'write', file: this.#file });
+    } catch (error) {
+      // As on a full disk. The old file could stay for days, and then bring back routes that are known to be wrong.
+      const disproved = notices.some((notice, i) => notice !== this.#savedNotices[i]);
+      const removed =
+        disproved &&
+        (await unlink(this.#file).then(
+          () => true,
+          () => false,
+        ));
+      const cause = error instanceof Error ? error.message : String(error);
+      this.#problem('write', removed ? `${cause}; the old one lacks a flush or contradiction, and was removed` : cause);
+    }
+  }
+
+  #lastNotices(): unknown[] {
+    return [this.#holdings.flushes.all.at(-1), this.#holdings.contradictions.all.at(-1)];
+  }
+
+  #problem(action: 'read' | 'write', problem: string): void {
+    this.#report({ event: 'snapshot', action, file: this.#file, problem });
+  }
+}

@@ -1,0 +1,114 @@
+/** The whole cache as sealed lines: a header, flushes, contradictions, then entries, each after its boundaries. */
+import { z } from 'zod';
+import type { Region } from '../../location/region/region.js';
+import { boundariesOf } from '../answer-summary.js';
+import type { Holdings } from '../state.js';
+import {
+  contradictionSchema,
+  decodeBoundary,
+  decodeEntry,
+  encodeBoundary,
+  encodeEntry,
+  FORMAT_VERSION,
+  filterSchema,
+  flushSchema,
+  seal,
+  unseal,
+} from './format.js';
+import { isShareable } from './shareable.js';
+
+const FORMAT = 'lost-resolver-cache';
+/** Entries that are left out fill no line, so after this many there is an empty piece, at which a writer can pause. */
+const SKIPPED_AT_ONCE = 1000;
+
+const anyHeader = z.object({ format: z.literal(FORMAT), version: z.number() });
+const header = anyHeader.extend({
+  sequence: z.number(),
+  horizon: z.number(),
+  place: z.object({ cursor: z.number(), floor: z.number(), unsent: z.array(filterSchema) }).optional(),
+});
+
+function line(record: unknown): string {
+  return `${seal(record)}\n`;
+}
+
+/** The cache may change between steps. What comes meanwhile is left to the next snapshot. */
+export function* snapshotLines(holdings: Holdings): Generator<string> {
+  const { flushes, contradictions, memory, place } = holdings;
+  const [filters, claims, entries] = [flushes.all, contradictions.all, memory.entries()];
+  yield line({
+    format: FORMAT,
+    version: FORMAT_VERSION,
+    sequence: flushes.sequence,
+    horizon: contradictions.horizon,
+    place,
+  });
+  for (const flush of filters) yield line({ flush });
+  for (const contradiction of claims) yield line({ contradiction });
+  const written = new Set<string>();
+  let skipped = 0;
+  for (const entry of entries) {
+    if (!isShareable(entry)) {
+      if (++skipped % SKIPPED_AT_ONCE === 0) yield '';
+      continue;
+    }
+    for (const region of boundariesOf(entry.answer)) {
+      if (!written.has(region.key)) yield line(encodeBoundary(region));
+      written.add(region.key);
+    }
+    yield line({ entry: encodeEntry(entry) });
+  }
+  yield line({ end: true });
+}
+
+export interface Restored {
+  readonly entries: number;
+  /** The first thing that was wrong. What was sound has been kept. */
+  readonly damage?: string;
+}
+
+/** The file is of a release that we do not know, so it is not ours to overwrite. */
+export class UnknownVersion extends Error {}
+
+export async function restore(holdings: Holdings, lines: AsyncIterable<string>): Promise<Restored> {
+  const boundaries = new Map<string, Region>();
+  let [number, entries, ended] = [0, 0, false];
+  let damage: string | undefined;
+  for await (const text of lines) {
+    number++;
+    try {
+      const record = unseal(text);
+      if (number === 1) restoreHeader(holdings, record);
+      else if ('flush' in record) holdings.flush(flushSchema.parse(record.flush));
+      else if ('contradiction' in record) holdings.contradict(contradictionSchema.parse(record.contradiction));
+      else if ('end' in record) ended = true;
+      else if ('boundary' in record) {
+        const region = decodeBoundary(record);
+        boundaries.set(region.key, region);
+      } else {
+        const stored = decodeEntry(record.entry).join((key) => boundaries.get(key));
+        if (!stored) throw new Error('a boundary is missing');
+        // It may have come after the header was written, and our next flush must still be later than it.
+        if (holdings.admit({ ...stored, sequence: Math.min(stored.sequence, holdings.flushes.sequence) })) entries++;
+      }
+    } catch (error) {
+      if (error instanceof UnknownVersion) throw error;
+      damage ??= `line ${number} is damaged`;
+      if (number === 1) break;
+    }
+  }
+  if (!ended) damage ??= 'its end is missing';
+  // What was lost may be a flush or a contradiction. Memory has passed it, but entries in Redis have not.
+  if (damage) holdings.place.cursor = 0;
+  return { entries, damage };
+}
+
+function restoreHeader(holdings: Holdings, record: unknown): void {
+  const { version } = anyHeader.parse(record);
+  if (version !== FORMAT_VERSION)
+    throw new UnknownVersion(`its format is version ${version}; this release reads ${FORMAT_VERSION}`);
+  const { sequence, horizon, place } = header.parse(record);
+  holdings.flushes.advanceTo(sequence);
+  holdings.contradictions.horizon = horizon;
+  Object.assign(holdings.place, place);
+}

@@ -1,0 +1,27 @@
+import type { Location } from '../../location/location.js';
+import type { Placed } from '../entry.js';
+import type { Holdings } from '../state.js';
+
+/** Overlaps past these are not left open to harm: where two areas differ, a lookup is a miss. */
+const MAX_CHECKS = 8;
+
+/** Places to ask upstream about, since the new area and one with another route both claim them. */
+export function disputedPlaces(holdings: Holdings, area: Placed, now: number): Location[] {
+  const places = new Set<Location>();
+  for (const other of holdings.memory.around(area.scope, area.boundary)) {
+    if (
+      other.route === area.route ||
+      holdings.endOf(other) <= now ||
+      holdings.contradictions.covers(other.claim, other.fetched)
+    )
+      continue;
+    // A last resort gives no hits itself, but may show a hole that the new area lacks.
+    const place = heldOf(other, area) ?? (other.kind === 'area' ? heldOf(area, other) : undefined);
+    if (place && places.add(place).size >= MAX_CHECKS) break;
+  }
+  return [...places];
+}
+
+function heldOf(inner: Placed, outer: Placed): Location | undefined {
+  return inner.boundary.innerLocations().find((place) => outer.boundary.holds(place));
+}

@@ -1,0 +1,69 @@
+/** What must stay as it is for a listServicesByLocation to get the same answer from the table. */
+import type { Location } from '../../location/location.js';
+import { childToward } from '../../lost/services.js';
+import type { Claim } from '../clipping/boundary-spec.js';
+import { beats, isRegional, type RegionalRow, type Row, rank, serves, sizeAt } from '../table/ranking.js';
+
+/** For each child of the parent, in lower case, one row that offers it. */
+export type Witnesses = ReadonlyMap<string, Row>;
+
+export interface Terms {
+  /** The rows that must be in force and cover the place. */
+  readonly needed: readonly Row[];
+  readonly claim: Claim;
+  /** Whether a row for every place changes the answer when it starts. */
+  isGlobalRival(row: Row): boolean;
+}
+
+export function witnessesIn(rows: readonly Row[], parent: string | undefined): Witnesses {
+  const witnesses = new Map<string, Row>();
+  for (const row of rows) {
+    const child = childOf(row, parent);
+    if (child !== undefined && !witnesses.has(child)) witnesses.set(child, row);
+  }
+  return witnesses;
+}
+
+/**
+ * `local` and `global` are the rows in force at the location, with a region and without.
+ * Undefined if the query belongs to a tree, as it does wherever a `server` record wins for the parent.
+ */
+export function termsOf(
+  parent: string | undefined,
+  location: Location,
+  witnesses: Witnesses,
+  local: readonly RegionalRow[],
+  global: readonly Row[],
+): Terms | undefined {
+  const asked = parent?.toLowerCase() ?? '';
+  const isServing = (row: Row) => serves(row, asked);
+  const delegates = (row: Row) => row.record.kind === 'server' && isServing(row);
+  const addsService = (row: Row) => {
+    const child = childOf(row, parent);
+    return child !== undefined && !witnesses.has(child);
+  };
+
+  const serving = [...rank(local.filter(isServing), location), ...global.filter(isServing)];
+  if (serving.length > 0 && delegates(serving[0])) return undefined;
+  // With a tree behind it, the winner must go on winning. Otherwise it is enough that no tree comes.
+  const winners = serving.some(delegates) ? [serving[0]] : [];
+  const shield = winners.find(isRegional);
+  const shieldSize = shield ? sizeAt(shield, location) : 0;
+
+  const needed = [...new Set([...witnesses.values(), ...winners])];
+  const within = needed.filter(isRegional);
+  const orders = within.map(({ order }) => order);
+  return {
+    needed,
+    claim: {
+      id: JSON.stringify(['list', asked, [...witnesses.keys()], orders, shield?.order, shieldSize]),
+      within,
+      isRival: (row, size) => addsService(row) || (delegates(row) && (!shield || beats(row, size, shield, shieldSize))),
+    },
+    isGlobalRival: (row) => addsService(row) || (delegates(row) && !shield),
+  };
+}
+
+function childOf({ service }: Row, parent: string | undefined): string | undefined {
+  return service === '' ? undefined : childToward(service, parent);
+}

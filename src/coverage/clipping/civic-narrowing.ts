@@ -1,0 +1,47 @@
+/** A civic boundary cannot have holes, so it is made longer with the caller's own elements until no rival fits in it. */
+import { CIVIC_NAMES, type Fields, fieldsOf, fieldsOfQuery, lengthOf, matches } from '../../location/civic.js';
+import type { CivicAddress, CivicElement } from '../../location/location.js';
+import type { Region } from '../../location/region/region.js';
+
+/**
+ * Elements that the caller's address matches, that imply every one of the regions, and with which `obstacleTo` finds
+ * no rival's address. Undefined if the caller left out the elements that would set it apart from one.
+ */
+export function narrow(
+  regions: readonly Region[],
+  caller: CivicAddress,
+  obstacleTo: (boundary: Fields) => Fields | undefined,
+): CivicAddress | undefined {
+  const given = fieldsOfQuery(caller);
+  // An empty element would say "absent" to us, but a client may take it for a wildcard.
+  const spare = caller.elements.filter(({ name }) => given.get(name)).sort(widestFirst);
+  const implied = regions.flatMap((region) => longestMatch(region, given)?.elements ?? []);
+  const start = regions.length > 0 ? implied : spare.filter(({ name }) => name === 'country');
+  const elements = new Map(start.map((element) => [element.name, element]));
+  if (elements.size === 0) return undefined;
+  for (;;) {
+    const address: CivicAddress = { kind: 'civic', elements: [...elements.values()].sort(widestFirst) };
+    const obstacle = obstacleTo(fieldsOf(address));
+    if (!obstacle) return address;
+    const apart = spare.find(({ name }) => obstacle.has(name) && obstacle.get(name) !== given.get(name));
+    if (!apart || elements.has(apart.name)) return undefined;
+    elements.set(apart.name, apart);
+  }
+}
+
+function longestMatch({ addresses }: Region, given: Fields): CivicAddress | undefined {
+  let longest: CivicAddress | undefined;
+  let most = 0;
+  for (const address of addresses) {
+    const fields = fieldsOf(address);
+    if (lengthOf(fields) > most && matches(fields, given)) [longest, most] = [address, lengthOf(fields)];
+  }
+  return longest;
+}
+
+/** Also the order that the schema demands, with extensions last. */
+function widestFirst(a: CivicElement, b: CivicElement): number {
+  const place = ({ name }: CivicElement) =>
+    CIVIC_NAMES.includes(name) ? CIVIC_NAMES.indexOf(name) : CIVIC_NAMES.length;
+  return place(a) - place(b);
+}

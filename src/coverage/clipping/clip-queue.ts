@@ -1,0 +1,141 @@
+/** Carves large boundaries in one worker thread at a time, so that no query waits for them. */
+import type { Shape } from '../../location/location.js';
+import { Region } from '../../location/region/region.js';
+import { isPolygon } from '../../location/shapes/round-shapes.js';
+import { systemClock } from '../../runtime/clock.js';
+import { inSlices } from '../../runtime/slices.js';
+import type { Steps } from '../../runtime/steps.js';
+import { runJob } from '../../runtime/worker.js';
+import { type Carving, pointsOf, type Recipe } from './clip.js';
+import type { Order } from './clip-job.js';
+
+/** Minutes of work at worst. A recipe that finds no room comes again with its next query. */
+const MAX_WAITING = 256;
+/** Starting a thread costs as much as a small recipe, so it gets several. These 4 MB are copied in a few milliseconds. */
+const BATCH_POINTS = 250_000;
+/** A recipe of more would hold up queries while it is copied to the thread. */
+const MAX_POINTS = 1_000_000;
+/** For one recipe: over ten times what the largest that the clipper is given takes. */
+const TIME_LIMIT_MS = 60_000;
+/** About twice what the clipper takes for the largest. */
+const HEAP_MEGABYTES = 768;
+/** `Region.holds` first searches a region for crossings, which up to here takes a few milliseconds. */
+const MAX_UNPREPARED_POINTS = 10_000;
+
+/** Undefined where nothing could be made. */
+export type Product = 'whole' | Region | undefined;
+
+export function productOf(carving: Carving): Product {
+  return carving === 'whole' ? carving : carving.length > 0 ? new Region(carving) : undefined;
+}
+
+export class Workshop {
+  readonly #deliver: (id: string, product: Product) => void;
+  /** In order of arrival, and until they are delivered. */
+  readonly #waiting = new Map<string, Recipe>();
+  readonly #prepared = new WeakSet<Region>();
+  #running: Promise<void> | undefined;
+  #job: AbortController | undefined;
+  #closed = false;
+
+  constructor(deliver: (id: string, product: Product) => void) {
+    this.#deliver = deliver;
+  }
+
+  order(id: string, recipe: Recipe): void {
+    if (this.#closed || this.#waiting.has(id) || this.#waiting.size >= MAX_WAITING) return;
+    this.#waiting.set(id, recipe);
+    this.#running ??= this.#run();
+  }
+
+  /** Whether a query may ask what the region holds. Those that an order lies within become so. */
+  isPrepared(region: Region): boolean {
+    return this.#prepared.has(region) || region.points <= MAX_UNPREPARED_POINTS;
+  }
+
+  async settled(): Promise<void> {
+    await this.#running;
+  }
+
+  close(): Promise<void> {
+    this.#closed = true;
+    this.#waiting.clear();
+    this.#job?.abort();
+    return this.settled();
+  }
+
+  async #run(): Promise<void> {
+    // The query that gave the order is answered first.
+    await new Promise((resume) => setImmediate(resume));
+    while (this.#waiting.size > 0) {
+      const batch = this.#nextBatch();
+      try {
+        await this.#work(batch);
+      } catch {
+        // They are done in order, so the first that is left failed. The others get a new thread.
+        const failed = batch.find(([id]) => this.#waiting.has(id));
+        if (failed) this.#finish(failed[0], undefined);
+      }
+    }
+    this.#running = undefined;
+  }
+
+  #nextBatch(): [string, Recipe][] {
+    const batch: [string, Recipe][] = [];
+    let points = 0;
+    for (const entry of this.#waiting) {
+      points += pointsOf(entry[1]);
+      if (batch.length > 0 && points > BATCH_POINTS) break;
+      batch.push(entry);
+    }
+    return batch;
+  }
+
+  async #work(batch: readonly [string, Recipe][]): Promise<void> {
+    for (const region of batch.flatMap(([, { within }]) => within)) await this.#prepare(region);
+    if (this.#closed) return;
+    if (pointsOf(batch[0][1]) > MAX_POINTS) return this.#finish(batch[0][0], undefined);
+
+    const job = new AbortController();
+    this.#job = job;
+    const timer = setTimeout(() => job.abort(), TIME_LIMIT_MS);
+    const orders = batch.map(([, { within, without }]) => ({
+      within: within.map(shapesOf),
+      without: without.map(shapesOf),
+    }));
+    const options = { signal: job.signal, heapMegabytes: HEAP_MEGABYTES };
+    try {
+      let done = 0;
+      for await (const carving of runJob<Order[], Carving>('coverage/clipping/clip-job.js', orders, options)) {
+        timer.refresh();
+        const product = productOf(carving);
+        if (product instanceof Region) await this.#prepare(product);
+        this.#finish(batch[done++][0], product);
+      }
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  #finish(id: string, product: Product): void {
+    if (this.#waiting.delete(id)) this.#deliver(id, product);
+  }
+
+  async #prepare(region: Region): Promise<void> {
+    await inSlices(systemClock, this.#untilClosed(region.prepare()));
+    if (!this.#closed) this.#prepared.add(region);
+  }
+
+  *#untilClosed(steps: Steps): Steps {
+    while (!this.#closed && !steps.next().done) yield;
+  }
+}
+
+/** A ring may be a view of a whole file's buffer, all of which would be copied with it. */
+function shapesOf({ shapes }: Region): Shape[] {
+  return shapes.map((shape) => {
+    if (!isPolygon(shape)) return shape;
+    const rings = shape.rings.map((ring) => (ring.byteLength < ring.buffer.byteLength ? ring.slice() : ring));
+    return { kind: 'Polygon', rings };
+  });
+}

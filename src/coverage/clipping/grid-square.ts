@@ -1,0 +1,34 @@
+/** Squares of a fixed grid. Neighbouring callers get the same one, and it tells little of where they are. */
+import { wrapLongitude } from '../../location/geometry/geodesy.js';
+import type { Polygon, Position } from '../../location/location.js';
+import type { Recipe } from './clip.js';
+
+/** In degrees from the middle to a side. A boundary of 200 km already spares a client nearly all its queries. */
+const LARGEST = 1;
+/** About 14 m. A smaller square would hold hardly any caller's uncertainty. */
+const SMALLEST = 2 ** -13;
+
+/** The position is at least half of `reach` from each side, unless the 180th meridian or a pole cuts the square off. */
+export function squareAround({ lat, lon }: Position, reach = LARGEST): Polygon {
+  const sides = (degrees: number, most: number) => {
+    const middle = Math.round(degrees / reach) * reach;
+    return [Math.max(middle - reach, -most), Math.min(middle + reach, most)];
+  };
+  const [west, east] = sides(wrapLongitude(lon), 180);
+  const [south, north] = sides(lat, 90);
+  return { kind: 'Polygon', rings: [Float64Array.of(west, south, east, south, east, north, west, north, west, south)] };
+}
+
+/** The largest square around the position that the recipe allows, found without the clipper. */
+export function clearSquare({ within, without }: Recipe, at: Position): Polygon | undefined {
+  let rivals = without;
+  for (let reach = LARGEST; reach >= SMALLEST; reach /= 2) {
+    const square = squareAround(at, reach);
+    if (!within.every((region) => region.holds(square))) continue;
+    if (!rivals.some((region) => region.covers(square))) return square;
+    // Every smaller square lies in this box.
+    const box = { west: at.lon - reach, south: at.lat - reach, east: at.lon + reach, north: at.lat + reach };
+    rivals = rivals.filter((region) => region.meets(box));
+  }
+  return undefined;
+}

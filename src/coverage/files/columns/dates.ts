@@ -1,0 +1,44 @@
+/** Dates as spreadsheets write them. */
+import { expected, Refusal } from '../../../input/problems.js';
+
+export type DateOrder = 'day-first' | 'month-first';
+
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const TIME = /^(.+?)(?:,? +(\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?) ?([ap]m)?( ?(?:Z|UTC|GMT|[+-][\d:]+))?)?$/i;
+
+type Day = readonly [year: string, month: string | number, day: string];
+
+/** The date in the order of ISO 8601, or the value as it is if it is none. Throws a Refusal rather than guess an order. */
+export function yearFirst(value: unknown, order: DateOrder | undefined): unknown {
+  const [, date = '', hour, rest, half, zone = ''] = TIME.exec(String(value).normalize('NFKC').trim()) ?? [];
+  // Its first day is in 1899 or in 1904, and the file does not say which.
+  if (/^\d{5}(?:[.,]\d+)?$/.test(date)) {
+    throw new Refusal(`${expected('a date', value)}, a spreadsheet's count of days; format the column as dates`);
+  }
+  const day = dayOf(date, order);
+  if (!day) return value;
+  const padded = (number: string | number) => String(number).padStart(2, '0');
+  const text = day.map(padded).join('-');
+  if (hour === undefined) return text;
+  const hours = half ? (Number(hour) % 12) + (half.toLowerCase() === 'pm' ? 12 : 0) : hour;
+  return `${text}T${padded(hours)}${rest}${zone}`;
+}
+
+function dayOf(text: string, order: DateOrder | undefined): Day | undefined {
+  const iso = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$/.exec(text) ?? /^((?:19|20)\d\d)(\d\d)(\d\d)$/.exec(text);
+  if (iso) return [iso[1], iso[2], iso[3]];
+  const [, first, between, second, year] =
+    /^(\d\d?|[a-z]{3,})([-/. ]) ?(\d\d?|[a-z]{3,})[-/.,]? ?(\d{4})$/i.exec(text) ?? [];
+  if (year === undefined || /\d{5}$/.test(text)) return undefined;
+  const monthIn = (word: string) => MONTHS.findIndex((month) => month.startsWith(word.toLowerCase())) + 1;
+  if (monthIn(first)) return [year, monthIn(first), second];
+  if (monthIn(second)) return [year, monthIn(second), first];
+  if (!/^\d+$/.test(first + second)) return undefined;
+  // Nobody puts the month first between dots.
+  const dayFirst = between === '.' || Number(first) > 12 || Number(first) === Number(second);
+  const found = order ?? (dayFirst ? 'day-first' : Number(second) > 12 ? 'month-first' : undefined);
+  if (found) return found === 'day-first' ? [year, second, first] : [year, first, second];
+  throw new Refusal(
+    `${expected('a date whose order is plain', text)}; give the entry "dates: day-first" or "dates: month-first"`,
+  );
+}

@@ -1,0 +1,52 @@
+/** From a feature or a row, in any format of file, to its record. */
+
+import { attempt, Refusal, show } from '../../../input/problems.js';
+import { Region } from '../../../location/region/region.js';
+import { addressOf } from '../../records/address.js';
+import { makeRecord } from '../../records/make.js';
+import type { CoverageRecord } from '../../records/record.js';
+import type { Ground } from '../geojson/geometry.js';
+import type { Source } from '../source.js';
+import { type Columns, civicColumns, fieldsOf, labelOf } from './columns.js';
+import { warnOfUnread } from './unread-columns.js';
+
+/** Such as `psaps.geojson: feature 2 (17, "Lakeside")`. */
+export function placeOf(source: Source, number: string, columns: Columns, id?: unknown): string {
+  const names = [...new Set([id, labelOf(columns)])];
+  const shown = names.filter((name) => typeof name === 'string' || typeof name === 'number').map(show);
+  return `${source.name}: ${number}${shown.length > 0 ? ` (${shown.join(', ')})` : ''}`;
+}
+
+/** Undefined once all the row's problems are reported. Without `draw`, which gives its geometry, the row is civic. */
+export function recordOfRow(
+  columns: Columns,
+  draw: (() => Ground) | undefined,
+  place: string,
+  source: Source,
+): CoverageRecord | undefined {
+  const address = draw ? undefined : civicColumns(columns);
+  const ground = attempt(place, source.report, (): Ground => {
+    if (draw) return draw();
+    if (!address) throw new Refusal('has no geometry, and no value in a civic column such as country or A1');
+    return { polygons: [], points: [] };
+  });
+  const fields = fieldsOf(columns, address, place, source);
+  if (!fields) return undefined;
+  warnOfUnread(columns, fields, source);
+  return attempt(place, source.report, () => {
+    const parts = fields.civic ? [addressOf(fields.civic)] : (ground?.polygons ?? []);
+    const region = parts.length > 0 ? new Region(parts) : undefined;
+    // Made even if the geometry was refused, for the problems that making it finds.
+    const record = makeRecord(fields, region, place, source.modified, ground?.points[0]);
+    if (!ground) return undefined;
+    const points = ground.points.length;
+    if (record.kind === 'uri' && points > 1) throw new Refusal(`has ${points} points, but a service is at one place`);
+    if (region || (record.kind === 'uri' && points === 1)) return record;
+    // A record with neither a region nor a point would answer everywhere.
+    throw new Refusal(
+      points > 0
+        ? 'has a point but no area; a record with a server needs a polygon or a civic address'
+        : 'its geometry encloses no area; a region takes a Polygon or MultiPolygon with three corners or more',
+    );
+  });
+}

@@ -1,0 +1,58 @@
+/** Columns that are not read, but look as if a route depended on them. */
+
+import { Refusal, show } from '../../../input/problems.js';
+import type { Fields } from '../../records/fields.js';
+import { IGNORE } from '../options.js';
+import type { Source } from '../source.js';
+import { type Columns, fieldName, isEmpty, spellingOf } from './columns.js';
+
+/** Left unread, one of these would hand a town's row all of its country. NENA's names are among them. */
+const ADDRESS_WORDS = new Map(
+  Object.entries({
+    country: 'countrycode',
+    A1: 'state province region',
+    A2: 'county district parish',
+    A3: 'city town municipality incmuni',
+    A4: 'uninccomm',
+    A5: 'nbrhdcomm neighborhood neighbourhood',
+    RD: 'street road stname',
+    PC: 'zip zipcode postcode postalcode plz',
+    PCN: 'postcomm',
+  }).flatMap(([element, words]) => words.split(' ').map((word) => [word, element] as const)),
+);
+
+const SERVICE = /^\s*urn:(?:\w+:)?service:/i;
+const START = /^(?:effective|startdate|validfrom)/;
+const END = /^(?:expir|enddate|valid(?:to|until))/;
+
+/** Throws a Refusal if a column looks like an element that the address lacks. `subject` starts its message. */
+export function checkAddressColumns(unread: readonly string[], elements: readonly string[], subject: string): void {
+  const hints = unread.flatMap((name) => {
+    const element = ADDRESS_WORDS.get(spellingOf(name));
+    return element && !elements.includes(element) ? [`${name}: ${element}`] : [];
+  });
+  if (hints.length === 0) return;
+  throw new Refusal(
+    `${subject} columns that look like parts of an address; if they say where a record applies, give the entry ` +
+      `"columns: { ${hints.join(', ')} }", and if not, name them there with "${IGNORE}"`,
+  );
+}
+
+/** A layer has many columns of its own, so only one that seems to hold a key which the record lacks is worth a word. */
+export function warnOfUnread(columns: Columns, fields: Fields, { name, warn }: Source): void {
+  for (const [column, value] of Object.entries(columns)) {
+    const spelling = spellingOf(column);
+    if (spelling === IGNORE || fieldName(spelling) || isEmpty(value)) continue;
+    const key = keyLike(spelling, value);
+    if (key === undefined || fields[key] !== undefined) continue;
+    warn(
+      name,
+      `its column ${show(column)} is not read; give the entry "columns: { ${column}: ${key} }", or "${IGNORE}"`,
+    );
+  }
+}
+
+function keyLike(spelling: string, value: unknown): keyof Fields | undefined {
+  if (typeof value === 'string' && SERVICE.test(value)) return 'service';
+  return START.test(spelling) ? 'effective' : END.test(spelling) ? 'expire' : undefined;
+}

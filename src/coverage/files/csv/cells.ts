@@ -1,0 +1,46 @@
+/** The values in a sheet's cells, without what spreadsheets do to them. */
+
+import { expected, Refusal, show } from '../../../input/problems.js';
+import type { Position } from '../../../location/location.js';
+import { onTheGlobe } from '../geojson/geometry.js';
+
+/** A formula that failed, and words for "no value". As part of an address, they would match no caller. */
+const NO_VALUE = /^(?:#(?:N\/A|NV|[A-Z/0]+[!?])|#{3,}|[Nn]\/[Aa]|NaN|nan|None|[-–—?]+)$/;
+/** A code or a number as a Japanese or Chinese keyboard types it. */
+const FULL_WIDTH = /^[\uff01-\uff5e]+$/;
+const DEGREES = /^([nsew])? ?([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?) ?°? ?([nsew])?$/i;
+
+/** `="01067"` and `'01067` are how people keep a leading zero, and `911.0` is how pandas writes a column with gaps. */
+export function plainOf(cell: string): string {
+  return cell
+    .trim()
+    .replace(FULL_WIDTH, (text) => text.normalize('NFKC'))
+    .replace(/^="(.*)"$/, '$1')
+    .replace(/^'(?=\d+$)/, '')
+    .replace(/^(\d+)\.0$/, '$1');
+}
+
+export function checkCivicCell(value: string): void {
+  if (NO_VALUE.test(value)) throw new Refusal(`${show(value)} is no part of an address; for any value, leave it empty`);
+}
+
+export function positionOf(latitude: string, longitude: string): Position {
+  if (latitude === '' && longitude === '') throw new Refusal('has no geometry: its latitude and longitude are empty');
+  const [lon, lat] = [degreesOf(longitude, 'longitude', 'ew'), degreesOf(latitude, 'latitude', 'ns')];
+  if (Math.abs(lat) > 90 && Math.abs(lat) <= 180 && Math.abs(lon) <= 90) {
+    throw new Refusal(`its latitude is ${lat} and its longitude ${lon}, which look swapped`);
+  }
+  if (lat === 0 && lon === 0) throw new Refusal('is at 0, 0, which is what a failed search for an address leaves');
+  const mended = onTheGlobe(Float64Array.of(lon, lat));
+  return { lat: mended[1], lon: mended[0] };
+}
+
+/** Degrees never reach a thousand, so a comma can only be a decimal one. */
+function degreesOf(cell: string, axis: string, sides: string): number {
+  const [, before = '', number, after = ''] = DEGREES.exec(cell.normalize('NFKC').replace(/^[−–]/, '-')) ?? [];
+  const side = (before + after).toLowerCase();
+  if (number === undefined || side.length > 1 || !sides.includes(side) || (side && number.startsWith('-'))) {
+    throw new Refusal(expected(`its ${axis} in decimal degrees`, cell));
+  }
+  return Number(number.replace(',', '.')) * (side === sides[1] ? -1 : 1);
+}

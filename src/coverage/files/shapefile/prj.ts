@@ -1,0 +1,120 @@
+/** From the coordinates that a `.prj` describes to WGS 84. */
+import proj4 from 'proj4';
+import { Refusal, show } from '../../../input/problems.js';
+import { onTheGlobe } from '../geojson/geometry.js';
+
+const EXPORT = 'export the layer in WGS 84 (EPSG:4326)';
+
+/** Datums within about two metres of WGS 84, which GIS tools convert without a shift. By their names in ESRI's and OGC's text. */
+const AS_WGS_84 = new RegExp(
+  `^(?:${[
+    'wgs(?:19)?84|worldgeodeticsystem1984|itrf|internationalterrestrial',
+    'nad(?:19)?83|northamerican(?:datum(?:of)?)?1983|sirgas|sistemadereferenciageocentrico|magna|mexic\\w*itrf',
+    'etr[sf]|europeanterrestrial|euref|rgf|reseaugeodesiquefrancais|sweref99|irenet95|rdn2008|retedinamica',
+    'estonia1997|latvia1992|lithuania1994|croatianterrestrial|sloveniageodeticdatum1996|islands?net|regcan95',
+    'redgeodesicadecanarias|ptra08|swisstrf|bulgariageodeticsystem2005|turkishnational|greenland1996|rgr1992',
+    'posgar|mexicandatumof1993|peru96|koreageodeticdatum2002|svy21',
+    'gda|geocentricdatumofaustralia|nzgd2000|newzealandgeodeticdatum2000|hartebeesthoek',
+    'jgd20|japanesegeodeticdatum20|korea2000|koreangeodeticdatum2002|china2000|twd1997',
+  ].join('|')})`,
+);
+/** Older datums whose shift proj4 knows, and gets right to a few metres. For others it makes none, without a word. */
+const SHIFTED = ['osgb36', 'ch1903', 'mgi', 'amersfoort'];
+
+/** Those that agree with PROJ wherever EPSG uses them. Some others proj4 accepts, and puts thousands of kilometres off. */
+const PROJECTIONS = new RegExp(
+  `^(?:${[
+    'longlat|transversemercator|gausskruger|cassini(?:soldner)?|(?:american)?polyconic',
+    'lambert(?:conformalconic|conicconformal)(?:[12]sp)?|lambertazimuthalequalarea|albers(?:conic)?(?:equalarea)?',
+    'merc|mercatorauxiliarysphere|(?:double|oblique)stereographic|hotineobliquemercator(?:azimuth\\w+)?',
+  ].join('|')})$`,
+);
+
+/** In metres. An edge that is straight on the map is curved in degrees; pieces this long stay within 10 cm of it. */
+const MAX_EDGE = 2000;
+/** The longest edge that a map can hold, cut as above. */
+const MAX_PIECES = 20_000;
+/** In metres. Past a projection's range, its way back leads somewhere else. */
+const MAX_ROUND_TRIP = 1;
+
+/** Both take x and y in turn, give longitude and latitude, and throw a Refusal for what has no place on the globe. */
+export interface Reprojection {
+  ring(numbers: Float64Array): Float64Array;
+  points(numbers: Float64Array): Float64Array;
+}
+
+export const IN_DEGREES: Reprojection = { ring: onTheGlobe, points: onTheGlobe };
+
+interface Definition {
+  readonly projName?: string;
+  readonly datumCode?: string;
+  readonly to_meter?: number;
+  readonly from_greenwich?: number;
+}
+
+/** Throws a Refusal unless it is sure where the coordinates lie. */
+export function reprojectionOf(wkt: string): Reprojection {
+  const name = /"([^"]*)"/.exec(wkt)?.[1] ?? wkt;
+  const { definition, converter } = parsed(wkt, name);
+  const datum = /\b(?:DATUM|ENSEMBLE)\s*\[\s*"([^"]*)"/i.exec(wkt)?.[1] ?? '';
+  const isModern = AS_WGS_84.test(datum.toLowerCase().replace(/^d_|[^a-z\d]/g, ''));
+  const statesShift = /TOWGS84\s*\[[^\]]*[1-9]/i.test(wkt);
+  if (!isModern && !statesShift && !SHIFTED.includes(definition.datumCode ?? '')) {
+    throw new Refusal(`its datum is ${show(datum)}, which we cannot shift to WGS 84; ${EXPORT}`);
+  }
+  if (!PROJECTIONS.test(definition.projName?.toLowerCase().replace(/[^a-z\d]/g, '') ?? '')) {
+    throw new Refusal(`its projection is ${show(definition.projName)}, which we cannot undo for certain; ${EXPORT}`);
+  }
+  const isGeographic = definition.projName === 'longlat';
+  if (isGeographic && !/UNIT\s*\[\s*"(?:decimal.)?degree/i.test(wkt)) {
+    throw new Refusal(`its coordinate system ${show(name)} is not in degrees; ${EXPORT}`);
+  }
+  if (isGeographic && isModern && !definition.from_greenwich) return IN_DEGREES;
+
+  const unit = definition.to_meter ?? 1;
+  const points = (numbers: Float64Array) => {
+    if (numbers.length === 0) return numbers;
+    if (isGeographic) onTheGlobe(numbers);
+    else if (numbers.every((number) => Math.abs(number) <= 180)) {
+      throw new Refusal(`its coordinates look like degrees, but the .prj says ${show(name)}`);
+    }
+    const degrees = convert(numbers, (point) => converter.forward(point));
+    const [x, y] = convert(degrees.subarray(0, 2), (point) => converter.inverse(point));
+    const drift = isGeographic ? 0 : Math.hypot(x - numbers[0], y - numbers[1]) * unit;
+    if (drift <= MAX_ROUND_TRIP && degrees.every(Number.isFinite)) return onTheGlobe(degrees);
+    throw new Refusal(`its coordinates lie outside ${show(name)}, which the .prj names; ${EXPORT}`);
+  };
+  return { points, ring: (ring) => points(isGeographic ? ring : withShortEdges(ring, MAX_EDGE / unit)) };
+}
+
+function parsed(wkt: string, name: string) {
+  try {
+    return { definition: new proj4.Proj(wkt) as Definition, converter: proj4(wkt, 'WGS84') };
+  } catch {
+    throw new Refusal(`its .prj names ${show(name)}, a coordinate system that we cannot read; ${EXPORT}`);
+  }
+}
+
+function convert(numbers: Float64Array, one: (point: number[]) => number[]): Float64Array {
+  const converted = new Float64Array(numbers.length);
+  try {
+    for (let i = 0; i < numbers.length; i += 2) [converted[i], converted[i + 1]] = one([numbers[i], numbers[i + 1]]);
+  } catch {
+    converted.fill(Number.NaN);
+  }
+  return converted;
+}
+
+function withShortEdges(ring: Float64Array, longest: number): Float64Array {
+  const numbers = [ring[0], ring[1]];
+  for (let i = 2; i < ring.length; i += 2) {
+    const [ax, ay, bx, by] = [ring[i - 2], ring[i - 1], ring[i], ring[i + 1]];
+    const pieces = Math.min(MAX_PIECES, Math.ceil(Math.hypot(bx - ax, by - ay) / longest));
+    // The same sum from either end, so that neighbours get the very same vertices on their common edge.
+    for (let k = 1; k < pieces; k++) {
+      numbers.push((ax * (pieces - k) + bx * k) / pieces, (ay * (pieces - k) + by * k) / pieces);
+    }
+    numbers.push(bx, by);
+  }
+  return Float64Array.from(numbers);
+}

@@ -1,0 +1,55 @@
+/** Records from a Shapefile: the files of one name whose endings are `.shp`, `.dbf`, `.prj` and `.cpg`. */
+
+import { Refusal } from '../../../input/problems.js';
+import { decodeText } from '../../../input/text-file.js';
+import type { CoverageRecord } from '../../records/record.js';
+import { renamed } from '../columns/columns.js';
+import { placeOf, recordOfRow } from '../columns/row-to-record.js';
+import { closed, type Ground, polygonOf } from '../geojson/geometry.js';
+import { nest } from '../ring-nesting.js';
+import type { Source } from '../source.js';
+import { tableOf } from './dbf.js';
+import { IN_DEGREES, type Reprojection, reprojectionOf } from './prj.js';
+import { drawingOf, shapesIn } from './shp.js';
+
+/** Gives the layer's file with this ending, if it has one. */
+export type Layer = (ending: 'shp' | 'dbf' | 'prj' | 'cpg') => Buffer | undefined;
+
+export function* readShapefile(layer: Layer, source: Source): Generator<CoverageRecord> {
+  const [prj, cpg] = [layer('prj'), layer('cpg')].map((bytes) => bytes && decodeText(bytes).trim());
+  if (!prj) source.warn(source.name, 'has no .prj, so its coordinates are taken as WGS 84 degrees');
+  const reprojection = prj ? reprojectionOf(prj) : IN_DEGREES;
+  const dbf = layer('dbf');
+  if (!dbf) throw new Refusal('has no .dbf beside it, which holds its columns');
+  const table = tableOf(dbf, cpg, source);
+  const shapes = shapesIn(layer('shp') ?? Buffer.alloc(0));
+  if (shapes.length !== table.length) {
+    throw new Refusal(`has ${shapes.length} shapes but ${table.length} rows in its .dbf; export the layer again`);
+  }
+  let found = false;
+  for (const [i, shape] of shapes.entries()) {
+    source.reached(i / shapes.length);
+    const row = table.row(i);
+    if (!row) continue;
+    found = true;
+    const columns = renamed(row, source);
+    const place = placeOf(source, `feature ${i + 1}`, columns);
+    const doubt = () => source.warn(place, 'has a ring inside another that runs the same way round, so it is no hole');
+    const record = recordOfRow(columns, () => groundOf(shape, reprojection, doubt), place, source);
+    if (record) yield record;
+  }
+  if (!found) throw new Refusal('has no features');
+}
+
+function groundOf(shape: Buffer, reprojection: Reprojection, doubt: () => void): Ground {
+  const drawing = drawingOf(shape);
+  const nested = nest(drawing.rings.filter((ring) => ring.length > 0).map(closed), () => {
+    doubt();
+    return false;
+  });
+  const numbers = reprojection.points(drawing.points);
+  return {
+    polygons: nested.flatMap((rings) => polygonOf(rings.map(reprojection.ring))),
+    points: Array.from({ length: numbers.length / 2 }, (_, i) => ({ lat: numbers[2 * i + 1], lon: numbers[2 * i] })),
+  };
+}

@@ -1,0 +1,71 @@
+/** The shapes of a `.shp` file (ESRI Shapefile Technical Description, 1998), in the file's own coordinates. */
+import { Refusal } from '../../../input/problems.js';
+
+const FILE_CODE = 9994;
+const HEADER_BYTES = 100;
+const RECORD_HEADER_BYTES = 8;
+/** A type, then a box of four numbers. */
+const BOXED_BYTES = 36;
+/** Each is 10 more with heights and 20 more with measures, which follow the rest and are not read. */
+const TYPES = { none: 0, point: 1, polygon: 5, points: 8 };
+
+/** Each list has x and y in turn. */
+export interface Drawing {
+  readonly rings: Float64Array[];
+  readonly points: Float64Array;
+}
+
+/** The content of each record. Throws a Refusal unless the file is whole. */
+export function shapesIn(file: Buffer): Buffer[] {
+  if (file.length < HEADER_BYTES || file.readInt32BE(0) !== FILE_CODE) throw new Refusal('is no Shapefile');
+  // Lengths count words of two bytes.
+  const end = 2 * file.readUInt32BE(24);
+  if (end > file.length) throw new Refusal(`is cut off: it has ${file.length} of its ${end} bytes`);
+  const type = file.readInt32LE(32);
+  if (type > 30 || !Object.values(TYPES).includes(type % 10)) {
+    throw new Refusal('holds lines or surfaces in space; coverage takes polygons or points');
+  }
+  const shapes: Buffer[] = [];
+  for (let at = HEADER_BYTES; at + RECORD_HEADER_BYTES <= end; ) {
+    const from = at + RECORD_HEADER_BYTES;
+    const number = file.readUInt32BE(at);
+    at = from + 2 * file.readUInt32BE(at + 4);
+    // Editing in place moves shapes to the end, and they would then be given the rows of others.
+    if (at > end || number !== shapes.length + 1) {
+      throw new Refusal(`is damaged or out of order at shape ${shapes.length + 1}; export the layer again`);
+    }
+    shapes.push(file.subarray(from, at));
+  }
+  return shapes;
+}
+
+export function drawingOf(shape: Buffer): Drawing {
+  const view = new DataView(shape.buffer, shape.byteOffset, shape.length);
+  const within = (end: number) => {
+    if (end > shape.length) throw new Refusal('its geometry is damaged');
+  };
+  const count = (at: number) => {
+    within(at + 4);
+    return view.getUint32(at, true);
+  };
+  const positions = (at: number, length: number) => {
+    within(length < 0 ? Infinity : at + 16 * length);
+    const numbers = new Float64Array(2 * length);
+    for (let i = 0; i < numbers.length; i++) numbers[i] = view.getFloat64(at + 8 * i, true);
+    if (!numbers.every(Number.isFinite)) throw new Refusal('its geometry has a coordinate that is no number');
+    return numbers;
+  };
+
+  const type = shape.length === 0 ? TYPES.none : count(0) % 10;
+  if (type === TYPES.point) return { rings: [], points: positions(4, 1) };
+  if (type === TYPES.points) return { rings: [], points: positions(BOXED_BYTES + 4, count(BOXED_BYTES)) };
+  if (type !== TYPES.polygon) throw new Refusal('has no geometry');
+  const [parts, total, starts] = [count(BOXED_BYTES), count(BOXED_BYTES + 4), BOXED_BYTES + 8];
+  const first = starts + 4 * parts;
+  within(first);
+  const startOf = (part: number) => (part < parts ? count(starts + 4 * part) : total);
+  const rings = Array.from({ length: parts }, (_, i) =>
+    positions(first + 16 * startOf(i), startOf(i + 1) - startOf(i)),
+  );
+  return { rings, points: new Float64Array() };
+}

@@ -1,0 +1,64 @@
+/** Finds the files that make up a Shapefile, in a zip file or in a folder. Their names compare without case. */
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import AdmZip from 'adm-zip';
+import { Refusal } from '../../../input/problems.js';
+import { refuseUnreadable } from '../../../input/text-file.js';
+import { checkSize } from '../sizes.js';
+import type { Layer } from './shapefile.js';
+
+/** The copies with which macOS pads a zip file. */
+const RESOURCE_FORK = /(?:^|\/)(?:__MACOSX\/|\._)/;
+
+function layerOf(shp: string, names: readonly string[], read: (name: string) => Buffer): Layer {
+  return (ending) => {
+    const wanted = shp.slice(0, -3) + ending;
+    const name = names.includes(wanted) ? wanted : names.find((one) => one.toLowerCase() === wanted.toLowerCase());
+    return name === undefined ? undefined : read(name);
+  };
+}
+
+export function layerAt(path: string): Layer {
+  const folder = dirname(path);
+  return layerOf(
+    basename(path),
+    onDisk(() => readdirSync(folder)),
+    (name) => {
+      checkSize(onDisk(() => statSync(join(folder, name))).size, 'layer');
+      return onDisk(() => readFileSync(join(folder, name)));
+    },
+  );
+}
+
+/** By the names of their `.shp` files, in order. */
+export function layersIn(zip: Buffer): [string, Layer][] {
+  const entries = new Map(unzipping(() => new AdmZip(zip).getEntries()).map((entry) => [entry.entryName, entry]));
+  const names = [...entries.keys()].filter((name) => !RESOURCE_FORK.test(name)).sort();
+  const layers = names.filter((name) => /\.shp$/i.test(name));
+  if (layers.length === 0) {
+    const isWorkbook = names.includes('xl/workbook.xml') || names.includes('content.xml');
+    throw new Refusal(isWorkbook ? 'is a workbook; save its sheet as CSV' : 'holds no Shapefile; unpack other formats');
+  }
+  const read = (name: string) => {
+    const entry = entries.get(name) as AdmZip.IZipEntry;
+    checkSize(entry.header.size, 'layer');
+    return unzipping(() => entry.getData());
+  };
+  return layers.map((name) => [name, layerOf(name, names, read)]);
+}
+
+function unzipping<T>(read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw new Refusal(`cannot be unzipped: ${(error as Error).message.replace('ADM-ZIP: ', '')}`);
+  }
+}
+
+export function onDisk<T>(read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    return refuseUnreadable(error as NodeJS.ErrnoException);
+  }
+}

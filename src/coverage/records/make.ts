@@ -1,0 +1,52 @@
+/** From checked keys to a record. Every source of coverage ends here. */
+import { createHash } from 'node:crypto';
+import { Refusal } from '../../input/problems.js';
+import type { Position } from '../../location/location.js';
+import { Region } from '../../location/region/region.js';
+import { addressOf } from './address.js';
+import { type Fields, ONLY_FOR } from './fields.js';
+import { type CoverageRecord, treeName } from './record.js';
+
+/** A mended border reaches every client within the hour, and a busy one still asks seldom. */
+const DEFAULT_TTL_MS = 3_600_000;
+/** 128 bits in hexadecimal: no two records of a table will share one. */
+const ID_LENGTH = 32;
+/** Some GIS formats write 1899-12-30 or 1970-01-01 for "no date". As an end, that would silently drop the record. */
+const EARLIEST_END = Date.parse('1971-01-01T00:00:00Z');
+
+/** `modified` is the time of the file that holds the record. Throws a Refusal if the keys do not make one. */
+export function makeRecord(
+  fields: Fields,
+  region: Region | undefined,
+  origin: string,
+  modified: number,
+  at?: Position,
+): CoverageRecord {
+  const { service, server: servers, uri: uris, name, number, effective: start, expire: end } = fields;
+  if (servers && uris) throw new Refusal('has both a server and a uri; a record takes one of them');
+  if (end !== undefined && end < EARLIEST_END)
+    throw new Refusal('expires before 1971; for no end, leave the date empty');
+  if (start !== undefined && end !== undefined && end <= start) throw new Refusal('expires before it is effective');
+  if (servers) {
+    const exact = fields.cache === 'exact';
+    return { kind: 'server', service, region, origin, start, end, servers, exact, tree: treeName(servers, exact) };
+  }
+  if (!uris) throw new Refusal('has neither a server to ask nor a uri to answer with');
+  const id =
+    fields.id ?? hashOf([service?.toLowerCase(), region?.key, uris, name, number, start, end, ...(at ? [at] : [])]);
+  const { updated = modified, ttl = DEFAULT_TTL_MS } = fields;
+  return { kind: 'uri', service, region, origin, start, end, uris, name, number, id, updated, ttl, ...(at && { at }) };
+}
+
+/** A record written in the configuration, where a key that would do nothing is a mistake and no stray column. */
+export function makeInlineRecord(fields: Fields, origin: string, modified: number): CoverageRecord {
+  const record = makeRecord(fields, fields.civic && new Region([addressOf(fields.civic)]), origin, modified);
+  const other = record.kind === 'uri' ? 'server' : 'uri';
+  const idle = ONLY_FOR[other].filter((key) => fields[key] !== undefined);
+  if (idle.length > 0) throw new Refusal(`has ${idle.join(' and ')}, which only a record with a ${other} can use`);
+  return record;
+}
+
+function hashOf(content: unknown): string {
+  return createHash('sha256').update(JSON.stringify(content)).digest('hex').slice(0, ID_LENGTH);
+}

@@ -1,0 +1,55 @@
+/** A line of the coverage table: who answers for a service in a region (RFC 5582 §4). */
+import type { Position } from '../../location/location.js';
+import type { Region } from '../../location/region/region.js';
+
+interface RecordBase {
+  /** As written. Without one, the record is for every service. */
+  readonly service?: string;
+  /** Without one, the record is for every place. */
+  readonly region?: Region;
+  /** The file and feature, or the place in the configuration, for traces and errors. */
+  readonly origin: string;
+  /** The record counts from `start` until just before `end`, both in milliseconds since 1970. */
+  readonly start?: number;
+  readonly end?: number;
+}
+
+/** Hands its region to a tree. */
+export interface ServerRecord extends RecordBase {
+  readonly kind: 'server';
+  /** Equal servers, in the order in which to try them. */
+  readonly servers: readonly string[];
+  /** The tree's boundaries are not trusted, so its answers serve only the same question. */
+  readonly exact: boolean;
+  /** The cache's name for the tree. */
+  readonly tree: string;
+}
+
+/** A mapping that we give ourselves. */
+export interface UriRecord extends RecordBase {
+  readonly kind: 'uri';
+  readonly uris: readonly string[];
+  /** Where the service itself is (RFC 6451). With this and no region, the record has no service area at all. */
+  readonly at?: Position;
+  readonly name?: string;
+  /** Of the name. Default: English. */
+  readonly lang?: string;
+  readonly number?: string;
+  /** Of a mapping learned from a peer. Our own have our name. */
+  readonly source?: string;
+  readonly id: string;
+  /** Milliseconds since 1970. */
+  readonly updated: number;
+  /** Milliseconds. */
+  readonly ttl: number;
+}
+
+export type CoverageRecord = ServerRecord | UriRecord;
+
+export function isInForce({ start, end }: CoverageRecord, now: number): boolean {
+  return (start === undefined || start <= now) && (end === undefined || now < end);
+}
+
+export function treeName(servers: readonly string[], exact: boolean): string {
+  return servers.join(' ').toLowerCase() + (exact ? ' exact' : '');
+}

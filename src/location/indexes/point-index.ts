@@ -1,0 +1,119 @@
+import { distance, metresPerDegreeEast, metresPerDegreeNorth, wrapLongitude } from '../geometry/geodesy.js';
+import type { Box, Position } from '../location.js';
+
+/** Up to here, measuring the way to each point is as quick as dividing them further. */
+const MAX_LEAF = 8;
+/** Distances are good to a millimetre, and a cell must never seem farther than a point in it. */
+const SLACK_METRES = 0.01;
+
+export interface Sieve<T> {
+  keeps(item: T): boolean;
+  /** False only if it keeps none of the `count` items in this box. */
+  mayKeep?(box: Box, count: number): boolean;
+}
+
+/** The items from `start` to before `end` in the index's order, none farther than `radius` from `centre`. */
+interface Cell {
+  readonly start: number;
+  readonly end: number;
+  readonly box: Box;
+  readonly centre: Position;
+  readonly radius: number;
+  halves?: readonly [Cell, Cell];
+}
+
+/**
+ * A fixed set of items, found by their distance on the ellipsoid. Cells are ruled out by the triangle inequality, so
+ * the poles and the 180th meridian are no special case. A cell is divided when a search first enters it.
+ *
+ * @example new PointIndex(shops).nearest({ lat: 48.2, lon: 16.3 }, 10, { keeps: (shop) => shop.isOpen });
+ */
+export class PointIndex<T extends { readonly at: Position }> {
+  readonly #items: readonly T[];
+  readonly #lons: Float64Array;
+  readonly #lats: Float64Array;
+  readonly #order: Uint32Array;
+  readonly #root: Cell;
+
+  constructor(items: readonly T[]) {
+    this.#items = items;
+    this.#lons = new Float64Array(items.length);
+    this.#lats = new Float64Array(items.length);
+    this.#order = new Uint32Array(items.length);
+    for (let i = 0; i < items.length; i++) {
+      this.#lons[i] = wrapLongitude(items[i].at.lon);
+      this.#lats[i] = items[i].at.lat;
+      this.#order[i] = i;
+    }
+    this.#root = this.#cellOf(0, items.length);
+  }
+
+  /** At most `count`, the nearest first, and of equally near ones the earlier. */
+  nearest(from: Position, count: number, sieve: Sieve<T>): T[] {
+    const best: { index: number; metres: number }[] = [];
+    const offer = (index: number) => {
+      const metres = distance(from, this.#items[index].at);
+      const isBehind = (other: (typeof best)[number]) => (other.metres - metres || other.index - index) < 0;
+      const place = best.findLastIndex(isBehind) + 1;
+      if (place >= count || !sieve.keeps(this.#items[index])) return;
+      best.splice(place, 0, { index, metres });
+      if (best.length > count) best.pop();
+    };
+    const visit = (cell: Cell, toCentre: number) => {
+      if (best.length === count && toCentre - cell.radius > best[count - 1].metres) return;
+      if (sieve.mayKeep?.(cell.box, cell.end - cell.start) === false) return;
+      const halves = this.#halvesOf(cell);
+      if (!halves) {
+        for (let i = cell.start; i < cell.end; i++) offer(this.#order[i]);
+        return;
+      }
+      const metres = halves.map(({ centre }) => distance(from, centre));
+      const nearer = metres[0] <= metres[1] ? 0 : 1;
+      visit(halves[nearer], metres[nearer]);
+      visit(halves[1 - nearer], metres[1 - nearer]);
+    };
+    if (this.#items.length > 0 && count > 0) visit(this.#root, 0);
+    return best.map(({ index }) => this.#items[index]);
+  }
+
+  #halvesOf(cell: Cell): Cell['halves'] {
+    const { start, end, box, centre, radius } = cell;
+    if (cell.halves || end - start <= MAX_LEAF || radius < 2 * SLACK_METRES) return cell.halves;
+    const { width, height } = sizeOf(box);
+    const [values, middle] = width > height ? [this.#lons, centre.lon] : [this.#lats, centre.lat];
+    const order = this.#order;
+    let split = start;
+    for (let i = start; i < end; i++) {
+      const index = order[i];
+      if (values[index] >= middle) continue;
+      order[i] = order[split];
+      order[split++] = index;
+    }
+    if (split > start && split < end) cell.halves = [this.#cellOf(start, split), this.#cellOf(split, end)];
+    return cell.halves;
+  }
+
+  #cellOf(start: number, end: number): Cell {
+    let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
+    for (let i = start; i < end; i++) {
+      const lon = this.#lons[this.#order[i]];
+      const lat = this.#lats[this.#order[i]];
+      if (lon < west) west = lon;
+      if (lon > east) east = lon;
+      if (lat < south) south = lat;
+      if (lat > north) north = lat;
+    }
+    const box = { west, south, east, north };
+    const { width, height } = sizeOf(box);
+    const centre = { lat: (south + north) / 2, lon: (west + east) / 2 };
+    return { start, end, box, centre, radius: Math.hypot(width, height) / 2 + SLACK_METRES };
+  }
+}
+
+/** Degrees count as the most metres that they have in the box, so no straight way across it is longer. */
+function sizeOf({ west, south, east, north }: Box): { width: number; height: number } {
+  return {
+    width: (east - west) * metresPerDegreeEast(Math.max(0, south, -north)),
+    height: (north - south) * metresPerDegreeNorth(Math.max(north, -south)),
+  };
+}

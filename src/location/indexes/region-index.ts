@@ -1,0 +1,169 @@
+import RBush, { type BBox } from 'rbush';
+import { type Fields, fieldsOf, fieldsOfQuery, lengthOf } from '../civic.js';
+import { type Extent, searchBoxes } from '../geometry/boxes.js';
+import type { Location } from '../location.js';
+import type { Region } from '../region/region.js';
+import { footprintOf } from '../shapes/query-shape.js';
+import { CivicIndex } from './civic-index.js';
+
+/** Up to here, looking through a list for duplicates is quicker than making a set. */
+const MAX_LISTED = 16;
+/** A small tree is quick enough. */
+const MIN_FOR_SQUARES = 16;
+const MAX_IN_SQUARE = 48;
+/** Room for a large country, and a megabyte or two at most. */
+const MAX_SQUARES = 2048;
+/** Filling squares pays only for a set that is searched much more often than it changes. */
+const CALM_SEARCHES = 100;
+
+interface Leaf<T> extends BBox {
+  readonly item: T;
+}
+
+/** What meets one square degree: the four sides of each box in turn, or none where the tree is quicker. */
+interface Square<T> {
+  readonly sides: Float64Array | undefined;
+  readonly items: readonly T[];
+}
+
+interface Entry<T> {
+  readonly region: Region;
+  readonly item: T;
+  readonly leaves: readonly Leaf<T>[];
+}
+
+/**
+ * A changing set of items, each found by its region. It only narrows the search: the caller tests what it returns.
+ *
+ * @example
+ * index.add(record.region, record);
+ * index.near(location).filter((record) => record.region.covers(location));
+ */
+export class RegionIndex<T> {
+  readonly #geodetic = new RBush<Leaf<T>>();
+  readonly #civic = new CivicIndex<Entry<T>>();
+  readonly #entries = new Map<T, Entry<T>[]>();
+  /** Until the next change. */
+  #squares: Map<number, Square<T>> | undefined;
+  #calm = 0;
+  #size = 0;
+
+  /** The number of pairs of a region and an item. */
+  get size(): number {
+    return this.#size;
+  }
+
+  /** A pair that is here already stays as it is. */
+  add(region: Region, item: T): void {
+    const entries = this.#entries.get(item) ?? [];
+    if (entries.some((entry) => entry.region === region)) return;
+    const leaves = region.boxes.map((box) => ({
+      minX: box.west,
+      minY: box.south,
+      maxX: box.east,
+      maxY: box.north,
+      item,
+    }));
+    const entry = { region, item, leaves };
+    for (const leaf of leaves) this.#geodetic.insert(leaf);
+    for (const boundary of civicBoundariesOf(region)) this.#civic.add(boundary, entry);
+    this.#entries.set(item, entries.concat(entry));
+    this.#size++;
+    this.#changed();
+  }
+
+  /** Takes the very region that was added, not an equal one. */
+  remove(region: Region, item: T): void {
+    const entries = this.#entries.get(item) ?? [];
+    const entry = entries.find((candidate) => candidate.region === region);
+    if (!entry) return;
+    for (const leaf of entry.leaves) this.#geodetic.remove(leaf);
+    for (const boundary of civicBoundariesOf(region)) this.#civic.remove(boundary, entry);
+    entries.splice(entries.indexOf(entry), 1);
+    if (entries.length === 0) this.#entries.delete(item);
+    this.#size--;
+    this.#changed();
+  }
+
+  /** At least the items whose regions cover the location, each once. */
+  near(location: Location): T[] {
+    const found: T[] = [];
+    if (location.kind !== 'civic') this.#searchNear(footprintOf(location).extent, found);
+    else if (!this.#civic.isEmpty) this.#civic.someMatching(fieldsOfQuery(location), collectInto(found));
+    return distinct(found);
+  }
+
+  /** At least the items whose regions overlap this one, each once. */
+  around(region: Region): T[] {
+    const found: T[] = [];
+    for (const box of region.boxes) this.#search(box, found);
+    for (const boundary of civicBoundariesOf(region)) this.#civic.someAgreeing(boundary, collectInto(found));
+    return distinct(found);
+  }
+
+  #changed(): void {
+    this.#squares = undefined;
+    this.#calm = 0;
+  }
+
+  /** Most callers lie within one square degree, whose few boxes are far quicker to go through than the tree. */
+  #searchNear(extent: Extent, found: T[]): void {
+    const { west, south, east, north } = extent;
+    const [lon, lat] = [Math.floor(west), Math.floor(south)];
+    const fits =
+      ++this.#calm > CALM_SEARCHES &&
+      this.#size >= MIN_FOR_SQUARES &&
+      east < lon + 1 &&
+      north < lat + 1 &&
+      lon > -180 &&
+      lon < 179;
+    const square = fits ? this.#square(lon, lat) : undefined;
+    if (!square?.sides) return void this.#search(extent, found);
+    const { sides, items } = square;
+    for (let i = 0; i < items.length; i++) {
+      if (sides[4 * i] <= east && sides[4 * i + 1] <= north && sides[4 * i + 2] >= west && sides[4 * i + 3] >= south)
+        found.push(items[i]);
+    }
+  }
+
+  #square(lon: number, lat: number): Square<T> | undefined {
+    this.#squares ??= new Map();
+    const key = lat * 360 + lon;
+    const known = this.#squares.get(key);
+    if (known || this.#squares.size >= Math.min(MAX_SQUARES, MIN_FOR_SQUARES * this.#size)) return known;
+    const leaves = this.#geodetic.search({ minX: lon, minY: lat, maxX: lon + 1, maxY: lat + 1 });
+    const square =
+      leaves.length > MAX_IN_SQUARE
+        ? { sides: undefined, items: [] }
+        : {
+            sides: Float64Array.from(leaves.flatMap(({ minX, minY, maxX, maxY }) => [minX, minY, maxX, maxY])),
+            items: leaves.map(({ item }) => item),
+          };
+    this.#squares.set(key, square);
+    return square;
+  }
+
+  #search(extent: Extent, found: T[]): void {
+    for (const { west, south, east, north } of searchBoxes(extent)) {
+      for (const { item } of this.#geodetic.search({ minX: west, minY: south, maxX: east, maxY: north })) {
+        found.push(item);
+      }
+    }
+  }
+}
+
+function civicBoundariesOf(region: Region): Fields[] {
+  return region.addresses.map(fieldsOf).filter((fields) => lengthOf(fields) > 0);
+}
+
+function collectInto<T>(found: T[]): (entry: Entry<T>) => boolean {
+  return ({ item }) => {
+    found.push(item);
+    return false;
+  };
+}
+
+function distinct<T>(items: T[]): T[] {
+  if (items.length < 2) return items;
+  return items.length > MAX_LISTED ? [...new Set(items)] : items.filter((item, i) => items.indexOf(item) === i);
+}

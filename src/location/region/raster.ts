@@ -1,0 +1,50 @@
+import type { Extent } from '../geometry/boxes.js';
+import type { Box, Polygon } from '../location.js';
+
+/** Each cell is a byte. More of them leave fewer on the border, but each must be worked out when first met. */
+const SIDE = 24;
+/** A tenth of a millimetre in degrees, for what finding a cell may round off. */
+const SLACK = 1e-9;
+export const RASTER_BYTES = SIDE * SIDE + 400;
+
+const VERDICTS = [undefined, 'inside', 'outside', 'border'] as const;
+export type Verdict = NonNullable<(typeof VERDICTS)[number]>;
+
+/** Remembers which cells of a region's box lie wholly in or out, so that most queries never touch its edges. */
+export class Raster {
+  readonly #west: number;
+  readonly #south: number;
+  readonly #perLon: number;
+  readonly #perLat: number;
+  readonly #cells = new Uint8Array(SIDE * SIDE);
+  readonly #judge: (cell: Polygon) => Verdict;
+
+  constructor({ west, south, east, north }: Box, judge: (cell: Polygon) => Verdict) {
+    this.#west = west;
+    this.#south = south;
+    this.#perLon = SIDE / (east - west);
+    this.#perLat = SIDE / (north - south);
+    this.#judge = judge;
+  }
+
+  /** `border` also for an extent that is not within one cell. */
+  verdictOn({ west, south, east, north }: Extent): Verdict {
+    const column = Math.floor((west - this.#west) * this.#perLon);
+    const row = Math.floor((south - this.#south) * this.#perLat);
+    const fits = (east - this.#west) * this.#perLon < column + 1 && (north - this.#south) * this.#perLat < row + 1;
+    // The outermost cells touch the border as a rule, and may touch a pole or the 180th meridian.
+    if (!(fits && column > 0 && column < SIDE - 1 && row > 0 && row < SIDE - 1)) return 'border';
+    return VERDICTS[this.#cells[row * SIDE + column]] ?? this.#learn(row, column);
+  }
+
+  #learn(row: number, column: number): Verdict {
+    const [west, east] = [this.#west + column / this.#perLon - SLACK, this.#west + (column + 1) / this.#perLon + SLACK];
+    const [south, north] = [this.#south + row / this.#perLat - SLACK, this.#south + (row + 1) / this.#perLat + SLACK];
+    const verdict = this.#judge({
+      kind: 'Polygon',
+      rings: [Float64Array.of(west, south, east, south, east, north, west, north, west, south)],
+    });
+    this.#cells[row * SIDE + column] = VERDICTS.indexOf(verdict);
+    return verdict;
+  }
+}

@@ -1,0 +1,209 @@
+import { finish, type Steps } from '../../runtime/steps.js';
+import { enclose, extentOf, intersect, searchBoxes } from '../geometry/boxes.js';
+import type { Box, CivicAddress, Location, Point, Position, Shape } from '../location.js';
+import { type Footprint, footprintOf, footprintSamples, PolygonFootprint } from '../shapes/query-shape.js';
+import { isPolygon } from '../shapes/round-shapes.js';
+import { AddressSet } from './civic-parts.js';
+import { keyOf } from './content-hash.js';
+import { PatchSet } from './geodetic-parts.js';
+import { bytesOfLocation, REGION_BYTES } from './memory-size.js';
+import type { Patch } from './part.js';
+import { RASTER_BYTES, Raster, type Verdict } from './raster.js';
+import { TRIAL_POINTS } from './trial-points.js';
+
+/** Each may cost a query upstream. */
+const MAX_INNER_LOCATIONS = 4;
+/** Working out a cell costs several exact tests, which only a region that is asked often gets back. */
+const ASKED_BEFORE_RASTER = 8;
+
+/**
+ * The union of some shapes and civic addresses: a service boundary, or the ground of a coverage record.
+ * A geodetic location is tested against the shapes and a civic one against the addresses.
+ * Edges are straight in latitude and longitude and take the short way round, but one from -180 to 180 is as written.
+ * Nothing is worked out until it is asked for.
+ *
+ * @example
+ * const region = new Region([{ kind: 'Circle', at: { lat: 48.2, lon: 16.3 }, radius: 5000 }]);
+ * region.holds({ kind: 'Point', at: { lat: 48.21, lon: 16.3 } }); // true
+ */
+export class Region {
+  readonly parts: readonly Location[];
+  readonly shapes: readonly Shape[];
+  readonly addresses: readonly CivicAddress[];
+  #patchSet: PatchSet | undefined;
+  #addressSet: AddressSet | undefined;
+  #raster: Raster | undefined;
+  #asked = 0;
+  #key: string | undefined;
+  #area: number | undefined;
+  #sane: boolean | undefined;
+  #bytes: number | undefined;
+  #inner: readonly Location[] | undefined;
+
+  constructor(parts: readonly Location[]) {
+    this.parts = parts;
+    this.shapes = parts.filter((part) => part.kind !== 'civic');
+    this.addresses = parts.filter((part) => part.kind === 'civic');
+  }
+
+  /** Whether all of the location is inside and off every edge. Errs toward false; a shape here in doubt holds nothing. */
+  holds(location: Location): boolean {
+    if (location.kind === 'civic') return this.matchLength(location) >= 0;
+    const footprint = footprintOf(location);
+    const verdict = this.#verdictOn(footprint);
+    return verdict === 'border' ? this.#geodetic.holds(footprint) : verdict === 'inside';
+  }
+
+  holdsCentre(location: Location): boolean {
+    if (location.kind === 'civic') return this.matchLength(location) >= 0;
+    return this.#geodetic.holdsPosition(footprintOf(location).centre);
+  }
+
+  /** Whether any of the location is inside or on an edge. Errs toward true. */
+  covers(location: Location): boolean {
+    if (location.kind === 'civic') return this.matchLength(location) >= 0;
+    const footprint = footprintOf(location);
+    const verdict = this.#verdictOn(footprint);
+    return verdict === 'border' ? this.#geodetic.covers(footprint) : verdict === 'inside';
+  }
+
+  /** The part of the shape that it covers, from 0 to 1. It counts samples, so a sliver may come out as 0. */
+  share(shape: Shape): number {
+    const samples = footprintSamples(shape);
+    return samples.filter(({ at }) => this.#geodetic.coversPosition(at)).length / samples.length;
+  }
+
+  /** The number of elements of the longest address here that matches, or -1. */
+  matchLength(address: CivicAddress): number {
+    return this.addresses.length === 0 ? -1 : this.#civic.matchLength(address);
+  }
+
+  /** Whether their insides share ground, or some address could match both. Errs toward true. */
+  overlaps(other: Region): boolean {
+    return this.#geodetic.overlaps(other.#geodetic) || this.#civic.overlaps(other.#civic);
+  }
+
+  /** Around all shapes, the short way round the globe. */
+  get box(): Box | undefined {
+    return enclose(this.boxes);
+  }
+
+  /** A few that together enclose all shapes. None crosses the 180th meridian. */
+  get boxes(): readonly Box[] {
+    return this.#geodetic.boxes;
+  }
+
+  /** Whether one of its boxes meets this one. */
+  meets(box: Box): boolean {
+    return searchBoxes(extentOf(box)).some((piece) => this.boxes.some((own) => intersect(own, piece)));
+  }
+
+  /** Square metres, without holes. Where shapes overlap, that ground counts for each. */
+  get area(): number {
+    this.#area ??= this.#geodetic.members.reduce((sum, patch) => sum + patch.area, 0);
+    return this.#area;
+  }
+
+  /** The most that one shape has, with its holes. Repeated and collinear vertices are none, nor has a round shape any. */
+  get corners(): number {
+    return this.#geodetic.members.reduce((most, patch) => Math.max(most, patch.corners), 0);
+  }
+
+  /** Whether it holds something, and has no shape in doubt and no address that matches nothing. */
+  get sane(): boolean {
+    this.#sane ??=
+      this.#civic.members.length === this.addresses.length &&
+      this.#geodetic.members.length === this.shapes.length &&
+      !this.#geodetic.members.some((patch) => patch.inDoubt) &&
+      (this.addresses.length > 0 || this.area > 0);
+    return this.#sane;
+  }
+
+  /** 32 hex digits that stand for its content. */
+  get key(): string {
+    this.#key ??= finish(keyOf(this.parts));
+    return this.#key;
+  }
+
+  /** An upper estimate of its memory once it is fully indexed, with its parts. */
+  get bytes(): number {
+    this.#bytes ??=
+      this.parts.reduce(
+        (sum, part) => sum + bytesOfLocation(part),
+        REGION_BYTES + (this.shapes.length > 0 ? RASTER_BYTES : 0),
+      ) + this.#geodetic.members.reduce((sum, patch) => sum + patch.bytes, 0);
+    return this.#bytes;
+  }
+
+  /** The positions that its shapes were written with. */
+  get points(): number {
+    const countIn = (shape: Shape) => (isPolygon(shape) ? shape.rings.reduce((n, ring) => n + ring.length / 2, 0) : 1);
+    return this.shapes.reduce((sum, shape) => sum + countIn(shape), 0);
+  }
+
+  /** Does in short steps the work that its first use would otherwise do in one piece. */
+  *prepare(): Steps {
+    this.#patchSet ??= yield* PatchSet.of(this.shapes);
+    for (const patch of this.#geodetic.members) {
+      yield* patch.prepare();
+      yield;
+    }
+    this.#addressSet ??= yield* AddressSet.of(this.addresses);
+    this.#key ??= yield* keyOf(this.parts);
+  }
+
+  /** A few locations well inside it: a point in each of its largest shapes, and its widest addresses. */
+  innerLocations(): Location[] {
+    if (!this.#inner) {
+      const points = this.#heldPoints(this.#largest(MAX_INNER_LOCATIONS).map((patch) => patch.deep()));
+      const addresses = this.#civic.members.toSorted((a, b) => a.length - b.length).map(({ address }) => address);
+      // Where it has both, neither crowds the other out.
+      const room = Math.max(MAX_INNER_LOCATIONS - points.length, MAX_INNER_LOCATIONS / 2);
+      const civic = addresses.slice(0, room);
+      this.#inner = [...points.slice(0, MAX_INNER_LOCATIONS - civic.length), ...civic];
+    }
+    return [...this.#inner];
+  }
+
+  /** Eight points just inside its outline, at corners and middles of sides, taken from its largest shapes in turn. */
+  trialPoints(): Point[] {
+    const rims = this.#largest(TRIAL_POINTS).map((patch) => patch.rim());
+    const inTurn = Array.from({ length: TRIAL_POINTS }, (_, i) => rims.flatMap((rim) => rim.slice(i, i + 1)));
+    return this.#heldPoints(inTurn.flat()).slice(0, TRIAL_POINTS);
+  }
+
+  #verdictOn({ extent }: Footprint): Verdict {
+    if (!this.#raster) {
+      if (++this.#asked <= ASKED_BEFORE_RASTER || this.shapes.length === 0 || this.boxes.length === 0) return 'border';
+      const size = ({ west, south, east, north }: Box): number => (east - west) * (north - south);
+      this.#raster = new Raster(
+        this.boxes.reduce((largest, box) => (size(box) > size(largest) ? box : largest)),
+        (cell) => this.#judge(new PolygonFootprint(cell)),
+      );
+    }
+    return this.#raster.verdictOn(extent);
+  }
+
+  #judge(cell: Footprint): Verdict {
+    return this.#geodetic.holds(cell) ? 'inside' : this.#geodetic.covers(cell) ? 'border' : 'outside';
+  }
+
+  get #geodetic(): PatchSet {
+    this.#patchSet ??= finish(PatchSet.of(this.shapes));
+    return this.#patchSet;
+  }
+
+  get #civic(): AddressSet {
+    this.#addressSet ??= finish(AddressSet.of(this.addresses));
+    return this.#addressSet;
+  }
+
+  #largest(count: number): Patch[] {
+    const holding = this.#geodetic.members.filter((patch) => patch.area > 0 && !patch.inDoubt);
+    return holding.sort((a, b) => b.area - a.area).slice(0, count);
+  }
+
+  #heldPoints(positions: readonly Position[]): Point[] {
+    return positions.filter((at) => this.#geodetic.holdsPosition(at)).map((at) => ({ kind: 'Point', at }));
+  }
+}

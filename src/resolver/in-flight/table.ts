@@ -1,0 +1,109 @@
+import type { Cache } from '../../cache/cache.js';
+import { type Entry, pathOf } from '../../cache/entry.js';
+import type { Want } from '../../cache/ingest.js';
+import type { Question } from '../../cache/question.js';
+import type { LocatedQuery } from '../../lost/messages.js';
+import type { Clock } from '../../runtime/clock.js';
+import type { Delegation, Recursion } from '../recursion.js';
+import type { Report } from '../trace.js';
+import type { Capacity } from './capacity.js';
+import { Flight } from './flight.js';
+import { Neighbourhoods } from './nearby.js';
+
+/** A query that the coverage table gives to trees. */
+export interface Errand {
+  readonly query: LocatedQuery;
+  readonly trees: readonly Delegation[];
+  readonly question: Question;
+}
+
+export interface Takeoff {
+  readonly deadline: number;
+  /** An emergency caller waits for it. */
+  readonly urgent: boolean;
+  /** The entry that it would renew. */
+  readonly renews?: Entry;
+  /** Takes what the cache wants checked, and the name or URL that answered. */
+  readonly onWants: (wants: readonly Want[], target: string | undefined) => void;
+}
+
+export interface FlightParts {
+  readonly clock: Clock;
+  readonly cache: Cache;
+  readonly recursion: Recursion;
+  readonly capacity: Capacity;
+  readonly report: Report;
+}
+
+/** The table of questions in flight. Every answer passes through it into the cache. */
+export class Flights {
+  readonly #parts: FlightParts;
+  readonly #byQuestion = new Map<string, Flight>();
+  readonly #byArea = new Map<string, Flight>();
+  readonly #neighbourhoods = new Neighbourhoods();
+
+  constructor(parts: FlightParts) {
+    this.#parts = parts;
+  }
+
+  equalTo(question: Question): Flight | undefined {
+    return this.#byQuestion.get(this.#keyOf(question));
+  }
+
+  renewing(area: Entry): Flight | undefined {
+    return this.#byArea.get(area.id);
+  }
+
+  near(question: Question): Flight | undefined {
+    return this.#neighbourhoods.near(question, this.#parts.clock.now());
+  }
+
+  /** Undefined if too many are in flight. */
+  start(errand: Errand, takeoff: Takeoff): Flight | undefined {
+    const { clock, capacity, report } = this.#parts;
+    const release = capacity.take(takeoff.urgent);
+    if (!release) return undefined;
+    const flight = new Flight(takeoff.deadline, clock, report);
+    flight.lastPath = takeoff.renews && pathOf(takeoff.renews);
+    const listings: [Map<string, Flight>, string][] = [[this.#byQuestion, this.#keyOf(errand.question)]];
+    if (takeoff.renews?.kind === 'area') listings.push([this.#byArea, takeoff.renews.id]);
+    for (const [table, key] of listings) table.set(key, flight);
+    const leave = this.#neighbourhoods.add(errand.question, flight);
+
+    const land = (): void => {
+      for (const [table, key] of listings) if (table.get(key) === flight) table.delete(key);
+      leave(clock.now());
+      release();
+      flight.land();
+    };
+    this.#fly(errand, flight, land, takeoff).catch((error: unknown) => report({ event: 'fault', error }));
+    return flight;
+  }
+
+  async #fly({ query, trees, question }: Errand, flight: Flight, land: () => void, takeoff: Takeoff): Promise<void> {
+    const { cache, recursion } = this.#parts;
+    const departure = cache.departure();
+    let target: string | undefined;
+    try {
+      const result = await recursion.ask(query, trees, flight, (answer, tree) => {
+        flight.disclaimed.push(question.scopes[tree]);
+        cache.disclaimed(question, { answer, tree, departure });
+      });
+      target = result.target;
+      flight.answer = result.answer;
+
+      flight.lesson = await cache.learn(question, { ...result, departure });
+      const { answer, grade, reason, stored } = flight.lesson;
+      flight.answer = answer;
+      flight.steps.push({ step: 'grade', grade, reason, stored: stored !== undefined });
+    } finally {
+      land();
+    }
+    takeoff.onWants(flight.lesson.wants, target);
+  }
+
+  /** A caller who comes after a flush does not get an answer that was asked for before it. */
+  #keyOf(question: Question): string {
+    return `${question.key} ${this.#parts.cache.departure().sequence}`;
+  }
+}

@@ -1,0 +1,116 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import type { HttpBindings } from '@hono/node-server';
+import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
+import { Hono } from 'hono';
+import { errorAnswer, LostError } from '../../lost/errors.js';
+import type { Query } from '../../lost/messages.js';
+import type { Report, Resolution } from '../../resolver/trace.js';
+import { ByteBudget } from '../../runtime/byte-budget.js';
+import { addHealthRoutes } from '../http/health.js';
+import { cacheStatus } from './cache-status.js';
+import { endOfTurn, inStep, isBehind } from './event-loop-batching.js';
+import { type Body, RequestBody } from './request-body.js';
+import { Sender } from './response-writer.js';
+
+/** For all large requests that are being read or answered. */
+const READING_BYTES = 8 * 2 ** 20;
+
+/** One query and what became of it. */
+export interface Exchange extends Resolution {
+  /** Undefined if it could not be read. */
+  readonly query?: Query;
+  readonly client?: string;
+  /** From the query's last byte to our answer. */
+  readonly ms: number;
+}
+
+/** Why something was turned away without a LoST answer. */
+export type Shed = 'too-large' | 'crowded-out' | 'abandoned' | 'slow-reader' | 'connections' | 'handshake';
+
+export interface LostAppParts {
+  readonly resolver: { readonly name: string; resolve(query: Query): Promise<Resolution> };
+  readonly requestBytes: number;
+  readonly isReady: () => boolean;
+  readonly mayAsk?: (socket: Socket) => boolean;
+  readonly onExchange: (exchange: Exchange) => void;
+  readonly onShed?: (why: Shed) => void;
+  readonly report: Report;
+}
+
+export type App = Hono<{ Bindings: HttpBindings }> & {
+  /** Does what the app does for any POST. Going round the router and the adapter saves a tenth of a hit's cost. */
+  readonly onPost?: (incoming: IncomingMessage, outgoing: ServerResponse) => void;
+};
+
+const FORBIDDEN: Body = { error: new LostError('forbidden', "this address is not among the resolver's clients") };
+
+/** The port that clients ask. */
+export function lostApp(parts: LostAppParts): App {
+  const { resolver, requestBytes, isReady, mayAsk = () => true, onExchange, onShed = () => {}, report } = parts;
+  const { name } = resolver;
+  const budget = new ByteBudget(READING_BYTES + requestBytes);
+  const sender = new Sender(name, () => onShed('slow-reader'));
+  const refusal = (error: unknown): Resolution => {
+    const known = error instanceof LostError;
+    if (!known) report({ event: 'fault', error });
+    const answer = known
+      ? errorAnswer(name, error.kind, error.message)
+      : errorAnswer(name, 'internalError', 'a fault in the resolver; see its log');
+    return { answer, rule: 'refused', steps: [] };
+  };
+
+  const answerOne = async (incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> => {
+    const { socket } = incoming;
+    const client = socket.remoteAddress;
+    const reading = mayAsk(socket) ? new RequestBody(requestBytes, budget) : undefined;
+    try {
+      const arrival = reading ? await reading.receive(incoming) : 'whole';
+      if (arrival === 'broken-off') return;
+      if (arrival !== 'whole') {
+        onShed(arrival);
+        if (arrival === 'too-large')
+          return sendText(outgoing, 413, `The request is over the limit of ${requestBytes} bytes.`);
+        return sendText(
+          outgoing.setHeader('Retry-After', 1),
+          503,
+          'Too many large requests are being read. Try again.',
+        );
+      }
+
+      const started = performance.now();
+      await endOfTurn(started);
+      // Under overload, connections wait to be accepted until their clients give up. Answering those would keep the
+      // queue long for ever. That a client has hung up shows one turn after its request.
+      if (isBehind(started) && socket.bytesWritten === 0) await endOfTurn(performance.now());
+      if (!socket.writable) return onShed('abandoned');
+
+      const body = reading?.finish() ?? FORBIDDEN;
+      await inStep();
+      const query = 'query' in body ? body.query : undefined;
+      const resolution = 'query' in body ? await resolver.resolve(body.query).catch(refusal) : refusal(body.error);
+      const { answer, rule, steps } = resolution;
+      const reply = sender.prepare(answer, cacheStatus(name, resolution));
+      // A large one counts against the bytes that wait for clients before the next is written.
+      if (!reply.large) await inStep();
+      sender.send(outgoing, reply, !isReady());
+      await inStep();
+      onExchange({ answer, rule, steps, query, client, ms: performance.now() - started });
+    } catch (error) {
+      report({ event: 'fault', error });
+      if (!outgoing.headersSent) sendText(outgoing, 500, 'A fault in the resolver; see its log.');
+    } finally {
+      reading?.release();
+    }
+  };
+
+  const app: App = Object.assign(new Hono<{ Bindings: HttpBindings }>(), { onPost: answerOne });
+  app.post('*', (c) => answerOne(c.env.incoming, c.env.outgoing).then(() => RESPONSE_ALREADY_SENT));
+  addHealthRoutes(app, isReady);
+  app.notFound((c) => c.text('This is a LoST server (RFC 5222). Send a query with POST.\n', 405, { Allow: 'POST' }));
+  return app;
+}
+
+function sendText(outgoing: ServerResponse, status: number, text: string): void {
+  outgoing.writeHead(status, { 'Content-Type': 'text/plain; charset=utf-8' }).end(`${text}\n`);
+}

@@ -1,0 +1,89 @@
+import type { ServerResponse } from 'node:http';
+import { boundariesOf, withReferences } from '../../cache/answer-summary.js';
+import type { Region } from '../../location/region/region.js';
+import { errorAnswer } from '../../lost/errors.js';
+import type { Answer } from '../../lost/messages.js';
+import { MEDIA_TYPE } from '../../lost/namespaces.js';
+import { write } from '../../lost/writer.js';
+import { ByteBudget } from '../../runtime/byte-budget.js';
+
+/** The kernel takes an answer of this size at once, however slowly the client reads. */
+const SMALL_BYTES = 16 * 1024;
+const SMALL_POINTS = 500;
+/** While this much waits for clients, large boundaries are left out. At four times as much, connections are cut. */
+const UNSENT_BYTES = 16 * 2 ** 20;
+const STALLED_MS = 10_000;
+
+const isLarge = ({ points }: Region): boolean => points > SMALL_POINTS;
+
+export interface Reply {
+  readonly xml: string;
+  readonly bytes: number;
+  readonly large: boolean;
+  /** The value of `Cache-Status`. */
+  readonly status: string;
+}
+
+/** Sends answers straight to the socket, since a Response object would cost more than the lookup did. */
+export class Sender {
+  readonly #unsent = new ByteBudget(4 * UNSENT_BYTES);
+  readonly #name: string;
+  readonly #onShed: () => void;
+
+  constructor(name: string, onShed: () => void) {
+    this.#name = name;
+    this.#onShed = onShed;
+  }
+
+  prepare(answer: Answer, status: string): Reply {
+    const xml = write(this.#unsent.used < UNSENT_BYTES ? answer : this.#lightened(answer));
+    const bytes = Buffer.byteLength(xml);
+    return { xml, bytes, large: bytes > SMALL_BYTES, status };
+  }
+
+  /** With `last`, the client is told to take its next query to a new connection. */
+  send(outgoing: ServerResponse, { xml, bytes, large, status }: Reply, last: boolean): void {
+    if (last) outgoing.shouldKeepAlive = false;
+    outgoing.writeHead(200, [
+      'Content-Type',
+      MEDIA_TYPE,
+      'Content-Length',
+      String(bytes),
+      'Cache-Control',
+      'no-cache',
+      'Cache-Status',
+      status,
+    ]);
+    // Where all is ASCII, as it mostly is, the bytes need only be copied.
+    outgoing.end(xml, bytes === xml.length ? 'latin1' : 'utf8');
+    if (large) this.#watch(outgoing, bytes);
+  }
+
+  /** The route without the bulk. A boundary is optional (RFC 5222 §5.5). */
+  #lightened(answer: Answer): Answer {
+    if (answer.type === 'getServiceBoundaryResponse' || answer.type === 'getServiceListBoundaryResponse') {
+      return isLarge(answer.boundary)
+        ? errorAnswer(this.#name, 'internalError', 'too many large boundaries are being sent; try again')
+        : answer;
+    }
+    return boundariesOf(answer).some(isLarge) ? withReferences(answer, () => undefined) : answer;
+  }
+
+  #watch(outgoing: ServerResponse, bytes: number): void {
+    const { socket } = outgoing.req;
+    if (socket.destroyed) return;
+    const shed = (): void => {
+      socket.destroy();
+      this.#onShed();
+    };
+    const share = this.#unsent.open(shed);
+    // An answer that waits behind another on its connection gets no `close` of its own.
+    const release = (): void => {
+      share.release();
+      socket.off('close', release);
+    };
+    socket.once('close', release);
+    outgoing.once('close', release).setTimeout(STALLED_MS, shed);
+    share.hold(bytes);
+  }
+}

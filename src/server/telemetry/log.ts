@@ -1,0 +1,139 @@
+import { type DestinationStream, type Logger, pino, stdTimeFunctions } from 'pino';
+import type { Location } from '../../location/location.js';
+import { centreOf } from '../../location/measure.js';
+import { callIdsOf } from '../../lost/call-ids.js';
+import type { ResolverEvent, Step } from '../../resolver/trace.js';
+import type { SyncEvent } from '../../sync/events.js';
+import type { Exchange } from '../lost/app.js';
+import type { Reloaded } from '../reload.js';
+import { logSync } from '../sync/log.js';
+import { outcomeOf } from './outcome.js';
+
+export interface LogOptions {
+  readonly level: string;
+  readonly queries: boolean;
+  readonly locations: boolean;
+}
+
+/** A peer's text is cut to this, so that it cannot make a line of a megabyte. */
+const MAX_TEXT = 300;
+const MAX_URIS = 10;
+
+/** Lines of JSON. None holds a caller's location, unless `locations` is on. */
+export class Log {
+  readonly logger: Logger;
+  readonly #destination: { readonly dropped?: number };
+  #options: LogOptions;
+
+  constructor(options: LogOptions, destination: DestinationStream & { readonly dropped?: number }) {
+    this.#destination = destination;
+    this.#options = options;
+    const formatters = { level: (level: string) => ({ level }) };
+    this.logger = pino(
+      { level: options.level, base: null, timestamp: stdTimeFunctions.isoTime, formatters },
+      destination,
+    );
+  }
+
+  get droppedLines(): number {
+    return this.#destination.dropped ?? 0;
+  }
+
+  configure(options: LogOptions): void {
+    this.#options = options;
+    this.logger.level = options.level;
+  }
+
+  reloaded(result: Reloaded): void {
+    if (!result.ok) this.logger.error({ problems: result.problems }, 'the reload was refused, and nothing was changed');
+    else if (result.needsRestart.length === 0) this.logger.info({ records: result.records }, 'reloaded');
+    else
+      this.logger.warn(
+        { records: result.records, needsRestart: result.needsRestart },
+        'reloaded, but some changes need a restart',
+      );
+  }
+
+  synced(event: SyncEvent): void {
+    logSync(this.logger, event);
+  }
+
+  exchange({ query, answer, rule, steps, client, ms }: Exchange): void {
+    if (!this.#options.queries) return;
+    const ids = query && callIdsOf(query);
+    const mapping = answer.type === 'findServiceResponse' ? answer.mappings[0] : undefined;
+    const graded = steps.findLast((step) => step.step === 'grade');
+    const { locations } = this.#options;
+    // Upstream's words may repeat the location. Ours never do.
+    const quotable = locations || (rule !== 'upstream' && rule !== 'failure' && rule !== 'negative');
+    const message =
+      answer.type === 'errors' && quotable ? answer.exceptions[0].message?.text.slice(0, MAX_TEXT) : undefined;
+    const line = {
+      client,
+      callId: ids?.callId?.slice(0, MAX_TEXT),
+      incidentTrackingId: ids?.incidentTrackingId?.slice(0, MAX_TEXT),
+      type: query?.type,
+      service: query && 'service' in query ? query.service : undefined,
+      outcome: outcomeOf(answer),
+      rule,
+      record: steps[0]?.step === 'record' ? steps[0].origin : undefined,
+      uris:
+        answer.type === 'findServiceResponse'
+          ? answer.mappings.flatMap(({ uris }) => uris).slice(0, MAX_URIS)
+          : undefined,
+      target: answer.type === 'redirect' ? answer.target : undefined,
+      source: mapping?.source ?? (answer.type === 'errors' ? answer.source : undefined),
+      sourceId: mapping?.sourceId.slice(0, MAX_TEXT),
+      path: 'path' in answer ? answer.path.map(({ source }) => source) : undefined,
+      grade: graded?.grade,
+      reason: graded?.reason,
+      cause: message ?? causeIn(steps),
+      location: locations && query && 'location' in query ? summaryOf(query.location) : undefined,
+      ms: Math.round(ms * 100) / 100,
+    };
+    this.logger.info(line, 'query');
+  }
+
+  event(event: ResolverEvent): void {
+    if (event.event === 'contradiction') {
+      const { service, source, cached, upstream } = event;
+      const line = { service, source, cached: cached.slice(0, MAX_TEXT), upstream: upstream.slice(0, MAX_TEXT) };
+      this.logger.warn(line, 'upstream contradicted a cached area, which gives no more hits');
+    } else if (event.event === 'trial' && event.verdict === 'failed') {
+      this.logger.warn(
+        { source: event.source },
+        "a simple boundary claims too much, so this source's untried ones give no hits",
+      );
+    } else if (event.event === 'snapshot') {
+      const { file, entries, problem } = event;
+      if (problem)
+        this.logger.warn(
+          { file, problem },
+          `the snapshot could not be ${event.action === 'read' ? 'read whole' : 'written'}`,
+        );
+      else if (event.action === 'read') this.logger.info({ file, entries }, 'the snapshot was read');
+    } else if (event.event === 'fleet-state') {
+      this.logger[event.state === 'up' ? 'info' : 'warn']({ cause: event.cause }, `Redis is ${event.state}`);
+    } else if (event.event === 'fleet-break') {
+      this.logger.warn(
+        'Redis has lost flushes that this node may have missed, so every cached entry now counts as expired',
+      );
+    } else if (event.event === 'fault') {
+      this.logger.error({ err: event.error }, 'a fault in the resolver');
+    }
+  }
+}
+
+/** Why upstream did not answer: the failure, or else how the last request to it ended. */
+function causeIn(steps: readonly Step[]): string | undefined {
+  const last = steps.findLast((step) => step.step === 'failure' || step.step === 'ask');
+  if (last?.step === 'failure') return last.cause;
+  return last?.step === 'ask' && last.result !== 'ok' ? `${last.server}: ${last.result}` : undefined;
+}
+
+/** A polygon may have thousands of points, so its centre stands for it. */
+function summaryOf(location: Location): object {
+  if (location.kind === 'civic')
+    return Object.fromEntries(location.elements.map(({ name, value }) => [name.slice(0, MAX_TEXT), value]));
+  return 'rings' in location ? { kind: location.kind, at: centreOf(location) } : location;
+}

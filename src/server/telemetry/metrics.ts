@@ -1,0 +1,201 @@
+import { X509Certificate } from 'node:crypto';
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import type { Assembly } from '../../assemble.js';
+import { FLEET_STATES } from '../../cache/events.js';
+import { isEmergency } from '../../cache/question.js';
+import type { Settings } from '../../config/load.js';
+import { isValidation } from '../../lost/messages.js';
+import type { ResolverEvent } from '../../resolver/trace.js';
+import type { UpstreamStep } from '../../upstream/upstream.js';
+import type { Exchange, Shed } from '../lost/app.js';
+import type { Reloaded } from '../reload.js';
+import { outcomeOf } from './outcome.js';
+import { ServerLabels } from './server-labels.js';
+
+/** From a hit to past the usual deadline, in seconds. */
+const BUCKETS = [0.0005, 0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2, 5];
+
+export interface Watched {
+  readonly assembly: Assembly;
+  readonly config: Settings['config'];
+  readonly connections: () => number;
+  readonly droppedLines: () => number;
+}
+
+/** Every label but `server` takes its values from a fixed list in our own code. */
+export class Metrics {
+  readonly registry = new Registry();
+  readonly #servers = new ServerLabels();
+  #services: { readonly areaServices: readonly string[] } = { areaServices: [] };
+  readonly #queries = this.#counter('queries_total', 'Queries, each once.', ['type', 'emergency', 'outcome', 'served']);
+  readonly #queryTime = this.#histogram('query_duration_seconds', "From a query's last byte to our answer.", [
+    'served',
+  ]);
+  readonly #shed = this.#counter(
+    'shed_total',
+    'Requests and connections that were turned away without a LoST answer.',
+    ['reason'],
+  );
+  readonly #asks = this.#counter('upstream_requests_total', 'Requests to upstream servers.', ['server', 'result']);
+  readonly #askTime = this.#histogram('upstream_duration_seconds', 'The time that upstream took for an answer.', [
+    'server',
+  ]);
+  readonly #lookups = this.#counter('dns_lookups_total', 'U-NAPTR lookups that a query waited for, or that failed.', [
+    'result',
+  ]);
+  readonly #grades = this.#counter(
+    'cache_grades_total',
+    "Upstream's answers by their grade, and why it was not area.",
+    ['grade', 'reason'],
+  );
+  readonly #contradictions = this.#counter('cache_contradictions_total', 'Fresh areas with which upstream disagreed.');
+  readonly #trials = this.#counter('cache_trials_total', 'Trials of simple boundaries.', ['verdict']);
+  readonly #background = this.#counter('background_jobs_total', 'Work that no caller waits for.', ['job', 'result']);
+  readonly #snapshots = this.#counter('snapshots_total', "Reads and writes of the cache's snapshot.", [
+    'action',
+    'result',
+  ]);
+  readonly #redisLookups = this.#counter('redis_lookups_total', 'Queries that asked Redis, by what they then found.', [
+    'result',
+  ]);
+  readonly #redisWrites = this.#counter('redis_writes_total', 'Entries for Redis.', ['result']);
+  readonly #redisBreaks = this.#counter(
+    'redis_breaks_total',
+    'Times that flushes may have been missed, so that all entries expired.',
+  );
+  readonly #reloads = this.#counter('reloads_total', 'Reloads of the configuration.', ['result']);
+  readonly #reloadOk = this.#gauge('last_reload_successful', '0 if the last reload was refused.');
+  readonly #needsRestart = this.#gauge('restart_pending', '1 if the last reload found changes that need a restart.');
+  readonly #records = this.#gauge('coverage_records', 'Records in the tables.', ['table']);
+  readonly #expiry = this.#gauge('certificate_expiry_timestamp_seconds', 'When a certificate of ours expires.', [
+    'use',
+  ]);
+  readonly #faults = this.#counter('faults_total', 'Errors in the resolver itself. Each is a bug, and is logged.');
+
+  constructor() {
+    // An alert on a rise cannot see the first event of a series that did not exist before it.
+    for (const served of ['stale', 'last-resort', 'fallback'])
+      this.#queries.inc({ type: 'findService', emergency: 'true', outcome: 'ok', served }, 0);
+    for (const outcome of ['serverError', 'serverTimeout'])
+      this.#queries.inc({ type: 'findService', emergency: 'true', outcome, served: 'failure' }, 0);
+    for (const result of ['ok', 'failed']) this.#reloads.inc({ result }, 0);
+    for (const action of ['read', 'write']) this.#snapshots.inc({ action, result: 'failed' }, 0);
+    this.#trials.inc({ verdict: 'failed' }, 0);
+    this.#reloadOk.set(1);
+  }
+
+  /** Adds what is read when scraped. */
+  watch({ assembly: { cache, resolver, upstream }, config, connections, droppedLines }: Watched): void {
+    const { fleet } = cache;
+    this.#services = cache.options;
+    collectDefaultMetrics({ register: this.registry, prefix: 'lost_', eventLoopMonitoringPrecision: 20 });
+    this.#gauge('cache_entries', 'Entries in memory.', ['kind'], (gauge) => {
+      for (const [kind, count] of Object.entries(cache.usage().entries)) gauge.set({ kind }, count);
+    });
+    this.#gauge('cache_bytes', 'What the cache holds in memory, as an upper estimate.', [], (gauge) =>
+      gauge.set(cache.usage().bytes),
+    );
+    this.#gauge('cache_limit_bytes', 'cache.maxMemory.').set(cache.options.maxMemory);
+    this.#gauge('connections', 'Open connections on the LoST port.', [], (gauge) => gauge.set(connections()));
+    this.#gauge('upstream_in_flight', 'Queries that are upstream now.', [], (gauge) => gauge.set(resolver.inFlight));
+    this.#gauge('upstream_in_flight_limit', 'limits.inFlight.').set(config.limits.inFlight);
+    this.#gauge('upstream_urls', "A server's URLs in each state.", ['server', 'state'], (gauge) => {
+      gauge.reset();
+      for (const { server, urls } of upstream.states())
+        for (const { state } of urls) gauge.inc({ server: this.#servers.of(server), state });
+    });
+    this.#gauge('redis_state', '1 for the state that Redis is in.', ['state'], (gauge) => {
+      if (fleet) for (const state of FLEET_STATES) gauge.set({ state }, Number(state === fleet.state));
+    });
+    this.#gauge('redis_unsent_flushes', 'Flushes that have not reached Redis.', [], (gauge) =>
+      gauge.set(fleet?.unsentFlushes ?? 0),
+    );
+    this.#counter('log_dropped_lines_total', 'Lines that standard output did not take.', [], (counter) => {
+      counter.reset();
+      counter.inc(droppedLines());
+    });
+  }
+
+  /** At the start, and after each reload. */
+  configure(settings: Settings): void {
+    const { coverage, fallback, serverTls, upstreamTls } = settings;
+    this.#servers.configure(settings);
+    this.#records.set({ table: 'coverage' }, coverage.records.length);
+    this.#records.set({ table: 'fallback' }, fallback.records.length);
+
+    this.#expiry.reset();
+    for (const [use, pem] of Object.entries({
+      server: serverTls?.cert,
+      upstream: upstreamTls.cert,
+      redis: settings.redisTls?.cert,
+    })) {
+      if (pem) this.#expiry.set({ use }, Date.parse(new X509Certificate(pem).validTo) / 1000);
+    }
+  }
+
+  exchange({ query, answer, rule, steps, ms }: Exchange): void {
+    for (const step of steps) if (step.step === 'redis') this.#redisLookups.inc({ result: step.result });
+    const isCall =
+      query?.type === 'findService' && !isValidation(query) && isEmergency(query.service.toLowerCase(), this.#services);
+    this.#queries.inc({
+      type: query?.type ?? 'unreadable',
+      emergency: isCall ? 'true' : 'false',
+      outcome: outcomeOf(answer),
+      served: rule,
+    });
+    this.#queryTime.observe({ served: rule }, ms / 1000);
+  }
+
+  shed(reason: Shed): void {
+    this.#shed.inc({ reason });
+  }
+
+  reloaded(result: Reloaded): void {
+    this.#reloads.inc({ result: result.ok ? 'ok' : 'failed' });
+    this.#reloadOk.set(Number(result.ok));
+    if (result.ok) this.#needsRestart.set(Number(result.needsRestart.length > 0));
+  }
+
+  event(event: ResolverEvent): void {
+    if (event.event === 'upstream') this.#upstream(event.step);
+    else if (event.event === 'graded') this.#grades.inc({ grade: event.grade, reason: event.reason ?? 'none' });
+    else if (event.event === 'contradiction') this.#contradictions.inc();
+    else if (event.event === 'trial') this.#trials.inc({ verdict: event.verdict });
+    else if (event.event === 'background')
+      this.#background.inc({ job: event.job, result: event.dropped ? 'dropped' : 'run' });
+    else if (event.event === 'snapshot')
+      this.#snapshots.inc({ action: event.action, result: event.problem ? 'failed' : 'ok' });
+    else if (event.event === 'fleet-write') this.#redisWrites.inc({ result: event.result });
+    else if (event.event === 'fleet-break') this.#redisBreaks.inc();
+    else if (event.event === 'fault') this.#faults.inc();
+  }
+
+  #upstream(step: UpstreamStep): void {
+    if (step.step === 'dns') return void this.#lookups.inc({ result: step.result });
+    const server = this.#servers.of(step.server, step.result === 'ok');
+    this.#asks.inc({ server, result: step.result });
+    if (step.result === 'ok') this.#askTime.observe({ server }, step.ms / 1000);
+  }
+
+  #counter(name: string, help: string, labelNames: readonly string[] = [], read?: (counter: Counter) => void): Counter {
+    const counter: Counter = new Counter({ ...this.#named(name, help, labelNames), collect: () => read?.(counter) });
+    return counter;
+  }
+
+  #gauge(name: string, help: string, labelNames: readonly string[] = [], read?: (gauge: Gauge) => void): Gauge {
+    const gauge: Gauge = new Gauge({ ...this.#named(name, help, labelNames), collect: () => read?.(gauge) });
+    return gauge;
+  }
+
+  #histogram(name: string, help: string, labelNames: readonly string[]): Histogram {
+    return new Histogram({ ...this.#named(name, help, labelNames), buckets: BUCKETS });
+  }
+
+  #named(
+    name: string,
+    help: string,
+    labelNames: readonly string[],
+  ): { name: string; help: string; labelNames: readonly string[]; registers: Registry[] } {
+    return { name: `lost_${name}`, help, labelNames, registers: [this.registry] };
+  }
+}

@@ -1,0 +1,56 @@
+/** Two peers bring versions of one record. One that is held to some services or a region has no say outside them. */
+
+import { isNarrowed, mandateOf, type Peer, type SyncOptions } from '../options.js';
+import { type Entries, type Entry, keyOf } from '../store/entry.js';
+import { type Reading, type Rejected, readMappings } from './reader.js';
+import type { Objection } from './refusal.js';
+
+export interface Rulings {
+  /** By key, the arrivals that would replace or delete a record that their peer may not speak for. */
+  readonly barred: ReadonlyMap<string, Objection>;
+  /** The keys whose held entry does not count against the arrival, whatever its date. */
+  readonly overruled: ReadonlySet<string>;
+}
+
+export async function settleContests(
+  sender: Peer,
+  arrivals: readonly Entry[],
+  held: Entries,
+  { peers, signers }: Pick<SyncOptions, 'peers' | 'signers'>,
+  reading: Pick<Reading, 'clock' | 'signal'>,
+): Promise<Rulings> {
+  const beyond = async (peer: Peer, entries: readonly Entry[]): Promise<Rejected[]> => {
+    if (!isNarrowed(peer)) return [];
+    const mappings = entries.map(({ xml }) => xml);
+    return (await readMappings(mappings, { ...reading, peer: peer.name, terms: { mandate: mandateOf(peer) } }))
+      .rejected;
+  };
+  const contests = arrivals.flatMap((arrival) => {
+    const before = held.get(keyOf(arrival));
+    return before && before.peer !== sender.name ? [{ arrival, before }] : [];
+  });
+
+  const targets = contests
+    .filter(({ arrival, before }) => before.record && (arrival.updated >= before.updated || !arrival.record))
+    .map(({ before }) => before);
+  const cause = 'it would replace a record that the peer may not speak for';
+  const outOfReach = await beyond(sender, targets);
+  const barred = new Map(outOfReach.map((one) => [keyOf(one), { reason: one.objection.reason, cause }]));
+
+  // Had the arrival come first, the other peer would have been barred. It must not win by taking the id in advance.
+  const losers = contests.filter(
+    ({ arrival, before }) =>
+      arrival.record &&
+      arrival.updated <= before.updated &&
+      arrival.digest !== before.digest &&
+      !(before.record && isNarrowed(sender)) &&
+      // A signed version is its source's own word, whoever brought it.
+      !signers.has(arrival.source.toLowerCase()),
+  );
+  const overruled = new Set<string>();
+  for (const holder of peers) {
+    const lost = losers.filter(({ before }) => before.peer === holder.name).map(({ arrival }) => arrival);
+    for (const one of await beyond(holder, lost)) overruled.add(keyOf(one));
+  }
+  return { barred, overruled };
+}

@@ -1,0 +1,69 @@
+/** What a peer's message changes. The outcome does not depend on the order in which versions arrive. */
+import { sameName } from '../../lost/names.js';
+import { type Entries, type Entry, keyOf, type Version } from '../store/entry.js';
+
+export interface Circumstances {
+  /** The peer is held to some services or a region. */
+  readonly narrowed: boolean;
+  /** The keys whose held entry came from a peer that has no say over what now arrives. */
+  readonly overruled: ReadonlySet<string>;
+  /** The message answers a pull, so it says what the peer has now and is no late copy. */
+  readonly pulled: boolean;
+  /** For a full pull: what we held from the peer when we asked. */
+  readonly expected?: readonly Entry[];
+  /** A record that was withdrawn before this time may come back by way of any peer. */
+  readonly settled: number;
+  readonly now: number;
+}
+
+export interface Merged {
+  readonly changes: Map<string, Entry>;
+  readonly notDeleted: Version[];
+}
+
+export function merge(held: Entries, arrivals: readonly Entry[], circumstances: Circumstances): Merged {
+  const changes = new Map<string, Entry>();
+  const notDeleted: Version[] = [];
+  for (const arrival of arrivals) {
+    const key = keyOf(arrival);
+    const before = changes.get(key) ?? (circumstances.overruled.has(key) ? undefined : held.get(key));
+    if (arrival.kind === 'deletion' && (!before || before.kind === 'unmatched')) notDeleted.push(arrival);
+    const isBlind = arrival.kind === 'deletion' && circumstances.narrowed && !isKnownToSender(before, arrival);
+    const next: Entry = isBlind ? { ...arrival, kind: 'unmatched', xml: '' } : arrival;
+    if (!before || supersedes(next, before, circumstances)) changes.set(key, next);
+  }
+
+  const listed = new Set(circumstances.expected && arrivals.map(keyOf));
+  for (const entry of circumstances.expected ?? []) {
+    const key = keyOf(entry);
+    // One that a push has changed since we asked is newer than this answer.
+    if (listed.has(key) || held.get(key) !== entry) continue;
+    const { source, id, updated, peer } = entry;
+    changes.set(key, { source, id, updated, peer, kind: 'withdrawn', xml: '', digest: '', entered: circumstances.now });
+  }
+  return { changes, notDeleted };
+}
+
+/** A live record has been held against the sender's mandate by now, and so once was what the sender's tombstone ended. */
+function isKnownToSender(before: Entry | undefined, { peer }: Entry): boolean {
+  return before !== undefined && (before.kind === 'record' || (before.kind !== 'unmatched' && before.peer === peer));
+}
+
+function supersedes(next: Entry, before: Entry, { pulled, settled }: Circumstances): boolean {
+  // An unmatched deletion binds only the peer that sent it.
+  if (next.kind === 'unmatched' && before.peer !== next.peer) return false;
+  if (before.kind === 'unmatched' && before.peer !== next.peer) return true;
+  if (next.updated !== before.updated) return next.updated > before.updated;
+  // A deletion may bear the date of what it deletes (RFC 6739 §5.3).
+  if (next.kind === 'deletion') return before.kind !== 'deletion';
+  if (!pulled || before.kind === 'deletion' || before.kind === 'unmatched') return false;
+  // What we have at first hand, no other guide can withdraw.
+  if (before.kind === 'record') return isFirstHand(next) && !isFirstHand(before);
+  // Another peer's copy may be our own, come round a ring. It would then keep itself alive for ever.
+  return next.peer === before.peer || isFirstHand(next) || before.entered < settled;
+}
+
+/** A peer's default name is its URL's host, with any port. */
+function isFirstHand({ peer = '', source }: Entry): boolean {
+  return sameName(peer.replace(/:\d+$/, ''), source);
+}

@@ -1,0 +1,110 @@
+/** The main thread's side of reading: hands messages to a worker, and makes entries of what comes back. */
+import { Region } from '../../location/region/region.js';
+import type { Clock } from '../../runtime/clock.js';
+import { inSlices, nextSlice } from '../../runtime/slices.js';
+import { runJob } from '../../runtime/worker.js';
+import { type Entry, labelOf, type Version } from '../store/entry.js';
+import type { Envelope } from '../wire/envelope.js';
+import { recordOf } from '../wire/mapping.js';
+import read, { type Part, type ReadOrder } from './read-job.js';
+import { type Objection, Refused } from './refusal.js';
+import type { Terms, Vetted } from './validate.js';
+
+/** The largest message as text of two bytes a character, twice over, and what is made of it. */
+const HEAP_MEGABYTES = 2048;
+/** So small a message is read in a millisecond or two, and starting a thread takes fifty. */
+const MAX_INLINE_BYTES = 8192;
+/** What is handed to a thread is copied in one piece, which for this much takes a few milliseconds. */
+const MAX_ORDER_CHARACTERS = 8 * 2 ** 20;
+
+export interface Rejected extends Version {
+  readonly objection: Objection;
+}
+
+export interface Message extends Partial<Pick<Envelope, 'type' | 'error'>> {
+  readonly fingerprints: Version[];
+  readonly accepted: Entry[];
+  readonly rejected: Rejected[];
+}
+
+export interface Reading {
+  /** The name of the sender. */
+  readonly peer: string;
+  readonly terms: Terms;
+  readonly clock: Clock;
+  readonly signal: AbortSignal;
+}
+
+/** Throws a Refused if the message as a whole cannot be read. */
+export async function readMessage(message: readonly Uint8Array[], reading: Reading): Promise<Message> {
+  const { terms, signal } = reading;
+  const order = { input: { message }, terms };
+  const isSmall = message.reduce((sum, { length }) => sum + length, 0) <= MAX_INLINE_BYTES;
+  // A signature or a fence makes even a small message slow.
+  const isQuick = isSmall && !terms.signers?.size && !terms.mandate?.region;
+  try {
+    return await gather(isQuick ? read(order) : inThread(order, signal), reading);
+  } catch (error) {
+    if (signal.aborted) throw new Refused('timeout', 'the message could not be read within sync.timeout');
+    if ((error as NodeJS.ErrnoException).code !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
+    throw new Refused('too-large', 'the message takes too much memory to read');
+  }
+}
+
+/** For mappings that we already hold. */
+export function readMappings(mappings: readonly string[], reading: Reading): Promise<Message> {
+  async function* parts(): AsyncGenerator<Part> {
+    for (const some of inOrders(mappings))
+      yield* inThread({ input: { mappings: some }, terms: reading.terms }, reading.signal);
+  }
+  return gather(parts(), reading);
+}
+
+/** In lists that can each be handed to a thread without holding up queries. */
+export function* inOrders(texts: readonly string[]): Generator<string[]> {
+  const order: string[] = [];
+  let characters = 0;
+  for (const text of texts) {
+    order.push(text);
+    characters += text.length;
+    if (characters < MAX_ORDER_CHARACTERS) continue;
+    characters = 0;
+    yield order.splice(0);
+  }
+  if (order.length > 0) yield order;
+}
+
+function inThread(order: ReadOrder, signal: AbortSignal): AsyncIterable<Part> {
+  return runJob<ReadOrder, Part>('sync/intake/read-job.js', order, { signal, heapMegabytes: HEAP_MEGABYTES });
+}
+
+async function gather(parts: AsyncIterable<Part>, { peer, clock }: Reading): Promise<Message> {
+  const message: Message = { fingerprints: [], accepted: [], rejected: [] };
+  for await (const part of parts) {
+    if ('unreadable' in part) throw new Refused('invalid', part.unreadable);
+    if ('head' in part) Object.assign(message, part.head);
+    else if ('fingerprints' in part) message.fingerprints.push(...part.fingerprints);
+    else await inSlices(clock, unpack(part.vetted, message, peer, clock.now()));
+    // Node hands over messages that are waiting without a turn of the event loop between them.
+    await nextSlice(clock);
+  }
+  return message;
+}
+
+function* unpack(batch: readonly Vetted[], message: Message, peer: string, entered: number): Generator<undefined> {
+  for (const { content, objection, xml, digest, ...version } of batch) {
+    const entry = { ...version, xml, digest, peer, entered };
+    if (objection) message.rejected.push({ ...version, objection });
+    else if (!content) message.accepted.push({ ...entry, kind: 'deletion' });
+    else {
+      const region = new Region(content.parts);
+      // A region remembers these, and the table asks for them of all its records in one piece.
+      for (const measure of ['boxes', 'area', 'key'] as const) {
+        void region[measure];
+        yield;
+      }
+      const record = { ...recordOf(version, content, `peer ${peer}: ${labelOf(version)}`), region };
+      message.accepted.push({ ...entry, kind: 'record', record, rank: content.rank, area: region.area });
+    }
+  }
+}

@@ -1,0 +1,41 @@
+import { labelOf, type Version } from '../store/entry.js';
+
+/** The record may be sound, but it is not this peer's to send. */
+const BEYOND_MANDATE = ['source', 'service', 'region'] as const;
+
+export const REASONS = [...BEYOND_MANDATE, 'signature', 'future', 'invalid', 'too-large', 'timeout'] as const;
+export type Reason = (typeof REASONS)[number];
+
+export interface Objection {
+  readonly reason: Reason;
+  readonly cause: string;
+}
+
+export function isBeyondMandate({ reason }: Objection): boolean {
+  return BEYOND_MANDATE.some((one) => one === reason);
+}
+
+export function describe(version: Pick<Version, 'source' | 'id'>, { cause }: Objection): string {
+  return `${labelOf(version)}: ${cause}`;
+}
+
+/** A peer's message changes nothing. The text goes to the peer and into the log. */
+export class Refused extends Error {
+  readonly reason: Reason;
+  /** The records at fault, so that the sender can go on with the others. */
+  readonly culprits: readonly Version[];
+
+  constructor(reason: Reason, message: string, culprits: readonly Version[] = []) {
+    super(message);
+    this.reason = reason;
+    this.culprits = culprits;
+  }
+
+  /** Of the errors that RFC 6739 §5.2 allows. */
+  get kind(): 'forbidden' | 'badRequest' | 'serverTimeout' {
+    if (this.reason === 'timeout') return 'serverTimeout';
+    return this.reason === 'signature' || isBeyondMandate({ reason: this.reason, cause: '' })
+      ? 'forbidden'
+      : 'badRequest';
+  }
+}

@@ -1,0 +1,58 @@
+/** RFC 6739 §4.1. */
+import { inSlices } from '../../runtime/slices.js';
+import { type Intake, type IntakeParts, summaryOf } from '../intake/intake.js';
+import { Refused } from '../intake/refusal.js';
+import { FULL_PULL_EVERY, type Peer } from '../options.js';
+import { keyOf, type Version } from '../store/entry.js';
+import { writePull } from '../wire/write.js';
+import { type Caller, Unreachable } from './client.js';
+import { Declined, type Standing } from './status.js';
+
+export interface LinkParts extends IntakeParts {
+  readonly intake: Intake;
+  readonly peer: Peer;
+  readonly caller: Caller;
+  readonly standing: Standing;
+}
+
+export class Puller {
+  readonly #parts: LinkParts;
+  #pulls = 0;
+  /** What we left out, so that it is not sent again. Each full pull starts it afresh. */
+  #leftOut = new Map<string, Version>();
+
+  constructor(parts: LinkParts) {
+    this.#parts = parts;
+  }
+
+  async pull(): Promise<void> {
+    const { ledger, intake, peer, caller, standing, clock, stopping } = this.#parts;
+    const isFull = this.#pulls % FULL_PULL_EVERY === 0;
+    const held = [...ledger.entries.values()];
+    const expected = isFull ? held.filter((entry) => entry.peer === peer.name && entry.record) : undefined;
+    // A withdrawn record is not named, so that the peer sends it if it has it again.
+    const known = isFull ? [] : [...held.filter(({ xml }) => xml), ...this.#leftOut.values()];
+
+    const request = await inSlices(clock, writePull(known));
+    const body = await caller.call(request, stopping).catch((error: unknown) => {
+      if (error instanceof Unreachable && error.isTooLarge) this.#nextInFull();
+      throw error;
+    });
+    const { message, leftOut } = await intake.take(peer, body, { expected });
+    if (message.error?.kind === 'badRequest') this.#nextInFull();
+    if (message.error) throw new Declined(`${message.error.kind}: ${message.error.message}`);
+    if (message.type !== 'getMappingsResponse')
+      throw new Refused('invalid', `it answered a pull with <${message.type}>`);
+
+    this.#pulls++;
+    if (isFull) this.#leftOut = new Map();
+    for (const version of leftOut) this.#leftOut.set(keyOf(version), version);
+    standing.succeeded('pull', true);
+    if (leftOut.length > 0) standing.refused('pull', leftOut[0].objection.reason, `left out: ${summaryOf(leftOut)}`);
+  }
+
+  /** Our fingerprints may be more than the peer takes, and a full pull has none. */
+  #nextInFull(): void {
+    this.#pulls = 0;
+  }
+}

@@ -1,0 +1,137 @@
+/** RFC 6739 §5.1. */
+
+import { withDeadline } from '../deadline.js';
+import { readMessage } from '../intake/reader.js';
+import { FULL_PULL_EVERY } from '../options.js';
+import { type Entry, isOfferedTo, keyOf } from '../store/entry.js';
+import { writeMappings } from '../wire/write.js';
+import { Unreachable } from './client.js';
+import type { LinkParts } from './puller.js';
+import { Declined } from './status.js';
+
+/** A peer verifies so many signatures in a few seconds, and takes so many bytes in one. */
+const BATCH_RECORDS = 1000;
+const BATCH_CHARACTERS = 4 * 2 ** 20;
+/** For each round: enough to find a few records at fault by halving. A peer that refuses everything gets no more. */
+const MAX_REFUSALS = 32;
+
+interface Setback {
+  readonly cause: string;
+  /** The keys of the records that the peer named. */
+  readonly culprits: ReadonlySet<string>;
+  /** A part of the batch may fare better. */
+  readonly isDivisible: boolean;
+}
+
+export class Pusher {
+  readonly #parts: LinkParts;
+  /** Not kept over a restart, after which everything is pushed once. */
+  #acknowledged = new WeakSet<Entry>();
+  /** When each was refused. It is offered again after a while, since the peer's configuration may have been mended. */
+  readonly #refused = new WeakMap<Entry, number>();
+  /** When the peer last pulled, or was due to get everything. */
+  #renewed: number;
+  #isPulling = false;
+
+  constructor(parts: LinkParts) {
+    this.#parts = parts;
+    this.#renewed = parts.clock.now();
+  }
+
+  /** A peer that pulls fetches for itself whatever it has lost. */
+  pulled(): void {
+    this.#renewed = this.#parts.clock.now();
+    this.#isPulling = true;
+  }
+
+  /** Sends what the peer has not acknowledged. Throws if some of it is to be tried again soon. */
+  async push(): Promise<void> {
+    const { peer, standing, clock, options } = this.#parts;
+    if (clock.now() - this.#renewed >= FULL_PULL_EVERY * options.interval) {
+      this.#acknowledged = new WeakSet();
+      this.#renewed = clock.now();
+      this.#isPulling = false;
+    }
+    const pending = this.#pending();
+    const batches = inBatches(
+      pending.length > 0 ? pending : this.#signOfLife(),
+      Math.min(BATCH_CHARACTERS, options.maxBytes / 2),
+    );
+    if (batches.length === 0) return;
+    let refusals = 0;
+    let cause: string | undefined;
+    for (let batch = batches.shift(); batch; batch = batches.shift()) {
+      const setback = await this.#send(batch);
+      if (!setback) {
+        for (const entry of batch) this.#acknowledged.add(entry);
+        continue;
+      }
+      cause = setback.cause;
+      const named = batch.filter((entry) => setback.culprits.has(keyOf(entry)));
+      if (named.length === 0 && (!setback.isDivisible || ++refusals > MAX_REFUSALS)) throw new Declined(cause);
+      const culprits = batch.length === 1 ? batch : named;
+      for (const entry of culprits) this.#refused.set(entry, clock.now());
+      const rest = batch.filter((entry) => !culprits.includes(entry));
+      const cut = culprits.length > 0 ? 0 : rest.length >> 1;
+      batches.unshift(...[rest.slice(0, cut), rest.slice(cut)].filter(({ length }) => length > 0));
+    }
+    if (cause === undefined) standing.succeeded('push', peer.sources.length === 0);
+    else standing.failed('push', new Declined(cause));
+  }
+
+  /** Between two batches the peer routes by half a change. So a city comes before its county, and deletions last. */
+  #pending(): Entry[] {
+    const { ledger, peer, clock, options } = this.#parts;
+    const forgiven = clock.now() - FULL_PULL_EVERY * options.interval;
+    const isDue = (entry: Entry): boolean =>
+      isOfferedTo(entry, peer.name) && !this.#acknowledged.has(entry) && (this.#refused.get(entry) ?? 0) <= forgiven;
+    const sizeOf = ({ area = Number.MAX_VALUE }: Entry): number => area;
+    return [...ledger.entries.values()].filter(isDue).sort((a, b) => sizeOf(a) - sizeOf(b));
+  }
+
+  /** Where neither side pulls, a record sent again is all that tells both a quiet peer from a dead one. */
+  #signOfLife(): Entry[] {
+    const { ledger, peer } = this.#parts;
+    if (this.#isPulling || peer.sources.length > 0) return [];
+    const taken = [...ledger.entries.values()].find(
+      (entry) => entry.kind === 'record' && this.#acknowledged.has(entry),
+    );
+    return taken ? [taken] : [];
+  }
+
+  async #send(batch: readonly Entry[]): Promise<Setback | undefined> {
+    const { caller, peer, clock, options, stopping } = this.#parts;
+    let body: Uint8Array[];
+    try {
+      body = await caller.call(writeMappings('pushMappings', batch), stopping);
+    } catch (error) {
+      if (!(error instanceof Unreachable && error.isTooLarge)) throw error;
+      return { cause: error.message, culprits: new Set(), isDivisible: true };
+    }
+    const { type, error, fingerprints } = await withDeadline(clock, options.timeout, stopping, (signal) =>
+      readMessage(body, { peer: peer.name, terms: { mandate: { sources: [] } }, clock, signal }),
+    );
+    if (!error) {
+      if (type === 'pushMappingsResponse' || type === 'errors') return undefined;
+      throw new Declined(`it answered with <${type}>`);
+    }
+    // A `forbidden` that names no record is most likely about us, and is tried again as it is.
+    const isDivisible = error.kind === 'badRequest';
+    return { cause: `${error.kind}: ${error.message}`, culprits: new Set(fingerprints.map(keyOf)), isDivisible };
+  }
+}
+
+function inBatches(entries: readonly Entry[], maxCharacters: number): Entry[][] {
+  const batches: Entry[][] = [];
+  let characters = 0;
+  for (const entry of entries) {
+    const last = batches.at(-1);
+    characters += entry.xml.length;
+    if (last && last.length < BATCH_RECORDS && characters <= maxCharacters) last.push(entry);
+    else {
+      batches.push([entry]);
+      characters = entry.xml.length;
+    }
+  }
+  return batches;
+}

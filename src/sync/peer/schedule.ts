@@ -1,0 +1,79 @@
+import { Routine } from '../../runtime/periodic-task.js';
+import type { TlsOptions } from '../../upstream/http/dialer.js';
+import { Unreachable } from './client.js';
+import { type LinkParts, Puller } from './puller.js';
+import { Pusher } from './pusher.js';
+import type { Activity } from './status.js';
+
+/** A peer that can call us while we cannot call it must not undo our backing off. */
+const MIN_HURRY_MS = 10_000;
+
+/** When we call a peer that has a URL. */
+export class Link {
+  readonly #parts: LinkParts;
+  /** None for a peer that may only read, since nothing that it sent could be used. */
+  readonly #pulls: Routine | undefined;
+  readonly #pushes: Routine;
+  readonly #pusher: Pusher;
+  /** The activities whose last call got no answer. */
+  readonly #unanswered = new Set<Activity>();
+  #hurried = 0;
+
+  constructor(parts: LinkParts) {
+    const [puller, pusher] = [new Puller(parts), new Pusher(parts)];
+    this.#parts = parts;
+    this.#pusher = pusher;
+    this.#pulls = parts.peer.sources.length > 0 ? this.#routine('pull', () => puller.pull()) : undefined;
+    this.#pushes = this.#routine('push', () => pusher.push());
+  }
+
+  get isUnreachable(): boolean {
+    return this.#unanswered.has('pull');
+  }
+
+  start(): void {
+    this.#pulls?.wake();
+  }
+
+  /** There may be something to push. A peer that is failing gets it when its wait is over. */
+  changed(): void {
+    if (!this.#pushes.isFailing) this.#pushes.wake();
+  }
+
+  /** The peer has called us, so if it was down it need not wait for our next retry. */
+  heard(): void {
+    const now = this.#parts.clock.now();
+    if (this.#unanswered.size === 0 || now - this.#hurried < MIN_HURRY_MS) return;
+    this.#hurried = now;
+    if (this.#unanswered.has('pull')) this.#pulls?.wake();
+    if (this.#unanswered.has('push')) this.#pushes.wake();
+  }
+
+  pulled(): void {
+    this.#pusher.pulled();
+  }
+
+  renew(tls: TlsOptions): void {
+    this.#parts.caller.renew(tls);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.#pulls?.stop(), this.#pushes.stop(), this.#parts.caller.close()]);
+  }
+
+  #routine(activity: Activity, work: () => Promise<void>): Routine {
+    const { clock, options, standing, stopping } = this.#parts;
+    return new Routine(clock, options.interval, async () => {
+      try {
+        await work();
+        this.#unanswered.delete(activity);
+        return true;
+      } catch (error) {
+        if (error instanceof Unreachable) this.#unanswered.add(activity);
+        else this.#unanswered.delete(activity);
+        if (!stopping.aborted) standing.failed(activity, error);
+        return false;
+      }
+    });
+  }
+}

@@ -1,0 +1,62 @@
+import type { Clock } from '../../runtime/clock.js';
+import type { Report } from '../events.js';
+import { type Reason, Refused } from '../intake/refusal.js';
+import { StorageError } from '../store/state-file.js';
+import { Unreachable } from './client.js';
+
+/** The peer answered with an error. */
+export class Declined extends Error {}
+
+/** Our pulls, our pushes, and the peer's own requests. Success at one does not hide failure at another. */
+export type Activity = 'pull' | 'push' | 'request';
+
+/** How things stand with one peer. */
+export class Standing {
+  lastSuccess: number | undefined;
+  refusals = 0;
+  readonly #peer: string;
+  readonly #clock: Clock;
+  readonly #report: Report;
+  /** The latest comes last. */
+  readonly #errors = new Map<Activity, string>();
+
+  constructor(peer: string, clock: Clock, report: Report) {
+    this.#peer = peer;
+    this.#clock = clock;
+    this.#report = report;
+  }
+
+  get lastError(): string | undefined {
+    return [...this.#errors.values()].at(-1);
+  }
+
+  /** `counts` is false for an exchange that says nothing of whether our copy of the peer's records is current. */
+  succeeded(activity: Activity, counts: boolean): void {
+    this.#errors.delete(activity);
+    if (counts) this.lastSuccess = this.#clock.now();
+  }
+
+  refused(activity: Activity, reason: Reason, cause: string): void {
+    this.refusals++;
+    this.#note(activity, cause);
+    this.#report({ event: 'refused', peer: this.#peer, reason, cause });
+  }
+
+  failed(activity: Activity, error: unknown): void {
+    if (error instanceof Refused) {
+      this.refused(activity, error.reason, error.message);
+      return;
+    }
+    const isKnown = error instanceof Unreachable || error instanceof Declined || error instanceof StorageError;
+    if (!isKnown) this.#report({ event: 'fault', error });
+    const cause = `${activity}: ${isKnown ? error.message : 'a fault in the resolver; see its log'}`;
+    // An outage is logged once, not at each retry.
+    if (this.#errors.get(activity) !== cause) this.#report({ event: 'failed', peer: this.#peer, cause });
+    this.#note(activity, cause);
+  }
+
+  #note(activity: Activity, cause: string): void {
+    this.#errors.delete(activity);
+    this.#errors.set(activity, cause);
+  }
+}

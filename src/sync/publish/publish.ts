@@ -1,0 +1,90 @@
+/** Our own records as mappings: which are new, changed or gone since we last published. */
+import type { CoverageRecord } from '../../coverage/records/record.js';
+import { collapse } from '../../lost/xml/text.js';
+import type { Clock } from '../../runtime/clock.js';
+import { inSlices } from '../../runtime/slices.js';
+import { runJob } from '../../runtime/worker.js';
+import { inOrders } from '../intake/reader.js';
+import type { SyncOptions } from '../options.js';
+import { digestOf, type Entries, type Entry, keyOf } from '../store/entry.js';
+import { MAX_ID, writeRecord } from '../wire/mapping.js';
+import { writeDeletion } from '../wire/write.js';
+import type { SignOrder } from './sign-job.js';
+import { Ties } from './tie-ranks.js';
+
+/** A peer may keep its dates in whole seconds. */
+const STEP_MS = 1000;
+
+type Publisher = Pick<SyncOptions, 'name' | 'sign'>;
+
+export async function publicationOf(
+  records: readonly CoverageRecord[],
+  held: Entries,
+  publisher: Publisher,
+  clock: Clock,
+  signal: AbortSignal,
+): Promise<Map<string, Entry>> {
+  let changed = await inSlices(clock, changesOf(records, held, publisher, clock.now()));
+  if (publisher.sign) {
+    const signed: string[][] = [];
+    for (const mappings of inOrders(changed.map(({ xml }) => xml))) {
+      const order = { mappings, key: publisher.sign.key };
+      for await (const some of runJob<SignOrder, string[]>('sync/publish/sign-job.js', order, { signal }))
+        signed.push(some);
+    }
+    changed = signed.flat().map((xml, i) => ({ ...changed[i], xml }));
+  }
+  return new Map(changed.map((entry) => [keyOf(entry), entry]));
+}
+
+function* changesOf(
+  records: readonly CoverageRecord[],
+  held: Entries,
+  { name, sign }: Publisher,
+  now: number,
+): Generator<undefined, Entry[]> {
+  const changed: Entry[] = [];
+  const current = new Set<string>();
+  const ties = new Ties();
+  const signer = digestOf(sign?.cert ?? '');
+  const after = (before: Entry | undefined): number => Math.max(now, (before?.updated ?? 0) + STEP_MS);
+
+  for (const record of records) {
+    const { region, service, start = now, end } = record;
+    // A record for every place is our own default route. One that has yet to start would be used at once.
+    if (!region || start > now) continue;
+    const ground = `${service?.toLowerCase()} ${region.key}`;
+    const own = record.kind === 'uri' ? record : undefined;
+    const says = own ? [own.uris, own.name, own.number, own.ttl, own.at] : record.kind === 'server' && record.tree;
+    // Our name keeps the id apart from that of another guide's record for the same tree.
+    const stem = own ? fitting(own.id) : digestOf(JSON.stringify([name, ground, says]));
+
+    for (const source of record.kind === 'server' ? record.servers : [name]) {
+      const rank = ties.rankOf(service, region);
+      const digest = digestOf(JSON.stringify([service, region.key, end, says, rank, signer]));
+      const id = current.has(keyOf({ source, id: stem })) ? fitting(`${stem}~${digest}`) : stem;
+      const key = keyOf({ source, id });
+      const before = held.get(key);
+      current.add(key);
+      if (before?.kind === 'record' && before.peer === undefined && before.digest === digest) continue;
+      // Never the record's own date: peers may hold a later one from us, of which a lost state file tells nothing.
+      const version = { source, id, updated: after(before) };
+      const xml = writeRecord(record, version, rank);
+      changed.push({ ...version, kind: 'record', xml, digest, entered: now, area: region.area });
+    }
+    yield;
+  }
+
+  for (const [key, entry] of held) {
+    if (entry.peer !== undefined || entry.kind !== 'record' || current.has(key)) continue;
+    const version = { source: entry.source, id: entry.id, updated: after(entry) };
+    changed.push({ ...version, kind: 'deletion', xml: writeDeletion(version), digest: '', entered: now });
+    yield;
+  }
+  return changed;
+}
+
+/** As a peer will read it. */
+function fitting(id: string): string {
+  return id.length > MAX_ID ? digestOf(id) : collapse(id);
+}

@@ -1,0 +1,52 @@
+import type { Clock } from '../../runtime/clock.js';
+import { type Entries, type Entry, keyOf } from './entry.js';
+import type { StateFile } from './state-file.js';
+
+/** No copy of a deleted record is likely to be still on its way, or in a guide that is switched off, after a year. */
+const TOMBSTONE_MS = 365 * 86_400_000;
+
+/** All that we publish and have learned. It changes one message at a time, on disk first. */
+export class Ledger {
+  readonly #file: StateFile | undefined;
+  readonly #clock: Clock;
+  readonly #onChange: (changes: Entries) => Promise<void>;
+  #entries: Entries = new Map();
+  #queue: Promise<unknown> = Promise.resolve();
+
+  constructor(file: StateFile | undefined, clock: Clock, onChange: (changes: Entries) => Promise<void>) {
+    this.#file = file;
+    this.#clock = clock;
+    this.#onChange = onChange;
+  }
+
+  /** Never changed in place. */
+  get entries(): Entries {
+    return this.#entries;
+  }
+
+  async open(signal: AbortSignal): Promise<void> {
+    const stored = (await this.#file?.read(this.#clock, signal)) ?? [];
+    this.#entries = new Map(stored.map((entry) => [keyOf(entry), entry]));
+  }
+
+  /** Runs the work when all before it is done. Callers bound the queue: each has a few in it at most. */
+  inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.#queue.then(work);
+    this.#queue = result.catch(() => {});
+    return result;
+  }
+
+  /** Only within a turn. If it throws, nothing has changed. */
+  async commit(changes: Entries, forgotten: readonly string[] = []): Promise<void> {
+    if (changes.size === 0) return;
+    const oldest = this.#clock.now() - TOMBSTONE_MS;
+    const next = new Map<string, Entry>();
+    for (const [key, entry] of this.#entries)
+      if (entry.kind === 'record' || entry.entered > oldest) next.set(key, entry);
+    for (const [key, entry] of changes) next.set(key, entry);
+    for (const key of forgotten) next.delete(key);
+    await this.#file?.write(next.values());
+    this.#entries = next;
+    await this.#onChange(changes);
+  }
+}

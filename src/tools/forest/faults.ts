@@ -1,0 +1,40 @@
+/** What goes wrong at a simulated server. */
+import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
+import { Hono } from 'hono';
+import { errorAnswer } from '../../lost/errors.js';
+import { MEDIA_TYPE } from '../../lost/namespaces.js';
+import { write } from '../../lost/writer.js';
+import type { App } from '../../server/lost/app.js';
+import type { Chance } from '../random.js';
+import type { Faults, Span } from './types.js';
+
+export function drawFrom(span: Span, chance: Chance): number {
+  return typeof span === 'number' ? span : Math.round(span[0] + (span[1] - span[0]) * chance());
+}
+
+/** The same server with faults. Its nth query meets the same fate in every run. */
+export function withFaults(app: App, name: string, faults: Faults, chance: Chance): App {
+  const { latency = 0, errors = 0, silence = 0 } = faults;
+  if (!latency && !errors && !silence) return app;
+  const internalError = write(errorAnswer(name, 'internalError', 'a simulated fault'));
+  const front: App = new Hono();
+  return front.all('*', async (c) => {
+    const { incoming, outgoing } = c.env;
+    const [fate, kind, delay] = [chance(), Math.floor(3 * chance()), drawFrom(latency, chance)];
+    if (fate < silence) {
+      incoming.resume();
+      return RESPONSE_ALREADY_SENT;
+    }
+    // The timer must not keep a process alive whose forest is closed.
+    if (delay > 0) await new Promise((done) => setTimeout(done, delay).unref());
+    if (outgoing.destroyed) return RESPONSE_ALREADY_SENT;
+    if (fate >= silence + errors) return app.fetch(c.req.raw, c.env);
+    incoming.resume();
+    if (kind === 0) return c.body(internalError, 200, { 'Content-Type': MEDIA_TYPE });
+    if (kind === 1) return c.text('A simulated fault.\n', 503);
+    // Past its head, so that it does not pass for a kept connection that had just been closed, and is not sent again.
+    outgoing.writeHead(200, { 'Content-Type': MEDIA_TYPE, 'Content-Length': internalError.length });
+    outgoing.write(internalError.slice(0, internalError.length / 2), () => outgoing.destroy());
+    return RESPONSE_ALREADY_SENT;
+  });
+}

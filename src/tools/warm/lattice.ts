@@ -1,0 +1,55 @@
+/** Points in rows over the ground, by which its covered share and its gaps are measured. */
+import { MEAN_RADIUS, RADIANS } from '../../location/geometry/geodesy.js';
+import type { Position } from '../../location/location.js';
+import { type Ground, rounded } from '../target-area.js';
+
+/** Over the contiguous United States they are 12 km apart, and they are laid in well under a second. */
+const CELLS = 100_000;
+/** Bounds the work on ground that fills little of its boxes, such as a road. */
+const MAX_TRIED = 2_000_000;
+/** Toward a pole a row's cells shrink to nothing. Columns are spaced as if no ground lay past here. */
+const MAX_LATITUDE = 80;
+
+export interface Cell {
+  readonly at: Position;
+  readonly row: number;
+  readonly column: number;
+  /** Square metres. */
+  readonly area: number;
+}
+
+export interface Lattice {
+  readonly cells: readonly Cell[];
+  /** Square metres in all, with overlaps counted once. */
+  readonly area: number;
+  neighbours(cell: Cell): Cell[];
+}
+
+export function latticeOver({ pieces }: Ground): Lattice {
+  const metres = MEAN_RADIUS * RADIANS;
+  const boxes = pieces.flatMap((piece) => piece.boxes.map((box) => ({ ...box, piece })));
+  const largest = boxes.reduce((best, box) => (box.piece.area > best.piece.area ? box : best));
+  const squeeze = Math.cos(Math.min(MAX_LATITUDE, Math.abs(largest.south + largest.north) / 2) * RADIANS);
+  const ground = pieces.reduce((sum, { area }) => sum + area, 0) / metres ** 2;
+  const boxed = boxes.reduce((sum, box) => sum + (box.north - box.south) * (box.east - box.west) * squeeze, 0);
+  const height = Math.sqrt(Math.max(ground / CELLS, boxed / MAX_TRIED));
+  const width = height / squeeze;
+
+  const cells = new Map<string, Cell>();
+  for (const { west, south, east, north, piece } of boxes) {
+    for (let row = Math.ceil(south / height - 0.5); (row + 0.5) * height < north; row++) {
+      for (let column = Math.ceil(west / width - 0.5); (column + 0.5) * width < east; column++) {
+        const at = rounded({ lat: (row + 0.5) * height, lon: (column + 0.5) * width });
+        if (!piece.covers({ kind: 'Point', at })) continue;
+        const area = height * width * metres ** 2 * Math.cos(at.lat * RADIANS);
+        cells.set(`${row} ${column}`, { at, row, column, area });
+      }
+    }
+  }
+  return {
+    cells: [...cells.values()],
+    area: [...cells.values()].reduce((sum, { area }) => sum + area, 0),
+    neighbours: ({ row, column }) =>
+      [-1, 0, 1].flatMap((up) => [-1, 0, 1].flatMap((right) => cells.get(`${row + up} ${column + right}`) ?? [])),
+  };
+}

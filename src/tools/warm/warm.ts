@@ -1,0 +1,130 @@
+/** Fills a resolver's cache with the boundaries over some ground. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Client, NoAnswerError } from '../../client/client.js';
+import { findService } from '../../client/queries.js';
+import type { Position } from '../../location/location.js';
+import type { Ground } from '../target-area.js';
+import { type Gap, gapsOf } from './gaps.js';
+import { type Lattice, latticeOver } from './lattice.js';
+import { type Yield, yieldOf } from './reply-outcome.js';
+import { SCOUTS, Survey } from './survey.js';
+
+/** With one query in ten failing, one place in a thousand is given up. */
+const TRIES = 3;
+/** Before asking again: about what a resolver takes to fetch a boundary that came by reference. */
+const PAUSE_MS = 200;
+/** Queries in a row to which the resolver itself gave no answer. It is down then, and the rest would only take time. */
+const MAX_UNANSWERED = 2 * TRIES;
+/** Cells that tell the covered share while the work goes on: enough for a whole percent or two. */
+const GAUGE_CELLS = 2000;
+/** Reading them takes a few milliseconds, so it is not done for every query. */
+const GAUGE_EVERY_MS = 200;
+
+export interface WarmOptions {
+  /** The most queries in a second. One is under way at a time. */
+  readonly rate: number;
+  /** Ends the work early. What is known by then is reported. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (sofar: Progress) => void;
+}
+
+export interface Progress {
+  readonly service: string;
+  readonly queries: number;
+  /** Different sets of URIs. */
+  readonly routes: number;
+  /** The part of the ground that lies in a boundary, from 0 to 1. */
+  readonly covered: number;
+}
+
+export interface Warmth extends Progress {
+  readonly boundaries: number;
+  /** Places that were given up because something failed each time. */
+  readonly failures: number;
+  /** It gives up if every scout fails, since a sweep in an outage would take hours. */
+  readonly ended: 'done' | 'stopped' | 'gave up';
+  readonly gaps: readonly Gap[];
+}
+
+/** Rejects with a NoAnswerError if the resolver does not answer at all. */
+export async function warm(
+  client: Client,
+  ground: Ground,
+  services: readonly string[],
+  options: WarmOptions,
+): Promise<Warmth[]> {
+  const lattice = latticeOver(ground);
+  const results: Warmth[] = [];
+  for (const service of services) {
+    results.push(
+      await warmOne(new Asker(client, service, options.rate), new Survey(ground, lattice), lattice, options),
+    );
+  }
+  return results;
+}
+
+async function warmOne(asker: Asker, survey: Survey, lattice: Lattice, options: WarmOptions): Promise<Warmth> {
+  const gauge = lattice.cells.filter((_, i) => i % Math.ceil(lattice.cells.length / GAUGE_CELLS) === 0);
+  const progress = (cells: Lattice['cells'] = gauge): Progress => {
+    const areaOf = (some: typeof cells) => some.reduce((sum, { area }) => sum + area, 0);
+    const covered = areaOf(cells.filter(({ at }) => survey.covers(at))) / (areaOf(cells) || 1);
+    return { service: asker.service, queries: asker.queries, routes: survey.routes, covered };
+  };
+  let [places, failures, gauged] = [0, 0, 0];
+  const isHopeless = (): boolean => places === SCOUTS && failures === places;
+  let probe = survey.next();
+  for (; probe && !options.signal?.aborted && !isHopeless(); probe = survey.next()) {
+    const result = await asker.about(probe.at);
+    places++;
+    if ('boundary' in result) survey.found(result.boundary, result.route);
+    else {
+      survey.blank({ ...probe, reason: result.reason });
+      if (result.failed) failures++;
+    }
+    if (performance.now() - gauged < GAUGE_EVERY_MS) continue;
+    gauged = performance.now();
+    options.onProgress?.(progress());
+  }
+  const ended = isHopeless() ? 'gave up' : probe ? 'stopped' : 'done';
+  return { ...progress(lattice.cells), boundaries: survey.boundaries, failures, ended, gaps: gapsOf(survey, lattice) };
+}
+
+/** Keeps to the rate, and asks again where that may help. */
+class Asker {
+  readonly service: string;
+  queries = 0;
+  readonly #client: Client;
+  readonly #interval: number;
+  #due = 0;
+  #unanswered = 0;
+
+  constructor(client: Client, service: string, rate: number) {
+    this.#client = client;
+    this.service = service;
+    this.#interval = 1000 / rate;
+  }
+
+  async about(at: Position): Promise<Yield> {
+    for (let tries = 1; ; tries++) {
+      const result = await this.#once(at);
+      if ('boundary' in result || !result.failed || tries === TRIES) return result;
+      await sleep(PAUSE_MS);
+    }
+  }
+
+  async #once(at: Position): Promise<Yield> {
+    const early = this.#due - performance.now();
+    if (early > 0) await sleep(early);
+    this.#due = Math.max(this.#due, performance.now() - this.#interval / 2) + this.#interval;
+    this.queries++;
+    try {
+      const query = findService({ kind: 'Point', at }, { service: this.service, serviceBoundary: 'value' });
+      const reply = await this.#client.ask(query);
+      this.#unanswered = 0;
+      return yieldOf(reply, at);
+    } catch (error) {
+      if (!(error instanceof NoAnswerError) || ++this.#unanswered >= MAX_UNANSWERED) throw error;
+      return { reason: error.message, failed: true };
+    }
+  }
+}

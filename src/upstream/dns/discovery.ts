@@ -1,0 +1,81 @@
+import { asServerName, isHttpUrl } from '../../lost/names.js';
+import type { Clock } from '../../runtime/clock.js';
+import type { DnsResult } from '../attempt.js';
+import type { Transport } from '../transport.js';
+import { DnsCache, type Reading } from './cache.js';
+import { type Rule, toRules, urlsOf } from './naptr.js';
+
+/** What is known of a target right now. */
+export interface Listing {
+  readonly server: string;
+  /** In order of preference. */
+  readonly urls: readonly string[];
+  readonly discovered: boolean;
+  readonly result: DnsResult;
+  /** Settles when DNS may have more to say. */
+  readonly next?: Promise<unknown>;
+  /** `next` is not just another try of a lookup that has been failing. */
+  readonly hopeful?: boolean;
+  /** A name on the way has neither been answered nor failed, so the URLs may not be all. */
+  readonly pending?: boolean;
+}
+
+/** Finds a target's URLs: in the target itself, in the configuration, or by U-NAPTR. */
+export class Directory {
+  readonly #configured = new Map<string, Listing>();
+  readonly #rules: DnsCache<Rule>;
+
+  constructor(servers: Readonly<Record<string, readonly string[]>>, clock: Clock, transport: Transport) {
+    this.configure(servers);
+    this.#rules = new DnsCache(clock, async (name) => {
+      const { records, ttl } = await transport.naptr(name);
+      return { records: toRules(records), ttl };
+    });
+  }
+
+  configure(servers: Readonly<Record<string, readonly string[]>>): void {
+    this.#configured.clear();
+    for (const [server, urls] of Object.entries(servers)) {
+      this.#configured.set(server.toLowerCase(), { server, urls, discovered: false, result: 'ok' });
+    }
+  }
+
+  configured(): Iterable<Listing> {
+    return this.#configured.values();
+  }
+
+  /** Never waits: lookups that are due are started, and the listing says when to look again. */
+  find(target: string, validation: boolean): Listing {
+    const name = target.toLowerCase();
+    const configured = this.#configured.get(name);
+    if (configured) return configured.server === target ? configured : { ...configured, server: target };
+    const server = asServerName(target);
+    if (isHttpUrl(target)) return { server, urls: [target], discovered: true, result: 'ok' };
+
+    const readings: Reading<Rule>[] = [];
+    const urls = urlsOf(name, validation, (step) => {
+      const reading = this.#rules.read(step);
+      if (reading.state !== 'fresh') readings.push(reading);
+      return reading.state === 'fresh' || reading.state === 'stale' ? reading.records : undefined;
+    });
+    const lookups = readings.flatMap(({ next }) => next ?? []);
+    return {
+      server,
+      urls,
+      discovered: true,
+      result: resultOf(urls, readings),
+      next: lookups.length ? Promise.race(lookups) : undefined,
+      hopeful: readings.some(({ state, next }) => next && state !== 'failed'),
+      pending: readings.some(({ state }) => state === 'pending'),
+    };
+  }
+
+  close(): void {
+    this.#rules.close();
+  }
+}
+
+function resultOf(urls: readonly string[], notFresh: readonly Reading<Rule>[]): DnsResult {
+  if (!urls.length) return notFresh.length ? 'failed' : 'none';
+  return notFresh.some(({ state }) => state === 'stale') ? 'stale' : 'ok';
+}

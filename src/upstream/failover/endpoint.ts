@@ -1,0 +1,181 @@
+import type { Query } from '../../lost/messages.js';
+import type { Clock } from '../../runtime/clock.js';
+import { withoutCredentials } from '../attempt.js';
+import type { Transport } from '../transport.js';
+import { exchange, type Fault, type Reply } from './exchange.js';
+import { Prober } from './prober.js';
+
+/** A URL that was asked late in a query's time may be silent only because the deadline was near. */
+const FAIR_SHARE = 0.5;
+/** Callers' attempts on a URL that is down: enough that one lost packet fails nobody, and no flood. */
+const MAX_TRIALS = 4;
+/** Sent or waiting. Far above any sane limit on queries in flight, which does not count the losers of races. */
+const MAX_CALLS = 10_000;
+/** Outlasts the lulls between calls, yet a URL that left DNS is not probed for ever. */
+const UNWANTED_MS = 10 * 60_000;
+/** The weight of a new sample in the latency, as TCP has it (RFC 6298). */
+const SMOOTHING = 1 / 8;
+
+/** Cheap for a server, and it holds no location. */
+const PROBE: Query = { type: 'listServices', path: [] };
+export const SILENCE: Fault = { result: 'timeout', kind: 'serverTimeout', cause: 'no answer in time' };
+const OVERLOAD: Fault = { result: 'skipped', kind: 'serverError', cause: 'too many queries wait for it' };
+
+export interface UrlState {
+  readonly url: string;
+  readonly state: 'up' | 'down' | 'unknown';
+  /** Smoothed, in milliseconds. */
+  readonly latency?: number;
+}
+
+export interface Call {
+  readonly server: string;
+  readonly query: Query;
+  /** Never called from within `ask`, nor for a call that was withdrawn or given up. */
+  readonly done: (reply: Reply) => void;
+}
+
+interface EndpointOptions {
+  readonly url: string;
+  readonly discovered: boolean;
+  readonly timeout: number;
+}
+
+/** One URL: whether it is up, and who may ask it while it is not. */
+export class Endpoint {
+  /** Without credentials. */
+  readonly label: string;
+  readonly #options: EndpointOptions;
+  readonly #clock: Clock;
+  readonly #transport: Transport;
+  readonly #sent = new Map<Call, { controller: AbortController; at: number; replies: number }>();
+  /** Those of the calls sent that callers made while the URL was down, and the callers that share them. */
+  readonly #trials = new Set<Call>();
+  readonly #waiting = new Set<Call>();
+  #state: UrlState['state'] = 'unknown';
+  #latency: number | undefined;
+  #replies = 0;
+  #prober: Prober | undefined;
+  #server = '';
+  #wantedAt = 0;
+  #retired = false;
+
+  constructor(options: EndpointOptions, clock: Clock, transport: Transport) {
+    this.label = withoutCredentials(options.url);
+    this.#options = options;
+    this.#clock = clock;
+    this.#transport = transport;
+  }
+
+  get down(): boolean {
+    return this.#state === 'down';
+  }
+
+  state(): UrlState {
+    const state = { url: this.label, state: this.#state };
+    return this.#latency === undefined ? state : { ...state, latency: Math.round(this.#latency) };
+  }
+
+  /** A caller could have used this URL, so it is worth probing. */
+  want(server: string): void {
+    this.#server = server;
+    this.#wantedAt = this.#clock.now();
+  }
+
+  ask(call: Call): void {
+    if (this.#sent.size + this.#waiting.size >= MAX_CALLS) {
+      queueMicrotask(() => call.done(OVERLOAD));
+    } else if (this.down && this.#trials.size >= MAX_TRIALS) {
+      this.#waiting.add(call);
+    } else {
+      if (this.down) this.#trials.add(call);
+      this.#send(call);
+    }
+  }
+
+  /** Takes back a call that has not been sent, and says whether it was one. */
+  withdraw(call: Call): boolean {
+    return this.#waiting.delete(call);
+  }
+
+  /** The call's time is up. */
+  giveUp(call: Call): void {
+    const sent = this.#sent.get(call);
+    if (this.withdraw(call) || !sent) return;
+    this.#sent.delete(call);
+    sent.controller.abort();
+    const fair = this.#clock.now() - sent.at >= FAIR_SHARE * this.#options.timeout;
+    this.#ended(call, fair && sent.replies === this.#replies ? SILENCE : undefined);
+  }
+
+  /** Ends the probing for good. Calls still work. */
+  retire(): void {
+    this.#retired = true;
+    this.#prober?.stop();
+  }
+
+  #send(call: Call): void {
+    const { url, discovered } = this.#options;
+    const sent = { controller: new AbortController(), at: this.#clock.now(), replies: this.#replies };
+    this.#sent.set(call, sent);
+    const request = { url, discovered, server: call.server, query: call.query, signal: sent.controller.signal };
+    exchange(this.#transport, request).then((reply) => {
+      const awaited = this.#sent.delete(call);
+      // Also for a call that was given up: its reply may have begun, and only not ended.
+      if (reply.replied) this.#replied(this.#clock.now() - sent.at);
+      if (!awaited) return;
+      this.#ended(call, reply.replied === false && sent.replies === this.#replies ? reply : undefined);
+      call.done(reply);
+    });
+  }
+
+  #replied(ms: number): void {
+    this.#replies++;
+    this.#latency = this.#latency === undefined ? ms : this.#latency + SMOOTHING * (ms - this.#latency);
+    this.#become('up');
+  }
+
+  /** `proof` is the fault, if it shows that the URL is down. */
+  #ended(call: Call, proof: Fault | undefined): void {
+    if (proof) this.#become('down');
+    if (!this.#trials.delete(call)) return;
+    if (!proof) return void this.#admitWaiting();
+    const shared: Fault = { result: 'skipped', kind: proof.kind, cause: proof.cause };
+    for (const waiting of this.#takeWaiting()) queueMicrotask(() => waiting.done(shared));
+  }
+
+  #become(state: UrlState['state']): void {
+    if (state === this.#state) return;
+    this.#state = state;
+    if (state === 'down') {
+      if (!this.#retired) this.#prober = new Prober(this.#clock, this.#options.timeout, (done) => this.#probe(done));
+      return;
+    }
+    this.#prober?.stop();
+    this.#trials.clear();
+    this.#admitWaiting();
+  }
+
+  #admitWaiting(): void {
+    for (const call of this.#takeWaiting()) this.ask(call);
+  }
+
+  #takeWaiting(): Call[] {
+    const calls = [...this.#waiting];
+    this.#waiting.clear();
+    return calls;
+  }
+
+  #probe(done: () => void): () => void {
+    const call = { server: this.#server, query: PROBE, done };
+    // Without probes the mark would grow old, and "down" lets a caller be given a doubtful route.
+    if (this.#clock.now() - this.#wantedAt >= UNWANTED_MS) this.#become('unknown');
+    else this.#send(call);
+    return () => {
+      // A probe can only clear the mark, so its silence is not judged.
+      const sent = this.#sent.get(call);
+      this.#sent.delete(call);
+      sent?.controller.abort();
+    };
+  }
+}

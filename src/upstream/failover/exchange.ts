@@ -1,0 +1,36 @@
+/** One query to one URL, and what came of it. */
+import { isFailure, LostError } from '../../lost/errors.js';
+import type { Answer } from '../../lost/messages.js';
+import type { FailureKind } from '../attempt.js';
+import { type Transport, TransportError, type TransportRequest } from '../transport.js';
+
+export interface Fault {
+  readonly result: 'unusable' | 'unreachable' | 'timeout' | 'skipped';
+  readonly kind: FailureKind;
+  readonly cause: string;
+  /** Whether the URL replied. Undefined if the fault tells nothing about it. */
+  readonly replied?: boolean;
+}
+
+export type Reply = { readonly result: 'ok' | 'failure'; readonly answer: Answer; readonly replied: true } | Fault;
+
+/** Never rejects. */
+export async function exchange(transport: Transport, request: TransportRequest): Promise<Reply> {
+  try {
+    const answer = await transport.send(request);
+    const asked = request.query.type;
+    if (answer.type === 'errors' || answer.type === 'redirect' || answer.type === `${asked}Response`) {
+      return { result: isFailure(answer) ? 'failure' : 'ok', answer, replied: true };
+    }
+    return fault(`it answered a ${asked} with a ${answer.type}`, true);
+  } catch (error) {
+    if (error instanceof TransportError) return fault(error.message, error.replied);
+    if (error instanceof LostError) return fault(error.message, true);
+    // The text of an unforeseen error could hold anything, a location too.
+    return fault(`the query could not be sent (${error instanceof Error ? error.name : 'unknown error'})`);
+  }
+}
+
+function fault(cause: string, replied?: boolean): Fault {
+  return { result: replied ? 'unusable' : 'unreachable', kind: 'serverError', cause, replied };
+}

@@ -1,0 +1,189 @@
+import { unescape as percentDecode } from 'node:querystring';
+import type { Dispatcher } from 'undici';
+import { LostError } from '../../lost/errors.js';
+import type { Answer } from '../../lost/messages.js';
+import { AnswerReader } from '../../lost/reader.js';
+import { write } from '../../lost/writer.js';
+import { ByteBudget } from '../../runtime/byte-budget.js';
+import { type Clock, within } from '../../runtime/clock.js';
+import { nextSlice } from '../../runtime/slices.js';
+import { TransportError, type TransportRequest } from '../transport.js';
+import type { Connection, Connections } from './pool.js';
+
+/** A moved server needs one or two; more is a loop. */
+const MAX_REDIRECTS = 5;
+/** Those after which the POST can be repeated. 303 asks for a GET, which LoST does not have. */
+const REDIRECTS = [301, 302, 307, 308];
+/** Read in one go. It takes under a millisecond, after which other queries get their turn. */
+const SLICE_BYTES = 16 * 1024;
+/** The body of an HTTP error is read only to keep the connection, which is worth no longer a wait. */
+const DRAIN_MS = 20;
+
+/** For all answers that are being read, on top of room for the largest. Reading takes several times as much. */
+const READING_BYTES = 8 * 2 ** 20;
+
+const HEADERS = {
+  'content-type': 'application/lost+xml;charset=utf-8',
+  accept: 'application/lost+xml, */*;q=0.1',
+  'accept-encoding': 'identity',
+  // RFC 5222 §14: HTTP caches know nothing of a mapping's life.
+  'cache-control': 'no-cache',
+  'user-agent': 'lost-resolver',
+};
+
+interface Post {
+  readonly url: URL;
+  readonly discovered: boolean;
+  readonly body: Buffer;
+  readonly signal: AbortSignal;
+}
+
+type Response = Dispatcher.ResponseData;
+
+class CrowdedOut extends TransportError {}
+
+/** LoST over HTTP (RFC 5222 §14). */
+export class HttpClient {
+  readonly #connections: Connections;
+  readonly #responseBytes: number;
+  readonly #clock: Clock;
+  readonly #reading: ByteBudget;
+
+  constructor(connections: Connections, responseBytes: number, clock: Clock) {
+    this.#connections = connections;
+    this.#responseBytes = responseBytes;
+    this.#clock = clock;
+    this.#reading = new ByteBudget(responseBytes + READING_BYTES);
+  }
+
+  async send({ url, server, discovered, query, signal }: TransportRequest): Promise<Answer> {
+    let post: Post = { url: new URL(url), discovered, body: Buffer.from(write(query)), signal };
+    let replied = false;
+    try {
+      for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+        const { connection, response } = await this.#post(post);
+        replied = true;
+        if (response.statusCode === 200) return await this.#read(connection, response, server, signal);
+        await this.#drain(connection, response);
+        post = { ...post, url: redirectTarget(post.url, response), discovered: true };
+      }
+      throw new TransportError(`more than ${MAX_REDIRECTS} HTTP redirects`, true);
+    } catch (error) {
+      // In a burst of misses for large boundaries, the route must not be lost for the sake of the bulk.
+      if (error instanceof CrowdedOut && query.type === 'findService' && query.serviceBoundary === 'value') {
+        return this.send({ url, server, discovered, signal, query: { ...query, serviceBoundary: 'reference' } });
+      }
+      throw new TransportError(signal.aborted ? 'the query was given up' : causeOf(error), replied);
+    }
+  }
+
+  async #post(post: Post): Promise<{ connection: Connection; response: Response }> {
+    const { url, discovered, signal } = post;
+    signal.throwIfAborted();
+    const kept = this.#connections.takeIdle(url, discovered);
+    // The server may have closed a kept connection just now. A LoST query changes nothing, so it can be sent again.
+    const response = kept && (await this.#request(kept, post).catch(() => undefined));
+    if (kept && response) return { connection: kept, response };
+    signal.throwIfAborted();
+    const connection = await this.#connections.open(url, discovered, signal);
+    return { connection, response: await this.#request(connection, post) };
+  }
+
+  async #request({ client, socket }: Connection, { url, body, signal }: Post): Promise<Response> {
+    try {
+      const response = await client.request({
+        method: 'POST',
+        path: url.pathname + url.search,
+        headers: headersFor(url),
+        body,
+        signal,
+        // undici loses a whole answer if the server hangs up during backpressure, so only an oversized one meets any.
+        highWaterMark: this.#responseBytes + 1,
+      });
+      // A body that is dropped unread reports it as an error, which must not end the process.
+      response.body.on('error', () => {});
+      return response;
+    } catch (error) {
+      socket.destroy();
+      throw error;
+    }
+  }
+
+  async #read(connection: Connection, response: Response, server: string, signal: AbortSignal): Promise<Answer> {
+    const reader = new AnswerReader(server);
+    let size = 0;
+    let sinceTurn = 0;
+    const share = this.#reading.open(() =>
+      response.body.destroy(new CrowdedOut('too many large answers are being read', true)),
+    );
+    // Bytes count as they arrive, also while this answer waits for its slice.
+    const count = (): void => share.hold(size + response.body.readableLength);
+    connection.socket.on('readable', count);
+    try {
+      this.#checkSize(Number(response.headers['content-length']));
+      for await (const chunk of response.body as AsyncIterable<Buffer>) {
+        size += chunk.length;
+        this.#checkSize(size);
+        for (let at = 0; at < chunk.length; at += SLICE_BYTES) {
+          if (sinceTurn >= SLICE_BYTES) {
+            await nextSlice(this.#clock);
+            signal.throwIfAborted();
+            sinceTurn = 0;
+          }
+          count();
+          if (response.body.errored) throw response.body.errored;
+          const slice = chunk.subarray(at, at + SLICE_BYTES);
+          reader.write(slice);
+          sinceTurn += slice.length;
+        }
+      }
+    } catch (error) {
+      connection.socket.destroy();
+      throw error;
+    } finally {
+      connection.socket.off('readable', count);
+      share.release();
+    }
+    this.#connections.keep(connection);
+    return reader.end();
+  }
+
+  #checkSize(bytes: number): void {
+    if (bytes > this.#responseBytes) throw new TransportError(`its answer is over ${this.#responseBytes} bytes`, true);
+  }
+
+  async #drain(connection: Connection, { body }: Response): Promise<void> {
+    await within(this.#clock, DRAIN_MS, body.dump()).catch(() => {});
+    if (body.readableEnded) this.#connections.keep(connection);
+    else connection.socket.destroy();
+  }
+}
+
+function headersFor({ username, password }: URL): Record<string, string> {
+  if (!username && !password) return HEADERS;
+  const credentials = Buffer.from(percentDecode(`${username}:${password}`)).toString('base64');
+  return { ...HEADERS, authorization: `Basic ${credentials}` };
+}
+
+function redirectTarget(from: URL, { statusCode, headers: { location } }: Response): URL {
+  if (!REDIRECTS.includes(statusCode)) throw new TransportError(`HTTP status ${statusCode}`, true);
+  const target =
+    typeof location === 'string' && URL.canParse(location, from.href) ? new URL(location, from) : undefined;
+  if (target?.protocol !== 'https:' && target?.protocol !== 'http:') {
+    throw new TransportError(`HTTP status ${statusCode} without a usable Location`, true);
+  }
+  if (from.protocol === 'https:' && target.protocol === 'http:') {
+    throw new TransportError('an HTTP redirect from HTTPS to plain HTTP', true);
+  }
+  return target;
+}
+
+/** Node's own texts name addresses, which are no business of a client's, so only their codes are told. */
+export function causeOf(error: unknown): string {
+  if (error instanceof TransportError) return error.message;
+  if (error instanceof LostError) return `its answer cannot be used: ${error.message}`;
+  const code = error instanceof Error ? ((error as NodeJS.ErrnoException).code ?? error.name) : 'unknown error';
+  if (code === 'ECONNREFUSED') return 'the connection was refused';
+  if (['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE'].includes(code)) return 'the connection was closed';
+  return /CERT|SSL|TLS|SIGNATURE/.test(code) ? `TLS failed (${code})` : `the connection failed (${code})`;
+}

@@ -1,0 +1,136 @@
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { recordsOfEntries, recordsOfGeoJson } from '../../src/coverage/records/from-objects.js';
+import { CoverageTable } from '../../src/coverage/table/table.js';
+import { bench } from '../../src/tools/bench/bench.js';
+import { drawCallers } from '../../src/tools/bench/callers.js';
+import { judge } from '../../src/tools/bench/judge.js';
+import { openLoop } from '../../src/tools/bench/loops.js';
+import { readCallers } from '../../src/tools/bench/replay.js';
+import { seeded } from '../../src/tools/random.js';
+import { Ground } from '../../src/tools/target-area.js';
+import { address, circle, findService, geoJson, point, polygon, rectangle } from '../support/places.js';
+import { COUNTIES, fileWith, mapsTo, psap } from './scene.js';
+
+describe('the open loop', () => {
+  async function run(connections, timeout, answerAfter) {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
+    onTestFinished(vi.useRealTimers);
+    const sent = [];
+    const send = (due) => {
+      sent.push(`${due}@${performance.now()}`);
+      return new Promise((done) => setTimeout(done, answerAfter));
+    };
+    const sender = { send, drop: () => sent.push('dropped') };
+    const crowded = openLoop({ duration: 40, count: Infinity, connections }, 100, timeout, sender);
+    await vi.runAllTimersAsync();
+    return [sent, await crowded];
+  }
+
+  test('keeps its pace while the server is slow', async () => {
+    expect(await run(9, 1000, 500)).toEqual([['0@0', '10@10', '20@20', '30@30'], false]);
+  });
+
+  test('keeps the time at which a query was due, and drops one that waited out its timeout', async () => {
+    expect(await run(1, 100, 60)).toEqual([['0@0', '10@60', 'dropped', '30@120'], true]);
+  });
+});
+
+test('the rate that is reported is never above the one that was set', async () => {
+  const client = { ask: async () => ({ answer: mapsTo(psap('a')) }) };
+  const load = { nextCaller: () => ({ location: point(1, 2) }), duration: 1000, count: 1, connections: 1 };
+  expect((await bench(client, { ...load, rate: 0.01, timeout: 60_000 })).rate).toBe(0.01);
+});
+
+test('callers are drawn by area, and alike for one seed', () => {
+  const ground = new Ground([polygon(rectangle(0, 179, 1, -178)), polygon(rectangle(0, 5, 1, 6))]);
+  const draw = (seed) => Array.from({ length: 2000 }, drawCallers(ground, seeded(seed, 'callers')));
+  const places = draw(1).map(({ location }) => location.at);
+  expect(places.every((at) => ground.covers(at))).toBe(true);
+  expect(places.filter(({ lon }) => Math.abs(lon) < 10).length / 2000).toBeCloseTo(0.25, 1);
+  expect(draw(1)).toEqual(draw(1));
+  expect(draw(2)).not.toEqual(draw(1));
+});
+
+describe('the judge', () => {
+  const truth = new CoverageTable(recordsOfGeoJson(JSON.parse(COUNTIES)));
+  const verdict = (location, answer, table = truth) => judge(table, findService(location), answer, 0);
+
+  test.each([
+    ['the county', point(10.8, 20.8), 'west', 'right'],
+    ['the county around a town', point(10.502, 20.502), 'west', { expected: psap('town') }],
+    ['the county around a circle in a town', circle(10.502, 20.502, 50), 'west', { expected: psap('town') }],
+    ['the lesser side of a circle', circle(10.8, 20.999, 110), 'east', 'right'],
+    ['a route at sea', point(0, 0), 'west', { expected: null }],
+  ])('%s', (_, location, name, expected) => {
+    expect([verdict(location, mapsTo(psap(name)))]).toMatchObject([expected]);
+  });
+
+  test('the right URI does not make up for a wrong one before it', () => {
+    const to = (...uris) => verdict(point(10.8, 20.8), mapsTo('', { uris }));
+    expect(to(psap('east'), psap('west'))).toMatchObject({ got: psap('east') });
+    expect([to(psap('west'), psap('east')), to('tel:112', psap('west'))]).toEqual(['right', 'right']);
+  });
+
+  test("a circle in a city is the city's, though a county's border runs through it", () => {
+    const areas = geoJson(
+      [{ uri: psap('county') }, rectangle(0, 0, 9, 9)],
+      [{ uri: psap('city') }, rectangle(4, 8, 6, 10)],
+    );
+    const table = new CoverageTable(recordsOfGeoJson(JSON.parse(areas), { service: 'urn:service:sos' }));
+    expect(verdict(circle(5, 9, 500), mapsTo(psap('county')), table)).toMatchObject({ expected: psap('city') });
+  });
+
+  test('notFound is wrong where the truth has a route for all of the caller, and a failure is not', () => {
+    const error = (kind) => ({ type: 'errors', source: 'stub.example', exceptions: [{ kind }] });
+    expect(verdict(point(10.8, 20.8), error('notFound'))).toMatchObject({ got: 'notFound', expected: psap('west') });
+    expect(verdict(point(10.8, 20.8), error('serverTimeout'))).toBeUndefined();
+    expect(verdict(point(0, 0), error('notFound'))).toBeUndefined();
+    expect(verdict(circle(10.5, 22, 500), error('notFound'))).toBeUndefined();
+  });
+
+  test('a redirect where a guide has no record is wrong', () => {
+    const guide = new CoverageTable(recordsOfEntries([{ server: 'tree.example', civic: { country: 'AT' } }]));
+    const redirect = { type: 'redirect', target: 'tree.example' };
+    expect(verdict(point(0, 0), redirect, guide)).toMatchObject({ expected: null });
+    expect(verdict(point(0, 0), redirect)).toBeUndefined();
+  });
+
+  test('a default mapping is not judged', () => {
+    const warnings = [{ source: 'stub.example', exceptions: [{ kind: 'defaultMappingReturned' }] }];
+    expect(verdict(point(10.8, 20.8), { ...mapsTo(psap('relay')), warnings })).toBeUndefined();
+  });
+
+  test("a redirect is held against a guide's records", () => {
+    const guide = new CoverageTable(recordsOfEntries([{ server: 'tree.example' }]));
+    const to = (target) => verdict(point(1, 1), { type: 'redirect', target }, guide);
+    expect([to('Tree.example'), to('other.example')]).toMatchObject(['right', { got: 'other.example' }]);
+  });
+});
+
+describe('a replay', () => {
+  const read = (text) => readCallers(fileWith('calls.csv', text));
+
+  test('takes points, circles and services, as a spreadsheet saves them', async () => {
+    const text =
+      '\ufeffCalls\r\n\r\nTime;Latitude;Longitude;Radius (m);Service\r\n1;-33,9;-70,6;;\r\n2;1;2;7,5;urn:service:x';
+    expect(await read(text)).toEqual([
+      { location: point(-33.9, -70.6) },
+      { location: circle(1, 2, 7.5), service: 'urn:service:x' },
+    ]);
+  });
+
+  test('takes addresses', async () => {
+    expect(await read('country,A3,PC\nat,Wien,\n')).toEqual([{ location: address({ country: 'AT', A3: 'Wien' }) }]);
+  });
+
+  test.each([
+    ['lat,lon\n1,2\nnorth,2\n', /calls.csv: row 3: expected its latitude/],
+    ['lat,lon\n48,2,16,3\n', /row 2: has "16" past its last column/],
+    ['lat;lon;radius\n1;2;1.500\n', /row 2: .*thousands/],
+    ['lat,lon,radius_km\n1,2,3\n', /"radius_km"; give it in metres/],
+    ['city,zip\nWien,1010\n', /needs a row of column names/],
+    ['lat,lon\n', /has no rows/],
+  ])('refuses %j', async (text, problem) => {
+    await expect(read(text)).rejects.toThrow(problem);
+  });
+});
