@@ -1,11 +1,11 @@
 import { centreOf } from '../dist/location/measure.js';
-import { startForest } from '../dist/tools/forest/forest.js';
+import { serveForest } from '../dist/tools/forest/forest.js';
 import { GUIDE, unitedStates } from '../dist/tools/forest/united-states.js';
 
 /** The demo's forest, its counties, and the keys of a configuration that points at it. */
 export async function countyForest() {
   const members = await unitedStates();
-  const { servers, close } = await startForest(members);
+  const { servers, close } = await serveForest(members);
   return {
     counties: members.slice(1).flatMap(({ records }) => records),
     config: { coverage: [{ server: GUIDE }], servers },

@@ -3,26 +3,26 @@ import { Cache } from './cache/cache.js';
 import type { SharedStore } from './cache/fleet/shared-store.js';
 import { SnapshotFile } from './cache/storage/snapshot-file.js';
 import type { Settings } from './config/load.js';
-import { Resolver } from './resolver/resolver.js';
+import { Pipeline } from './resolver/resolver.js';
 import type { Report } from './resolver/trace.js';
 import { type Clock, systemClock } from './runtime/clock.js';
 import { createNetwork } from './upstream/network.js';
-import type { Transport } from './upstream/transport.js';
+import type { Network } from './upstream/transport.js';
 import { Upstream } from './upstream/upstream.js';
 
 /** What a resolver takes from outside. The defaults are the real ones. */
-export interface Surroundings {
+export interface Dependencies {
   readonly clock?: Clock;
   readonly random?: () => number;
   /** One that is handed in stays open after `close`. */
-  readonly transport?: Transport;
+  readonly transport?: Network;
   /** In the place of `cache.redis`. It too stays open. */
   readonly store?: SharedStore;
   readonly report?: Report;
 }
 
 export interface Assembly {
-  readonly resolver: Resolver;
+  readonly resolver: Pipeline;
   readonly cache: Cache;
   readonly upstream: Upstream;
   /** Takes the tables, `servers` and upstream's TLS from newer settings. The cache and the queries under way stay. */
@@ -31,7 +31,7 @@ export interface Assembly {
   close(): Promise<void>;
 }
 
-export async function assemble(settings: Settings, surroundings: Surroundings = {}): Promise<Assembly> {
+export async function assemble(settings: Settings, surroundings: Dependencies = {}): Promise<Assembly> {
   const { config } = settings;
   const { clock = systemClock, random = Math.random, report = () => {} } = surroundings;
   const { timeout, allow } = config.upstream;
@@ -46,7 +46,7 @@ export async function assemble(settings: Settings, surroundings: Surroundings = 
   await snapshot?.open();
   const store = surroundings.store ?? (await redisOf(settings));
   if (store) cache.join(store);
-  const resolver = new Resolver(
+  const resolver = new Pipeline(
     { name: config.name, recursion: config.recursion, timeout, inFlight, staleAfter: config.cache.staleAfter },
     { tables: settings, cache, upstream, clock, random, report },
   );

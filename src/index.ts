@@ -2,12 +2,13 @@
  * The library. What needs more than XML and HTTP is loaded when it is first used, since some of those packages set
  * globals of their own as they load.
  */
-import { checkFaults, demand } from './client/arguments.js';
+import { demand } from './client/arguments.js';
 import type { Query } from './lost/messages.js';
 import type { Resolution } from './resolver/trace.js';
 import type { Clock } from './runtime/clock.js';
+import { checkFaults } from './tools/forest/check-faults.js';
 import type { Faults, Forest } from './tools/forest/types.js';
-import type { Transport as Network } from './upstream/transport.js';
+import type { Network } from './upstream/transport.js';
 
 export { type Client, type ClientOptions, createClient, NoAnswerError, type Reply } from './client/client.js';
 export { findService } from './client/queries.js';
@@ -68,5 +69,5 @@ export async function startForest({ files = [], ...faults }: ForestOptions = {})
   checkFaults(faults);
   const { membersOf } = await import('./tools/forest/members.js');
   const forest = await import('./tools/forest/forest.js');
-  return forest.startForest(await membersOf(files), faults);
+  return forest.serveForest(await membersOf(files), faults);
 }

@@ -3,7 +3,7 @@ import type { Region } from '../location/region/region.js';
 import { expiryOf } from '../lost/dates.js';
 import type { Answer, BoundaryReference } from '../lost/messages.js';
 
-export interface Gist {
+export interface AnswerSummary {
   readonly source: string;
   /** Where the answer sends the caller: its URIs or services, in order. Equal routes agree. */
   readonly route: string;
@@ -18,7 +18,7 @@ function routeOf(uris: readonly string[]): string {
   return uris.toSorted().join(' ');
 }
 
-export function gistOf(answer: Answer): Gist {
+export function summarize(answer: Answer): AnswerSummary {
   if (answer.type === 'errors' || answer.type === 'redirect') return { source: answer.source, route: '' };
   if (answer.type !== 'findServiceResponse') {
     const source = answer.path.at(-1)?.source ?? '';
@@ -41,7 +41,7 @@ export function gistOf(answer: Answer): Gist {
 /** One for each mapping; an error has none. */
 export function routesOf(answer: Answer): string[] {
   if (answer.type === 'findServiceResponse') return answer.mappings.map(({ uris }) => routeOf(uris));
-  return 'warnings' in answer ? [gistOf(answer).route] : [];
+  return 'warnings' in answer ? [summarize(answer).route] : [];
 }
 
 export function gives(answer: Answer, route: string): boolean {

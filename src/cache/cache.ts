@@ -2,27 +2,27 @@ import type { Region } from '../location/region/region.js';
 import type { LocatedQuery } from '../lost/messages.js';
 import { type Clock, watched } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
-import type { Departure, Entry, Kind } from './entry.js';
+import type { Entry, Kind, QueryStamp } from './entry.js';
 import type { CacheEvent } from './events.js';
 import { Fleet } from './fleet/fleet.js';
 import type { SharedStore } from './fleet/shared-store.js';
 import type { Filter } from './flush/filter.js';
-import { type Fetched, Learner, type Lesson, type Want } from './ingest.js';
+import { type Fetched, Ingest, type StoreResult, type Want } from './ingest.js';
 import { type Found, lastResort, lookUp } from './lookup.js';
 import { type Page, pageOf } from './memory/listing.js';
 import type { CacheOptions } from './options.js';
 import { Question, type Tree } from './question.js';
-import { Holdings } from './state.js';
+import { CacheState } from './state.js';
 
 /** A hit in this last share of an entry's life renews it. */
 const RENEWAL_SHARE = 0.1;
 
 /** The cache as the resolver sees it. It never asks upstream: it says what it has and what it wants checked. */
 export class Cache {
-  readonly holdings: Holdings;
+  readonly holdings: CacheState;
   readonly options: CacheOptions;
   readonly #clock: Clock;
-  readonly #learner: Learner;
+  readonly #learner: Ingest;
   readonly #report: (event: CacheEvent) => void;
   #fleet: Fleet | undefined;
 
@@ -30,8 +30,8 @@ export class Cache {
     this.options = options;
     this.#clock = watched(clock, (now) => this.holdings.setBack(now));
     this.#report = report;
-    this.holdings = new Holdings(options, this.#clock);
-    this.#learner = new Learner(options, this.#clock, this.holdings, report);
+    this.holdings = new CacheState(options, this.#clock);
+    this.#learner = new Ingest(options, this.#clock, this.holdings, report);
   }
 
   get fleet(): Fleet | undefined {
@@ -57,7 +57,7 @@ export class Cache {
   }
 
   /** Brings what the fleet knows about the question into memory. Undefined if there is no need, or nobody to ask. */
-  recall(question: Question, { stale }: Found): Promise<readonly Want[]> | undefined {
+  loadFromFleet(question: Question, { stale }: Found): Promise<readonly Want[]> | undefined {
     // In `upstream-first`, a fresh entry counts as stale.
     if (stale && this.#clock.now() < stale.freshUntil) return undefined;
     return this.#fleet
@@ -83,7 +83,7 @@ export class Cache {
   }
 
   /** To be taken when a query leaves, and handed back with its answer. */
-  departure(): Departure {
+  stamp(): QueryStamp {
     return { time: this.#clock.now(), sequence: this.holdings.flushes.sequence, epoch: this.holdings.epoch };
   }
 
@@ -92,8 +92,8 @@ export class Cache {
     this.#learner.disclaimed(question, disclaimer);
   }
 
-  learn(question: Question, fetched: Fetched): Promise<Lesson> {
-    return this.#learner.learn(question, fetched);
+  store(question: Question, fetched: Fetched): Promise<StoreResult> {
+    return this.#learner.store(question, fetched);
   }
 
   boundary(key: string): Region | undefined {

@@ -1,15 +1,15 @@
 import { Region } from '../location/region/region.js';
 import type { Answer, Via } from '../lost/messages.js';
-import { copy } from '../lost/xml/text.js';
-import { gistOf } from './answer-summary.js';
-import { digest } from './question.js';
+import { digest } from '../runtime/digest.js';
+import { detach } from '../runtime/strings.js';
+import { summarize } from './answer-summary.js';
 
 /** The first two are found by location, the others by their question. */
 export const KINDS = ['area', 'last-resort', 'doubtful', 'exact', 'negative'] as const;
 export type Kind = (typeof KINDS)[number];
 
 /** When a query left, and which flushes it came after. */
-export interface Departure {
+export interface QueryStamp {
   readonly time: number;
   readonly sequence: number;
   /** How often the clock had been set back. Times compare only within one epoch. */
@@ -17,7 +17,7 @@ export interface Departure {
 }
 
 /** What is stored of an entry. The rest follows from it. */
-export interface Stored {
+export interface StoredEntry {
   readonly kind: Kind;
   readonly scope: string;
   /** The question's key, for the kinds that are found by it. */
@@ -35,7 +35,7 @@ export interface Stored {
   readonly personal?: boolean;
 }
 
-export interface Entry extends Stored {
+export interface Entry extends StoredEntry {
   readonly id: string;
   readonly source: string;
   readonly route: string;
@@ -52,12 +52,12 @@ export interface Entry extends Stored {
 }
 
 /** An area or a last resort. */
-export interface Placed extends Entry {
+export interface SpatialEntry extends Entry {
   readonly boundary: Region;
   readonly claim: string;
 }
 
-export function isPlaced(entry: Entry): entry is Placed {
+export function isSpatial(entry: Entry): entry is SpatialEntry {
   return entry.question === undefined;
 }
 
@@ -65,7 +65,7 @@ export function claimOf(scope: string, boundary: Region, route: string): string 
   return digest(`${scope}\n${boundary.key}\n${route}`);
 }
 
-export function placedId(kind: Kind, claim: string): string {
+export function spatialId(kind: Kind, claim: string): string {
   return `${kind === 'area' ? 'a' : 'r'}${claim}`;
 }
 
@@ -79,15 +79,15 @@ export function entryOf({
   sequence,
   tried,
   personal,
-}: Stored): Entry {
-  const { source, route, boundary } = gistOf(answer);
+}: StoredEntry): Entry {
+  const { source, route, boundary } = summarize(answer);
   const claim = boundary && claimOf(scope, boundary, route);
-  const id = question ?? placedId(kind, claim ?? '');
+  const id = question ?? spatialId(kind, claim ?? '');
   // The scope is made from a query's text, and would keep the whole query in memory.
   return {
     id,
     kind,
-    scope: copy(scope),
+    scope: detach(scope),
     question,
     answer,
     fetched,
@@ -105,12 +105,12 @@ export function entryOf({
 }
 
 /** The service that was asked. */
-export function serviceOf({ scope }: Stored): string {
+export function serviceOf({ scope }: StoredEntry): string {
   return scope.split('|')[1];
 }
 
 /** The servers that its answer came through. */
-export function pathOf({ answer }: Stored): readonly Via[] {
+export function pathOf({ answer }: StoredEntry): readonly Via[] {
   return 'path' in answer ? answer.path : [];
 }
 
@@ -122,7 +122,7 @@ const INDEXED_BOX_BYTES = 300;
 
 /** An upper estimate of what the entry holds in memory, apart from its boundaries. */
 export function bytesOf(entry: Entry): number {
-  const indexed = isPlaced(entry)
+  const indexed = isSpatial(entry)
     ? INDEX_BYTES + INDEXED_BOX_BYTES * (entry.boundary.boxes.length + entry.boundary.addresses.length)
     : 0;
   const referred = entry.kind === 'area' ? REFERRED_BYTES + heapBytes(entry.answer) : 0;

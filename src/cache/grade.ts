@@ -1,7 +1,7 @@
 import { hasWarning, isError, isFailure } from '../lost/errors.js';
 import type { Answer } from '../lost/messages.js';
 import { sameService } from '../lost/services.js';
-import { gistOf } from './answer-summary.js';
+import { summarize } from './answer-summary.js';
 import type { Question } from './question.js';
 
 /** Every reason for a grade below `area`, with the grade that it gives. */
@@ -55,7 +55,7 @@ function reasonOf(question: Question, answer: Answer, history: History): Reason 
   if (isFailure(answer)) return 'failure';
   if (!('warnings' in answer)) return isError(answer, 'notFound') ? 'not-found' : 'error';
   if (hasWarning(answer, 'defaultMappingReturned')) return 'default-mapping';
-  const { expires, boundary, reference } = gistOf(answer);
+  const { expires, boundary, reference } = summarize(answer);
   if (expires === undefined) return 'no-cache';
 
   if (!question.plain) return question.validation ? 'validation' : 'extension';

@@ -5,24 +5,34 @@ import { withoutCallIds } from '../lost/call-ids.js';
 import { isFailure } from '../lost/errors.js';
 import type { Answer, BoundaryReference } from '../lost/messages.js';
 import type { Clock } from '../runtime/clock.js';
+import { digest } from '../runtime/digest.js';
 import { inSlices } from '../runtime/slices.js';
-import { boundariesOf, type Gist, gistOf, gives, withBoundaries } from './answer-summary.js';
+import { type AnswerSummary, boundariesOf, gives, summarize, withBoundaries } from './answer-summary.js';
 import { isEvidence } from './disproof.js';
-import { claimOf, type Departure, type Entry, entryOf, isPlaced, type Kind, placedId, type Stored } from './entry.js';
+import {
+  claimOf,
+  type Entry,
+  entryOf,
+  isSpatial,
+  type Kind,
+  type QueryStamp,
+  type StoredEntry,
+  spatialId,
+} from './entry.js';
 import type { CacheEvent } from './events.js';
 import type { Fleet } from './fleet/fleet.js';
 import { type Grading, gradeOf } from './grade.js';
 import { type CacheOptions, SHARES } from './options.js';
-import { digest, type Question } from './question.js';
-import type { Holdings } from './state.js';
-import { Hearing } from './verify/contradiction-detector.js';
+import type { Question } from './question.js';
+import type { CacheState } from './state.js';
+import { ContradictionDetector } from './verify/contradiction-detector.js';
 import { disputedPlaces } from './verify/overlaps.js';
 
 export interface Fetched {
   readonly answer: Answer;
   /** Which of the question's trees answered. */
   readonly tree: number;
-  readonly departure: Departure;
+  readonly departure: QueryStamp;
 }
 
 /** Something that the cache wants asked of the question's first tree. */
@@ -41,7 +51,7 @@ export type Want =
       settle(answers: readonly Answer[]): readonly Want[];
     };
 
-export interface Lesson extends Grading {
+export interface StoreResult extends Grading {
   /** The answer with its boundary filled in, where we had the one that it refers to. */
   readonly answer: Answer;
   readonly stored?: Entry;
@@ -53,32 +63,34 @@ const REFERENCE_BYTES = 300;
 const UNDATED_LIST_MS = 3600_000;
 
 /** Takes in upstream's answers: what is kept of them, and what should be checked. */
-export class Learner {
+export class Ingest {
   /** Is told all that is learned here. */
   fleet: Pick<Fleet, 'share' | 'end' | 'announce' | 'rivalsOf'> | undefined;
-  readonly #hearing: Hearing;
+  readonly #hearing: ContradictionDetector;
   readonly #options: CacheOptions;
   readonly #clock: Clock;
-  readonly #holdings: Holdings;
+  readonly #holdings: CacheState;
   readonly #report: (event: CacheEvent) => void;
   /** Our keys for upstream's references. A changed boundary gets a new reference (RFC 5222 §5.6). */
-  readonly #references: LRUCache<string, { readonly key: string; readonly departure: Departure }>;
+  readonly #references: LRUCache<string, { readonly key: string; readonly departure: QueryStamp }>;
 
-  constructor(options: CacheOptions, clock: Clock, holdings: Holdings, report: (event: CacheEvent) => void) {
+  constructor(options: CacheOptions, clock: Clock, holdings: CacheState, report: (event: CacheEvent) => void) {
     this.#options = options;
     this.#clock = clock;
     this.#holdings = holdings;
     this.#report = report;
-    this.#hearing = new Hearing(options.maxTtl, clock, holdings, report, (news) => this.fleet?.announce(news));
+    this.#hearing = new ContradictionDetector(options.maxTtl, clock, holdings, report, (news) =>
+      this.fleet?.announce(news),
+    );
     const maxSize = Math.ceil(options.maxMemory * SHARES.references);
     this.#references = new LRUCache({ maxSize, sizeCalculation: () => REFERENCE_BYTES });
   }
 
-  async learn(question: Question, fetched: Fetched): Promise<Lesson> {
+  async store(question: Question, fetched: Fetched): Promise<StoreResult> {
     const { scope, scopes } = question;
     // A later tree speaks of its own areas, and its answer is also the one that the first tree's areas stand for.
     const heard = [...new Set([scope, scopes[fetched.tree]])].map((one) =>
-      this.#hearing.hear(one, question, fetched.answer, fetched.departure),
+      this.#hearing.checkAnswer(one, question, fetched.answer, fetched.departure),
     );
     if (isEvidence(fetched.answer)) this.#end(question, fetched.departure);
     if (heard.some(({ outdated }) => outdated) || this.#spansClockStep(fetched)) {
@@ -90,7 +102,7 @@ export class Learner {
         wants: [{ want: 'overlap', location: question.location }],
       };
     }
-    const known = this.#referred(question, gistOf(fetched.answer));
+    const known = this.#referred(question, summarize(fetched.answer));
     const answer = await this.#prepared(withBoundaries(fetched.answer, () => known));
     const lesson = this.#keep(question, { ...fetched, answer });
     this.#report({ event: 'graded', grade: lesson.grade, reason: lesson.reason });
@@ -100,29 +112,29 @@ export class Learner {
   /** Ends what the tree itself has said of the place. What another tree said may still be needed as stale. */
   disclaimed(question: Question, { answer, tree, departure }: Fetched): void {
     const scope = question.scopes[tree];
-    this.#hearing.hear(scope, question, answer, departure);
+    this.#hearing.checkAnswer(scope, question, answer, departure);
     if (this.#holdings.memory.forQuestion(question.key)?.scope === scope) this.#end(question, departure);
   }
 
   /** Takes in an entry that another node has learned. */
-  adopt(stored: Stored): readonly Want[] {
+  adopt(stored: StoredEntry): readonly Want[] {
     const offered = entryOf(stored);
     const { id, question } = offered;
     const { memory } = this.#holdings;
-    const held = question === undefined ? memory.placed(id) : memory.forQuestion(id);
+    const held = question === undefined ? memory.spatial(id) : memory.forQuestion(id);
     if (held && held.fetched >= stored.fetched && held.freshUntil >= stored.freshUntil) return [];
-    if (offered.kind === 'area' && isPlaced(offered)) this.#hearing.confrontShared(offered);
+    if (offered.kind === 'area' && isSpatial(offered)) this.#hearing.checkSharedArea(offered);
     const entry = this.#holdings.admit(stored);
     return entry?.kind === 'area' && !held ? this.#overlapsOf(entry) : [];
   }
 
-  #checkAgainst(area: Entry, rivals: readonly Stored[]): Want[] {
+  #checkAgainst(area: Entry, rivals: readonly StoredEntry[]): Want[] {
     for (const rival of rivals) this.adopt(rival);
     return rivals.length > 0 && this.#holdings.memory.has(area) ? this.#overlapsOf(area) : [];
   }
 
   #overlapsOf(area: Entry): Want[] {
-    const places = isPlaced(area) ? disputedPlaces(this.#holdings, area, this.#clock.now()) : [];
+    const places = isSpatial(area) ? disputedPlaces(this.#holdings, area, this.#clock.now()) : [];
     return places.map((location) => ({ want: 'overlap', location }));
   }
 
@@ -134,7 +146,7 @@ export class Learner {
   }
 
   /** Ends the question's entry, unless that is from a later query. */
-  #end(question: Question, departure: Departure): void {
+  #end(question: Question, departure: QueryStamp): void {
     const older = this.#holdings.memory.forQuestion(question.key);
     if (older && older.fetched > departure.time) return;
     this.#holdings.memory.remove(older);
@@ -143,24 +155,24 @@ export class Learner {
 
   /** Indexes large boundaries in slices, so that grading them holds up no other query. */
   async #prepared(answer: Answer): Promise<Answer> {
-    if (gistOf(answer).expires === undefined) return answer;
+    if (summarize(answer).expires === undefined) return answer;
     const shared = this.#holdings.share(answer);
     for (const boundary of boundariesOf(shared)) await inSlices(this.#clock, boundary.prepare());
     return shared;
   }
 
-  #keep(question: Question, fetched: Fetched): Lesson {
+  #keep(question: Question, fetched: Fetched): StoreResult {
     const { answer, departure } = fetched;
     const { memory, trials, contradictions } = this.#holdings;
-    const gist = gistOf(answer);
+    const gist = summarize(answer);
     const boundary = gist.expires === undefined ? undefined : gist.boundary;
     const claim = boundary ? claimOf(question.scope, boundary, gist.route) : '';
     const now = this.#clock.now();
-    const wasArea = memory.placed(placedId('area', claim));
+    const wasArea = memory.spatial(spatialId('area', claim));
     const trial = wasArea?.tried ? 'passed' : boundary ? trials.stateOf(claim, boundary, gist.source, now) : 'needless';
     const { time, sequence } = departure;
     if (boundary?.sane && fetched.tree === 0)
-      this.#hearing.confront({ scope: question.scope, boundary, route: gist.route, claim, fetched: time, sequence });
+      this.#hearing.checkArea({ scope: question.scope, boundary, route: gist.route, claim, fetched: time, sequence });
     const contradicted = contradictions.bars(claim, departure.time);
     const grading = gradeOf(question, answer, { laterTree: fetched.tree > 0, contradicted, trial });
     if (grading.grade === 'none') return { ...grading, answer, wants: [] };
@@ -185,7 +197,7 @@ export class Learner {
     const wants: Want[] = [];
     if (stored?.kind === 'area' && !wasArea) {
       wants.push(...this.#overlapsOf(stored));
-      const rivals = isPlaced(stored) && this.fleet?.rivalsOf(stored);
+      const rivals = isSpatial(stored) && this.fleet?.rivalsOf(stored);
       if (rivals) wants.push({ want: 'later', wants: rivals.then((entries) => this.#checkAgainst(stored, entries)) });
     } else if (stored && gist.reference && grading.reason === 'boundary-pending') {
       wants.push(this.#wantBoundary(question, fetched, gist.reference, stored));
@@ -217,7 +229,7 @@ export class Learner {
     return { want: 'boundary', reference, settle };
   }
 
-  #referred(question: Question, { reference, route }: Gist): Region | undefined {
+  #referred(question: Question, { reference, route }: AnswerSummary): Region | undefined {
     const known = reference && this.#references.get(referenceName(question, reference, route));
     if (!known || known.departure.sequence < this.#holdings.flushes.sequence) return undefined;
     const young = this.#clock.now() < known.departure.time + this.#options.maxTtl;
@@ -226,7 +238,7 @@ export class Learner {
 
   #wantTrial(question: Question, fetched: Fetched, boundary: Region, claim: string): Want {
     const { trials } = this.#holdings;
-    const { source, route } = gistOf(fetched.answer);
+    const { source, route } = summarize(fetched.answer);
     const points = boundary.trialPoints();
     trials.begin(claim, this.#clock.now());
     const settle = (answers: readonly Answer[]): readonly Want[] => {

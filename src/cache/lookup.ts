@@ -1,8 +1,8 @@
 /** Which entry, if any, may answer a question. */
-import type { Entry, Placed } from './entry.js';
+import type { Entry, SpatialEntry } from './entry.js';
 import type { CacheOptions } from './options.js';
 import type { Question } from './question.js';
-import type { Holdings } from './state.js';
+import type { CacheState } from './state.js';
 
 export interface Found {
   readonly hit?: Entry;
@@ -12,17 +12,17 @@ export interface Found {
   readonly conflict?: boolean;
 }
 
-export function lookUp(holdings: Holdings, question: Question, now: number, mode: CacheOptions['mode']): Found {
+export function lookUp(holdings: CacheState, question: Question, now: number, mode: CacheOptions['mode']): Found {
   const found = byAge(holdings, question, now);
   if (mode === 'cache-first' || !found.hit) return found;
   return found.hit.kind === 'negative' ? {} : { stale: found.hit };
 }
 
-function byAge(holdings: Holdings, question: Question, now: number): Found {
+function byAge(holdings: CacheState, question: Question, now: number): Found {
   const own = forQuestion(holdings, question, now);
   if (own && own.kind !== 'negative' && now < own.freshUntil) return { hit: own };
 
-  let best: Placed | undefined;
+  let best: SpatialEntry | undefined;
   let conflict = false;
   if (question.plain && question.byArea) {
     for (const area of holdings.memory.near(question.scope, question.location)) {
@@ -40,7 +40,7 @@ function byAge(holdings: Holdings, question: Question, now: number): Found {
   return overtaken ? { conflict: true } : { stale: own ?? area, conflict };
 }
 
-function forQuestion(holdings: Holdings, question: Question, now: number): Entry | undefined {
+function forQuestion(holdings: CacheState, question: Question, now: number): Entry | undefined {
   const entry = holdings.memory.hasQuestions ? holdings.memory.forQuestion(question.key) : undefined;
   if (!entry || !isAlive(holdings, entry, now)) return undefined;
   // If the boundary has since been contradicted, the border may have moved across this location too.
@@ -50,13 +50,14 @@ function forQuestion(holdings: Holdings, question: Question, now: number): Entry
 
 /** Of the boundaries that hold the centre, the best of the first tree that has one and has not disclaimed the place. */
 export function lastResort(
-  holdings: Holdings,
+  holdings: CacheState,
   question: Question,
   disclaimed: readonly string[],
   now: number,
 ): Entry | undefined {
   const { scopes, location } = question;
-  const contradicted = ({ claim, fetched }: Placed): number => Number(holdings.contradictions.covers(claim, fetched));
+  const contradicted = ({ claim, fetched }: SpatialEntry): number =>
+    Number(holdings.contradictions.covers(claim, fetched));
   const bests = scopes.flatMap((scope) =>
     holdings.memory
       .near(scope, location)
@@ -70,7 +71,7 @@ export function lastResort(
   return later.find((entry) => !contradicted(entry) && bySizeThenAge(entry, first, question) < 0) ?? first;
 }
 
-function bySizeThenAge(a: Placed, b: Placed, { location: place }: Question): number {
+function bySizeThenAge(a: SpatialEntry, b: SpatialEntry, { location: place }: Question): number {
   const size =
     place.kind === 'civic'
       ? b.boundary.matchLength(place) - a.boundary.matchLength(place)
@@ -79,7 +80,7 @@ function bySizeThenAge(a: Placed, b: Placed, { location: place }: Question): num
 }
 
 /** Clears the dead away as they are met. */
-function isAlive(holdings: Holdings, entry: Entry, now: number): boolean {
+function isAlive(holdings: CacheState, entry: Entry, now: number): boolean {
   if (now < holdings.endOf(entry)) return true;
   holdings.memory.remove(entry);
   return false;

@@ -1,10 +1,11 @@
-import { createHmac, hash } from 'node:crypto';
+import { createHmac } from 'node:crypto';
 import { normalize } from '../location/civic.js';
 import type { Location } from '../location/location.js';
 import { withoutCallIds } from '../lost/call-ids.js';
 import type { LocatedQuery } from '../lost/messages.js';
 import { isValidation } from '../lost/messages.js';
 import { isUnder } from '../lost/services.js';
+import { digest } from '../runtime/digest.js';
 import type { CacheOptions } from './options.js';
 
 /** A tree that the coverage table names. */
@@ -13,11 +14,6 @@ export interface Tree {
   readonly tree: string;
   /** Its boundaries are not trusted. */
   readonly exact: boolean;
-}
-
-/** 128 bits of SHA-256: short enough to hold by the million, and no two texts can be made to share one. */
-export function digest(text: string): string {
-  return hash('sha256', text, 'hex').slice(0, 32);
 }
 
 /** `service` is in lower case. */

@@ -2,13 +2,13 @@ import type { Region } from '../location/region/region.js';
 import type { Answer } from '../lost/messages.js';
 import type { Clock } from '../runtime/clock.js';
 import { withBoundaries } from './answer-summary.js';
-import { type Entry, entryOf, isPlaced, placedId, type Stored } from './entry.js';
+import { type Entry, entryOf, isSpatial, type StoredEntry, spatialId } from './entry.js';
 import type { Filter } from './flush/filter.js';
-import { type Flush, Flushes, voids } from './flush/flush-log.js';
+import { type Flush, FlushLog, voids } from './flush/flush-log.js';
 import { Memory } from './memory/memory.js';
 import { type CacheOptions, CLOCK_SKEW_MS } from './options.js';
 import { type Contradiction, Contradictions } from './verify/contradictions.js';
-import { Witnesses } from './verify/recent-answers.js';
+import { RecentAnswers } from './verify/recent-answers.js';
 import { Trials } from './verify/trials.js';
 
 /** Where this node stands in its fleet's stream of flushes and contradictions. */
@@ -25,12 +25,12 @@ export interface Place {
  * All that the cache knows, and the one gate through which an entry gets in, from upstream or from storage.
  * What is in memory has passed every flush and contradiction, so a hit has to check none of them.
  */
-export class Holdings {
+export class CacheState {
   readonly memory: Memory;
-  readonly flushes: Flushes;
+  readonly flushes: FlushLog;
   readonly contradictions: Contradictions;
   readonly trials: Trials;
-  readonly witnesses: Witnesses;
+  readonly recentAnswers: RecentAnswers;
   readonly place: Place = { cursor: 0, floor: 0, unsent: [] };
   /** Goes up whenever the clock is set back. */
   epoch = 0;
@@ -42,10 +42,10 @@ export class Holdings {
     this.#options = options;
     this.#clock = clock;
     this.memory = new Memory(options.maxMemory);
-    this.flushes = new Flushes(options);
+    this.flushes = new FlushLog(options);
     this.contradictions = new Contradictions(options);
     this.trials = new Trials(options);
-    this.witnesses = new Witnesses(options);
+    this.recentAnswers = new RecentAnswers(options);
   }
 
   /** Goes up whenever something changes that a snapshot would hold. */
@@ -55,12 +55,12 @@ export class Holdings {
 
   get bytes(): number {
     return (
-      this.memory.bytes + this.flushes.bytes + this.contradictions.bytes + this.trials.bytes + this.witnesses.bytes
+      this.memory.bytes + this.flushes.bytes + this.contradictions.bytes + this.trials.bytes + this.recentAnswers.bytes
     );
   }
 
   /** The time after which the entry serves nobody. */
-  endOf(entry: Stored): number {
+  endOf(entry: StoredEntry): number {
     return entry.freshUntil + (entry.kind === 'negative' ? 0 : this.#options.maxStale);
   }
 
@@ -70,7 +70,7 @@ export class Holdings {
   }
 
   /** The entry as it is now held, which may be as a last resort; undefined if it is not kept. */
-  admit(stored: Stored): Entry | undefined {
+  admit(stored: StoredEntry): Entry | undefined {
     const now = this.#clock.now();
     // The clock that dated it may have been ahead, and no answer from now on could then count as later.
     const fetched = Math.min(stored.fetched, now);
@@ -78,9 +78,9 @@ export class Holdings {
     const freshUntil = Math.min(stored.freshUntil, fetched + this.#options.maxTtl, unsure ? now : Infinity);
     const entry = entryOf({ ...stored, fetched, freshUntil, answer: this.share(stored.answer) });
     if (this.endOf(entry) <= now || this.flushes.voids(entry)) return undefined;
-    if (!isPlaced(entry)) return this.memory.add(entry) ? entry : undefined;
+    if (!isSpatial(entry)) return this.memory.add(entry) ? entry : undefined;
 
-    const area = this.memory.placed(placedId('area', entry.claim));
+    const area = this.memory.spatial(spatialId('area', entry.claim));
     if (entry.kind === 'last-resort') {
       const needless = area && area.freshUntil >= entry.freshUntil;
       return !needless && this.memory.add(entry) ? entry : undefined;
@@ -92,7 +92,7 @@ export class Holdings {
     if (entry.tried) this.trials.pass(entry.claim);
     // A renewal that brought no later expiry is not worth another.
     if (area?.renewed && entry.freshUntil <= area.freshUntil) entry.renewed = true;
-    const resort = this.memory.placed(placedId('last-resort', entry.claim));
+    const resort = this.memory.spatial(spatialId('last-resort', entry.claim));
     if (resort && resort.freshUntil <= entry.freshUntil) this.memory.remove(resort);
     return entry;
   }
@@ -118,7 +118,7 @@ export class Holdings {
     for (const entry of this.memory.entries()) {
       if (entry.fetched > now) Object.assign(entry, { fetched: now, freshUntil: Math.min(entry.freshUntil, now) });
     }
-    this.witnesses.setBack(now);
+    this.recentAnswers.setBack(now);
     this.epoch++;
     this.#notices++;
   }
@@ -127,7 +127,7 @@ export class Holdings {
   contradict(contradiction: Contradiction): void {
     this.contradictions.add(contradiction, this.#clock.now());
     this.#notices++;
-    const area = this.memory.placed(placedId('area', contradiction.claim));
+    const area = this.memory.spatial(spatialId('area', contradiction.claim));
     if (!area || area.fetched >= contradiction.until) return;
     this.memory.remove(area);
     this.admit({ ...area, kind: 'last-resort' });

@@ -21,7 +21,7 @@ program
   .command('serve')
   .description('run the resolver')
   .requiredOption('-c, --config <file>', 'the configuration, in YAML')
-  .action(async ({ config }) => (await import('./commands/serve.js')).serve(config));
+  .action(async ({ config }) => (await import('./commands/serve.js')).runServe(config));
 
 program
   .command('check')
@@ -29,14 +29,14 @@ program
   .requiredOption('-c, --config <file>', 'the configuration, in YAML')
   .option('--json', 'print the same as one JSON object')
   .option('--strict', 'exit with 1 on warnings too')
-  .action(async ({ config, ...options }) => (await import('./commands/check.js')).check(config, options));
+  .action(async ({ config, ...options }) => (await import('./commands/check.js')).runCheck(config, options));
 
 program
   .command('demo')
   .description('run a forest of the US counties on loopback, and a resolver before it')
   .option('--listen <address:port>', 'where the resolver listens', '127.0.0.1:8080')
   .option('--admin <address:port>', 'where its console listens, on loopback', '127.0.0.1:8081')
-  .action(async (options, command) => (await import('./commands/demo.js')).demo(options, command));
+  .action(async (options, command) => (await import('./commands/demo.js')).runDemo(options, command));
 
 addTools(program);
 

@@ -1,6 +1,6 @@
 /** How the tools write for people. */
 
-export type Row = readonly [label: string, text: string | undefined];
+export type LabelledRow = readonly [label: string, text: string | undefined];
 
 /** What would steer a terminal or reorder its line, apart from the line break. A server or a file may hold any of it. */
 const STEERING = /(?!\n)[\p{Cc}\p{Bidi_Control}]/gu;
@@ -16,7 +16,7 @@ export function jsonText(value: unknown, replacer?: (key: string, value: unknown
 }
 
 /** Rows without a text are left out. */
-export function labelled(rows: readonly Row[]): string {
+export function labelled(rows: readonly LabelledRow[]): string {
   const shown = rows.filter(([, text]) => text);
   const width = Math.max(...shown.map(([label]) => label.length));
   return shown.map(([label, text]) => printable(`${label.padEnd(width)}  ${text}`).replaceAll('\n', ' ')).join('\n');

@@ -2,7 +2,17 @@
 import { Argument, type Command, Option } from 'commander';
 import { SOS } from '../client/queries.js';
 import { locationOptions } from './location-flags.js';
-import { box, duration, each, positive, service, share, span, url, whole } from './values.js';
+import {
+  boxFlag,
+  durationFlag,
+  positiveFlag,
+  repeatable,
+  serviceFlag,
+  shareFlag,
+  spanFlag,
+  urlFlag,
+  wholeFlag,
+} from './values.js';
 
 const QUERY_TYPES = [
   'findService',
@@ -13,7 +23,7 @@ const QUERY_TYPES = [
 ];
 /** Under the ports that one address can open to another. */
 const MAX_CONNECTIONS = 20_000;
-const seed = whole(0, 2 ** 32);
+const seed = wholeFlag(0, 2 ** 32);
 
 export function addTools(program: Command): void {
   const tool = (name: string, description: string): Command =>
@@ -29,7 +39,7 @@ function addQuery(command: Command): void {
     .addArgument(new Argument('[type]', 'of the query').choices(QUERY_TYPES).default('findService'))
     .argument('[key]', 'of the boundary to get')
     .optionsGroup('Whom to ask:')
-    .option('-s, --server <url>', 'a LoST server', url)
+    .option('-s, --server <url>', 'a LoST server', urlFlag)
     .addOption(
       new Option('-c, --config <file>', 'or resolve here, as this configuration would').conflicts([
         'server',
@@ -43,11 +53,11 @@ function addQuery(command: Command): void {
   for (const option of locationOptions()) command.addOption(option);
   command
     .optionsGroup('What:')
-    .option('--service <urn>', `for findService, ${SOS} by default`, service)
+    .option('--service <urn>', `for findService, ${SOS} by default`, serviceFlag)
     .option('--boundary', 'ask for the boundary by value')
     .option('--validate', 'ask for validation of the address')
     .option('--no-recursive', 'ask for a redirect in the place of recursion')
-    .option('--limit <n>', 'only the nearest (RFC 6451)', whole(1, Number.MAX_SAFE_INTEGER))
+    .option('--limit <n>', 'only the nearest (RFC 6451)', wholeFlag(1, Number.MAX_SAFE_INTEGER))
     .addOption(
       new Option('--region <boolean>', 'all that serve the location, or all within it (RFC 6451)').choices([
         'true',
@@ -58,59 +68,63 @@ function addQuery(command: Command): void {
     .option('--trace', 'show each step with its time')
     .option('--json', 'print the answer as JSON')
     .addOption(new Option('--xml', 'print the answer as XML').conflicts(['json', 'trace']))
-    .action(async (type, key, flags) => (await import('./commands/query/query.js')).query(type, key, flags, command));
+    .action(async (type, key, flags) =>
+      (await import('./commands/query/query.js')).runQuery(type, key, flags, command),
+    );
 }
 
 function addWarm(command: Command): void {
   command
-    .requiredOption('-s, --server <url>', 'the resolver', url)
-    .addOption(new Option('--bbox <west,south,east,north>', 'the ground to cover').argParser(box).conflicts('region'))
+    .requiredOption('-s, --server <url>', 'the resolver', urlFlag)
+    .addOption(
+      new Option('--bbox <west,south,east,north>', 'the ground to cover').argParser(boxFlag).conflicts('region'),
+    )
     .option('--region <file>', 'or the polygons of a GeoJSON file, or "demo"')
-    .option('--service <urn>', `may be repeated (default: ${SOS})`, each(service))
-    .option('--rate <n>', 'the most queries in a second', positive, 20)
+    .option('--service <urn>', `may be repeated (default: ${SOS})`, repeatable(serviceFlag))
+    .option('--rate <n>', 'the most queries in a second', positiveFlag, 20)
     .option('--json', 'print the report as JSON');
-  addConnection(command).action(async (flags) => (await import('./commands/warm.js')).warm(flags, command));
+  addConnection(command).action(async (flags) => (await import('./commands/warm.js')).runWarm(flags, command));
 }
 
 function addForest(command: Command): void {
   command
     .argument('[files...]', "coverage files, one for each server (default: the demo's counties)")
     .option('-o, --out <file>', 'where to write a configuration that points at it', 'forest.yaml')
-    .option('--port <n>', "the guide's port, which the others follow (default: free ones)", whole(1, 65_535))
-    .option('--latency <time>', 'before each answer, such as 20ms or 20ms-200ms', span)
-    .option('--errors <share>', 'of queries that fail, such as 5%', share)
-    .option('--silence <share>', 'of queries that get no answer', share)
-    .option('--ttl <time>', "until mappings expire, such as 30s or 10s-2m (default: each record's)", span)
+    .option('--port <n>', "the guide's port, which the others follow (default: free ones)", wholeFlag(1, 65_535))
+    .option('--latency <time>', 'before each answer, such as 20ms or 20ms-200ms', spanFlag)
+    .option('--errors <share>', 'of queries that fail, such as 5%', shareFlag)
+    .option('--silence <share>', 'of queries that get no answer', shareFlag)
+    .option('--ttl <time>', "until mappings expire, such as 30s or 10s-2m (default: each record's)", spanFlag)
     .option('--seed <n>', 'for the faults', seed, 1)
-    .action(async (files, flags) => (await import('./commands/forest/forest.js')).forest(files, flags, command));
+    .action(async (files, flags) => (await import('./commands/forest/forest.js')).runForest(files, flags, command));
 }
 
 function addBench(command: Command): void {
   command
     .optionsGroup('Load:')
-    .requiredOption('-s, --server <url>', 'any LoST server', url)
-    .option('--rate <n>', 'queries in a second (default: as many as it answers)', positive)
-    .option('--duration <time>', '(default: 10s, or once through --replay)', duration)
-    .option('--connections <n>', 'the most at once (default: 32, or 1000 with --rate)', whole(1, MAX_CONNECTIONS))
+    .requiredOption('-s, --server <url>', 'any LoST server', urlFlag)
+    .option('--rate <n>', 'queries in a second (default: as many as it answers)', positiveFlag)
+    .option('--duration <time>', '(default: 10s, or once through --replay)', durationFlag)
+    .option('--connections <n>', 'the most at once (default: 32, or 1000 with --rate)', wholeFlag(1, MAX_CONNECTIONS))
     .option('--no-keep-alive', 'open a connection for each query');
   addConnection(command)
     .optionsGroup('Callers (default: over the areas of --truth):')
-    .addOption(new Option('--bbox <west,south,east,north>', 'drawn in a box').argParser(box).conflicts('region'))
+    .addOption(new Option('--bbox <west,south,east,north>', 'drawn in a box').argParser(boxFlag).conflicts('region'))
     .option('--region <file>', 'drawn in the polygons of a GeoJSON file, or "demo"')
-    .option('--radius <metres>', 'drawn as circles', positive)
+    .option('--radius <metres>', 'drawn as circles', positiveFlag)
     .option('--seed <n>', 'for the drawing', seed, 1)
     .addOption(new Option('--replay <file>', 'the rows of a CSV file').conflicts(['bbox', 'region', 'radius']))
-    .option('--service <urn>', 'what they ask for', service, SOS)
+    .option('--service <urn>', 'what they ask for', serviceFlag, SOS)
     .optionsGroup('Verdict:')
     .option('--truth <files...>', 'the true coverage, or "demo"; exit with 1 on a wrong route')
-    .option('--max-p99 <time>', 'exit with 1 if the 99th percentile is over it', duration)
+    .option('--max-p99 <time>', 'exit with 1 if the 99th percentile is over it', durationFlag)
     .option('--json', 'print the report as JSON')
-    .action(async (flags) => (await import('./commands/bench/bench.js')).bench(flags, command));
+    .action(async (flags) => (await import('./commands/bench/bench.js')).runBench(flags, command));
 }
 
 function addConnection(command: Command): Command {
   return command
-    .option('--timeout <time>', 'for each query (default: 4s)', duration)
+    .option('--timeout <time>', 'for each query (default: 4s)', durationFlag)
     .option('--ca <file>', 'the authorities to trust, in PEM')
     .option('--cert <file>', 'a client certificate, in PEM')
     .option('--key <file>', 'its private key');

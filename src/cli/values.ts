@@ -19,44 +19,44 @@ export function numbers(text: string): number[] {
   return words.every((word) => DECIMAL.test(word)) ? words.map(Number) : [];
 }
 
-export function url(text: string): string {
+export function urlFlag(text: string): string {
   return isHttpUrl(text) ? text : refuse('a URL such as http://127.0.0.1:8080/');
 }
 
-export function service(text: string): string {
+export function serviceFlag(text: string): string {
   return isServiceUrn(text) ? text : refuse('a service URN such as urn:service:sos');
 }
 
-export function whole(least: number, most: number): (text: string) => number {
+export function wholeFlag(least: number, most: number): (text: string) => number {
   return (text) =>
     /^\d+$/.test(text) && Number(text) >= least && Number(text) <= most
       ? Number(text)
       : refuse(`a whole number from ${least} to ${most}`);
 }
 
-export function positive(text: string): number {
+export function positiveFlag(text: string): number {
   return DECIMAL.test(text) && Number(text) > 0 ? Number(text) : refuse('a number above 0');
 }
 
-export function share(text: string): number {
+export function shareFlag(text: string): number {
   const number = text.replace(/%$/, '');
   const value = Number(number) / (number === text ? 1 : 100);
   return DECIMAL.test(number) && value >= 0 && value <= 1 ? value : refuse('a share such as 0.05 or 5%');
 }
 
 /** In milliseconds. */
-export function duration(text: string): number {
+export function durationFlag(text: string): number {
   const ms = parseDuration(text) ?? 0;
   return ms > 0 && ms <= LONGEST_MS ? ms : refuse('a duration from 1ms to 24d with its unit, such as 50ms, 30s or 10m');
 }
 
-export function span(text: string): Span {
+export function spanFlag(text: string): Span {
   const [least, most = least, ...more] = text.split('-').map((part) => parseDuration(part) ?? Number.NaN);
   if (more.length > 0 || !(least <= most && most <= LONGEST_MS)) refuse('a duration such as 30s, or a range: 20ms-2s');
   return least === most ? least : [least, most];
 }
 
-export function box(text: string): Box {
+export function boxFlag(text: string): Box {
   const [west, south, east, north, ...more] = numbers(text);
   const onEarth = Math.abs(west) <= 180 && Math.abs(east) <= 180 && south >= -90 && north <= 90;
   const hasArea = south < north && west !== east && west - east !== 360;
@@ -66,6 +66,6 @@ export function box(text: string): Box {
 }
 
 /** For a flag that may be given several times. */
-export function each<T>(read: (text: string) => T): (text: string, earlier?: T[]) => T[] {
+export function repeatable<T>(read: (text: string) => T): (text: string, earlier?: T[]) => T[] {
   return (text, earlier = []) => [...earlier, read(text)];
 }

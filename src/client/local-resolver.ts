@@ -1,5 +1,5 @@
 /** A resolver in this process, on no port. */
-import { assemble, type Surroundings } from '../assemble.js';
+import { assemble, type Dependencies } from '../assemble.js';
 import type { Settings } from '../config/load.js';
 import { errorAnswer, LostError } from '../lost/errors.js';
 import type { Query } from '../lost/messages.js';
@@ -9,7 +9,7 @@ import type { Resolution } from '../resolver/trace.js';
 
 export async function localResolver(
   settings: Settings,
-  surroundings?: Surroundings,
+  surroundings?: Dependencies,
 ): Promise<{ resolve(query: Query): Promise<Resolution>; close(): Promise<void> }> {
   const { resolver, close } = await assemble(settings, surroundings);
   return {

@@ -4,13 +4,13 @@ import type { ReadOptions } from '../coverage/files/read.js';
 import type { CoverageRecord } from '../coverage/records/record.js';
 import { CoverageTable } from '../coverage/table/table.js';
 import { causesOf, isObject } from '../input/objects.js';
-import { keyPath, Refusal } from '../input/problems.js';
+import { InputError, keyPath } from '../input/problems.js';
 import { readTextFile } from '../input/text-file.js';
 import { systemClock } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
 import { withEnvironment } from './environment.js';
 import { ConfigError, Problems } from './problems.js';
-import { type Reading, readRecords } from './records.js';
+import { type RecordsContext, readRecords } from './records.js';
 import { type Config, configSchema, tlsSchema } from './schema.js';
 import { readSync, type SyncFiles } from './sync.js';
 import { readTls, type Tls } from './tls.js';
@@ -62,7 +62,7 @@ export async function settingsFrom(input: unknown, directory = '.', options: Rea
 /** Throws a ConfigError only if the file itself cannot be read as YAML. */
 export async function loadDraft(file: string, options: ReadOptions = {}): Promise<Draft> {
   const { text, modified } = await readTextFile(file).catch((error: unknown) => {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof InputError)) throw error;
     throw new ConfigError([`${file}: ${error.message}`], [{ place: file, cause: error.message }]);
   });
   const { data, locate } = parseYaml(text, file);
@@ -75,7 +75,7 @@ async function settle({ config, coverage, fallback, problems, ...certificates }:
   return { config, coverage: await tableOf(coverage), fallback: await tableOf(fallback), ...certificates };
 }
 
-async function draftOf(written: unknown, reading: Reading): Promise<Draft> {
+async function draftOf(written: unknown, reading: RecordsContext): Promise<Draft> {
   const { directory, problems } = reading;
   const unfilled = new Set<string>();
   const input = withEnvironment(written, (path, cause) => {

@@ -1,4 +1,4 @@
-import { keyPath, type Problem, Refusal, type Report } from '../input/problems.js';
+import { InputError, keyPath, type Problem, type ReportProblem } from '../input/problems.js';
 
 export type KeyPath = readonly PropertyKey[];
 
@@ -37,11 +37,11 @@ export class Problems {
     return [this.#locate(path), keyPath(path)].filter(Boolean).join(': ') || 'the configuration';
   }
 
-  readonly report: Report = (place, cause) => {
+  readonly report: ReportProblem = (place, cause) => {
     this.errors.push({ place, cause });
   };
 
-  readonly warn: Report = (place, cause) => {
+  readonly warn: ReportProblem = (place, cause) => {
     this.warnings.push({ place, cause });
   };
 
@@ -54,7 +54,7 @@ export class Problems {
     try {
       return await read();
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof InputError)) throw error;
       this.at(path, `${file}: ${error.message}`);
       return undefined;
     }

@@ -9,7 +9,7 @@ import type { Problems } from './problems.js';
 import { entrySchema } from './schema.js';
 
 /** One reading of a configuration. */
-export interface Reading extends ReadOptions {
+export interface RecordsContext extends ReadOptions {
   /** Where relative paths start. */
   readonly directory: string;
   /** When the configuration last changed, in milliseconds since 1970. */
@@ -18,7 +18,7 @@ export interface Reading extends ReadOptions {
 }
 
 /** Takes the entries unchecked and passes over bad ones, so that a mistake elsewhere does not hide those in files. */
-export async function readRecords(key: string, entries: unknown, reading: Reading): Promise<CoverageRecord[]> {
+export async function readRecords(key: string, entries: unknown, reading: RecordsContext): Promise<CoverageRecord[]> {
   const { directory, modified, problems } = reading;
   const files: FileEntry[] = [];
   // In the order written, which settles ties: a record, or the number of an entry in `files`.

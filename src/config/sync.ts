@@ -2,9 +2,9 @@
 import { X509Certificate } from 'node:crypto';
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import { checkCrs, type Ground, groundOf } from '../coverage/files/geojson/geometry.js';
+import { checkCrs, type FeatureGeometry, geometryOf } from '../coverage/files/geojson/geometry.js';
 import { closedObject, isObject } from '../input/objects.js';
-import { expected, Refusal } from '../input/problems.js';
+import { expected, InputError } from '../input/problems.js';
 import { readTextFile } from '../input/text-file.js';
 import { listOf, serverName, serviceUrn, textThat } from '../input/values.js';
 import { isHttpUrl } from '../lost/names.js';
@@ -81,7 +81,7 @@ export interface SyncFiles {
   readonly peers: readonly (Omit<SyncConfig['peers'][number], 'region'> & {
     readonly name: string;
     readonly isNamed: boolean;
-    readonly region?: Ground['polygons'];
+    readonly region?: FeatureGeometry['polygons'];
   })[];
   readonly signers: ReadonlyMap<string, string>;
   readonly sign?: { readonly cert: string; readonly key: string };
@@ -150,19 +150,19 @@ function checkSigningKey(pem: string, at: KeyPath, problems: Problems): void {
   problems.at(at, `expected a certificate with an ECDSA key, or an RSA key of ${MIN_RSA_BITS} bits or more`);
 }
 
-async function readRegion(file: string): Promise<Ground['polygons']> {
+async function readRegion(file: string): Promise<FeatureGeometry['polygons']> {
   const { text } = await readTextFile(file);
   let document: unknown;
   try {
     document = JSON.parse(text);
   } catch {
-    throw new Refusal('is not JSON');
+    throw new InputError('is not JSON');
   }
-  if (!isObject(document)) throw new Refusal(expected('GeoJSON', document));
+  if (!isObject(document)) throw new InputError(expected('GeoJSON', document));
   checkCrs(document);
   const features: unknown[] = Array.isArray(document.features) ? document.features : [document];
   const geometries = features.map((one) => (isObject(one) && 'geometry' in one ? one.geometry : one));
-  const polygons = geometries.flatMap((geometry) => groundOf(geometry).polygons);
-  if (polygons.length === 0) throw new Refusal('has no polygon');
+  const polygons = geometries.flatMap((geometry) => geometryOf(geometry).polygons);
+  if (polygons.length === 0) throw new InputError('has no polygon');
   return polygons;
 }

@@ -1,7 +1,7 @@
 /** PEM files, checked at the start so that a bad one is not first noticed in a call. */
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { createSecureContext } from 'node:tls';
-import { Refusal } from '../input/problems.js';
+import { InputError } from '../input/problems.js';
 import { readTextFile } from '../input/text-file.js';
 import type { KeyPath, Problems } from './problems.js';
 
@@ -51,21 +51,21 @@ export async function readTls(files: Tls, path: KeyPath, problems: Problems, caK
 /** Each one is parsed, since Node skips a damaged authority without a word. */
 function checkCertificates(text: string): void {
   const blocks = text.split(/(?=-----BEGIN CERTIFICATE-----)/).filter((block) => block.includes('BEGIN CERTIFICATE-'));
-  if (blocks.length === 0) throw new Refusal('holds no PEM certificate');
+  if (blocks.length === 0) throw new InputError('holds no PEM certificate');
   for (const [i, block] of blocks.entries()) {
     try {
       new X509Certificate(block);
     } catch {
-      throw new Refusal(`certificate ${i + 1} is damaged`);
+      throw new InputError(`certificate ${i + 1} is damaged`);
     }
   }
 }
 
 function checkKey(text: string): void {
-  if (/^(?:-----BEGIN |Proc-Type: 4,)ENCRYPTED/m.test(text)) throw new Refusal('is locked with a passphrase');
+  if (/^(?:-----BEGIN |Proc-Type: 4,)ENCRYPTED/m.test(text)) throw new InputError('is locked with a passphrase');
   try {
     createPrivateKey(text);
   } catch {
-    throw new Refusal('holds no PEM private key');
+    throw new InputError('holds no PEM private key');
   }
 }

@@ -4,7 +4,7 @@ import ipaddr from 'ipaddr.js';
 import { parseDuration, scalar, textThat } from '../input/values.js';
 import { isHttpUrl } from '../lost/names.js';
 
-export interface Endpoint {
+export interface HostAndPort {
   /** An IPv6 address is without its brackets. */
   readonly host: string;
   readonly port: number;
@@ -55,7 +55,7 @@ export const flag = scalar('true or false', (text) => {
 export const path = textThat('a path', (text) => text !== '');
 export const url = textThat('an https or http URL', (text) => isHttpUrl(text) && !/\s/.test(text));
 
-function parseEndpoint(text: string): Endpoint | undefined {
+function parseEndpoint(text: string): HostAndPort | undefined {
   const match = /^(?:\[(.+)\]|([a-z0-9.-]+)):(\d+)$/i.exec(text);
   if (!match) return undefined;
   const [, bracketed, bare, port] = match;
@@ -68,7 +68,7 @@ export const endpoint = scalar('an address and a port, such as 127.0.0.1:8080 or
   pattern: '.+:[0-9]+',
 });
 
-export function isLoopback({ host }: Endpoint): boolean {
+export function isLoopback({ host }: HostAndPort): boolean {
   return ipaddr.isValid(host) ? ipaddr.process(host).range() === 'loopback' : host.toLowerCase() === 'localhost';
 }
 

@@ -3,11 +3,11 @@ import type * as L from 'leaflet';
 import { AdminError, admin, messageOf } from './admin.js';
 import type { Areas } from './areas.js';
 import { byId, el, fill } from './dom.js';
-import type { Flush } from './flush.js';
-import { counted } from './labels.js';
+import type { FlushAction } from './flush.js';
+import { withNoun } from './labels.js';
 import { turnToward } from './rings.js';
 
-export function startActions(map: L.Map, areas: Areas, flush: Flush): void {
+export function startActions(map: L.Map, areas: Areas, flush: FlushAction): void {
   byId('flush-view').onclick = () => flush({ service: areas.service, bbox: bboxOf(map.getBounds()) });
   byId('flush-form').onsubmit = (event) => {
     event.preventDefault();
@@ -31,7 +31,7 @@ async function reload(): Promise<void> {
     const { records, needsRestart } = await admin<{ records: number; needsRestart: string[] }>('POST', 'reload');
     fill(
       result,
-      el('p', 'good', `Reloaded. The coverage table has ${counted(records, 'record')}.`),
+      el('p', 'good', `Reloaded. The coverage table has ${withNoun(records, 'record')}.`),
       needsRestart.length > 0 && el('p', 'warn', `These take effect only at a restart: ${needsRestart.join(', ')}.`),
     );
   } catch (error) {

@@ -2,8 +2,8 @@
 
 import type { AskReply } from './api-types.js';
 import { type Child, el, facts, table, withHint } from './dom.js';
-import type { Flush } from './flush.js';
-import { milliseconds, RULES, wordsFor } from './labels.js';
+import type { FlushAction } from './flush.js';
+import { milliseconds, RULE_LABELS, wordsFor } from './labels.js';
 import { routeParts } from './mapping-view.js';
 
 /** Their mappings are our own, and never in the cache. */
@@ -16,9 +16,9 @@ const ADVICE: Readonly<Record<string, string>> = {
   serverTimeout: 'See Health for the state of each upstream server.',
 };
 
-export function answerCard(reply: AskReply, flush: Flush, title?: string): HTMLElement {
+export function answerCard(reply: AskReply, flush: FlushAction, title?: string): HTMLElement {
   const { rule, outcome, ms, routes, notes, steps, boundary, xml } = reply;
-  const [label, tone] = RULES[rule] ?? [rule, ''];
+  const [label, tone] = RULE_LABELS[rule] ?? [rule, ''];
   const missed = rule === 'upstream' && !steps.some((step) => step.step === 'cache' && step.result === 'bypass');
   const badge = el('span', `badge ${tone}`, missed ? 'Cache miss, from upstream' : label);
   const redirect = outcome === 'redirect' ? notes[0] : undefined;
@@ -51,7 +51,7 @@ export function answerCard(reply: AskReply, flush: Flush, title?: string): HTMLE
   );
 }
 
-export function comparison(served: AskReply, upstream: AskReply, flush: Flush): Child[] {
+export function comparison(served: AskReply, upstream: AskReply, flush: FlushAction): Child[] {
   const cards = [answerCard(served, flush, 'What a caller gets'), answerCard(upstream, flush, 'What upstream says')];
   return [el('p', 'verdict', verdictOn(served, upstream)), el('div', 'pair', ...cards)];
 }

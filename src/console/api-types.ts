@@ -1,6 +1,6 @@
 /** The JSON of the console's routes. The page and the server both read this file, so it imports nothing. */
 
-export interface Box {
+export interface MapBox {
   readonly west: number;
   readonly south: number;
   readonly east: number;
@@ -13,7 +13,7 @@ export interface Setup {
   readonly tiles?: string;
   readonly services: readonly string[];
   /** Around the coverage table's regions or, where it has none, the cache's. */
-  readonly box?: Box;
+  readonly box?: MapBox;
 }
 
 /** Polygons, each its outline and then its holes. A ring is longitude and latitude in turn, in whole units. */
@@ -44,7 +44,7 @@ export interface CoverageArea {
 
 export type Drawn<Area> = Area & { readonly polygons: Polygons };
 
-export interface Layer<Area> {
+export interface MapLayer<Area> {
   readonly areas: readonly Drawn<Area>[];
   /** Areas in view for which the reply had no room. */
   readonly cut: number;
@@ -55,18 +55,18 @@ export interface Layer<Area> {
 export interface MapReply {
   /** Degrees. */
   readonly unit: number;
-  readonly coverage: Layer<CoverageArea>;
-  readonly cache: Layer<CachedArea>;
+  readonly coverage: MapLayer<CoverageArea>;
+  readonly cache: MapLayer<CachedArea>;
   /** The record that wins where no region does. */
   readonly elsewhere?: CoverageArea;
 }
 
-export interface Place {
+export interface AskedPlace {
   readonly point?: { readonly lat: number; readonly lon: number; readonly radius?: number };
   readonly civic?: Readonly<Record<string, string>>;
 }
 
-export interface AskRequest extends Place {
+export interface AskRequest extends AskedPlace {
   readonly service: string;
   readonly upstream?: boolean;
 }
@@ -100,16 +100,16 @@ export interface AskReply {
   readonly xml: { readonly query: string; readonly answer: string; readonly cut: boolean };
 }
 
-export interface Contradiction {
+export interface ContradictionRow {
   readonly time: string;
   readonly service: string;
   readonly source: string;
   readonly cached: string;
   readonly upstream: string;
-  readonly box?: Box;
+  readonly box?: MapBox;
 }
 
-export interface Peer {
+export interface PeerRow {
   readonly name: string;
   readonly url?: string;
   readonly lastSuccess?: string;
@@ -139,6 +139,6 @@ export interface Health {
   }[];
   readonly serversCut: number;
   /** The newest first. */
-  readonly contradictions: readonly Contradiction[];
-  readonly peers: readonly Peer[];
+  readonly contradictions: readonly ContradictionRow[];
+  readonly peers: readonly PeerRow[];
 }

@@ -4,8 +4,8 @@ import { admin, messageOf } from './admin.js';
 import type { CachedArea, CoverageArea, MapReply, Polygons } from './api-types.js';
 import { LOOKS, MARKS, type Mark, onThemeChange, styleOf, swatchOf } from './area-styles.js';
 import { byId, el, facts, fill, linkButton } from './dom.js';
-import type { Flush } from './flush.js';
-import { count, counted } from './labels.js';
+import type { FlushAction } from './flush.js';
+import { formatCount, withNoun } from './labels.js';
 import { dateOf, routeParts, urisOf } from './mapping-view.js';
 import { holds, latLngsOf } from './rings.js';
 
@@ -20,7 +20,7 @@ const MAX_IN_POPUP = 6;
 
 export class Areas {
   readonly #map: L.Map;
-  readonly #flush: Flush;
+  readonly #flush: FlushAction;
   readonly #layer = L.layerGroup();
   /** The box of each area that is drawn, to count those in view. */
   #drawn: { readonly mark: Mark; readonly bounds: L.LatLngBounds }[] = [];
@@ -29,7 +29,7 @@ export class Areas {
   #loaded: { readonly bounds: L.LatLngBounds; readonly zoom: number } | undefined;
   #loading: AbortController | undefined;
 
-  constructor(map: L.Map, flush: Flush) {
+  constructor(map: L.Map, flush: FlushAction) {
     this.#map = map;
     this.#flush = flush;
     this.#layer.addTo(map);
@@ -75,7 +75,7 @@ export class Areas {
       this.#reply = reply;
       this.#loaded = cut > 0 ? undefined : { bounds, zoom };
       this.#draw();
-      fill(status, cut > 0 && el('span', 'warn', `Not drawn: ${counted(cut, 'more area')}. Zoom in to see them.`));
+      fill(status, cut > 0 && el('span', 'warn', `Not drawn: ${withNoun(cut, 'more area')}. Zoom in to see them.`));
     } catch (error) {
       if (signal.aborted) return;
       const problem = el('span', 'problem', `The map is not current: ${messageOf(error)}. `);
@@ -105,7 +105,7 @@ export class Areas {
       'div',
       '',
       ...cards.slice(0, MAX_IN_POPUP),
-      cards.length > MAX_IN_POPUP && el('p', 'area hint', `And ${count(cards.length - MAX_IN_POPUP)} more.`),
+      cards.length > MAX_IN_POPUP && el('p', 'area hint', `And ${formatCount(cards.length - MAX_IN_POPUP)} more.`),
       cards.length === 0 && 'A gap: no coverage record holds this place.',
     );
     const maxHeight = Math.max(140, this.#map.getSize().y / 2 - 40);
@@ -151,7 +151,7 @@ export class Areas {
     const inView = this.#drawn.filter(({ bounds }) => view.intersects(bounds));
     const line = (mark: Mark): HTMLElement => {
       const { label, meaning } = LOOKS[mark];
-      const number = el('span', 'hint', reply && count(inView.filter((area) => area.mark === mark).length));
+      const number = el('span', 'hint', reply && formatCount(inView.filter((area) => area.mark === mark).length));
       return Object.assign(el('li', '', swatchOf(mark), `${label} `, number), { title: `${label}: ${meaning}` });
     };
     fill(byId('key-title'), `In view: ${this.#service.replace('urn:service:', '')}`);
@@ -172,7 +172,7 @@ function notesOn({ coverage, cache, elsewhere }: MapReply): string[] {
     target && `${hasRecords ? 'Other places go' : 'Every place here goes'} to ${target}.`,
     !target && !hasRecords && 'No record covers this view. Zoom out, or choose another service.',
     (target || hasRecords) && cache.areas.length === 0 && 'Nothing is cached here. Click the map to ask.',
-    coverage.unplaced > 0 && `Not drawn: ${counted(coverage.unplaced, 'record')} for an address or a point.`,
-    cache.unplaced > 0 && `Not drawn: ${counted(cache.unplaced, 'cached answer')} for an address or one question.`,
+    coverage.unplaced > 0 && `Not drawn: ${withNoun(coverage.unplaced, 'record')} for an address or a point.`,
+    cache.unplaced > 0 && `Not drawn: ${withNoun(cache.unplaced, 'cached answer')} for an address or one question.`,
   ].filter((note) => typeof note === 'string');
 }

@@ -2,13 +2,13 @@
 import * as L from 'leaflet';
 import { admin, messageOf } from './admin.js';
 import { answerCard, comparison } from './answer.js';
-import type { AskReply, AskRequest, Place } from './api-types.js';
+import type { AskedPlace, AskReply, AskRequest } from './api-types.js';
 import { colour, onThemeChange } from './area-styles.js';
 import type { Areas } from './areas.js';
 import { fit } from './base-map.js';
 import { byId, el, fill } from './dom.js';
-import type { Flush } from './flush.js';
-import { placeOf } from './place.js';
+import type { FlushAction } from './flush.js';
+import { parsePlace } from './place.js';
 import { latLngsOf, turnToward } from './rings.js';
 import { readFragment, writeFragment } from './url-state.js';
 
@@ -21,7 +21,7 @@ const SETTLING_MS = 1500;
 export class Ask {
   readonly #map: L.Map;
   readonly #areas: Areas;
-  readonly #flush: Flush;
+  readonly #flush: FlushAction;
   readonly #drawn = L.featureGroup();
   readonly #renderer = L.svg({ pane: 'answer' });
   readonly #place = byId<HTMLInputElement>('place');
@@ -29,7 +29,7 @@ export class Ask {
   readonly #service = byId<HTMLInputElement>('service');
   #asking: AbortController | undefined;
 
-  constructor(map: L.Map, areas: Areas, flush: Flush) {
+  constructor(map: L.Map, areas: Areas, flush: FlushAction) {
     this.#map = map;
     this.#areas = areas;
     this.#flush = flush;
@@ -82,9 +82,9 @@ export class Ask {
     const [answers, at, radius] = [byId('answers'), this.#place.value, this.#radius.value];
     const post = (body: AskRequest) => admin<AskReply>('POST', 'console/ask', { body, signal });
     this.clearMap();
-    let place: Place | undefined;
+    let place: AskedPlace | undefined;
     try {
-      place = placeOf(at, radius);
+      place = parsePlace(at, radius);
       this.choose(this.#service.value);
       writeFragment({
         at: place.point ? at.replace(/[\s,]+/g, ',').replace(/^,|,$/g, '') : at,
@@ -113,7 +113,7 @@ export class Ask {
     }
   }
 
-  #draw({ point }: Place, replies: readonly AskReply[]): void {
+  #draw({ point }: AskedPlace, replies: readonly AskReply[]): void {
     const style = { renderer: this.#renderer, interactive: false, color: colour('accent') };
     const lon = point ? point.lon + turnToward(point.lon, this.#map.getCenter().lng) : this.#map.getCenter().lng;
     this.clearMap();

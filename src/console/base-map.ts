@@ -2,7 +2,7 @@
 import * as L from 'leaflet';
 import { feature } from 'topojson-client';
 import { admin } from './admin.js';
-import type { Box, Setup } from './api-types.js';
+import type { MapBox, Setup } from './api-types.js';
 import { colour, onThemeChange } from './area-styles.js';
 import { byId } from './dom.js';
 import { turnToward } from './rings.js';
@@ -10,7 +10,7 @@ import { readFragment, writeFragment } from './url-state.js';
 
 /** Far enough past the 180th meridian to see a country on both sides of it whole. */
 const REACH = 270;
-const WORLD: Box = { west: -170, south: -55, east: 180, north: 72 };
+const WORLD: MapBox = { west: -170, south: -55, east: 180, north: 72 };
 /** Near enough to see a town, yet with its surroundings. */
 const FIT_ZOOM = 12;
 /** It goes round the pole, which this projection cannot show. */
@@ -47,7 +47,7 @@ export function showFragmentView(map: L.Map): boolean {
   return valid;
 }
 
-export function fit(map: L.Map, { west, south, east, north }: Box): void {
+export function fit(map: L.Map, { west, south, east, north }: MapBox): void {
   const far = east < west ? east + 360 : east;
   const turn = turnToward((west + far) / 2, 0);
   const bounds = L.latLngBounds([south, west + turn], [north, far + turn]);

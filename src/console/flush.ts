@@ -1,22 +1,22 @@
 import { admin, messageOf } from './admin.js';
 import { byId, type Child, el, fill } from './dom.js';
-import { counted } from './labels.js';
+import { withNoun } from './labels.js';
 
-export type Filter = Partial<Record<'service' | 'source' | 'sourceId' | 'bbox', string>>;
-export type Flush = (filter: Filter) => void;
+export type FlushFilter = Partial<Record<'service' | 'source' | 'sourceId' | 'bbox', string>>;
+export type FlushAction = (filter: FlushFilter) => void;
 
-const entries = (number: number): string => counted(number, 'entry', 'entries');
+const entries = (number: number): string => withNoun(number, 'entry', 'entries');
 
-function subjectOf({ service, source, sourceId }: Filter): string {
+function subjectOf({ service, source, sourceId }: FlushFilter): string {
   if (sourceId) return `Mapping ${sourceId} from ${source}, for every service.`;
   if (source) return `Everything from ${source}, for every service.`;
   return `The area in view, for ${service} and the services under it. Civic, exact and “not found” entries go too, wherever they are, since the cache cannot tell where they lie.`;
 }
 
 /** Counts what would go, and flushes it once the operator agrees. */
-export function flusher(onFlushed: () => void): Flush {
+export function flusher(onFlushed: () => void): FlushAction {
   const [dialog, yes, no] = [byId<HTMLDialogElement>('confirm'), byId('confirm-yes'), byId('confirm-no')];
-  let latest: Filter | undefined;
+  let latest: FlushFilter | undefined;
 
   return async (filter) => {
     latest = filter;

@@ -1,8 +1,8 @@
 /** The figures in the header and the Health panel, kept current. */
 import { admin, messageOf } from './admin.js';
-import type { Contradiction, Health, Peer } from './api-types.js';
+import type { ContradictionRow, Health, PeerRow } from './api-types.js';
 import { byId, type Child, el, linkButton, table, update, withHint } from './dom.js';
-import { count, counted, fromNow, milliseconds, REASONS, type Tone } from './labels.js';
+import { formatCount, fromNow, milliseconds, REASON_LABELS, type Tone, withNoun } from './labels.js';
 import { type Traffic, trafficOf } from './traffic.js';
 
 const POLL_MS = 2000;
@@ -17,7 +17,7 @@ const STAND_INS = {
 };
 const TONES: Readonly<Record<string, Tone>> = { up: 'good', down: 'bad', 'read-only': 'warn', connecting: 'warn' };
 
-type Visit = (contradiction: Contradiction) => void;
+type Visit = (contradiction: ContradictionRow) => void;
 
 export function watchHealth(visit: Visit): void {
   let readings: Health[] = [];
@@ -44,7 +44,7 @@ export function watchHealth(visit: Visit): void {
 
 function show(health: Health, recent: Traffic, visit: Visit): void {
   const { cache, redis, contradictions, peers } = health;
-  const megabytes = (bytes: number): string => count(Math.ceil(bytes / 2 ** 20));
+  const megabytes = (bytes: number): string => formatCount(Math.ceil(bytes / 2 ** 20));
   update(byId('glance'), ...glanceAt(health, recent));
   update(byId('queries'), ...queriesOf(recent, trafficOf(health)));
   update(byId('reasons'), reasonsOf(health));
@@ -64,7 +64,7 @@ function show(health: Health, recent: Traffic, visit: Visit): void {
     table(
       [],
       [
-        ['Entries', count(cache.entries)],
+        ['Entries', formatCount(cache.entries)],
         ['Memory', `${megabytes(cache.bytes)} of ${megabytes(cache.limit)} MB`],
         ['Redis', redis ? stateOf(redis) : 'not configured'],
       ],
@@ -87,9 +87,13 @@ function glanceAt({ servers, redis, contradictions }: Health, recent: Traffic): 
     tile('Queries/s', recent.rate),
     tile('Hits', recent.hits),
     tile('99% within', recent.slowest),
-    tile('Stale or fallback', count(standIns), standIns > 0 ? 'warn' : ''),
-    failed > 0 && tile('Failed', count(failed), 'bad'),
-    tile('Upstream', down > 0 ? `${count(down)} down` : up > 0 ? `${count(up)} up` : '–', down > 0 ? 'bad' : ''),
+    tile('Stale or fallback', formatCount(standIns), standIns > 0 ? 'warn' : ''),
+    failed > 0 && tile('Failed', formatCount(failed), 'bad'),
+    tile(
+      'Upstream',
+      down > 0 ? `${formatCount(down)} down` : up > 0 ? `${formatCount(up)} up` : '–',
+      down > 0 ? 'bad' : '',
+    ),
     redis && tile('Redis', stateOf(redis)),
     contradictions.length > 0 && tile('Contradiction', fromNow(contradictions[0].time), 'warn'),
   ];
@@ -102,7 +106,7 @@ function queriesOf(...spans: Traffic[]): Child[] {
     row('Hits', ({ hits }) => hits),
     row('Median time', ({ median }) => median),
     row('99% within', ({ slowest }) => slowest),
-    ...Object.entries(STAND_INS).map(([rule, name]) => row(name, ({ served }) => count(served(rule)))),
+    ...Object.entries(STAND_INS).map(([rule, name]) => row(name, ({ served }) => formatCount(served(rule)))),
   ];
   // The page knows only of the time for which it has been open.
   const { seconds } = spans[0];
@@ -115,8 +119,8 @@ function reasonsOf({ reasons: { none: areas = 0, ...others } }: Health): HTMLEle
   if (rows.length === 0)
     return hint(areas > 0 ? 'Every answer from upstream was an area.' : 'Upstream has not been asked yet.');
   const all = rows.reduce((sum, [, number]) => sum + number, areas);
-  const named = rows.map(([reason, number]) => [withHint(REASONS[reason], reason), count(number)]);
-  return table(['Reason', `Of ${counted(all, 'answer')}`], named);
+  const named = rows.map(([reason, number]) => [withHint(REASON_LABELS[reason], reason), formatCount(number)]);
+  return table(['Reason', `Of ${withNoun(all, 'answer')}`], named);
 }
 
 function serversOf({ servers, serversCut }: Health): Child[] {
@@ -127,20 +131,20 @@ function serversOf({ servers, serversCut }: Health): Child[] {
       withHint(stateOf(state), state === 'up' && latency !== undefined && milliseconds(latency)),
     ]),
   );
-  return [table([], rows), serversCut > 0 && hint(`And ${count(serversCut)} more, which GET /upstreams lists.`)];
+  return [table([], rows), serversCut > 0 && hint(`And ${formatCount(serversCut)} more, which GET /upstreams lists.`)];
 }
 
-function contradictionRow(contradiction: Contradiction, visit: Visit): Child[] {
+function contradictionRow(contradiction: ContradictionRow, visit: Visit): Child[] {
   const { time, service, source, cached, upstream, box } = contradiction;
   const lines = [`Cached: ${cached}`, `Upstream: ${upstream}`, `${service}, ${new Date(time).toLocaleString()}`];
   const link = box && linkButton('Show on map', () => visit(contradiction));
   return [el('div', '', el('div', 'row spread', source, link), ...lines.map((line) => el('span', 'hint', line)))];
 }
 
-function peerRow({ name, url, lastSuccess, records, refusals, lastError }: Peer): Child[] {
+function peerRow({ name, url, lastSuccess, records, refusals, lastError }: PeerRow): Child[] {
   const synced = lastSuccess ? `Synced ${fromNow(lastSuccess)}` : 'Never synced';
   return [
     el('div', '', withHint(name, url), el('span', 'hint', synced), lastError && el('span', 'problem', lastError)),
-    withHint(counted(records, 'record'), refusals > 0 && `${count(refusals)} refused`),
+    withHint(withNoun(records, 'record'), refusals > 0 && `${formatCount(refusals)} refused`),
   ];
 }

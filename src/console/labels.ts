@@ -3,7 +3,7 @@ import type { TraceStep } from './api-types.js';
 
 export type Tone = 'good' | 'warn' | 'bad' | '';
 
-export const RULES: Readonly<Record<string, readonly [string, Tone]>> = {
+export const RULE_LABELS: Readonly<Record<string, readonly [string, Tone]>> = {
   area: ['Cache hit', 'good'],
   question: ['Cache hit, same question', 'good'],
   negative: ['Cache hit, not found', 'warn'],
@@ -16,7 +16,7 @@ export const RULES: Readonly<Record<string, readonly [string, Tone]>> = {
   failure: ['Upstream failed', 'bad'],
 };
 
-export const REASONS: Readonly<Record<string, string>> = {
+export const REASON_LABELS: Readonly<Record<string, string>> = {
   failure: 'Upstream failed',
   error: 'Upstream gave an error',
   'default-mapping': 'It was a default mapping',
@@ -67,17 +67,17 @@ export function wordsFor(step: TraceStep): [string, string?] {
       return ['Failed', step.cause];
     case 'grade': {
       const kept = step.grade === 'area' ? 'Cached as an area' : `Cached for this question (${step.grade})`;
-      return [step.stored ? kept : 'Not cached', step.reason && (REASONS[step.reason] ?? step.reason)];
+      return [step.stored ? kept : 'Not cached', step.reason && (REASON_LABELS[step.reason] ?? step.reason)];
     }
   }
 }
 
-export function count(number: number): string {
+export function formatCount(number: number): string {
   return number.toLocaleString('en');
 }
 
-export function counted(number: number, one: string, many = `${one}s`): string {
-  return `${count(number)} ${number === 1 ? one : many}`;
+export function withNoun(number: number, one: string, many = `${one}s`): string {
+  return `${formatCount(number)} ${number === 1 ? one : many}`;
 }
 
 export function milliseconds(ms: number): string {

@@ -1,6 +1,6 @@
 import type { Route } from './api-types.js';
 import { type Child, el, facts, linkButton } from './dom.js';
-import type { Flush } from './flush.js';
+import type { FlushAction } from './flush.js';
 import { fromNow } from './labels.js';
 
 export function urisOf(uris: readonly string[] = []): HTMLElement {
@@ -12,7 +12,7 @@ export function dateOf(date: string): HTMLElement {
 }
 
 /** A mapping, as an answer and a popup both show it. Without `flush`, it is none that the cache could hold. */
-export function routeParts(route: Route, flush: Flush | undefined, more: Record<string, Child> = {}): Child[] {
+export function routeParts(route: Route, flush: FlushAction | undefined, more: Record<string, Child> = {}): Child[] {
   const { name, uris, source, sourceId, expires, number } = route;
   return [
     el('div', '', el('h3', '', name ?? 'Unnamed mapping'), urisOf(uris)),

@@ -1,9 +1,9 @@
-import type { Place } from './api-types.js';
+import type { AskedPlace } from './api-types.js';
 
 const COORDINATES = /^([-+]?\d+(?:\.\d+)?)(?:\s*,\s*|\s+)([-+]?\d+(?:\.\d+)?)$/;
 
 /** What was typed. Throws with what to type instead. */
-export function placeOf(typed: string, radius: string): Place {
+export function parsePlace(typed: string, radius: string): AskedPlace {
   const text = typed.trim().replaceAll('−', '-');
   const [, lat, lon] = COORDINATES.exec(text)?.map(Number) ?? [];
   if (lat !== undefined) {

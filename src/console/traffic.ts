@@ -1,6 +1,6 @@
 /** Rates and shares, from two readings of the resolver's counters. */
 import type { Counts, Health } from './api-types.js';
-import { count, milliseconds } from './labels.js';
+import { formatCount, milliseconds } from './labels.js';
 
 const HITS = ['area', 'question', 'negative'];
 /** The cache had no part in these, so they are neither hits nor misses. */
@@ -36,7 +36,7 @@ export function trafficOf(now: Health, before?: Health): Traffic {
   };
   return {
     seconds,
-    rate: Number.isNaN(rate) ? NOTHING : count(rate < 10 ? Number(rate.toPrecision(2)) : Math.round(rate)),
+    rate: Number.isNaN(rate) ? NOTHING : formatCount(rate < 10 ? Number(rate.toPrecision(2)) : Math.round(rate)),
     hits: lookups > 0 ? `${(Math.floor((1000 * served(...HITS)) / lookups) / 10).toFixed(1)}%` : NOTHING,
     median: quantile(0.5),
     slowest: quantile(0.99),

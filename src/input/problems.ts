@@ -1,7 +1,7 @@
 /** The words in which a bad configuration or coverage file is refused. */
 
 /** Takes one problem, as its place and its cause. Reading goes on, so that one run finds them all. */
-export type Report = (place: string, cause: string) => void;
+export type ReportProblem = (place: string, cause: string) => void;
 
 export interface Problem {
   /** The file, then the line, feature or row, then the key or column. */
@@ -10,14 +10,14 @@ export interface Problem {
 }
 
 /** Thrown where nothing more can be read from a file or a feature. Its message is the cause. */
-export class Refusal extends Error {}
+export class InputError extends Error {}
 
 /** What `read` gives, or undefined once its refusal is reported. */
-export function attempt<T>(place: string, report: Report, read: () => T): T | undefined {
+export function attempt<T>(place: string, report: ReportProblem, read: () => T): T | undefined {
   try {
     return read();
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof InputError)) throw error;
     report(place, error.message);
     return undefined;
   }

@@ -1,7 +1,7 @@
 /** The one place where an operator's file becomes text, however it was saved. */
 import { isUtf8 } from 'node:buffer';
 import { readFile, stat } from 'node:fs/promises';
-import { Refusal } from './problems.js';
+import { InputError } from './problems.js';
 
 /** Just under the longest string that Node can hold. */
 export const MAX_FILE_MB = 500;
@@ -25,21 +25,21 @@ export interface TextFile {
 export type LegacyDecoder = (bytes: Buffer) => string;
 
 export function refuseUnreadable(error: NodeJS.ErrnoException): never {
-  throw new Refusal(CAUSES[error.code ?? ''] ?? `cannot be read: ${error.message}`);
+  throw new InputError(CAUSES[error.code ?? ''] ?? `cannot be read: ${error.message}`);
 }
 
 /** Throws a Refusal if the file cannot be read as text. */
 export async function readTextFile(path: string): Promise<TextFile> {
   const status = await stat(path).catch(refuseUnreadable);
-  if (status.isDirectory()) throw new Refusal('is a folder, not a file');
-  if (status.size > MAX_FILE_MB * 2 ** 20) throw new Refusal(`is over ${MAX_FILE_MB} MB`);
+  if (status.isDirectory()) throw new InputError('is a folder, not a file');
+  if (status.size > MAX_FILE_MB * 2 ** 20) throw new InputError(`is over ${MAX_FILE_MB} MB`);
   return { text: decodeText(await readFile(path).catch(refuseUnreadable)), modified: Math.floor(status.mtimeMs) };
 }
 
 /** The text without byte-order marks or DOS's end-of-file mark, and with `\n` at the ends of lines. */
 export function decodeText(bytes: Buffer, legacy: LegacyDecoder = guessWindows1252): string {
   const text = decode(bytes, legacy).replace(/^\ufeff+/, '');
-  if (text.includes('\0')) throw new Refusal('is not text in UTF-8, UTF-16 or Windows-1252');
+  if (text.includes('\0')) throw new InputError('is not text in UTF-8, UTF-16 or Windows-1252');
   return (text.endsWith('\x1a') ? text.slice(0, -1) : text).replace(/\r+\n|\r/g, '\n');
 }
 
@@ -55,7 +55,7 @@ export function guessWindows1252(bytes: Buffer): string {
   const text = bytes.toString('utf8');
   // Read as Windows-1252, the good part of a damaged UTF-8 file would give place names that match nothing.
   if (/[\u0080-\ufffc]/.test(text)) {
-    throw new Refusal(
+    throw new InputError(
       `mixes UTF-8 with another encoding at line ${lineAt(text, text.indexOf('\ufffd'))}; save it as UTF-8`,
     );
   }
@@ -70,7 +70,7 @@ function decodeUtf16(bytes: Buffer, encoding: string): string {
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
-    throw new Refusal('starts as UTF-16 but does not go on as such; save it as UTF-8');
+    throw new InputError('starts as UTF-16 but does not go on as such; save it as UTF-8');
   }
 }
 

@@ -7,7 +7,7 @@ export const CIVIC_NAMES: readonly string[] = (
 ).split(' ');
 
 /** An address's normal values by the element's name. Null where it gives values that differ, which match nothing. */
-export type Fields = ReadonlyMap<string, string | null>;
+export type CivicFields = ReadonlyMap<string, string | null>;
 
 const NOT_PLAIN = /[^ -~]|^ | $| {2}/;
 
@@ -19,7 +19,7 @@ export function normalize(value: string): string {
   return folded.normalize('NFKC').replace(/\s+/g, ' ').trim();
 }
 
-export function fieldsOf({ elements }: CivicAddress): Fields {
+export function civicFieldsOf({ elements }: CivicAddress): CivicFields {
   const fields = new Map<string, string | null>();
   for (const { name, value } of elements) {
     const normal = normalize(value);
@@ -29,15 +29,15 @@ export function fieldsOf({ elements }: CivicAddress): Fields {
 }
 
 // A query is tested against one region after another.
-let last: { address: CivicAddress; fields: Fields } | undefined;
+let last: { address: CivicAddress; fields: CivicFields } | undefined;
 
-export function fieldsOfQuery(address: CivicAddress): Fields {
-  if (last?.address !== address) last = { address, fields: fieldsOf(address) };
+export function civicFieldsOfQuery(address: CivicAddress): CivicFields {
+  if (last?.address !== address) last = { address, fields: civicFieldsOf(address) };
   return last.fields;
 }
 
 /** The number of elements that say something; 0 for a boundary that can match no address. */
-export function lengthOf(boundary: Fields): number {
+export function lengthOf(boundary: CivicFields): number {
   let length = 0;
   for (const value of boundary.values()) {
     if (value === null) return 0;
@@ -47,7 +47,7 @@ export function lengthOf(boundary: Fields): number {
 }
 
 /** An empty element of a boundary is no wildcard, which would widen it: it wants that element empty or absent. */
-export function matches(boundary: Fields, address: Fields): boolean {
+export function matches(boundary: CivicFields, address: CivicFields): boolean {
   for (const [name, value] of boundary) {
     const given = address.get(name);
     if (given === undefined ? value !== '' : given !== value) return false;
@@ -56,7 +56,7 @@ export function matches(boundary: Fields, address: Fields): boolean {
 }
 
 /** Whether some address could match both boundaries. */
-export function agree(a: Fields, b: Fields): boolean {
+export function agree(a: CivicFields, b: CivicFields): boolean {
   for (const [name, value] of a) {
     if (b.has(name) && b.get(name) !== value) return false;
   }

@@ -2,7 +2,7 @@
 import { someTurn } from './geometry/boxes.js';
 import { extentOfDisc, isClearOfEdges } from './geometry/disc.js';
 import { metresPerDegreeEast, metresPerDegreeNorth, wrapLongitude } from './geometry/geodesy.js';
-import type { Figure } from './geometry/planar-polygon.js';
+import type { PlanarPolygon } from './geometry/planar-polygon.js';
 import { overlap } from './geometry/predicates.js';
 import { cross } from './geometry/segments.js';
 import type { Position, Ring } from './location.js';
@@ -17,7 +17,7 @@ const MAX_PROBES_PER_EDGE = 4096;
 const LOOKS_PER_EDGE = 1000;
 
 /** Where two edges cross. Undefined if rings only cross at their vertices, or it takes too much work to tell. */
-export function crossingIn({ rings, edges }: Figure): Position | undefined {
+export function crossingIn({ rings, edges }: PlanarPolygon): Position | undefined {
   const limit = edges.looked + LOOKS_PER_EDGE * edges.count;
   let found: Position | undefined;
   for (const ring of rings) {
@@ -38,15 +38,15 @@ function meeting(a: Ring, i: number, b: Ring, j: number): Position {
 }
 
 /** A position inside both figures, where their overlap is about `width` metres wide or more. */
-export function placeInBoth(a: Figure, b: Figure, width: number): Position | undefined {
+export function placeInBoth(a: PlanarPolygon, b: PlanarPolygon, width: number): Position | undefined {
   if (!overlap(a, b)) return undefined;
   // Their overlap is bounded by the edges of one or the other, so it is found just inside those.
   return probeAlong(a, b, width) ?? probeAlong(b, a, width);
 }
 
-function probeAlong(figure: Figure, other: Figure, width: number): Position | undefined {
+function probeAlong(figure: PlanarPolygon, other: PlanarPolygon, width: number): Position | undefined {
   const room = (1 - PROBE_DEPTH) * width;
-  const isWellIn = (one: Figure, at: Position) =>
+  const isWellIn = (one: PlanarPolygon, at: Position) =>
     one.place(at) === 'inside' && isClearOfEdges(one, at, room, extentOfDisc(at, room));
   const { west, south, east, north } = other.extent;
   let found: Position | undefined;

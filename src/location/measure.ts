@@ -1,20 +1,25 @@
 import { split } from './geometry/boxes.js';
 import type { Box, Point, Position, Shape } from './location.js';
-import { footprintOf, footprintSamples } from './shapes/query-shape.js';
+import { queryShapeOf, samplesOfShape } from './shapes/query-shape.js';
 
 export { destination, distance } from './geometry/geodesy.js';
 
 /** For an arc band the middle of its band, and for a polygon a point inside it. */
 export function centreOf(shape: Shape): Position {
-  return footprintOf(shape).centre;
+  return queryShapeOf(shape).centre;
 }
 
 /** One box around the shape, or two if it crosses the 180th meridian. A round shape gets its enclosing circle's. */
 export function boxesOf(shape: Shape): Box[] {
-  return split(footprintOf(shape).extent);
+  return split(queryShapeOf(shape).extent);
 }
 
 /** Points spread evenly over the shape, each standing for the same area. A shape without area gives its centre. */
 export function samplesOf(shape: Shape): Point[] {
-  return [...footprintSamples(shape)];
+  return [...samplesOfShape(shape)];
+}
+
+/** To six decimals, or 11 cm: as many digits as a real caller has. */
+export function rounded({ lat, lon }: Position): Position {
+  return { lat: Number(lat.toFixed(6)), lon: Number(lon.toFixed(6)) };
 }

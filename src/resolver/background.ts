@@ -4,8 +4,8 @@ import type { Location } from '../location/location.js';
 import { withoutCallIds } from '../lost/call-ids.js';
 import type { Answer } from '../lost/messages.js';
 import { Flight } from './in-flight/flight.js';
-import type { Errand, FlightParts, Flights } from './in-flight/table.js';
-import type { Job } from './trace.js';
+import type { DelegatedQuery, FlightParts, FlightTable } from './in-flight/table.js';
+import type { BackgroundJob } from './trace.js';
 
 /** The answer to an overlap check may overlap in turn. A server that never repeats itself must not keep us asking. */
 const MAX_GENERATIONS = 3;
@@ -17,25 +17,25 @@ type WantOf<Name> = Extract<Want, { want: Name }>;
 /** Does the asking that no caller waits for. Where there is no room upstream, it is dropped. */
 export class Background {
   readonly #parts: FlightParts;
-  readonly #flights: Flights;
+  readonly #flights: FlightTable;
   readonly #timeout: number;
   readonly #fetches = new Map<string, Promise<Answer | undefined>>();
 
   #trials = 0;
 
-  constructor(parts: FlightParts, flights: Flights, timeout: number) {
+  constructor(parts: FlightParts, flights: FlightTable, timeout: number) {
     this.#parts = parts;
     this.#flights = flights;
     this.#timeout = timeout;
   }
 
   /** Asks again the question that `hit` has answered. */
-  recheck(job: 'audit' | 'renewal', errand: Errand, hit: Entry): void {
+  recheck(job: 'audit' | 'renewal', errand: DelegatedQuery, hit: Entry): void {
     this.#ask(job, { ...errand, query: anonymous(errand, errand.query.location) }, 0, hit);
   }
 
   /** Sees to what the cache wants checked about the answer that `target` gave. */
-  take(errand: Errand, wants: readonly Want[], target: string | undefined, generation = 0): void {
+  take(errand: DelegatedQuery, wants: readonly Want[], target: string | undefined, generation = 0): void {
     for (const want of wants) {
       if (want.want === 'overlap') {
         if (generation < MAX_GENERATIONS) this.#ask('overlap', this.#about(errand, want.location), generation + 1);
@@ -52,7 +52,7 @@ export class Background {
     }
   }
 
-  #ask(job: Job, errand: Errand, generation: number, renews?: Entry): void {
+  #ask(job: BackgroundJob, errand: DelegatedQuery, generation: number, renews?: Entry): void {
     if (this.#flights.equalTo(errand.question)) return;
     const flight = this.#flights.start(errand, {
       deadline: this.#parts.clock.now() + this.#timeout,
@@ -64,7 +64,7 @@ export class Background {
   }
 
   /** Asks about as many points at once as there is room for. None of the answers is kept. */
-  async #try(errand: Errand, { points, settle }: WantOf<'trial'>): Promise<readonly Want[]> {
+  async #try(errand: DelegatedQuery, { points, settle }: WantOf<'trial'>): Promise<readonly Want[]> {
     const answers: Answer[] = [];
     const admitted = ++this.#trials <= MAX_TRIALS;
     while (admitted && answers.length < points.length) {
@@ -81,7 +81,7 @@ export class Background {
   }
 
   async #fetch(
-    { query }: Errand,
+    { query }: DelegatedQuery,
     { reference, settle }: WantOf<'boundary'>,
     target: string | undefined,
   ): Promise<readonly Want[]> {
@@ -107,13 +107,13 @@ export class Background {
   }
 
   /** The same question at another place, for the tree whose boundary is in doubt. */
-  #about(errand: Errand, location: Location): Errand {
+  #about(errand: DelegatedQuery, location: Location): DelegatedQuery {
     const [query, trees] = [anonymous(errand, location), errand.trees.slice(0, 1)];
     return { query, trees, question: this.#parts.cache.question(query, trees) };
   }
 }
 
 /** Our own question, which upstream should not take for a caller's. The path stays, to catch loops. */
-function anonymous({ query }: Errand, location: Location): Errand['query'] {
+function anonymous({ query }: DelegatedQuery, location: Location): DelegatedQuery['query'] {
   return { ...query, location, locationId: 'check', extensions: withoutCallIds(query.extensions) };
 }

@@ -8,7 +8,7 @@ import type { Answer, GetBoundary } from '../lost/messages.js';
 import type { Served } from './trace.js';
 
 /** The key for a boundary of this answer, if we could serve it later. */
-export function keyOf(boundary: Region, { answer, rule }: Served, cache: Cache): string | undefined {
+export function referenceKeyOf(boundary: Region, { answer, rule }: Served, cache: Cache): string | undefined {
   if (rule === 'table') return boundary.key;
   if (!cache.boundary(boundary.key)) return undefined;
   // A list's expiry reaches the client only with the boundary, which the cache holds once for any number of lists.

@@ -1,10 +1,10 @@
 import { errorAnswer, isFailure } from '../lost/errors.js';
-import type { Errand } from './in-flight/table.js';
+import type { DelegatedQuery } from './in-flight/table.js';
 import type { MissParts } from './miss.js';
 import type { Served, Step } from './trace.js';
 
 /** What upstream says now, with nothing in its place if it fails. The cache learns from it as from any answer. */
-export async function bypass(parts: MissParts, errand: Errand, steps: Step[]): Promise<Served> {
+export async function bypass(parts: MissParts, errand: DelegatedQuery, steps: Step[]): Promise<Served> {
   const { flights, background, clock, name, timeout } = parts;
   const deadline = clock.now() + timeout;
   const flight = flights.start(errand, {
@@ -13,7 +13,7 @@ export async function bypass(parts: MissParts, errand: Errand, steps: Step[]): P
     onWants: (wants, target) => background.take(errand, wants, target),
   });
   if (!flight) return { rule: 'failure', answer: errorAnswer(name, 'serverError', 'too many queries are upstream') };
-  while (!flight.landed && clock.now() <= deadline) await flight.news(deadline + 1);
+  while (!flight.finished && clock.now() <= deadline) await flight.nextChange(deadline + 1);
   steps.push({ step: 'cache', result: 'bypass' }, ...flight.steps);
   const answer = flight.answer ?? errorAnswer(name, 'serverTimeout', 'no answer came from upstream in time');
   return { answer, rule: isFailure(answer) ? 'failure' : 'upstream' };

@@ -17,7 +17,7 @@ export interface Tables {
 }
 
 /** The answers that come from our own tables. */
-export class Guide {
+export class LocalAnswers {
   readonly coverage: CoverageTable;
   readonly #fallback: CoverageTable;
   readonly #isLastResort: Tables['isLastResort'];

@@ -5,7 +5,7 @@ import { errorAnswer, isError, isFailure } from '../lost/errors.js';
 import type { Answer } from '../lost/messages.js';
 import type { Background } from './background.js';
 import type { Flight } from './in-flight/flight.js';
-import type { Errand, FlightParts, Flights } from './in-flight/table.js';
+import type { DelegatedQuery, FlightParts, FlightTable } from './in-flight/table.js';
 import { asLastResort, fromEntry } from './reply.js';
 import type { Served, Step } from './trace.js';
 
@@ -18,14 +18,14 @@ export interface MissParts extends FlightParts {
   readonly name: string;
   readonly timeout: number;
   readonly staleAfter: number;
-  readonly flights: Flights;
+  readonly flights: FlightTable;
   readonly background: Background;
 }
 
 /** One caller whom the cache could not serve: whom it waits for, how long, and what it gets if upstream fails. */
 export class Miss {
   readonly #parts: MissParts;
-  readonly #errand: Errand;
+  readonly #errand: DelegatedQuery;
   readonly #steps: Step[];
   readonly #fallback: () => Served | undefined;
   readonly #started: number;
@@ -34,7 +34,13 @@ export class Miss {
   /** Of the flight with our question. What these trees said before is a last resort at best. */
   #disclaimed: readonly string[] = [];
 
-  constructor(parts: MissParts, errand: Errand, started: number, steps: Step[], fallback: () => Served | undefined) {
+  constructor(
+    parts: MissParts,
+    errand: DelegatedQuery,
+    started: number,
+    steps: Step[],
+    fallback: () => Served | undefined,
+  ) {
     this.#parts = parts;
     this.#errand = errand;
     this.#steps = steps;
@@ -65,7 +71,7 @@ export class Miss {
       const neighbour = flights.near(question);
       if (!neighbour || neighbour.down) break;
       this.#steps.push({ step: 'wait', for: 'neighbour' });
-      await neighbour.news(until);
+      await neighbour.nextChange(until);
       const served = this.#lookAgain(false);
       if (served) return served;
     }
@@ -88,7 +94,7 @@ export class Miss {
   async #waitForArea(flight: Flight): Promise<Served | undefined> {
     this.#steps.push({ step: 'wait', for: 'area' });
     const staleAt = Math.min(this.#started + this.#parts.staleAfter, this.#deadline);
-    while (!flight.landed && !flight.down && this.#now() < staleAt) await flight.news(staleAt);
+    while (!flight.finished && !flight.down && this.#now() < staleAt) await flight.nextChange(staleAt);
     const answered = flight.answer !== undefined && !isFailure(flight.answer);
     return this.#lookAgain(!answered);
   }
@@ -134,13 +140,13 @@ export class Miss {
     // A flight ends by its own deadline, and then knows better than we do why it failed.
     const deadline = this.#deadline + (flight.deadline > this.#deadline ? 0 : 1);
     let served: Served | undefined;
-    while (!flight.landed && this.#now() < deadline) {
+    while (!flight.finished && this.#now() < deadline) {
       const late = this.#now() >= staleAt;
       if (!flight.answer && (late || flight.down)) {
         served = this.#lookAgain(true) ?? (late && flight.down ? this.#doubtfulRoute() : undefined);
         if (served) break;
       }
-      await flight.news(late ? deadline : Math.min(staleAt, deadline));
+      await flight.nextChange(late ? deadline : Math.min(staleAt, deadline));
     }
     this.#steps.push(...flight.steps);
     return served;

@@ -12,7 +12,7 @@ import type {
 import { isValidation } from '../lost/messages.js';
 import { asServerName, isHttpUrl, sameName } from '../lost/names.js';
 import { sameService } from '../lost/services.js';
-import { copy } from '../lost/xml/text.js';
+import { detach } from '../runtime/strings.js';
 import type { Attempt, Outcome, Upstream } from '../upstream/upstream.js';
 import type { Step } from './trace.js';
 
@@ -24,7 +24,7 @@ export interface Delegation extends Tree {
 }
 
 /** One trip upstream, which may take many hops. */
-export interface Trip {
+export interface RecursionContext {
   readonly deadline: number;
   /** The path of the entry that it would renew. */
   readonly lastPath?: readonly Via[];
@@ -65,7 +65,7 @@ export class Recursion {
   async ask(
     query: LocatedQuery,
     trees: readonly Delegation[],
-    trip: Trip,
+    trip: RecursionContext,
     onDisclaimed?: (answer: Answer, tree: number) => void,
   ): Promise<Result & { tree: number }> {
     const first = { ...(await this.#descend(query, trees[0].servers, trip)), tree: 0 };
@@ -84,14 +84,14 @@ export class Recursion {
     type: GetBoundary['type'],
     { source, key }: BoundaryReference,
     giver: string | undefined,
-    trip: Trip,
+    trip: RecursionContext,
   ): Promise<Answer | undefined> {
     const targets = giver === undefined || sameName(giver, source) ? [source] : [source, giver];
     const outcome = await this.#upstream.ask(targets, { type, key }, attemptOf(trip, false));
     return 'answer' in outcome ? outcome.answer : undefined;
   }
 
-  async #descend(query: LocatedQuery, servers: readonly string[], trip: Trip): Promise<Result> {
+  async #descend(query: LocatedQuery, servers: readonly string[], trip: RecursionContext): Promise<Result> {
     const asked = {
       ...query,
       recursive: true,
@@ -135,7 +135,7 @@ export class Recursion {
     return this.#failure('serverError', `more than ${MAX_REDIRECTS} redirects`, trip);
   }
 
-  async #hop(targets: readonly string[], query: LocatedQuery, trip: Trip, depth: number): Promise<Outcome> {
+  async #hop(targets: readonly string[], query: LocatedQuery, trip: RecursionContext, depth: number): Promise<Outcome> {
     // A server may sign its via with another name than the one that leads to it.
     const names = (): string[] => [...targets, trip.lastPath?.[depth]?.source ?? targets[0]].map(nameOf);
     let noted: (() => boolean) | undefined;
@@ -152,7 +152,7 @@ export class Recursion {
     }
   }
 
-  #failure(kind: 'loop' | 'serverError' | 'serverTimeout', cause: string, trip: Trip): Result {
+  #failure(kind: 'loop' | 'serverError' | 'serverTimeout', cause: string, trip: RecursionContext): Result {
     trip.onStep({ step: 'failure', cause });
     return { answer: errorAnswer(this.#name, kind, cause) };
   }
@@ -163,7 +163,7 @@ function nameOf(target: string): string {
   return asServerName(target).toLowerCase();
 }
 
-function attemptOf(trip: Trip, validation: boolean): Attempt {
+function attemptOf(trip: RecursionContext, validation: boolean): Attempt {
   return {
     deadline: trip.deadline,
     validation,
@@ -176,7 +176,7 @@ function attemptOf(trip: Trip, validation: boolean): Attempt {
 function withService(response: FindServiceResponse, asked: string): FindServiceResponse {
   const mappings = response.mappings
     .slice(0, MAX_MAPPINGS)
-    .map((mapping) => (mapping.service ? mapping : { ...mapping, service: copy(asked) }));
+    .map((mapping) => (mapping.service ? mapping : { ...mapping, service: detach(asked) }));
   const other = mappings.find(({ service = asked }) => !sameService(service, asked));
   if (!other || hasWarning(response, 'serviceSubstitution')) return { ...response, mappings };
   const warning = exception(other.source, 'serviceSubstitution', `the mapping is for ${other.service}`);

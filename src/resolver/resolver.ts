@@ -9,11 +9,11 @@ import type { GetBoundary, Query } from '../lost/messages.js';
 import { type Clock, within } from '../runtime/clock.js';
 import type { Upstream } from '../upstream/upstream.js';
 import { Background } from './background.js';
-import { boundaryAnswer, keyOf } from './boundary-references.js';
+import { boundaryAnswer, referenceKeyOf } from './boundary-references.js';
 import { bypass } from './bypass.js';
 import { Capacity } from './in-flight/capacity.js';
-import { type Errand, Flights } from './in-flight/table.js';
-import { Guide, type Tables } from './local-answers.js';
+import { type DelegatedQuery, FlightTable } from './in-flight/table.js';
+import { LocalAnswers, type Tables } from './local-answers.js';
 import { Miss, type MissParts } from './miss.js';
 import { inPath, Recursion } from './recursion.js';
 import { addressedTo, fromArea, fromEntry } from './reply.js';
@@ -22,7 +22,7 @@ import type { LookupResult, Report, Resolution, Served, Step } from './trace.js'
 /** All that a query gives Redis. With a timer that fires late, it stays within 50 ms. */
 const REDIS_MS = 45;
 
-export interface ResolverOptions {
+export interface PipelineOptions {
   /** Ours, in <via> and `source`. */
   readonly name: string;
   /** False for a guide that only redirects. */
@@ -33,7 +33,7 @@ export interface ResolverOptions {
   readonly inFlight: number;
 }
 
-export interface ResolverParts {
+export interface PipelineParts {
   readonly tables: Tables;
   readonly cache: Cache;
   readonly upstream: Upstream;
@@ -44,14 +44,14 @@ export interface ResolverParts {
 }
 
 /** The pipeline: loop check, coverage table, cache, recursion. It does no I/O of its own. */
-export class Resolver {
+export class Pipeline {
   readonly name: string;
   readonly #recurses: boolean;
-  #guide: Guide;
+  #guide: LocalAnswers;
   readonly #parts: MissParts;
   readonly #random: () => number;
 
-  constructor(options: ResolverOptions, { tables, cache, upstream, clock, random, report }: ResolverParts) {
+  constructor(options: PipelineOptions, { tables, cache, upstream, clock, random, report }: PipelineParts) {
     const parts = {
       clock,
       cache,
@@ -59,10 +59,10 @@ export class Resolver {
       recursion: new Recursion(options.name, upstream),
       capacity: new Capacity(options.inFlight),
     };
-    const flights = new Flights(parts);
+    const flights = new FlightTable(parts);
     this.name = options.name;
     this.#recurses = options.recursion;
-    this.#guide = new Guide(options.name, tables, cache.options);
+    this.#guide = new LocalAnswers(options.name, tables, cache.options);
     this.#parts = { ...options, ...parts, flights, background: new Background(parts, flights, options.timeout) };
     this.#random = random;
   }
@@ -73,7 +73,7 @@ export class Resolver {
 
   /** Queries under way finish with the tables that they began with. */
   set tables(tables: Tables) {
-    this.#guide = new Guide(this.name, tables, this.#parts.cache.options);
+    this.#guide = new LocalAnswers(this.name, tables, this.#parts.cache.options);
   }
 
   get inFlight(): number {
@@ -85,7 +85,7 @@ export class Resolver {
     const steps: Step[] = [];
     const served = await this.#serve(query, steps, direct);
     const answer = addressedTo(query, served.answer, this.name, (boundary) =>
-      keyOf(boundary, served, this.#parts.cache),
+      referenceKeyOf(boundary, served, this.#parts.cache),
     );
     return { answer, rule: served.rule, ttl: served.ttl, steps };
   }
@@ -120,11 +120,11 @@ export class Resolver {
 
     const inMemory = cache.lookUp(errand.question);
     steps.push({ step: 'cache', result: cache.options.mode === 'upstream-first' ? 'bypass' : resultOf(inMemory) });
-    const recall = inMemory.hit ? undefined : cache.recall(errand.question, inMemory);
+    const recall = inMemory.hit ? undefined : cache.loadFromFleet(errand.question, inMemory);
     return recall ? this.#afterRecall(errand, recall, recursive, steps).then(goOn) : goOn(inMemory);
   }
 
-  #hit(errand: Errand, hit: Entry, mayAsk: boolean): Served {
+  #hit(errand: DelegatedQuery, hit: Entry, mayAsk: boolean): Served {
     const { cache, background, clock } = this.#parts;
     const job = mayAsk && cache.checkAfter(hit, this.#random());
     if (job) background.recheck(job, errand, hit);
@@ -134,7 +134,12 @@ export class Resolver {
   }
 
   /** What the cache has once Redis has had its time. An entry that comes later still serves the next caller. */
-  async #afterRecall(errand: Errand, recall: Promise<readonly Want[]>, mayAsk: boolean, steps: Step[]): Promise<Found> {
+  async #afterRecall(
+    errand: DelegatedQuery,
+    recall: Promise<readonly Want[]>,
+    mayAsk: boolean,
+    steps: Step[],
+  ): Promise<Found> {
     const { cache, background, clock, report } = this.#parts;
     const started = clock.now();
     const done = recall

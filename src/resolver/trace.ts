@@ -49,12 +49,12 @@ export interface Resolution extends Served {
   readonly steps: readonly Step[];
 }
 
-export type Job = 'audit' | 'renewal' | 'overlap' | 'trial' | 'boundary';
+export type BackgroundJob = 'audit' | 'renewal' | 'overlap' | 'trial' | 'boundary';
 
 /** What happens apart from any one query. */
 export type ResolverEvent =
   | CacheEvent
-  | { readonly event: 'background'; readonly job: Job; readonly dropped: boolean }
+  | { readonly event: 'background'; readonly job: BackgroundJob; readonly dropped: boolean }
   | { readonly event: 'upstream'; readonly step: UpstreamStep }
   | { readonly event: 'fault'; readonly error: unknown };
 

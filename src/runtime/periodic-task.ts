@@ -4,7 +4,7 @@ import type { Clock } from './clock.js';
 const FIRST_RETRY_MS = 1000;
 
 /** Work that is done once at a time: at each interval, when woken, and after a failure with a wait that doubles. */
-export class Routine {
+export class PeriodicTask {
   readonly #clock: Clock;
   readonly #interval: number;
   readonly #work: () => Promise<boolean>;

@@ -4,20 +4,20 @@ import type { CoverageRecord } from '../coverage/records/record.js';
 import { Calendar } from '../coverage/table/calendar.js';
 import { CoverageTable } from '../coverage/table/table.js';
 import type { Clock } from '../runtime/clock.js';
-import { Routine } from '../runtime/periodic-task.js';
+import { PeriodicTask } from '../runtime/periodic-task.js';
 import { inSlices } from '../runtime/slices.js';
 import { DnsClient } from '../upstream/dns/client.js';
 import { Hosts } from '../upstream/dns/hosts.js';
 import type { TlsOptions } from '../upstream/http/dialer.js';
-import type { Report } from './events.js';
+import type { ReportSync } from './events.js';
 import { Intake } from './intake/intake.js';
-import { Refused } from './intake/refusal.js';
+import { RejectedMessage } from './intake/refusal.js';
 import type { Peer, SyncOptions } from './options.js';
-import { Caller } from './peer/client.js';
-import { Link } from './peer/schedule.js';
-import { Standing } from './peer/status.js';
+import { PeerClient } from './peer/client.js';
+import { PeerSchedule } from './peer/schedule.js';
+import { PeerStatus } from './peer/status.js';
 import { publicationOf } from './publish/publish.js';
-import { type Entries, isOfferedTo, keyOf, type Version } from './store/entry.js';
+import { isOfferedTo, type LedgerEntries, ledgerKeyOf, type Version } from './store/entry.js';
 import { learnedRecords } from './store/learned-records.js';
 import { Ledger } from './store/ledger.js';
 import { StateFile, StorageError } from './store/state-file.js';
@@ -41,7 +41,7 @@ export interface PeerState {
 
 export interface SyncParts {
   readonly clock: Clock;
-  readonly report: Report;
+  readonly report: ReportSync;
   /** Takes each new table. */
   readonly install: (table: SyncedTable) => void;
 }
@@ -54,8 +54,8 @@ export class Sync {
   readonly #intake: Intake;
   readonly #dns: DnsClient;
   readonly #hosts: Hosts;
-  readonly #peers = new Map<string, { readonly standing: Standing; readonly link?: Link }>();
-  readonly #publishing: Routine;
+  readonly #peers = new Map<string, { readonly standing: PeerStatus; readonly link?: PeerSchedule }>();
+  readonly #publishing: PeriodicTask;
   #own: readonly CoverageRecord[] = [];
   #building: Promise<void> = Promise.resolve();
   #isPublished = false;
@@ -69,15 +69,15 @@ export class Sync {
     this.#ledger = new Ledger(file, clock, (changes) => this.#changed(changes));
     this.#dns = new DnsClient(options.dnsServers, clock);
     this.#hosts = new Hosts(this.#dns, clock);
-    this.#publishing = new Routine(clock, options.interval, () => this.#publish());
+    this.#publishing = new PeriodicTask(clock, options.interval, () => this.#publish());
     const shared = { options, ledger: this.#ledger, clock, report, stopping: this.#stop.signal };
     // A pull and a push for each peer, and the ledger's turn.
     setMaxListeners(2 * options.peers.length + 4, this.#stop.signal);
     this.#intake = new Intake(shared);
     for (const peer of options.peers) {
-      const standing = new Standing(peer.name, clock, report);
-      const caller = peer.url === undefined ? undefined : new Caller(peer.url, peer, options, this.#hosts, clock);
-      const link = caller && new Link({ ...shared, intake: this.#intake, peer, caller, standing });
+      const standing = new PeerStatus(peer.name, clock, report);
+      const caller = peer.url === undefined ? undefined : new PeerClient(peer.url, peer, options, this.#hosts, clock);
+      const link = caller && new PeerSchedule({ ...shared, intake: this.#intake, peer, caller, standing });
       this.#peers.set(peer.name, { standing, link });
     }
   }
@@ -114,13 +114,13 @@ export class Sync {
         if (!link || peer.sources.length === 0) standing?.succeeded('request', true);
         return answer;
       }
-      if (message.type !== 'pushMappings') throw new Refused('invalid', `<${message.type}> is no request`);
+      if (message.type !== 'pushMappings') throw new RejectedMessage('invalid', `<${message.type}> is no request`);
       standing?.succeeded('request', true);
       return notDeleted.length > 0 ? writeNotDeleted(name, notDeleted) : writeAcknowledgement();
     } catch (error) {
       if (this.#stop.signal.aborted) return writeError(name, 'internalError', 'the guide is stopping');
       standing?.failed('request', error);
-      if (error instanceof Refused) return writeError(name, error.kind, error.message, error.culprits);
+      if (error instanceof RejectedMessage) return writeError(name, error.kind, error.message, error.culprits);
       const cause = error instanceof StorageError ? error.message : 'a fault in the resolver; see its log';
       return writeError(name, 'internalError', cause);
     } finally {
@@ -151,7 +151,7 @@ export class Sync {
   #mappingsFor(peer: Peer, fingerprints: readonly Version[]): Pieces {
     // The peer would take an answer without our records to mean that they are gone.
     if (!this.#isPublished) throw new StorageError('our own records are not published yet');
-    const has = new Map(fingerprints.map((version) => [keyOf(version), version.updated]));
+    const has = new Map(fingerprints.map((version) => [ledgerKeyOf(version), version.updated]));
     const news = [...this.#ledger.entries].flatMap(([key, entry]) =>
       entry.kind === 'record' && isOfferedTo(entry, peer.name) && entry.updated > (has.get(key) ?? -Infinity)
         ? [entry]
@@ -184,7 +184,7 @@ export class Sync {
     });
   }
 
-  async #changed(changes: Entries): Promise<void> {
+  async #changed(changes: LedgerEntries): Promise<void> {
     if (![...changes.values()].some(({ peer }) => peer !== undefined)) return;
     await this.#install();
     for (const { link } of this.#peers.values()) link?.changed();

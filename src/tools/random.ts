@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 
 /** Each call gives a number from 0 to below 1. */
-export type Chance = () => number;
+export type Random = () => number;
 
 /** The same numbers for the same seed and purpose. Purposes draw apart, so that one cannot shift another's. */
-export function seeded(seed: number, purpose: string): Chance {
+export function seeded(seed: number, purpose: string): Random {
   let count = createHash('sha256').update(`${seed} ${purpose}`).digest().readInt32LE();
   // A counter with an odd step, scrambled as MurmurHash3 ends.
   return () => {

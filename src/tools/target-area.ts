@@ -1,9 +1,10 @@
 /** The ground that a tool works on: a box, or the polygons of a GeoJSON file. */
+
 import { ConfigError } from '../config/problems.js';
-import { checkCrs, groundOf, typeOf } from '../coverage/files/geojson/geometry.js';
+import { checkCrs, geometryOf, typeOf } from '../coverage/files/geojson/geometry.js';
 import type { CoverageRecord } from '../coverage/records/record.js';
 import { isObject } from '../input/objects.js';
-import { expected, Refusal } from '../input/problems.js';
+import { expected, InputError } from '../input/problems.js';
 import { readTextFile } from '../input/text-file.js';
 import { extentOf, split } from '../location/geometry/boxes.js';
 import { RegionIndex } from '../location/indexes/region-index.js';
@@ -12,7 +13,7 @@ import { Region } from '../location/region/region.js';
 import { DEMO, demoCounties } from './coverage-files.js';
 
 /** Shapes that may overlap, each as a region of its own. */
-export class Ground {
+export class TargetArea {
   readonly pieces: readonly Region[];
   readonly #index = new RegionIndex<Region>();
 
@@ -27,12 +28,12 @@ export class Ground {
   }
 }
 
-export function groundOfRecords(records: readonly CoverageRecord[]): Ground {
-  return new Ground(records.flatMap(({ region }) => region?.shapes ?? []));
+export function areaOfRecords(records: readonly CoverageRecord[]): TargetArea {
+  return new TargetArea(records.flatMap(({ region }) => region?.shapes ?? []));
 }
 
-export function groundOfBox(box: Box): Ground {
-  return new Ground(
+export function areaOfBox(box: Box): TargetArea {
+  return new TargetArea(
     split(extentOf(box)).map(({ west, south, east, north }): Polygon => {
       // An edge takes the short way round, so a wide box needs corners in the middle.
       const middle = (west + east) / 2;
@@ -43,20 +44,20 @@ export function groundOfBox(box: Box): Ground {
 }
 
 /** Only the geometry counts, so any layer will do, whatever its properties. Throws a ConfigError. */
-export async function readGround(file: string): Promise<Ground> {
-  if (file === DEMO) return groundOfRecords(await demoCounties());
+export async function readTargetArea(file: string): Promise<TargetArea> {
+  if (file === DEMO) return areaOfRecords(await demoCounties());
   try {
-    const ground = new Ground(documentsIn((await readTextFile(file)).text).flatMap(polygonsIn));
-    if (ground.pieces.length === 0) throw new Refusal('encloses no area; a region takes a Polygon or MultiPolygon');
+    const ground = new TargetArea(documentsIn((await readTextFile(file)).text).flatMap(polygonsIn));
+    if (ground.pieces.length === 0) throw new InputError('encloses no area; a region takes a Polygon or MultiPolygon');
     return ground;
   } catch (error) {
-    throw error instanceof Refusal ? new ConfigError([`${file}: ${error.message}`]) : error;
+    throw error instanceof InputError ? new ConfigError([`${file}: ${error.message}`]) : error;
   }
 }
 
 /** One document, a list of them, or one on each line (RFC 8142). */
 function documentsIn(text: string): unknown[] {
-  if (text.trim() === '') throw new Refusal('is empty');
+  if (text.trim() === '') throw new InputError('is empty');
   try {
     return [JSON.parse(text)].flat();
   } catch (error) {
@@ -64,27 +65,22 @@ function documentsIn(text: string): unknown[] {
       const lines = text.replaceAll('\x1e', '').split('\n');
       return lines.filter((line) => line.trim() !== '').map((line) => JSON.parse(line));
     } catch {
-      throw new Refusal(`is not GeoJSON: ${(error as SyntaxError).message.replace(/\s+/g, ' ')}`);
+      throw new InputError(`is not GeoJSON: ${(error as SyntaxError).message.replace(/\s+/g, ' ')}`);
     }
   }
 }
 
 function polygonsIn(object: unknown): Polygon[] {
-  if (!isObject(object)) throw new Refusal(expected('a GeoJSON object', object));
+  if (!isObject(object)) throw new InputError(expected('a GeoJSON object', object));
   checkCrs(object);
-  if (typeOf(object) === 'feature') return object.geometry ? groundOf(object.geometry).polygons : [];
-  if (typeOf(object) !== 'featurecollection') return groundOf(object).polygons;
-  if (!Array.isArray(object.features)) throw new Refusal(expected('a list of features', object.features));
+  if (typeOf(object) === 'feature') return object.geometry ? geometryOf(object.geometry).polygons : [];
+  if (typeOf(object) !== 'featurecollection') return geometryOf(object).polygons;
+  if (!Array.isArray(object.features)) throw new InputError(expected('a list of features', object.features));
   return object.features.flatMap((feature, i) => {
     try {
       return polygonsIn(feature);
     } catch (error) {
-      throw error instanceof Refusal ? new Refusal(`feature ${i + 1}: ${error.message}`) : error;
+      throw error instanceof InputError ? new InputError(`feature ${i + 1}: ${error.message}`) : error;
     }
   });
-}
-
-/** To 11 cm, with as many digits as a real caller's. */
-export function rounded({ lat, lon }: Position): Position {
-  return { lat: Math.round(lat * 1e6) / 1e6, lon: Math.round(lon * 1e6) / 1e6 };
 }

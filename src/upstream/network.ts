@@ -3,8 +3,8 @@ import { DnsClient } from './dns/client.js';
 import { Hosts } from './dns/hosts.js';
 import { HttpClient } from './http/client.js';
 import { Dialer, type TlsOptions } from './http/dialer.js';
-import { Connections } from './http/pool.js';
-import type { Transport } from './transport.js';
+import { ConnectionPool } from './http/pool.js';
+import type { Network } from './transport.js';
 
 export interface NetworkOptions {
   /** "address:port". Empty: the system's. */
@@ -16,11 +16,11 @@ export interface NetworkOptions {
 }
 
 /** The transport over real DNS and HTTP. Throws on a DNS server, CIDR, key or cipher list that it cannot use. */
-export function createNetwork(options: NetworkOptions, clock: Clock): Transport {
+export function createNetwork(options: NetworkOptions, clock: Clock): Network {
   const dns = new DnsClient(options.dnsServers, clock);
   const hosts = new Hosts(dns, clock);
   const dialer = new Dialer(options, hosts, clock);
-  const http = new HttpClient(new Connections(dialer, clock), options.responseBytes, clock);
+  const http = new HttpClient(new ConnectionPool(dialer, clock), options.responseBytes, clock);
   return {
     naptr: (name) => dns.lookup(name, 'NAPTR'),
     send: (request) => http.send(request),

@@ -21,7 +21,7 @@ export interface TransportRequest {
   readonly signal: AbortSignal;
 }
 
-export interface Transport {
+export interface Network {
   /** `ttl` is in seconds. No such name is an empty list; failing DNS rejects. */
   naptr(name: string): Promise<{ records: NaptrRecord[]; ttl: number }>;
   /** Rejects with a TransportError. Any other error says nothing about the server's health. */

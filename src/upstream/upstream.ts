@@ -5,7 +5,7 @@ import type { Attempt, Outcome } from './attempt.js';
 import { Directory, type Listing } from './dns/discovery.js';
 import { Endpoint, type UrlState } from './failover/endpoint.js';
 import { Race, type RaceContext } from './failover/race.js';
-import type { Transport } from './transport.js';
+import type { Network } from './transport.js';
 
 export type { AskResult, Attempt, DnsResult, Outcome, UpstreamStep } from './attempt.js';
 
@@ -35,7 +35,7 @@ export interface ServerState {
 export class Upstream {
   readonly #options: UpstreamOptions;
   readonly #clock: Clock;
-  readonly #transport: Transport;
+  readonly #transport: Network;
   readonly #directory: Directory;
   readonly #context: RaceContext;
   readonly #races = new Set<Race>();
@@ -46,7 +46,7 @@ export class Upstream {
   readonly #seen = new LRUCache<string, Listing>({ max: MAX_DISCOVERED });
   #closed = false;
 
-  constructor(options: UpstreamOptions, clock: Clock, transport: Transport) {
+  constructor(options: UpstreamOptions, clock: Clock, transport: Network) {
     this.#options = options;
     this.#clock = clock;
     this.#transport = transport;

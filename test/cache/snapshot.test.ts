@@ -1,10 +1,10 @@
 import { copyFileSync, existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { seal } from '../../src/cache/storage/format.js';
 import { snapshotLines } from '../../src/cache/storage/snapshot.js';
 import { Region } from '../../src/location/region/region.js';
 import { writeAtomically } from '../../src/runtime/atomic-file.js';
+import { seal } from '../../src/runtime/sealed-line.js';
 import { folderWith } from '../support/folder.js';
 import { maps, refusing, says } from '../support/forest.js';
 import { address, circle, jagged, point, polygon, rectangle, SOS } from '../support/places.js';

@@ -1,6 +1,6 @@
 import { onTestFinished } from 'vitest';
 import { recordsOfGeoJson } from '../../src/coverage/records/from-objects.js';
-import { startForest } from '../../src/tools/forest/forest.js';
+import { serveForest } from '../../src/tools/forest/forest.js';
 import { service as plainService } from '../support/http.js';
 import { geoJson, jagged, SOS } from '../support/places.js';
 
@@ -12,7 +12,7 @@ export const service = (config) => plainService({ ...PATIENT, ...config });
 /** The `servers` of a tree.example that gives the valley's county this mapping. */
 export async function treeWith(mapping, ring = jagged(10, 20, 11, 21)) {
   const records = recordsOfGeoJson(JSON.parse(geoJson([{ service: SOS, ...mapping }, ring])));
-  const forest = await startForest([{ name: 'tree.example', records }]);
+  const forest = await serveForest([{ name: 'tree.example', records }]);
   onTestFinished(forest.close);
   return forest.servers;
 }

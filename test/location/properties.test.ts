@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { boxesOf, centreOf, samplesOf } from '../../src/location/measure.js';
 import { placeInRound, roundOf } from '../../src/location/shapes/round-shapes.js';
-import { figureAround, figureWithin } from '../../src/location/shapes/round-to-polygon.js';
+import { polygonAround, polygonWithin } from '../../src/location/shapes/round-to-polygon.js';
 import { densely, inPolygon, travel, wrap } from './reference.js';
 import { arcBand, box, circle, ellipse, point, polygon, region } from './shapes.js';
 
@@ -75,7 +75,7 @@ test.each(['circle', 'ellipse', 'arc band'])(
     const property = fc.property(lats, between(-180, 180), between(0, 6.95), parts(3), (lat, lon, digits, form) => {
       const shape = SHAPES[name]({ lat, lon }, 10 ** digits, form);
       const round = roundOf(shape);
-      const [around, within, boxes] = [figureAround(round), figureWithin(round), boxesOf(shape)];
+      const [around, within, boxes] = [polygonAround(round), polygonWithin(round), boxesOf(shape)];
       const boxed = (at) =>
         boxes.some(
           (b) =>

@@ -7,7 +7,7 @@ import { readAnswer } from '../../src/lost/reader.js';
 import { write } from '../../src/lost/writer.js';
 import { startService } from '../../src/server/service.js';
 import { Log } from '../../src/server/telemetry/log.js';
-import { startForest } from '../../src/tools/forest/forest.js';
+import { serveForest } from '../../src/tools/forest/forest.js';
 import { findService, geoJson, jagged, SOS } from './places.js';
 import { SHERIFF } from './valley.js';
 
@@ -35,7 +35,7 @@ export async function askAt(url, location, more, options) {
 /** A real tree on loopback that maps the valley's county, and the configuration of a resolver before it. */
 export async function valleyConfig() {
   const records = recordsOfGeoJson(JSON.parse(geoJson([{ service: SOS, uri: SHERIFF }, jagged(10, 20, 11, 21)])));
-  const forest = await startForest([{ name: 'tree.example', records }]);
+  const forest = await serveForest([{ name: 'tree.example', records }]);
   onTestFinished(forest.close);
   return {
     name: 'resolver.example',

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { systemClock as clock } from '../../src/runtime/clock.js';
 import { finish } from '../../src/runtime/steps.js';
 import { Intake } from '../../src/sync/intake/intake.js';
-import { makeRoom } from '../../src/sync/intake/quota.js';
+import { enforceQuota } from '../../src/sync/intake/quota.js';
 import { isOfferedTo } from '../../src/sync/store/entry.js';
 import { learnedRecords } from '../../src/sync/store/learned-records.js';
 import { Ledger } from '../../src/sync/store/ledger.js';
@@ -89,7 +89,7 @@ test.each(['tree.example', 'tree.example:8443'])('what %s has confirmed, no othe
 test("a peer's oldest tombstones make room for its records, but its records for nothing", () => {
   const entries = (kind, length) =>
     new Map(Array.from({ length }, (_, n) => [`${kind} ${n}`, { kind, peer: 'tree', xml: '', updated: -n }]));
-  const forgotten = makeRoom('tree', entries('deletion', 50_000), entries('record', 2));
+  const forgotten = enforceQuota('tree', entries('deletion', 50_000), entries('record', 2));
   expect(forgotten).toEqual(['deletion 49999', 'deletion 49998']);
-  expect(() => makeRoom('tree', new Map(), entries('record', 50_001))).toThrow(/50000 records/);
+  expect(() => enforceQuota('tree', new Map(), entries('record', 50_001))).toThrow(/50000 records/);
 });

@@ -7,7 +7,7 @@ import { judge } from '../../src/tools/bench/judge.js';
 import { openLoop } from '../../src/tools/bench/loops.js';
 import { readCallers } from '../../src/tools/bench/replay.js';
 import { seeded } from '../../src/tools/random.js';
-import { Ground } from '../../src/tools/target-area.js';
+import { TargetArea } from '../../src/tools/target-area.js';
 import { address, circle, findService, geoJson, point, polygon, rectangle } from '../support/places.js';
 import { COUNTIES, fileWith, mapsTo, psap } from './scene.js';
 
@@ -42,7 +42,7 @@ test('the rate that is reported is never above the one that was set', async () =
 });
 
 test('callers are drawn by area, and alike for one seed', () => {
-  const ground = new Ground([polygon(rectangle(0, 179, 1, -178)), polygon(rectangle(0, 5, 1, 6))]);
+  const ground = new TargetArea([polygon(rectangle(0, 179, 1, -178)), polygon(rectangle(0, 5, 1, 6))]);
   const draw = (seed) => Array.from({ length: 2000 }, drawCallers(ground, seeded(seed, 'callers')));
   const places = draw(1).map(({ location }) => location.at);
   expect(places.every((at) => ground.covers(at))).toBe(true);

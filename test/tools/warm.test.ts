@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
-import { groundOfBox, readGround } from '../../src/tools/target-area.js';
+import { areaOfBox, readTargetArea } from '../../src/tools/target-area.js';
 import { warm } from '../../src/tools/warm/warm.js';
 import { geoJson, point, polygon, rectangle, region, SOS } from '../support/places.js';
 import { clientOf, fileWith, forestOf, mapsTo, psap, resolverBefore, stub } from './scene.js';
 
 const warmUp = async (url, ground) => (await warm(clientOf(url), ground, [SOS], { rate: 1e6 }))[0];
-const box = (west, south, east, north) => groundOfBox({ west, south, east, north });
+const box = (west, south, east, north) => areaOfBox({ west, south, east, north });
 
 test('it finds the town in a hole and the island, and reports the sea', async () => {
   const resolver = await resolverBefore(await forestOf(), { cache: { audit: 0 } });
@@ -18,7 +18,9 @@ test('it finds the town in a hole and the island, and reports the sea', async ()
 
 test('it asks once for each boundary, and stays within the region', async () => {
   const resolver = await resolverBefore(await forestOf());
-  const ground = await readGround(fileWith('region.json', geoJson([{ ttl: 'x' }, rectangle(10.7, 20.7, 10.9, 21.5)])));
+  const ground = await readTargetArea(
+    fileWith('region.json', geoJson([{ ttl: 'x' }, rectangle(10.7, 20.7, 10.9, 21.5)])),
+  );
   expect(await warmUp(resolver.url, ground)).toMatchObject({ queries: 2, routes: 2, covered: 1, gaps: [] });
 });
 

@@ -1,19 +1,19 @@
 import type { Region } from '../../location/region/region.js';
 import { type Clock, within } from '../../runtime/clock.js';
-import { type Entry, entryOf, type Placed, type Stored } from '../entry.js';
+import { type Entry, entryOf, type SpatialEntry, type StoredEntry } from '../entry.js';
 import type { CacheEvent, FleetState } from '../events.js';
-import { type Filter, matches } from '../flush/filter.js';
+import { type Filter, matchesFilter } from '../flush/filter.js';
 import type { CacheOptions } from '../options.js';
 import type { Question } from '../question.js';
-import type { Holdings } from '../state.js';
+import type { CacheState } from '../state.js';
 import { isShareable } from '../storage/shareable.js';
 import type { Contradiction } from '../verify/contradictions.js';
-import { Stream } from './invalidation-stream.js';
+import { InvalidationStream } from './invalidation-stream.js';
 import { Keys } from './keys.js';
 import { FleetReader } from './reader.js';
 import type { SharedStore } from './shared-store.js';
-import { Link } from './store-monitor.js';
-import { Endings } from './tombstones.js';
+import { StoreMonitor } from './store-monitor.js';
+import { Tombstones } from './tombstones.js';
 import { FleetWriter } from './writer.js';
 
 /** Lookups go on after their callers have stopped waiting, so they need a bound of their own. */
@@ -27,14 +27,14 @@ export class TooManyFlushes extends Error {}
 /** This node's part in a fleet that shares one store. The store can only help: nothing here fails a query. */
 export class Fleet {
   readonly #options: CacheOptions;
-  readonly #holdings: Holdings;
+  readonly #holdings: CacheState;
   readonly #clock: Clock;
   readonly #report: (event: CacheEvent) => void;
   readonly #reader: FleetReader;
   readonly #writer: FleetWriter;
-  readonly #endings = new Endings((question) => this.#remove(question));
-  readonly #stream: Stream;
-  readonly #link: Link;
+  readonly #endings = new Tombstones((question) => this.#remove(question));
+  readonly #stream: InvalidationStream;
+  readonly #link: StoreMonitor;
   #lookups = 0;
   #surveys = 0;
   #surveyed: Promise<void> = Promise.resolve();
@@ -42,7 +42,7 @@ export class Fleet {
   constructor(
     store: SharedStore,
     options: CacheOptions,
-    holdings: Holdings,
+    holdings: CacheState,
     clock: Clock,
     report: (event: CacheEvent) => void,
   ) {
@@ -53,11 +53,11 @@ export class Fleet {
     this.#report = report;
     this.#writer = new FleetWriter(store, keys, options, clock);
     this.#reader = new FleetReader(store, keys, holdings.memory, clock, (key) => this.#writer.forget(key));
-    this.#stream = new Stream(store, keys.stream, holdings, options, clock, () => {
+    this.#stream = new InvalidationStream(store, keys.stream, holdings, options, clock, () => {
       this.#writer.forget();
       report({ event: 'fleet-break' });
     });
-    this.#link = new Link(
+    this.#link = new StoreMonitor(
       this.#stream,
       () => store.set(keys.probe, '', 1000),
       clock,
@@ -84,12 +84,12 @@ export class Fleet {
   }
 
   /** Undefined while the store is not to be asked. */
-  entriesFor(question: Question): Promise<Stored[]> | undefined {
+  entriesFor(question: Question): Promise<StoredEntry[]> | undefined {
     return this.#lookUp(async () => this.#usable(await this.#reader.entriesFor(question)));
   }
 
   /** What other nodes have that may overlap a new area. These reads go one at a time, behind the callers'. */
-  rivalsOf(area: Placed): Promise<Stored[]> | undefined {
+  rivalsOf(area: SpatialEntry): Promise<StoredEntry[]> | undefined {
     if (!this.#link.usable || this.#surveys >= MAX_SURVEYS) return undefined;
     this.#surveys++;
     const survey = this.#surveyed.then(async () =>
@@ -149,12 +149,12 @@ export class Fleet {
     return result === 'ok';
   }
 
-  #usable(entries: readonly Stored[]): Stored[] {
+  #usable(entries: readonly StoredEntry[]): StoredEntry[] {
     const { place, flushes } = this.#holdings;
     if (!this.#stream.caughtUp) return [];
     const standing = entries.filter((stored) => {
       const entry = entryOf(stored);
-      return !this.#endings.covers(entry) && !place.unsent.some((filter) => matches(filter, entry));
+      return !this.#endings.covers(entry) && !place.unsent.some((filter) => matchesFilter(filter, entry));
     });
     // Its writer may have been ahead of us, and our next flush must still be later than the entry.
     return standing.map((stored) => ({ ...stored, sequence: Math.min(stored.sequence, flushes.sequence) }));

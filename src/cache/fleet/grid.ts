@@ -3,7 +3,7 @@ import { normalize } from '../../location/civic.js';
 import type { Box, CivicAddress, Location } from '../../location/location.js';
 import { centreOf } from '../../location/measure.js';
 import type { Region } from '../../location/region/region.js';
-import { digest } from '../question.js';
+import { digest } from '../../runtime/digest.js';
 
 /** In degrees, from 430 m up. An area is listed where it fits into one cell, so it touches at most four. */
 const CELL_SIZES = [1 / 256, 1 / 64, 1 / 16, 1 / 4, 1, 4, 16, 64, 256];
@@ -14,13 +14,13 @@ const MAX_ADDRESSES = 256;
 /** Cells read around a new area. In a county that reaches towns of two kilometres or so. */
 const MAX_SURVEYED = 192;
 
-export interface Listing {
+export interface CellListing {
   readonly cell: string;
   /** Lets a reader pass over the area without fetching it. It has no spaces. */
   readonly hint: string;
 }
 
-export function listingsOf(region: Region): Listing[] {
+export function listingsOf(region: Region): CellListing[] {
   return [...region.boxes.flatMap(boxListings), ...region.addresses.slice(0, MAX_ADDRESSES).map(addressListing)];
 }
 
@@ -72,7 +72,7 @@ export function fitOf(hint: string, location: Location): number | undefined {
   return west <= lon && lon <= east && south <= lat && lat <= north ? (east - west) * (north - south) : undefined;
 }
 
-function boxListings(box: Box): Listing[] {
+function boxListings(box: Box): CellListing[] {
   const { west, south, east, north } = box;
   const extent = Math.max(east - west, north - south);
   const level = CELL_SIZES.findLastIndex((_, i) => i === 0 || CELL_SIZES[i - 1] < extent);
@@ -89,7 +89,7 @@ function cellsOf({ west, south, east, north }: Box, level: number): string[] {
   return span(south, north).flatMap((row) => span(west, east).map((column) => `${level}.${row}.${column}`));
 }
 
-function addressListing(address: CivicAddress): Listing {
+function addressListing(address: CivicAddress): CellListing {
   const district = DISTRICTS.map((name) => term(address, name)).find(Boolean) ?? '';
   const names = address.elements.map(({ name }) => name);
   return {

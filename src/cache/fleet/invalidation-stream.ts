@@ -4,10 +4,9 @@ import { inSlices } from '../../runtime/slices.js';
 import type { Filter } from '../flush/filter.js';
 import type { Flush } from '../flush/flush-log.js';
 import { type CacheOptions, CLOCK_SKEW_MS } from '../options.js';
-import type { Holdings } from '../state.js';
-import { contradictionSchema, filterSchema } from '../storage/format.js';
+import type { CacheState } from '../state.js';
+import { contradictionSchema, filterSchema, fromText, toText } from '../storage/format.js';
 import type { Contradiction } from '../verify/contradictions.js';
-import { fromText, toText } from './records.js';
 import type { SharedStore, StreamMessage } from './shared-store.js';
 
 const noticeSchema = z.union([
@@ -37,10 +36,10 @@ function isSame(a: Filter, b: Filter): boolean {
  * Follows the fleet's flushes and contradictions, and adds our own. Each read starts at the last message that we
  * saw. If that is gone, the store was emptied, trimmed or rolled back, and we cannot tell what we missed.
  */
-export class Stream {
+export class InvalidationStream {
   readonly #store: SharedStore;
   readonly #key: string;
-  readonly #holdings: Holdings;
+  readonly #holdings: CacheState;
   readonly #options: CacheOptions;
   readonly #clock: Clock;
   readonly #onBreak: () => void;
@@ -57,7 +56,7 @@ export class Stream {
   constructor(
     store: SharedStore,
     key: string,
-    holdings: Holdings,
+    holdings: CacheState,
     options: CacheOptions,
     clock: Clock,
     onBreak: () => void,

@@ -1,4 +1,4 @@
-import { digest } from '../question.js';
+import { digest } from '../../runtime/digest.js';
 import { FORMAT_VERSION } from '../storage/format.js';
 
 /** The names in the shared store. Other versions of the format have other names, so releases can share one. */

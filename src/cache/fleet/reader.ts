@@ -1,13 +1,12 @@
 import type { Region } from '../../location/region/region.js';
 import type { Clock } from '../../runtime/clock.js';
 import { inSlices } from '../../runtime/slices.js';
-import { entryOf, type Placed, type Stored } from '../entry.js';
+import { entryOf, type SpatialEntry, type StoredEntry } from '../entry.js';
 import type { Memory } from '../memory/memory.js';
 import type { Question } from '../question.js';
-import { decodeBoundary, decodeEntry, type Unjoined } from '../storage/format.js';
+import { decodeBoundary, decodeEntry, fromText, type Unjoined } from '../storage/format.js';
 import { cellsAround, cellsAt, fitOf, mayDispute } from './grid.js';
 import type { Keys } from './keys.js';
-import { fromText } from './records.js';
 import type { SharedStore } from './shared-store.js';
 
 /** Of the areas whose box holds the location. A county has two or three such neighbours. */
@@ -32,7 +31,7 @@ export class FleetReader {
     this.#onMissing = onMissing;
   }
 
-  async entriesFor(question: Question): Promise<Stored[]> {
+  async entriesFor(question: Question): Promise<StoredEntry[]> {
     const { location, scopes, key } = question;
     const lists = question.byArea
       ? scopes.slice(0, MAX_TREES).flatMap((scope) => cellsAt(location).map(this.#keys.cells(scope)))
@@ -48,9 +47,9 @@ export class FleetReader {
   }
 
   /** Areas that other nodes have learned, and that may claim the same ground as this one. */
-  async rivalsOf({ scope, boundary }: Placed): Promise<Stored[]> {
+  async rivalsOf({ scope, boundary }: SpatialEntry): Promise<StoredEntry[]> {
     const members = await this.#members(cellsAround(boundary).map(this.#keys.cells(scope)));
-    const unknown = members.filter((member) => !this.#memory.placed(member.slice(0, member.indexOf(' '))));
+    const unknown = members.filter((member) => !this.#memory.spatial(member.slice(0, member.indexOf(' '))));
     const candidates = candidatesOf(unknown, (hint) => (mayDispute(hint, boundary) ? 0 : undefined));
     return (await Promise.all(this.#fetch(candidates))).flat().filter((stored) => stored.scope === scope);
   }
@@ -77,7 +76,7 @@ export class FleetReader {
     return (await Promise.all(lists.map((list) => this.#store.members(list, now).catch(() => [])))).flat();
   }
 
-  #fetch(candidates: ReadonlyMap<string, string>): Promise<Stored[]>[] {
+  #fetch(candidates: ReadonlyMap<string, string>): Promise<StoredEntry[]>[] {
     return [...candidates].map(([id, boundary]) => this.#joined(id, this.#entry(id), [boundary]));
   }
 
@@ -86,7 +85,7 @@ export class FleetReader {
     id: string,
     entry: Unjoined | undefined | Promise<Unjoined | undefined>,
     keys: readonly string[],
-  ): Promise<Stored[]> {
+  ): Promise<StoredEntry[]> {
     const [unjoined, regions] = await Promise.all([entry, Promise.all(keys.map((key) => this.boundary(key)))]);
     const stored = unjoined?.join((key) => regions[keys.indexOf(key)]);
     // A sound record under the wrong key would answer for another question.

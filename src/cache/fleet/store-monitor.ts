@@ -1,6 +1,6 @@
 import type { Clock } from '../../runtime/clock.js';
 import type { FleetState } from '../events.js';
-import type { Stream } from './invalidation-stream.js';
+import type { InvalidationStream } from './invalidation-stream.js';
 
 /** How soon a flush reaches this node. Reading the stream is also how we know that the store is up. */
 const ROUND_MS = 100;
@@ -16,9 +16,9 @@ const MAX_LAG_MS = 1000;
 const RECOVERY_MS = 5000;
 
 /** Keeps the stream in step, round after round, and knows from that what state the store is in. */
-export class Link {
+export class StoreMonitor {
   state: FleetState = 'connecting';
-  readonly #stream: Stream;
+  readonly #stream: InvalidationStream;
   readonly #probe: () => Promise<void>;
   readonly #clock: Clock;
   readonly #onChange: (state: FleetState, cause?: string) => void;
@@ -34,7 +34,7 @@ export class Link {
 
   /** `probe` makes a small write. `onRound` is called after each round in which the stream was read. */
   constructor(
-    stream: Stream,
+    stream: InvalidationStream,
     probe: () => Promise<void>,
     clock: Clock,
     onChange: (state: FleetState, cause?: string) => void,

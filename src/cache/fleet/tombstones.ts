@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { Stored } from '../entry.js';
+import type { StoredEntry } from '../entry.js';
 
 /** Every answer from upstream makes one, so a long outage of the store outruns this. */
 const MAX_ENDINGS = 5000;
@@ -13,7 +13,7 @@ interface Ending {
 }
 
 /** The questions whose older entry an answer has ended. A slow read may still bring it, and its deletion may fail. */
-export class Endings {
+export class Tombstones {
   readonly #remove: (question: string) => Promise<boolean>;
   readonly #endings = new LRUCache<string, Ending>({ max: MAX_ENDINGS });
   #anyDue = false;
@@ -31,12 +31,12 @@ export class Endings {
   }
 
   /** The entry is on its way to the store, behind the deletion of the one that it has ended. */
-  replace({ question, fetched }: Stored): void {
+  replace({ question, fetched }: StoredEntry): void {
     const ending = question === undefined ? undefined : this.#endings.peek(question);
     if (ending) ending.before = fetched;
   }
 
-  covers({ question, fetched }: Stored): boolean {
+  covers({ question, fetched }: StoredEntry): boolean {
     return question !== undefined && fetched < (this.#endings.peek(question)?.before ?? -Infinity);
   }
 

@@ -2,12 +2,11 @@ import { LRUCache } from 'lru-cache';
 import type { Region } from '../../location/region/region.js';
 import type { Clock } from '../../runtime/clock.js';
 import { boundariesOf } from '../answer-summary.js';
-import { type Entry, isPlaced } from '../entry.js';
+import { type Entry, isSpatial } from '../entry.js';
 import type { CacheOptions } from '../options.js';
-import { encodeBoundary, encodeEntry } from '../storage/format.js';
+import { encodeBoundary, encodeEntry, toText } from '../storage/format.js';
 import { listingsOf } from './grid.js';
 import type { Keys } from './keys.js';
-import { toText } from './records.js';
 import type { SharedStore } from './shared-store.js';
 
 /** What may be on its way to the store. Past it, writes are dropped. */
@@ -54,7 +53,7 @@ export class FleetWriter {
     );
     const writes = regions.map((region) => this.#writeBoundary(region, now, ttlMs + BOUNDARY_REST_MS));
     writes.push(this.#set(this.#keys.entry(entry.id), toText({ entry: encodeEntry(entry) }), until - now));
-    if (isPlaced(entry)) {
+    if (isSpatial(entry)) {
       const listOf = this.#keys.cells(entry.scope);
       for (const { cell, hint } of listingsOf(entry.boundary)) {
         const member = `${entry.id} ${entry.boundary.key} ${hint}`;

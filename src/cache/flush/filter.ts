@@ -12,7 +12,7 @@ export interface Filter {
   readonly bbox?: Box;
 }
 
-export function matches({ service, source, sourceId, bbox }: Filter, entry: Entry): boolean {
+export function matchesFilter({ service, source, sourceId, bbox }: Filter, entry: Entry): boolean {
   // Where an exact question or an address lies is not known, so every box may hold it.
   const unplaced = entry.kind === 'exact' || !entry.boundary || entry.boundary.addresses.length > 0;
   if (bbox && !unplaced && !entry.boundary?.meets(bbox)) return false;

@@ -1,6 +1,6 @@
 import type { Entry } from '../entry.js';
 import { type CacheOptions, SHARES } from '../options.js';
-import { type Filter, matches } from './filter.js';
+import { type Filter, matchesFilter } from './filter.js';
 
 export interface Flush {
   /** A time in microseconds, and never less than the one before. */
@@ -13,7 +13,7 @@ const FLUSH_BYTES = 300;
 const MAX_FLUSHES = 1000;
 
 /** The flushes that can still matter to an entry which is on its way or in storage. */
-export class Flushes {
+export class FlushLog {
   readonly #options: CacheOptions;
   #flushes: Flush[] = [];
   #sequence = 0;
@@ -65,7 +65,7 @@ export class Flushes {
 }
 
 export function voids({ sequence, filter }: Flush, entry: Entry): boolean {
-  return sequence > entry.sequence && matches(filter, entry);
+  return sequence > entry.sequence && matchesFilter(filter, entry);
 }
 
 function bytesOf({ service = '', source = '', sourceId = '' }: Filter): number {

@@ -1,6 +1,6 @@
 import type { Entry } from '../entry.js';
-import { type Filter, matches } from '../flush/filter.js';
-import type { Holdings } from '../state.js';
+import { type Filter, matchesFilter } from '../flush/filter.js';
+import type { CacheState } from '../state.js';
 
 export interface Page {
   readonly total: number;
@@ -10,7 +10,7 @@ export interface Page {
 
 /** Pages go by id, since the order of use changes with every hit. It yields often, for a cache of any size. */
 export function* pageOf(
-  holdings: Holdings,
+  holdings: CacheState,
   filter: Filter,
   after: string,
   limit: number,
@@ -21,7 +21,7 @@ export function* pageOf(
   let entries: Entry[] = [];
   for (const entry of holdings.memory.entries()) {
     yield;
-    if (holdings.endOf(entry) <= now || !matches(filter, entry)) continue;
+    if (holdings.endOf(entry) <= now || !matchesFilter(filter, entry)) continue;
     total++;
     if (entry.id <= after) continue;
     later++;

@@ -6,7 +6,7 @@ import { bytesOf, type Entry } from '../entry.js';
 const HOLDING_BYTES = 120;
 
 /** Entries within a budget of bytes, in which a boundary counts once however many of them have it. */
-export class Pool {
+export class EntryLru {
   readonly #budget: number;
   /** Only the order of eviction is left to the library: its own expiry would delete what is merely stale. */
   readonly #entries: LRUCache<string, Entry>;

@@ -1,22 +1,22 @@
 import { RegionIndex } from '../../location/indexes/region-index.js';
 import type { Location } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
-import { type Entry, isPlaced, KINDS, type Kind, type Placed } from '../entry.js';
+import { type Entry, isSpatial, KINDS, type Kind, type SpatialEntry } from '../entry.js';
 import { SHARES } from '../options.js';
-import { Pool } from './lru.js';
+import { EntryLru } from './lru.js';
 
 /** The memory tier: it holds entries and finds them, and knows none of the rules. */
 export class Memory {
   readonly counts = Object.fromEntries(KINDS.map((kind) => [kind, 0])) as Record<Kind, number>;
   /** Goes up with every entry that comes or goes. */
   changes = 0;
-  readonly #placed: Pool;
-  readonly #questions: Pool;
-  readonly #indexes = new Map<string, RegionIndex<Placed>>();
+  readonly #placed: EntryLru;
+  readonly #questions: EntryLru;
+  readonly #indexes = new Map<string, RegionIndex<SpatialEntry>>();
 
   constructor(maxMemory: number) {
-    this.#placed = new Pool(maxMemory * SHARES.areas, (entry) => this.#removed(entry));
-    this.#questions = new Pool(maxMemory * SHARES.questions, (entry) => this.#removed(entry));
+    this.#placed = new EntryLru(maxMemory * SHARES.areas, (entry) => this.#removed(entry));
+    this.#questions = new EntryLru(maxMemory * SHARES.questions, (entry) => this.#removed(entry));
   }
 
   get bytes(): number {
@@ -31,17 +31,17 @@ export class Memory {
     return this.#questions.peek(key);
   }
 
-  placed(id: string): Entry | undefined {
+  spatial(id: string): Entry | undefined {
     return this.#placed.peek(id);
   }
 
   /** The areas and last resorts that may hold the location. */
-  near(scope: string, location: Location): readonly Placed[] {
+  near(scope: string, location: Location): readonly SpatialEntry[] {
     return this.#indexes.get(scope)?.near(location) ?? [];
   }
 
   /** Those that may overlap the region. */
-  around(scope: string, region: Region): readonly Placed[] {
+  around(scope: string, region: Region): readonly SpatialEntry[] {
     return this.#indexes.get(scope)?.around(region) ?? [];
   }
 
@@ -55,8 +55,8 @@ export class Memory {
     if ((pool.peek(entry.id)?.fetched ?? -Infinity) > entry.fetched || !pool.add(entry)) return false;
     this.counts[entry.kind]++;
     this.changes++;
-    if (isPlaced(entry)) {
-      const index = this.#indexes.get(entry.scope) ?? new RegionIndex<Placed>();
+    if (isSpatial(entry)) {
+      const index = this.#indexes.get(entry.scope) ?? new RegionIndex<SpatialEntry>();
       this.#indexes.set(entry.scope, index);
       index.add(entry.boundary, entry);
     }
@@ -80,14 +80,14 @@ export class Memory {
     yield* this.#questions.entries();
   }
 
-  #poolOf(entry: Entry): Pool {
-    return isPlaced(entry) ? this.#placed : this.#questions;
+  #poolOf(entry: Entry): EntryLru {
+    return isSpatial(entry) ? this.#placed : this.#questions;
   }
 
   #removed(entry: Entry): void {
     this.counts[entry.kind]--;
     this.changes++;
-    if (!isPlaced(entry)) return;
+    if (!isSpatial(entry)) return;
     const index = this.#indexes.get(entry.scope);
     index?.remove(entry.boundary, entry);
     if (index?.size === 0) this.#indexes.delete(entry.scope);

@@ -3,37 +3,40 @@
  * docs/storage.md, and every later release must read it.
  */
 import { endianness } from 'node:os';
-import { crc32 } from 'node:zlib';
 import { z } from 'zod';
 import type { Location } from '../../location/location.js';
 import { Region } from '../../location/region/region.js';
 import { mendExpires } from '../../lost/dates.js';
 import { readAnswer } from '../../lost/reader.js';
 import { write } from '../../lost/writer.js';
-import { gistOf, withBoundaries, withReferences } from '../answer-summary.js';
-import { KINDS, type Stored } from '../entry.js';
+import { seal, unseal } from '../../runtime/sealed-line.js';
+import { summarize, withBoundaries, withReferences } from '../answer-summary.js';
+import { KINDS, type StoredEntry } from '../entry.js';
 
 export const FORMAT_VERSION = 1;
 
 /** The source of a reference that stands for a boundary stored beside the entry. */
 const BESIDE = 'stored.invalid';
 
-const CHECKSUM_LENGTH = 8;
-
-function checksum(json: string): string {
-  return crc32(json).toString(16).padStart(CHECKSUM_LENGTH, '0');
+/** The fields of a stored line. Throws if the line is damaged. */
+export function fieldsOfLine(line: string): Record<string, unknown> {
+  return z.record(z.string(), z.unknown()).parse(unseal(line));
 }
 
-/** JSON behind its checksum: a changed letter in a URI would still parse, and would misroute. */
-export function seal(record: unknown): string {
-  const json = JSON.stringify(record);
-  return `${checksum(json)} ${json}`;
+/** A value for Redis. Each carries the format's version, since there is no header to hold it. */
+export function toText(record: object): string {
+  return seal({ version: FORMAT_VERSION, ...record });
 }
 
-export function unseal(text: string): Record<string, unknown> {
-  const json = text.slice(CHECKSUM_LENGTH + 1);
-  if (checksum(json) !== text.slice(0, CHECKSUM_LENGTH)) throw new Error('a record does not match its checksum');
-  return z.record(z.string(), z.unknown()).parse(JSON.parse(json));
+/** Reads a value from Redis. Undefined for none, for junk, and for a version that we do not know: all are a miss. */
+export function fromText<T>(text: string | undefined, decode: (record: Record<string, unknown>) => T): T | undefined {
+  if (text === undefined) return undefined;
+  try {
+    const record = fieldsOfLine(text);
+    return record.version === FORMAT_VERSION ? decode(record) : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 function encodeNumbers(numbers: Float64Array): string {
@@ -117,7 +120,7 @@ const entrySchema = z.object({
 });
 
 export type BoundaryRecord = z.input<typeof boundarySchema>;
-export type EntryRecord = Omit<Stored, 'answer'> & { readonly answer: string; readonly expires?: string };
+export type EntryRecord = Omit<StoredEntry, 'answer'> & { readonly answer: string; readonly expires?: string };
 
 export function encodeBoundary(region: Region): BoundaryRecord {
   const encode = (location: Location): BoundaryRecord['parts'][number] => {
@@ -146,7 +149,7 @@ export function encodeEntry({
   freshUntil,
   sequence,
   tried,
-}: Stored): EntryRecord {
+}: StoredEntry): EntryRecord {
   const xml = write(withReferences(answer, ({ key }) => ({ source: BESIDE, key })));
   return {
     kind,
@@ -162,21 +165,24 @@ export function encodeEntry({
 }
 
 export interface Unjoined {
-  readonly stored: Stored;
+  readonly stored: StoredEntry;
   /** The boundaries that it needs. */
   readonly keys: readonly string[];
   /** Undefined if one of them is missing. */
-  join(boundaryOf: (key: string) => Region | undefined): Stored | undefined;
+  join(boundaryOf: (key: string) => Region | undefined): StoredEntry | undefined;
 }
 
 /** Throws unless the record is an entry. */
 export function decodeEntry(record: unknown): Unjoined {
   const { expires, ...fields } = entrySchema.parse(record);
-  const stored: Stored = { ...fields, answer: { ...readAnswer(fields.answer, BESIDE), ...(expires && { expires }) } };
+  const stored: StoredEntry = {
+    ...fields,
+    answer: { ...readAnswer(fields.answer, BESIDE), ...(expires && { expires }) },
+  };
   const keys: string[] = [];
   withBoundaries(stored.answer, (_, reference) => void (reference?.source === BESIDE && keys.push(reference.key)));
   const placed = stored.kind === 'area' || stored.kind === 'last-resort';
-  const bounded = keys.length === 1 && gistOf(stored.answer).reference !== undefined;
+  const bounded = keys.length === 1 && summarize(stored.answer).reference !== undefined;
   if (!('warnings' in stored.answer) || placed !== (stored.question === undefined) || (placed && !bounded))
     throw new Error('an entry does not fit its kind');
   return {

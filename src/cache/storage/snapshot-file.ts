@@ -5,7 +5,7 @@ import type { Clock } from '../../runtime/clock.js';
 import { inSlices } from '../../runtime/slices.js';
 import { boundariesOf } from '../answer-summary.js';
 import type { CacheEvent } from '../events.js';
-import type { Holdings } from '../state.js';
+import type { CacheState } from '../state.js';
 import { restore, snapshotLines, UnknownVersion } from './snapshot.js';
 
 /** What a crash can lose. */
@@ -14,7 +14,7 @@ const INTERVAL_MS = 60_000;
 /** Keeps the cache in a file over restarts. Whatever goes wrong is reported, and the cache works on. */
 export class SnapshotFile {
   readonly #file: string;
-  readonly #holdings: Holdings;
+  readonly #holdings: CacheState;
   readonly #clock: Clock;
   readonly #report: (event: CacheEvent) => void;
   #savedChanges = 0;
@@ -22,7 +22,7 @@ export class SnapshotFile {
   #saving: Promise<void> = Promise.resolve();
   #cancel: (() => void) | undefined;
 
-  constructor(directory: string, holdings: Holdings, clock: Clock, report: (event: CacheEvent) => void) {
+  constructor(directory: string, holdings: CacheState, clock: Clock, report: (event: CacheEvent) => void) {
     this.#file = join(directory, 'cache.snapshot');
     this.#holdings = holdings;
     this.#clock = clock;

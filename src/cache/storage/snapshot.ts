@@ -1,8 +1,9 @@
 /** The whole cache as sealed lines: a header, flushes, contradictions, then entries, each after its boundaries. */
 import { z } from 'zod';
 import type { Region } from '../../location/region/region.js';
+import { seal } from '../../runtime/sealed-line.js';
 import { boundariesOf } from '../answer-summary.js';
-import type { Holdings } from '../state.js';
+import type { CacheState } from '../state.js';
 import {
   contradictionSchema,
   decodeBoundary,
@@ -10,10 +11,9 @@ import {
   encodeBoundary,
   encodeEntry,
   FORMAT_VERSION,
+  fieldsOfLine,
   filterSchema,
   flushSchema,
-  seal,
-  unseal,
 } from './format.js';
 import { isShareable } from './shareable.js';
 
@@ -33,7 +33,7 @@ function line(record: unknown): string {
 }
 
 /** The cache may change between steps. What comes meanwhile is left to the next snapshot. */
-export function* snapshotLines(holdings: Holdings): Generator<string> {
+export function* snapshotLines(holdings: CacheState): Generator<string> {
   const { flushes, contradictions, memory, place } = holdings;
   const [filters, claims, entries] = [flushes.all, contradictions.all, memory.entries()];
   yield line({
@@ -70,14 +70,14 @@ export interface Restored {
 /** The file is of a release that we do not know, so it is not ours to overwrite. */
 export class UnknownVersion extends Error {}
 
-export async function restore(holdings: Holdings, lines: AsyncIterable<string>): Promise<Restored> {
+export async function restore(holdings: CacheState, lines: AsyncIterable<string>): Promise<Restored> {
   const boundaries = new Map<string, Region>();
   let [number, entries, ended] = [0, 0, false];
   let damage: string | undefined;
   for await (const text of lines) {
     number++;
     try {
-      const record = unseal(text);
+      const record = fieldsOfLine(text);
       if (number === 1) restoreHeader(holdings, record);
       else if ('flush' in record) holdings.flush(flushSchema.parse(record.flush));
       else if ('contradiction' in record) holdings.contradict(contradictionSchema.parse(record.contradiction));
@@ -103,7 +103,7 @@ export async function restore(holdings: Holdings, lines: AsyncIterable<string>):
   return { entries, damage };
 }
 
-function restoreHeader(holdings: Holdings, record: unknown): void {
+function restoreHeader(holdings: CacheState, record: unknown): void {
   const { version } = anyHeader.parse(record);
   if (version !== FORMAT_VERSION)
     throw new UnknownVersion(`its format is version ${version}; this release reads ${FORMAT_VERSION}`);

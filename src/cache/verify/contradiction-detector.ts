@@ -1,26 +1,26 @@
 import type { Answer } from '../../lost/messages.js';
 import type { Clock } from '../../runtime/clock.js';
-import { gistOf } from '../answer-summary.js';
-import { type Disproof, disproofBy, isDecisive } from '../disproof.js';
-import { type Departure, type Placed, serviceOf } from '../entry.js';
+import { summarize } from '../answer-summary.js';
+import { type Conflicts, conflictsWith, isDecisive } from '../disproof.js';
+import { type QueryStamp, type SpatialEntry, serviceOf } from '../entry.js';
 import type { CacheEvent } from '../events.js';
 import type { Question } from '../question.js';
-import type { Holdings } from '../state.js';
+import type { CacheState } from '../state.js';
 import type { Contradiction } from './contradictions.js';
-import type { Claimant } from './recent-answers.js';
+import type { CandidateArea } from './recent-answers.js';
 
 /** Holds areas against upstream's answers, whichever of the two comes first, and contradicts those that disagree. */
-export class Hearing {
+export class ContradictionDetector {
   readonly #maxTtl: number;
   readonly #clock: Clock;
-  readonly #holdings: Holdings;
+  readonly #holdings: CacheState;
   readonly #report: (event: CacheEvent) => void;
   readonly #announce: (contradiction: Contradiction) => void;
 
   constructor(
     maxTtl: number,
     clock: Clock,
-    holdings: Holdings,
+    holdings: CacheState,
     report: (event: CacheEvent) => void,
     announce: (contradiction: Contradiction) => void,
   ) {
@@ -32,29 +32,29 @@ export class Hearing {
   }
 
   /** Contradicts the areas of the scope that the answer disproves. */
-  hear(scope: string, question: Question, answer: Answer, departure: Departure): Disproof {
+  checkAnswer(scope: string, question: Question, answer: Answer, departure: QueryStamp): Conflicts {
     const now = this.#clock.now();
-    const disproof = disproofBy(this.#holdings, scope, question, answer, departure, now, this.#maxTtl);
+    const disproof = conflictsWith(this.#holdings, scope, question, answer, departure, now, this.#maxTtl);
     for (const area of disproof.disproved) {
       this.#contradict(area.claim);
-      this.#tell(area, gistOf(answer).route);
+      this.#tell(area, summarize(answer).route);
     }
     if (question.byArea && isDecisive(question, answer))
-      this.#holdings.witnesses.add(scope, question.location, answer, departure);
+      this.#holdings.recentAnswers.add(scope, question.location, answer, departure);
     return disproof;
   }
 
   /** Contradicts an area on its way in if upstream has disagreed with it meanwhile, and gives upstream's route. */
-  confront(area: Claimant): string | undefined {
-    const { contradictions, witnesses } = this.#holdings;
+  checkArea(area: CandidateArea): string | undefined {
+    const { contradictions, recentAnswers: witnesses } = this.#holdings;
     const route = contradictions.bars(area.claim, area.fetched) ? undefined : witnesses.against(area);
     if (route !== undefined) this.#contradict(area.claim);
     return route;
   }
 
   /** The same for an area from another node, where it may have given hits. */
-  confrontShared(area: Placed): void {
-    const upstream = this.confront(area);
+  checkSharedArea(area: SpatialEntry): void {
+    const upstream = this.checkArea(area);
     if (upstream !== undefined) this.#tell(area, upstream);
   }
 
@@ -66,7 +66,7 @@ export class Hearing {
   }
 
   /** Only a fresh area can have misrouted anyone. */
-  #tell(area: Placed, upstream: string): void {
+  #tell(area: SpatialEntry, upstream: string): void {
     if (area.kind !== 'area' || area.freshUntil <= this.#clock.now()) return;
     const [{ source, route: cached, boundary }, service] = [area, serviceOf(area)];
     this.#report({

@@ -1,12 +1,12 @@
 import type { Location } from '../../location/location.js';
-import type { Placed } from '../entry.js';
-import type { Holdings } from '../state.js';
+import type { SpatialEntry } from '../entry.js';
+import type { CacheState } from '../state.js';
 
 /** Overlaps past these are not left open to harm: where two areas differ, a lookup is a miss. */
 const MAX_CHECKS = 8;
 
 /** Places to ask upstream about, since the new area and one with another route both claim them. */
-export function disputedPlaces(holdings: Holdings, area: Placed, now: number): Location[] {
+export function disputedPlaces(holdings: CacheState, area: SpatialEntry, now: number): Location[] {
   const places = new Set<Location>();
   for (const other of holdings.memory.around(area.scope, area.boundary)) {
     if (
@@ -22,6 +22,6 @@ export function disputedPlaces(holdings: Holdings, area: Placed, now: number): L
   return [...places];
 }
 
-function heldOf(inner: Placed, outer: Placed): Location | undefined {
+function heldOf(inner: SpatialEntry, outer: SpatialEntry): Location | undefined {
   return inner.boundary.innerLocations().find((place) => outer.boundary.holds(place));
 }

@@ -3,9 +3,9 @@ import type { Location } from '../../location/location.js';
 import { bytesOfLocation } from '../../location/region/memory-size.js';
 import type { Region } from '../../location/region/region.js';
 import type { Answer } from '../../lost/messages.js';
-import { copy } from '../../lost/xml/text.js';
-import { gistOf, routesOf } from '../answer-summary.js';
-import type { Departure } from '../entry.js';
+import { detach } from '../../runtime/strings.js';
+import { routesOf, summarize } from '../answer-summary.js';
+import type { QueryStamp } from '../entry.js';
 import { type CacheOptions, SHARES } from '../options.js';
 
 /** Every area that comes from Redis is tested against them all. */
@@ -25,7 +25,7 @@ interface Witness {
 }
 
 /** An area as it asks to be let in. */
-export interface Claimant {
+export interface CandidateArea {
   readonly claim: string;
   readonly scope: string;
   readonly boundary: Region;
@@ -35,7 +35,7 @@ export interface Claimant {
 }
 
 /** Upstream's latest answers, for the areas that they disprove but that come late: from Redis, or by a slow query. */
-export class Witnesses {
+export class RecentAnswers {
   readonly #latest: LRUCache<number, Witness>;
   #count = 0;
 
@@ -48,10 +48,10 @@ export class Witnesses {
     return this.#latest.calculatedSize;
   }
 
-  add(scope: string, location: Location, answer: Answer, { time, sequence }: Departure): void {
-    const { route } = gistOf(answer);
+  add(scope: string, location: Location, answer: Answer, { time, sequence }: QueryStamp): void {
+    const { route } = summarize(answer);
     const size = WITNESS_BYTES + bytesOfLocation(location) + 2 * scope.length + 4 * route.length;
-    const witness = { scope: copy(scope), location, routes: routesOf(answer), route, time, sequence };
+    const witness = { scope: detach(scope), location, routes: routesOf(answer), route, time, sequence };
     this.#latest.set(this.#count++, witness, { size });
     if (this.#latest.size > MAX_WITNESSES) this.#latest.pop();
   }
@@ -62,7 +62,7 @@ export class Witnesses {
   }
 
   /** The route of an answer that was asked for later than the area, inside it, and that disagrees with it. */
-  against({ scope, boundary, route, fetched, sequence }: Claimant): string | undefined {
+  against({ scope, boundary, route, fetched, sequence }: CandidateArea): string | undefined {
     return this.#latest.find(
       (witness) =>
         witness.time > fetched &&

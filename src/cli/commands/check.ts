@@ -3,7 +3,7 @@ import { ConfigError, loadDraft } from '../../config/load.js';
 import { configSchema } from '../../config/schema.js';
 import type { Progress } from '../../coverage/files/read.js';
 import { lint } from '../../coverage/lint/lint.js';
-import { type ServiceSummary, summarize } from '../../coverage/lint/summary.js';
+import { type ServiceSummary, summarizeServices } from '../../coverage/lint/summary.js';
 import type { Warning } from '../../coverage/lint/warning.js';
 import type { Problem } from '../../input/problems.js';
 import { systemClock } from '../../runtime/clock.js';
@@ -21,7 +21,7 @@ interface Verdict {
 
 const COUNTS = ['records', 'areas', 'civic', 'points', 'everywhere', 'inactive', 'destinations'] as const;
 
-export async function check(file: string, { json = false, strict = false } = {}): Promise<void> {
+export async function runCheck(file: string, { json = false, strict = false } = {}): Promise<void> {
   const found = await withProgress((onProgress) => inspect(file, onProgress));
   const verdict = { ok: found.errors.length === 0 && !(strict && found.warnings.length > 0), ...found };
   console.log(json ? JSON.stringify(verdict, null, 2) : linesOf(verdict, file).join('\n'));
@@ -41,8 +41,8 @@ async function inspect(file: string, onProgress: (progress: Progress) => void): 
         ...lint(coverage, { now, areaServices, reached }),
         ...lint(fallback, { now, areaServices, reached }),
       ],
-      coverage: summarize(coverage, now),
-      fallback: summarize(fallback, now),
+      coverage: summarizeServices(coverage, now),
+      fallback: summarizeServices(fallback, now),
     };
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;

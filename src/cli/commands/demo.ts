@@ -1,23 +1,23 @@
 import type { Command } from 'commander';
 import { settingsFrom } from '../../config/load.js';
-import { type Endpoint, endpoint, isLoopback } from '../../config/values.js';
+import { endpoint, type HostAndPort, isLoopback } from '../../config/values.js';
 import { StartError } from '../../server/http/listener.js';
 import type { Exchange } from '../../server/lost/app.js';
 import { startService } from '../../server/service.js';
 import { outcomeOf } from '../../server/telemetry/outcome.js';
-import { startForest } from '../../tools/forest/forest.js';
+import { serveForest } from '../../tools/forest/forest.js';
 import { GUIDE, unitedStates } from '../../tools/forest/united-states.js';
 import { untilStopped } from '../signals.js';
 
-export async function demo({ listen, admin }: { listen: string; admin: string }, command: Command): Promise<void> {
-  const read = (flag: string, text: string): Endpoint => {
+export async function runDemo({ listen, admin }: { listen: string; admin: string }, command: Command): Promise<void> {
+  const read = (flag: string, text: string): HostAndPort => {
     const parsed = endpoint.safeParse(text);
     return parsed.success ? parsed.data : command.error(`error: ${flag}: ${parsed.error.issues[0].message}`);
   };
   read('--listen', listen);
   if (!isLoopback(read('--admin', admin)))
     command.error('error: --admin must be on loopback, as the demo has no token');
-  const forest = await startForest(await unitedStates());
+  const forest = await serveForest(await unitedStates());
   try {
     const settings = await settingsFrom({
       name: 'resolver.example',

@@ -11,7 +11,7 @@ import { untilStopped } from '../signals.js';
 const FLUSH_MS = 1000;
 
 /** All that this prints is JSON lines, a failure to start included. */
-export async function serve(file: string): Promise<void> {
+export async function runServe(file: string): Promise<void> {
   const output = new LogOutput(standardOutput());
   let service: Service | undefined;
   let reloadDue = false;

@@ -2,16 +2,16 @@ import type { Command } from 'commander';
 import { NoAnswerError } from '../../client/client.js';
 import { SOS } from '../../client/queries.js';
 import type { Box } from '../../location/location.js';
-import { groundOfBox, readGround } from '../../tools/target-area.js';
-import { type Progress, type Warmth, warm as warmUp } from '../../tools/warm/warm.js';
+import { areaOfBox, readTargetArea } from '../../tools/target-area.js';
+import { type WarmProgress, type WarmResult, warm as warmUp } from '../../tools/warm/warm.js';
 import { type ConnectionFlags, complain, connect } from '../connection.js';
 import { withProgress } from '../progress.js';
 import { stopSignal } from '../signals.js';
-import { counted, figure, jsonText, labelled, percent, type Row } from '../text.js';
+import { counted, figure, jsonText, type LabelledRow, labelled, percent } from '../text.js';
 
 /** The largest few say where to look, and `--json` has them all. */
 const GAPS_SHOWN = 8;
-const ENDINGS: Readonly<Record<Warmth['ended'], string | undefined>> = {
+const ENDINGS: Readonly<Record<WarmResult['ended'], string | undefined>> = {
   done: undefined,
   stopped: 'early, since it was stopped',
   'gave up': 'early, since every place that it asked about failed',
@@ -25,11 +25,11 @@ interface Flags extends ConnectionFlags {
   readonly json?: boolean;
 }
 
-export async function warm(flags: Flags, command: Command): Promise<void> {
+export async function runWarm(flags: Flags, command: Command): Promise<void> {
   const { bbox, region, service: services = [SOS], rate } = flags;
   const ground = bbox
-    ? groundOfBox(bbox)
-    : await readGround(region ?? command.error('error: say what to cover, with --bbox or --region'));
+    ? areaOfBox(bbox)
+    : await readTargetArea(region ?? command.error('error: say what to cover, with --bbox or --region'));
   const client = await connect(flags);
   const signal = stopSignal();
   try {
@@ -51,18 +51,18 @@ export async function warm(flags: Flags, command: Command): Promise<void> {
   }
 }
 
-function countsOf({ routes, queries }: Progress): string {
+function countsOf({ routes, queries }: WarmProgress): string {
   return `${counted(routes, 'route')} from ${counted(queries, 'query', 'queries')}`;
 }
 
-function textOf(warmth: Warmth): string {
+function textOf(warmth: WarmResult): string {
   const { service, covered, failures, ended, gaps } = warmth;
   const rest = gaps.slice(GAPS_SHOWN);
   const restShare = rest.reduce((sum, { share }) => sum + share, 0);
   return labelled([
     ['service', service],
     ['covered', `${percent(covered)} of the ground, with ${countsOf(warmth)}`],
-    ...gaps.slice(0, GAPS_SHOWN).map(({ at, share, km2, reason }): Row => {
+    ...gaps.slice(0, GAPS_SHOWN).map(({ at, share, km2, reason }): LabelledRow => {
       return ['gap', `${percent(share)} (${figure(km2)} km²) around ${at.lat},${at.lon}: ${reason}`];
     }),
     ['gap', rest.length > 0 ? `${percent(restShare)} in ${figure(rest.length)} more` : undefined],

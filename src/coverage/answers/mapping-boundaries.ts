@@ -1,17 +1,17 @@
 /** The boundaries of our own mappings: a record's region, less the ground where another record wins. */
 import type { Location } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
-import type { Ground } from '../clipping/boundary-builder.js';
-import type { Bounded, Claim } from '../clipping/boundary-spec.js';
+import type { BoundaryBuilder } from '../clipping/boundary-builder.js';
+import type { BoundarySpec, Bounded } from '../clipping/boundary-spec.js';
 import { type CoverageRecord, isInForce } from '../records/record.js';
 import { beats, type RegionalRow, serves, sizeAt } from '../table/ranking.js';
 
 export class Boundaries {
-  readonly #ground: Ground;
+  readonly #ground: BoundaryBuilder;
   readonly #rows = new Map<CoverageRecord, RegionalRow>();
   readonly #byKey = new Map<string, RegionalRow[]>();
 
-  constructor(ground: Ground) {
+  constructor(ground: BoundaryBuilder) {
     this.#ground = ground;
   }
 
@@ -46,7 +46,7 @@ export class Boundaries {
   }
 }
 
-function claimOf(row: RegionalRow, asked: string, size: number): Claim {
+function claimOf(row: RegionalRow, asked: string, size: number): BoundarySpec {
   return {
     id: `mapping ${row.order} ${size} ${asked}`,
     within: [row],

@@ -1,21 +1,21 @@
 /** What must stay as it is for a listServicesByLocation to get the same answer from the table. */
 import type { Location } from '../../location/location.js';
 import { childToward } from '../../lost/services.js';
-import type { Claim } from '../clipping/boundary-spec.js';
+import type { BoundarySpec } from '../clipping/boundary-spec.js';
 import { beats, isRegional, type RegionalRow, type Row, rank, serves, sizeAt } from '../table/ranking.js';
 
 /** For each child of the parent, in lower case, one row that offers it. */
-export type Witnesses = ReadonlyMap<string, Row>;
+export type ProvidersByService = ReadonlyMap<string, Row>;
 
-export interface Terms {
+export interface ListConditions {
   /** The rows that must be in force and cover the place. */
   readonly needed: readonly Row[];
-  readonly claim: Claim;
+  readonly claim: BoundarySpec;
   /** Whether a row for every place changes the answer when it starts. */
   isGlobalRival(row: Row): boolean;
 }
 
-export function witnessesIn(rows: readonly Row[], parent: string | undefined): Witnesses {
+export function providersIn(rows: readonly Row[], parent: string | undefined): ProvidersByService {
   const witnesses = new Map<string, Row>();
   for (const row of rows) {
     const child = childOf(row, parent);
@@ -28,13 +28,13 @@ export function witnessesIn(rows: readonly Row[], parent: string | undefined): W
  * `local` and `global` are the rows in force at the location, with a region and without.
  * Undefined if the query belongs to a tree, as it does wherever a `server` record wins for the parent.
  */
-export function termsOf(
+export function conditionsOf(
   parent: string | undefined,
   location: Location,
-  witnesses: Witnesses,
+  witnesses: ProvidersByService,
   local: readonly RegionalRow[],
   global: readonly Row[],
-): Terms | undefined {
+): ListConditions | undefined {
   const asked = parent?.toLowerCase() ?? '';
   const isServing = (row: Row) => serves(row, asked);
   const delegates = (row: Row) => row.record.kind === 'server' && isServing(row);

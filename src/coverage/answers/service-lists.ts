@@ -3,12 +3,12 @@ import { LRUCache } from 'lru-cache';
 import type { Location } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
 import { childToward } from '../../lost/services.js';
-import type { Ground } from '../clipping/boundary-builder.js';
+import type { BoundaryBuilder } from '../clipping/boundary-builder.js';
 import { isInForce } from '../records/record.js';
 import { startAfter } from '../table/calendar.js';
 import { type Row, sizeAt } from '../table/ranking.js';
 import type { RowIndex } from '../table/row-index.js';
-import { termsOf, witnessesIn } from './service-list-conditions.js';
+import { conditionsOf, providersIn } from './service-list-conditions.js';
 
 /** A `server` record has no `ttl`. As with a mapping, a change then reaches every client within the hour. */
 const MAX_TTL_MS = 3_600_000;
@@ -35,7 +35,7 @@ interface Handed {
 
 export interface ListParts {
   readonly index: RowIndex;
-  readonly ground: Ground;
+  readonly ground: BoundaryBuilder;
   /** In their order of winning. */
   readonly everywhere: readonly Row[];
   /** Each service's rows, in the order of the configuration. */
@@ -57,7 +57,7 @@ export class Lists {
     const samples = [...this.#parts.byService.values()].flatMap(
       (rows) => rows.find(({ record }) => isInForce(record, now)) ?? [],
     );
-    return this.#spelt(witnessesIn(samples, parent), parent);
+    return this.#spelt(providersIn(samples, parent), parent);
   }
 
   at(parent: string | undefined, location: Location, now: number, withBoundary: boolean): ServiceList {
@@ -68,11 +68,11 @@ export class Lists {
     const global = everywhere.filter(({ record }) => isInForce(record, now));
     // The widest record that offers each service bounds the list least.
     const widest = local.toSorted((a, b) => sizeAt(b, location) - sizeAt(a, location) || a.order - b.order);
-    const witnesses = witnessesIn([...global, ...widest], parent);
+    const witnesses = providersIn([...global, ...widest], parent);
     const services = this.#spelt(witnesses, parent);
     if (!withBoundary) return { services };
 
-    const terms = termsOf(parent, location, witnesses, local, global);
+    const terms = conditionsOf(parent, location, witnesses, local, global);
     if (!terms) return { services };
     const records = terms.needed.map(({ record }) => record);
     const ttl = Math.min(MAX_TTL_MS, ...records.map((record) => (record.kind === 'uri' ? record.ttl : Infinity)));

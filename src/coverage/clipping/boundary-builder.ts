@@ -1,17 +1,17 @@
 /** Makes and keeps the boundaries of the table's answers. Clients cache by them, so none may hold too much. */
 import { LRUCache } from 'lru-cache';
-import { type Fields, fieldsOf } from '../../location/civic.js';
+import { type CivicFields, civicFieldsOf } from '../../location/civic.js';
 import type { CivicAddress, Location, Shape } from '../../location/location.js';
 import { centreOf } from '../../location/measure.js';
 import { Region } from '../../location/region/region.js';
-import { Shelf } from '../ground/shelf.js';
 import { isInForce } from '../records/record.js';
 import { type Calendar, startAfter } from '../table/calendar.js';
 import type { RowIndex } from '../table/row-index.js';
-import type { Bounded, Claim } from './boundary-spec.js';
+import { BoundaryCache } from './boundary-cache.js';
+import type { BoundarySpec, Bounded } from './boundary-spec.js';
 import { narrow } from './civic-narrowing.js';
-import { carve, pointsOf } from './clip.js';
-import { type Product, productOf, Workshop } from './clip-queue.js';
+import { clip, pointsOf } from './clip.js';
+import { ClipQueue, type ClipResult, resultOf } from './clip-queue.js';
 import { clearSquare, squareAround } from './grid-square.js';
 import { Memo } from './memo.js';
 import { type Plan, planOf } from './plan.js';
@@ -36,18 +36,18 @@ type Outcome = 'whole' | 'failed' | { readonly key: string };
 
 interface Survey {
   /** The address of a rival in force. */
-  readonly obstacle: Fields | undefined;
+  readonly obstacle: CivicFields | undefined;
   readonly until: number;
 }
 
-export class Ground {
+export class BoundaryBuilder {
   readonly #index: RowIndex;
   readonly #plans: Memo<Plan>;
   readonly #surveys: Memo<Survey>;
   readonly #outcomes = new LRUCache<string, Outcome>({ maxSize: MAX_OUTCOMES, sizeCalculation: () => 1 });
-  readonly #carved = new Shelf(CARVED_BYTES);
-  readonly #passing = new Shelf(PASSING_BYTES);
-  readonly #workshop = new Workshop((id, product) => this.#store(id, product));
+  readonly #carved = new BoundaryCache(CARVED_BYTES);
+  readonly #passing = new BoundaryCache(PASSING_BYTES);
+  readonly #workshop = new ClipQueue((id, product) => this.#store(id, product));
 
   constructor(index: RowIndex, calendar: Calendar) {
     this.#index = index;
@@ -56,12 +56,12 @@ export class Ground {
   }
 
   /** Ground where the claim holds, in the location's profile. It is a record's very region if all of that will do. */
-  around(claim: Claim, location: Location, now: number): Bounded | undefined {
+  around(claim: BoundarySpec, location: Location, now: number): Bounded | undefined {
     return location.kind === 'civic' ? this.#civic(claim, location, now) : this.#geodetic(claim, location, now);
   }
 
   /** Whether a claim on one region is known not to hold in all of it. */
-  isCut(claim: Claim, now: number): boolean {
+  isCut(claim: BoundarySpec, now: number): boolean {
     const product = this.#productOf(this.#planOf(claim, undefined, now));
     return product !== 'whole' && product !== 'pending';
   }
@@ -79,7 +79,7 @@ export class Ground {
     return this.#workshop.close();
   }
 
-  #geodetic(claim: Claim, shape: Shape, now: number): Bounded | undefined {
+  #geodetic(claim: BoundarySpec, shape: Shape, now: number): Bounded | undefined {
     const frame = claim.within.length === 0 ? this.#keep(squareAround(centreOf(shape))) : undefined;
     const plan = this.#planOf(claim, frame, now);
     const { within, until } = plan;
@@ -93,41 +93,41 @@ export class Ground {
     return square ? { boundary: this.#keep(square), until } : undefined;
   }
 
-  #planOf(claim: Claim, frame: Region | undefined, now: number): Plan {
+  #planOf(claim: BoundarySpec, frame: Region | undefined, now: number): Plan {
     const key = frame ? `${claim.id} ${frame.key}` : claim.id;
     return this.#plans.get(key, now, () => planOf(claim, frame, this.#index, now));
   }
 
-  #productOf(plan: Plan): Product | 'pending' {
+  #productOf(plan: Plan): ClipResult | 'pending' {
     if (plan.within.length === 1 && plan.without.length === 0) return 'whole';
     const outcome = this.#outcomes.get(plan.id);
     if (outcome === 'whole') return outcome;
     if (outcome === 'failed') return undefined;
     const carved = outcome && this.#carved.get(outcome.key);
     if (carved) return carved;
-    if (isQuick(plan)) return this.#store(plan.id, productOf(carve(plan)));
-    this.#workshop.order(plan.id, plan);
+    if (isQuick(plan)) return this.#store(plan.id, resultOf(clip(plan)));
+    this.#workshop.enqueue(plan.id, plan);
     return 'pending';
   }
 
-  #store(id: string, product: Product): Product {
+  #store(id: string, product: ClipResult): ClipResult {
     this.#outcomes.set(id, product instanceof Region ? { key: product.key } : (product ?? 'failed'));
     return product instanceof Region ? this.#carved.keep(product) : product;
   }
 
-  #civic(claim: Claim, caller: CivicAddress, now: number): Bounded | undefined {
+  #civic(claim: BoundarySpec, caller: CivicAddress, now: number): Bounded | undefined {
     const regions = claim.within.map(({ region }) => region);
     const address = narrow(regions, caller, (fields) => this.#survey(claim, fields, now).obstacle);
     if (!address) return undefined;
-    const { until } = this.#survey(claim, fieldsOf(address), now);
+    const { until } = this.#survey(claim, civicFieldsOf(address), now);
     const isJustThat = ({ parts, addresses }: Region) =>
       parts.length === 1 && address.elements.every((element) => addresses[0].elements.includes(element));
     return { boundary: regions.find(isJustThat) ?? this.#keep(address), until };
   }
 
-  #survey(claim: Claim, boundary: Fields, now: number): Survey {
+  #survey(claim: BoundarySpec, boundary: CivicFields, now: number): Survey {
     return this.#surveys.get(JSON.stringify([claim.id, ...boundary]), now, () => {
-      let obstacle: Fields | undefined;
+      let obstacle: CivicFields | undefined;
       let until = Infinity;
       this.#index.someAgreeing(boundary, ({ row, fields, length }) => {
         if (!claim.isRival(row, -length)) return false;

@@ -2,7 +2,7 @@ import type { Region } from '../../location/region/region.js';
 import type { RegionalRow } from '../table/ranking.js';
 
 /** Says where one answer holds: in all of some records' regions, and in none of their rivals'. */
-export interface Claim {
+export interface BoundarySpec {
   /** The same only for claims that say the same. */
   readonly id: string;
   /** Each covers the location asked. With none, the answer holds wherever no rival is. */

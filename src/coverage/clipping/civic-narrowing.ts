@@ -1,5 +1,12 @@
 /** A civic boundary cannot have holes, so it is made longer with the caller's own elements until no rival fits in it. */
-import { CIVIC_NAMES, type Fields, fieldsOf, fieldsOfQuery, lengthOf, matches } from '../../location/civic.js';
+import {
+  CIVIC_NAMES,
+  type CivicFields,
+  civicFieldsOf,
+  civicFieldsOfQuery,
+  lengthOf,
+  matches,
+} from '../../location/civic.js';
 import type { CivicAddress, CivicElement } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
 
@@ -10,9 +17,9 @@ import type { Region } from '../../location/region/region.js';
 export function narrow(
   regions: readonly Region[],
   caller: CivicAddress,
-  obstacleTo: (boundary: Fields) => Fields | undefined,
+  obstacleTo: (boundary: CivicFields) => CivicFields | undefined,
 ): CivicAddress | undefined {
-  const given = fieldsOfQuery(caller);
+  const given = civicFieldsOfQuery(caller);
   // An empty element would say "absent" to us, but a client may take it for a wildcard.
   const spare = caller.elements.filter(({ name }) => given.get(name)).sort(widestFirst);
   const implied = regions.flatMap((region) => longestMatch(region, given)?.elements ?? []);
@@ -21,7 +28,7 @@ export function narrow(
   if (elements.size === 0) return undefined;
   for (;;) {
     const address: CivicAddress = { kind: 'civic', elements: [...elements.values()].sort(widestFirst) };
-    const obstacle = obstacleTo(fieldsOf(address));
+    const obstacle = obstacleTo(civicFieldsOf(address));
     if (!obstacle) return address;
     const apart = spare.find(({ name }) => obstacle.has(name) && obstacle.get(name) !== given.get(name));
     if (!apart || elements.has(apart.name)) return undefined;
@@ -29,11 +36,11 @@ export function narrow(
   }
 }
 
-function longestMatch({ addresses }: Region, given: Fields): CivicAddress | undefined {
+function longestMatch({ addresses }: Region, given: CivicFields): CivicAddress | undefined {
   let longest: CivicAddress | undefined;
   let most = 0;
   for (const address of addresses) {
-    const fields = fieldsOf(address);
+    const fields = civicFieldsOf(address);
     if (lengthOf(fields) > most && matches(fields, given)) [longest, most] = [address, lengthOf(fields)];
   }
   return longest;

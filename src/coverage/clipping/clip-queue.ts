@@ -6,8 +6,8 @@ import { systemClock } from '../../runtime/clock.js';
 import { inSlices } from '../../runtime/slices.js';
 import type { Steps } from '../../runtime/steps.js';
 import { runJob } from '../../runtime/worker.js';
-import { type Carving, pointsOf, type Recipe } from './clip.js';
-import type { Order } from './clip-job.js';
+import { type ClipInput, type Clipped, pointsOf } from './clip.js';
+import type { ClipTask } from './clip-job.js';
 
 /** Minutes of work at worst. A recipe that finds no room comes again with its next query. */
 const MAX_WAITING = 256;
@@ -23,26 +23,26 @@ const HEAP_MEGABYTES = 768;
 const MAX_UNPREPARED_POINTS = 10_000;
 
 /** Undefined where nothing could be made. */
-export type Product = 'whole' | Region | undefined;
+export type ClipResult = 'whole' | Region | undefined;
 
-export function productOf(carving: Carving): Product {
+export function resultOf(carving: Clipped): ClipResult {
   return carving === 'whole' ? carving : carving.length > 0 ? new Region(carving) : undefined;
 }
 
-export class Workshop {
-  readonly #deliver: (id: string, product: Product) => void;
+export class ClipQueue {
+  readonly #deliver: (id: string, product: ClipResult) => void;
   /** In order of arrival, and until they are delivered. */
-  readonly #waiting = new Map<string, Recipe>();
+  readonly #waiting = new Map<string, ClipInput>();
   readonly #prepared = new WeakSet<Region>();
   #running: Promise<void> | undefined;
   #job: AbortController | undefined;
   #closed = false;
 
-  constructor(deliver: (id: string, product: Product) => void) {
+  constructor(deliver: (id: string, product: ClipResult) => void) {
     this.#deliver = deliver;
   }
 
-  order(id: string, recipe: Recipe): void {
+  enqueue(id: string, recipe: ClipInput): void {
     if (this.#closed || this.#waiting.has(id) || this.#waiting.size >= MAX_WAITING) return;
     this.#waiting.set(id, recipe);
     this.#running ??= this.#run();
@@ -80,8 +80,8 @@ export class Workshop {
     this.#running = undefined;
   }
 
-  #nextBatch(): [string, Recipe][] {
-    const batch: [string, Recipe][] = [];
+  #nextBatch(): [string, ClipInput][] {
+    const batch: [string, ClipInput][] = [];
     let points = 0;
     for (const entry of this.#waiting) {
       points += pointsOf(entry[1]);
@@ -91,7 +91,7 @@ export class Workshop {
     return batch;
   }
 
-  async #work(batch: readonly [string, Recipe][]): Promise<void> {
+  async #work(batch: readonly [string, ClipInput][]): Promise<void> {
     for (const region of batch.flatMap(([, { within }]) => within)) await this.#prepare(region);
     if (this.#closed) return;
     if (pointsOf(batch[0][1]) > MAX_POINTS) return this.#finish(batch[0][0], undefined);
@@ -106,9 +106,9 @@ export class Workshop {
     const options = { signal: job.signal, heapMegabytes: HEAP_MEGABYTES };
     try {
       let done = 0;
-      for await (const carving of runJob<Order[], Carving>('coverage/clipping/clip-job.js', orders, options)) {
+      for await (const carving of runJob<ClipTask[], Clipped>('coverage/clipping/clip-job.js', orders, options)) {
         timer.refresh();
-        const product = productOf(carving);
+        const product = resultOf(carving);
         if (product instanceof Region) await this.#prepare(product);
         this.#finish(batch[done++][0], product);
       }
@@ -117,7 +117,7 @@ export class Workshop {
     }
   }
 
-  #finish(id: string, product: Product): void {
+  #finish(id: string, product: ClipResult): void {
     if (this.#waiting.delete(id)) this.#deliver(id, product);
   }
 

@@ -2,9 +2,9 @@
 import clipping, { type MultiPolygon, type Pair, type Polygon as Rings } from 'polygon-clipping';
 import { type Extent, someTurn } from '../../location/geometry/boxes.js';
 import { hullOf } from '../../location/geometry/hull.js';
-import type { Figure } from '../../location/geometry/planar-polygon.js';
+import type { PlanarPolygon } from '../../location/geometry/planar-polygon.js';
 import type { Polygon, Ring, Shape } from '../../location/location.js';
-import { type Patch, patchOf } from '../../location/region/part.js';
+import { partOf, type RegionPart } from '../../location/region/part.js';
 import type { Region } from '../../location/region/region.js';
 import { finish } from '../../runtime/steps.js';
 import { grown, MARGIN, shrunk } from './offset.js';
@@ -20,34 +20,34 @@ const GRID = 1e9;
 const MAX_EDGE_WIDTH = 90;
 const WORLD: Extent = { west: -180, south: -90, east: 180, north: 90 };
 
-export interface Recipe {
+export interface ClipInput {
   /** At least one, the smallest first. */
   readonly within: readonly Region[];
   readonly without: readonly Region[];
 }
 
 /** `whole` is all of the first region, as it stands. Polygons may leave out ground, and never have too much. */
-export type Carving = 'whole' | Polygon[];
+export type Clipped = 'whole' | Polygon[];
 
-export function carve(recipe: Recipe): Carving {
+export function clip(recipe: ClipInput): Clipped {
   const { within, without } = trimmed(recipe);
   if (within.length === 1 && without.length === 0) return 'whole';
   if (pointsOf({ within, without }) > MAX_CLIPPED_POINTS) return [];
   const [subjects, ...fences] = within.map(innerFigures);
   const rivals = without.flatMap(outerFigures);
   return subjects.flatMap((subject) => {
-    const isRight = (piece: Figure) =>
+    const isRight = (piece: PlanarPolygon) =>
       liesWithin(piece, subject) &&
       fences.every((figures) => figures.some((figure) => liesWithin(piece, figure))) &&
       rivals.every((rival) => liesApart(piece, rival));
     return laidOver(WORLD, [subject])
-      .flatMap((laid) => clip(laid, fences, rivals))
+      .flatMap((laid) => combine(laid, fences, rivals))
       .flatMap((rings) => proven(rings, isRight) ?? []);
   });
 }
 
 /** Without the regions that make no difference. */
-export function trimmed({ within: [first, ...others], without }: Recipe): Recipe {
+export function trimmed({ within: [first, ...others], without }: ClipInput): ClipInput {
   const own = others.length > 0 ? outerFigures(first) : [];
   const enclosesFirst = (region: Region) => {
     const figures = innerFigures(region);
@@ -62,7 +62,7 @@ export function trimmed({ within: [first, ...others], without }: Recipe): Recipe
 /** Tells whether a rival has any place inside the region. A line or a spike has no area, yet wins the points on it. */
 export function takesFrom(region: Region): (rival: Region) => boolean {
   const own = patchesOf(region.shapes);
-  const grazes = (a: Patch, b: Patch) =>
+  const grazes = (a: RegionPart, b: RegionPart) =>
     a.area === 0 || b.area === 0
       ? !liesApart(a.outer, b.outer)
       : pokesInto(a.outer, b.outer) || pokesInto(b.outer, a.outer);
@@ -70,11 +70,15 @@ export function takesFrom(region: Region): (rival: Region) => boolean {
     region.overlaps(rival) || patchesOf(rival.shapes).some((patch) => own.some((ours) => grazes(patch, ours)));
 }
 
-export function pointsOf({ within, without }: Recipe): number {
+export function pointsOf({ within, without }: ClipInput): number {
   return [...within, ...without].reduce((sum, region) => sum + region.points, 0);
 }
 
-function clip(subject: Figure, fences: readonly Figure[][], rivals: readonly Figure[]): MultiPolygon {
+function combine(
+  subject: PlanarPolygon,
+  fences: readonly PlanarPolygon[][],
+  rivals: readonly PlanarPolygon[],
+): MultiPolygon {
   const { extent } = subject;
   const limits: MultiPolygon[] = fences.map((figures) => laidOver(extent, figures).map(shrunk));
   if (limits.some((limit) => limit.length === 0)) return [];
@@ -89,10 +93,10 @@ function clip(subject: Figure, fences: readonly Figure[][], rivals: readonly Fig
 }
 
 /** The piece is tested as a client will read it. */
-function proven(rings: Rings, isRight: (piece: Figure) => boolean): Polygon | undefined {
+function proven(rings: Rings, isRight: (piece: PlanarPolygon) => boolean): Polygon | undefined {
   for (const round of [(degrees: number) => Math.round(degrees * GRID) / GRID, (degrees: number) => degrees]) {
     const polygon: Polygon = { kind: 'Polygon', rings: rings.map((ring) => ringOf(ring).map(round)) };
-    const patch = finish(patchOf(polygon));
+    const patch = finish(partOf(polygon));
     if (!patch || patch.area < MIN_PIECE_AREA) return undefined;
     if (!patch.inDoubt && isRight(patch.outer)) return polygon;
   }
@@ -112,9 +116,9 @@ function ringOf(pairs: readonly Pair[]): Ring {
 }
 
 /** Each figure at every turn of the globe that brings it to the extent. */
-function laidOver({ west, south, east, north }: Extent, figures: readonly Figure[]): Figure[] {
+function laidOver({ west, south, east, north }: Extent, figures: readonly PlanarPolygon[]): PlanarPolygon[] {
   const near = { west: west - MARGIN, south: south - MARGIN, east: east + MARGIN, north: north + MARGIN };
-  const laid: Figure[] = [];
+  const laid: PlanarPolygon[] = [];
   for (const figure of figures) {
     someTurn(figure.extent, near, (turn) => {
       laid.push(figure.moved(turn));
@@ -134,15 +138,15 @@ function cornersOf({ west, south, east, north }: Extent): Pair[] {
 }
 
 /** Ground that is surely the region's. */
-function innerFigures({ shapes }: Region): Figure[] {
+function innerFigures({ shapes }: Region): PlanarPolygon[] {
   return patchesOf(shapes).flatMap((patch) => (patch.inDoubt || patch.area === 0 ? [] : (patch.inner ?? [])));
 }
 
 /** All ground that may be the region's. */
-function outerFigures({ shapes }: Region): Figure[] {
+function outerFigures({ shapes }: Region): PlanarPolygon[] {
   return patchesOf(shapes).map((patch) => (patch.inDoubt ? hullOf(patch.outer) : patch.outer));
 }
 
-function patchesOf(shapes: readonly Shape[]): Patch[] {
-  return shapes.flatMap((shape) => finish(patchOf(shape)) ?? []);
+function patchesOf(shapes: readonly Shape[]): RegionPart[] {
+  return shapes.flatMap((shape) => finish(partOf(shape)) ?? []);
 }

@@ -1,7 +1,7 @@
 /** Squares of a fixed grid. Neighbouring callers get the same one, and it tells little of where they are. */
 import { wrapLongitude } from '../../location/geometry/geodesy.js';
 import type { Polygon, Position } from '../../location/location.js';
-import type { Recipe } from './clip.js';
+import type { ClipInput } from './clip.js';
 
 /** In degrees from the middle to a side. A boundary of 200 km already spares a client nearly all its queries. */
 const LARGEST = 1;
@@ -20,7 +20,7 @@ export function squareAround({ lat, lon }: Position, reach = LARGEST): Polygon {
 }
 
 /** The largest square around the position that the recipe allows, found without the clipper. */
-export function clearSquare({ within, without }: Recipe, at: Position): Polygon | undefined {
+export function clearSquare({ within, without }: ClipInput, at: Position): Polygon | undefined {
   let rivals = without;
   for (let reach = LARGEST; reach >= SMALLEST; reach /= 2) {
     const square = squareAround(at, reach);

@@ -3,7 +3,7 @@
  * put ground on the wrong side of a border; and shared borders, on which it fails most, no longer coincide.
  */
 import type { Pair, Polygon } from 'polygon-clipping';
-import type { Figure } from '../../location/geometry/planar-polygon.js';
+import type { PlanarPolygon } from '../../location/geometry/planar-polygon.js';
 import type { Ring } from '../../location/location.js';
 
 /** In degrees, about 7 mm: far more than any rounding, and no multiple of the grids on which files have their points. */
@@ -11,11 +11,11 @@ export const MARGIN = 6.4e-8;
 /** The cosine of the sharpest turn whose edges may simply be moved until they meet. */
 const BLUNT = -0.5;
 
-export function grown(figure: Figure): Polygon {
+export function grown(figure: PlanarPolygon): Polygon {
   return figure.rings.map((ring, number) => shifted(ring, -figure.senses[number] * MARGIN));
 }
 
-export function shrunk(figure: Figure): Polygon {
+export function shrunk(figure: PlanarPolygon): Polygon {
   return figure.rings.map((ring, number) => shifted(ring, figure.senses[number] * MARGIN));
 }
 

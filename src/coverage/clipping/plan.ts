@@ -5,13 +5,13 @@ import { isInForce } from '../records/record.js';
 import { startAfter } from '../table/calendar.js';
 import type { RegionalRow } from '../table/ranking.js';
 import type { RowIndex } from '../table/row-index.js';
-import type { Claim } from './boundary-spec.js';
-import { pointsOf, type Recipe, takesFrom, trimmed } from './clip.js';
+import type { BoundarySpec } from './boundary-spec.js';
+import { type ClipInput, pointsOf, takesFrom, trimmed } from './clip.js';
 
 /** Regions of this many points in all are compared while the caller waits, which takes a few milliseconds. */
 const MAX_COMPARED_POINTS = 2000;
 
-export interface Plan extends Recipe {
+export interface Plan extends ClipInput {
   /** The same for plans with the same regions, whatever service or date they are for. */
   readonly id: string;
   /** When a rival next starts there. */
@@ -19,7 +19,7 @@ export interface Plan extends Recipe {
 }
 
 /** `frame` stands in where the claim lies within no record's region. */
-export function planOf(claim: Claim, frame: Region | undefined, index: RowIndex, now: number): Plan {
+export function planOf(claim: BoundarySpec, frame: Region | undefined, index: RowIndex, now: number): Plan {
   const rows = claim.within.toSorted((a, b) => a.area - b.area || a.order - b.order);
   const within = frame ? [frame] : rows.map(({ region }) => region);
   const rivals = index

@@ -1,9 +1,9 @@
 /** Exact tests of what the clipper made. Unlike those that a query gets, they never give up on a large figure. */
 import { someTurn } from '../../location/geometry/boxes.js';
-import type { Figure } from '../../location/geometry/planar-polygon.js';
+import type { PlanarPolygon } from '../../location/geometry/planar-polygon.js';
 import { touch } from '../../location/geometry/segments.js';
 
-export function liesWithin(piece: Figure, figure: Figure): boolean {
+export function liesWithin(piece: PlanarPolygon, figure: PlanarPolygon): boolean {
   return someTurn(figure.extent, piece.extent, (turn) => {
     const moved = turned(figure, turn);
     return (
@@ -14,7 +14,7 @@ export function liesWithin(piece: Figure, figure: Figure): boolean {
   });
 }
 
-export function liesApart(piece: Figure, figure: Figure): boolean {
+export function liesApart(piece: PlanarPolygon, figure: PlanarPolygon): boolean {
   return !someTurn(figure.extent, piece.extent, (turn) => {
     const moved = turned(figure, turn);
     return (
@@ -24,7 +24,7 @@ export function liesApart(piece: Figure, figure: Figure): boolean {
 }
 
 /** Whether a vertex of the one lies inside the other and off its edges. */
-export function pokesInto(one: Figure, other: Figure): boolean {
+export function pokesInto(one: PlanarPolygon, other: PlanarPolygon): boolean {
   // Moving east repeats the sum that unrolled the other figure, so shared vertices stay equal.
   return someTurn(one.extent, other.extent, (turn) => {
     const [{ rings }, figure] = turn > 0 ? [turned(one, turn), other] : [one, turned(other, -turn)];
@@ -33,21 +33,21 @@ export function pokesInto(one: Figure, other: Figure): boolean {
 }
 
 /** A figure across the 180th meridian is tested against many pieces, and is to be moved and indexed only once. */
-const turns = new WeakMap<Figure, Map<number, Figure>>();
+const turns = new WeakMap<PlanarPolygon, Map<number, PlanarPolygon>>();
 
-function turned(figure: Figure, turn: number): Figure {
+function turned(figure: PlanarPolygon, turn: number): PlanarPolygon {
   if (turn === 0) return figure;
-  const known = turns.get(figure) ?? new Map<number, Figure>();
+  const known = turns.get(figure) ?? new Map<number, PlanarPolygon>();
   const moved = known.get(turn) ?? figure.moved(turn);
   turns.set(figure, known.set(turn, moved));
   return moved;
 }
 
-function placeOfStart({ rings: [outline] }: Figure, other: Figure) {
+function placeOfStart({ rings: [outline] }: PlanarPolygon, other: PlanarPolygon) {
   return other.placeInPlane(outline[0], outline[1]);
 }
 
-function edgesTouch(a: Figure, b: Figure): boolean {
+function edgesTouch(a: PlanarPolygon, b: PlanarPolygon): boolean {
   const [few, many] = a.edges.count < b.edges.count ? [a, b] : [b, a];
   const { west, south, east, north } = many.extent;
   return few.edges.some(west, south, east, north, (one, i) =>

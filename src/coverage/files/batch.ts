@@ -4,7 +4,7 @@ import type { Problem } from '../../input/problems.js';
 import type { Location } from '../../location/location.js';
 import type { Fields } from '../records/fields.js';
 import type { ServerRecord, UriRecord } from '../records/record.js';
-import type { FileOptions } from './options.js';
+import type { FileOptions } from './source.js';
 
 /** An entry of the configuration that names files. */
 export interface FileEntry {

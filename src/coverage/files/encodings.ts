@@ -1,5 +1,5 @@
 /** Text from before Unicode, which spreadsheets and Shapefiles still write. */
-import { Refusal, show } from '../../input/problems.js';
+import { InputError, show } from '../../input/problems.js';
 import { decodeWindows1252, guessWindows1252, type LegacyDecoder } from '../../input/text-file.js';
 import type { Source } from './source.js';
 
@@ -35,7 +35,7 @@ export function decoderOf(encoding: string): LegacyDecoder {
     try {
       return decoder.decode(bytes);
     } catch {
-      throw new Refusal(`is not in ${encoding}; give its entry the right "encoding"`);
+      throw new InputError(`is not in ${encoding}; give its entry the right "encoding"`);
     }
   };
 }

@@ -1,6 +1,6 @@
 /** From a path to records: the one place that knows the formats. It goes by content where a name leaves doubt. */
 import { readFileSync } from 'node:fs';
-import { Refusal } from '../../input/problems.js';
+import { InputError } from '../../input/problems.js';
 import { decodeText } from '../../input/text-file.js';
 import type { CoverageRecord } from '../records/record.js';
 import { readCsv } from './csv/csv.js';
@@ -27,14 +27,14 @@ export function isCoverage(name: string): boolean {
 export function readCoverageFile(source: Source, size: number): Generator<CoverageRecord> {
   return reporting(source, () => {
     const path = source.name;
-    if (WORKBOOK.test(path)) throw new Refusal('is a workbook; save its sheet as CSV');
-    if (OTHER_LAYER.test(path)) throw new Refusal('is in a format that is not read; export it as GeoJSON');
+    if (WORKBOOK.test(path)) throw new InputError('is a workbook; save its sheet as CSV');
+    if (OTHER_LAYER.test(path)) throw new InputError('is in a format that is not read; export it as GeoJSON');
     checkSize(size, SHEET.test(path) ? 'sheet' : 'layer');
     if (SHAPEFILE.test(path)) return readShapefile(layerAt(path), source);
     const bytes = onDisk(() => readFileSync(path));
     if (/\.zip$/i.test(path) || bytes.toString('latin1', 0, 4) === ZIP_MARK) return readZip(bytes, source);
     const text = decodeText(bytes, legacyDecoder(source));
-    if (text.trim() === '') throw new Refusal('is empty');
+    if (text.trim() === '') throw new InputError('is empty');
     if (JSON_TEXT.test(path) || (!SHEET.test(path) && looksLikeJson(text))) return readJsonText(text, source);
     checkSize(size, 'sheet');
     return readCsv(text, source);
@@ -54,7 +54,7 @@ function* reporting({ name, report }: Source, read: () => Iterable<CoverageRecor
   try {
     yield* read();
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof InputError)) throw error;
     report(name, error.message);
   }
 }

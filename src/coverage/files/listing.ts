@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { globSync, isDynamicPattern } from 'tinyglobby';
-import { Refusal, type Report } from '../../input/problems.js';
+import { InputError, type ReportProblem } from '../../input/problems.js';
 import { isCoverage } from './formats.js';
 import { onDisk } from './shapefile/sidecar-files.js';
 
@@ -18,20 +18,20 @@ export interface Listed {
 }
 
 /** In the order of their paths, which is the same on every machine. Throws a Refusal if there is none. */
-export function listFiles(file: string, directory: string, warn: Report): Listed[] {
+export function listFiles(file: string, directory: string, warn: ReportProblem): Listed[] {
   const path = resolve(directory, file);
   const pattern = process.platform === 'win32' ? file.replaceAll('\\', '/') : file;
   if (!existsSync(path) && isDynamicPattern(pattern)) {
     const options = { cwd: directory, absolute: true, expandDirectories: false, caseSensitiveMatch: false };
     const matches = globSync(pattern, options).filter((match) => !NO_FILE_OF_ITS_OWN.test(basename(match)));
-    if (matches.length === 0) throw new Refusal('no file matches this pattern');
+    if (matches.length === 0) throw new InputError('no file matches this pattern');
     return matches.sort().map((match) => listed(resolve(match)));
   }
   if (!onDisk(() => statSync(path)).isDirectory()) return [listed(path)];
 
   const names = onDisk(() => readdirSync(path)).filter((name) => !NO_FILE_OF_ITS_OWN.test(name));
   const files = names.filter(isCoverage).sort();
-  if (files.length === 0) throw new Refusal('is a folder without a GeoJSON file, a Shapefile or a CSV file');
+  if (files.length === 0) throw new InputError('is a folder without a GeoJSON file, a Shapefile or a CSV file');
   for (const name of names.filter((other) => !isCoverage(other))) {
     warn(join(path, name), 'is not read: of a folder, only its own GeoJSON files, Shapefiles and CSV files are');
   }

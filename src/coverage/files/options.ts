@@ -4,18 +4,10 @@ import { expected } from '../../input/problems.js';
 import { oneOf, scalar } from '../../input/values.js';
 import { civicName } from '../records/address.js';
 import { fieldName, spellingOf } from './columns/columns.js';
-import type { DateOrder } from './columns/dates.js';
 import { encodingOf } from './encodings.js';
 
 /** As the new name of a column: it is not read, and not remarked on. */
 export const IGNORE = 'ignore';
-
-export interface FileOptions {
-  /** From the spelling of a column to its new name. */
-  readonly columns?: ReadonlyMap<string, string>;
-  readonly dates?: DateOrder;
-  readonly encoding?: string;
-}
 
 const columnName = scalar(`a key of a record, a civic element, latitude, longitude or ${IGNORE}`, (text) => {
   const spelling = spellingOf(text);

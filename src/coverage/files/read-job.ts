@@ -1,6 +1,6 @@
 /** Reads coverage files, in a worker thread. */
 import { resolve } from 'node:path';
-import { attempt, type Problem, type Report, show } from '../../input/problems.js';
+import { attempt, type Problem, type ReportProblem, show } from '../../input/problems.js';
 import type { Batch, FileEntry, Packed } from './batch.js';
 import { readCoverageFile } from './formats.js';
 import { listFiles } from './listing.js';
@@ -40,7 +40,7 @@ export default function* readFiles(entries: readonly FileEntry[]): Generator<Bat
     for (const { path, size, modified } of files) {
       // Said first, so that the file is known by name if it ends the thread.
       yield* flush(path);
-      const report: Report = (where, cause) =>
+      const report: ReportProblem = (where, cause) =>
         errors.push({ place: where === path ? `${place}: ${path}` : where, cause });
       const reached = (own: number) => {
         part = (before + own * size) / total;
@@ -74,12 +74,12 @@ export default function* readFiles(entries: readonly FileEntry[]): Generator<Bat
   }
 }
 
-function into(problems: Problem[]): Report {
+function into(problems: Problem[]): ReportProblem {
   return (place, cause) => problems.push({ place, cause });
 }
 
 /** What is true of a file is noticed at each of its rows. */
-function onceEach(report: Report): Report {
+function onceEach(report: ReportProblem): ReportProblem {
   const said = new Set<string>();
   return (place, cause) => {
     if (!said.has(place + cause)) report(place, cause);

@@ -1,6 +1,6 @@
 /** Has files read in a worker thread, and takes in their records without holding up queries. */
 
-import type { Report } from '../../input/problems.js';
+import type { ReportProblem } from '../../input/problems.js';
 import { Region } from '../../location/region/region.js';
 import { systemClock } from '../../runtime/clock.js';
 import { inSlices, nextSlice } from '../../runtime/slices.js';
@@ -29,7 +29,7 @@ export interface ReadOptions {
 /** The good records of each entry. With no entries, no thread is started. */
 export async function readFiles(
   entries: readonly FileEntry[],
-  { report, warn }: { readonly report: Report; readonly warn: Report },
+  { report, warn }: { readonly report: ReportProblem; readonly warn: ReportProblem },
   { onProgress, signal }: ReadOptions = {},
 ): Promise<CoverageRecord[][]> {
   const lists = entries.map((): CoverageRecord[] => []);

@@ -1,13 +1,13 @@
 /** Which hole belongs to which outline. A Shapefile does not say, and GeoJSON made from one may say it wrongly. */
-import { Figure, type Survey, survey } from '../../location/geometry/planar-polygon.js';
+import { PlanarPolygon, type RingSummary, summarizeRing } from '../../location/geometry/planar-polygon.js';
 import type { Ring } from '../../location/location.js';
 import { finish } from '../../runtime/steps.js';
 
 /** Vertices enough to outvote a few stray ones. */
 const MAX_VOTES = 16;
 
-interface Nested extends Survey {
-  readonly figure: Figure;
+interface Nested extends RingSummary {
+  readonly figure: PlanarPolygon;
   /** Undefined for a hole. */
   readonly polygon: Ring[] | undefined;
 }
@@ -18,14 +18,14 @@ interface Nested extends Survey {
  */
 export function nest(rings: readonly Ring[], isHoleAnyway: () => boolean): Ring[][] {
   if (rings.length === 1) return [[rings[0]]];
-  const surveys = rings.map((ring) => finish(survey(ring)));
+  const surveys = rings.map((ring) => finish(summarizeRing(ring)));
   const placed: Nested[] = [];
   for (const one of surveys.sort((a, b) => Math.abs(b.signedArea) - Math.abs(a.signedArea))) {
     const around = placed.findLast((other) => sideOf(other.figure, one) > 0);
     const sense = (around?.signedArea ?? 0) * one.signedArea;
     const isHole = around?.polygon !== undefined && (sense < 0 || (sense > 0 && isHoleAnyway()));
     if (isHole) around.polygon.push(one.ring);
-    placed.push({ ...one, figure: new Figure([one]), polygon: isHole ? undefined : [one.ring] });
+    placed.push({ ...one, figure: new PlanarPolygon([one]), polygon: isHole ? undefined : [one.ring] });
   }
   return placed.flatMap(({ polygon }) => (polygon ? [polygon] : []));
 }
@@ -36,11 +36,11 @@ export function nest(rings: readonly Ring[], isHoleAnyway: () => boolean): Ring[
  */
 export function isJumbled(rings: readonly Ring[]): boolean {
   if (rings.length < 2 || rings.some((ring) => ring.length === 0)) return false;
-  const [first, ...others] = rings.map((ring) => finish(survey(ring)));
+  const [first, ...others] = rings.map((ring) => finish(summarizeRing(ring)));
   // Across the 180th meridian, the plane says nothing of what lies inside.
   if ([first, ...others].some(({ widestEdge }) => widestEdge > 180)) return false;
-  const figure = new Figure([first]);
-  const mayBeGround = ({ signedArea }: Survey) =>
+  const figure = new PlanarPolygon([first]);
+  const mayBeGround = ({ signedArea }: RingSummary) =>
     signedArea * first.signedArea > 0 || Math.abs(signedArea) > Math.abs(first.signedArea);
   return others.some((one) => mayBeGround(one) && sideOf(figure, one) < 0);
 }
@@ -49,7 +49,7 @@ export function isJumbled(rings: readonly Ring[]): boolean {
  * Positive if the ring is inside, negative if outside. By most of its vertices, so that a hole which strays a hair
  * over its outline is still a hole.
  */
-function sideOf(figure: Figure, { ring, extent: inner }: Survey): number {
+function sideOf(figure: PlanarPolygon, { ring, extent: inner }: RingSummary): number {
   const { extent } = figure;
   if (
     inner.west > extent.east ||

@@ -1,5 +1,5 @@
 /** How large a file may be. Each is refused by its size, before any of it is read. */
-import { Refusal } from '../../input/problems.js';
+import { InputError } from '../../input/problems.js';
 import { MAX_FILE_MB } from '../../input/text-file.js';
 
 /** About a million rows, whose cells and records take a gigabyte. */
@@ -12,7 +12,7 @@ export function checkSize(bytes: number, kind: 'sheet' | 'layer'): void {
   const most = kind === 'sheet' ? MAX_SHEET_MB : MAX_FILE_MB;
   if (megabytes <= most) return;
   const how = kind === 'sheet' ? 'each with the row of column names' : 'by state, say, with ogr2ogr -where';
-  throw new Refusal(`has ${megabytes} MB, and the most is ${most} MB; ${SPLIT} (${how})`);
+  throw new InputError(`has ${megabytes} MB, and the most is ${most} MB; ${SPLIT} (${how})`);
 }
 
 export const OUT_OF_MEMORY = `takes too much memory to read; ${SPLIT}`;

@@ -1,6 +1,13 @@
-import type { Report } from '../../input/problems.js';
+import type { ReportProblem } from '../../input/problems.js';
 import type { Fields } from '../records/fields.js';
-import type { FileOptions } from './options.js';
+import type { DateOrder } from './columns/dates.js';
+
+export interface FileOptions {
+  /** From the spelling of a column to its new name. */
+  readonly columns?: ReadonlyMap<string, string>;
+  readonly dates?: DateOrder;
+  readonly encoding?: string;
+}
 
 /** A file of records, whatever its format, and where its reader says what it finds. */
 export interface Source {
@@ -10,9 +17,9 @@ export interface Source {
   /** For the keys that a record leaves out. */
   readonly defaults: Fields;
   readonly options: FileOptions;
-  readonly report: Report;
+  readonly report: ReportProblem;
   /** For a guess that is most likely right. Only `check` shows it. */
-  readonly warn: Report;
+  readonly warn: ReportProblem;
   /** Takes the spelling of a column that the file has; of all that `options.columns` names, at least. */
   readonly found?: (spelling: string) => void;
   /** Takes the part of the file that is read, from 0 to 1. */

@@ -1,7 +1,7 @@
 /** Civic records that will not match the addresses that their author had in mind. */
 
 import { show } from '../../input/problems.js';
-import { type Fields, fieldsOf } from '../../location/civic.js';
+import { type CivicFields, civicFieldsOf } from '../../location/civic.js';
 import type { CoverageRecord } from '../records/record.js';
 import { compete, groupBy, nameBeside, type Warning } from './warning.js';
 
@@ -16,13 +16,13 @@ const TYPOGRAPHIC = /[\u2010-\u2015\u2018\u2019]/;
 
 interface Civic {
   readonly record: CoverageRecord;
-  readonly fields: Fields;
+  readonly fields: CivicFields;
 }
 
 /** Takes records of one service. */
 export function* lintAddresses(records: readonly CoverageRecord[]): Generator<Warning> {
   const civic = records.flatMap(
-    (record) => record.region?.addresses.map((one) => ({ record, fields: fieldsOf(one) })) ?? [],
+    (record) => record.region?.addresses.map((one) => ({ record, fields: civicFieldsOf(one) })) ?? [],
   );
   for (const { record, fields } of civic) {
     const [country, code] = [fields.get('country'), fields.get('PC') ?? ''];

@@ -4,15 +4,16 @@ import { crossingIn, placeInBoth } from '../../location/diagnostics.js';
 import { unroll } from '../../location/geometry/antimeridian.js';
 import { areaOf } from '../../location/geometry/area.js';
 import { spreadOver } from '../../location/geometry/interior-points.js';
-import type { Figure } from '../../location/geometry/planar-polygon.js';
-import { isTangled } from '../../location/geometry/self-intersection.js';
+import type { PlanarPolygon } from '../../location/geometry/planar-polygon.js';
+import { selfIntersects } from '../../location/geometry/self-intersection.js';
 import { RegionIndex } from '../../location/indexes/region-index.js';
 import type { Position, Ring } from '../../location/location.js';
+import { rounded } from '../../location/measure.js';
 import type { Region } from '../../location/region/region.js';
 import { isPolygon } from '../../location/shapes/round-shapes.js';
 import { finish } from '../../runtime/steps.js';
 import type { CoverageRecord } from '../records/record.js';
-import { compete, nameBeside, rounded, showPosition, type Warning } from './warning.js';
+import { compete, nameBeside, showPosition, type Warning } from './warning.js';
 
 /** In metres. Two surveys of one border differ by this much, and no phone knows its place better. */
 const SLIVER = 10;
@@ -28,7 +29,7 @@ const MAX_CROSSING = 60;
 interface Area {
   readonly record: CoverageRecord;
   readonly region: Region;
-  readonly figures: readonly Figure[];
+  readonly figures: readonly PlanarPolygon[];
 }
 
 /** Takes the records of one service one by one, and compares each with those before it. */
@@ -48,7 +49,7 @@ export class AreaLinter {
         .filter(isPolygon)
         .flatMap(({ rings }) => longEdgeIn(rings[0], place))
         .slice(0, 1);
-    const tangled = figures.find((figure) => finish(isTangled(figure)));
+    const tangled = figures.find((figure) => finish(selfIntersects(figure)));
     if (tangled) yield tangleIn(tangled, place);
     else if (region.area === 0 && figures.length > 0)
       yield { kind: 'ring', place, cause: 'its rings enclose no ground' };
@@ -81,7 +82,7 @@ function longEdgeIn(ring: Ring, place: string): Warning[] {
   return [];
 }
 
-function tangleIn(figure: Figure, place: string): Warning {
+function tangleIn(figure: PlanarPolygon, place: string): Warning {
   const crossing = crossingIn(figure);
   const at = rounded(crossing ?? { lat: figure.rings[0][1], lon: figure.rings[0][0] });
   const cause = crossing

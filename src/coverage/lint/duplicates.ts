@@ -1,7 +1,7 @@
 /** Records that say the same twice, or two things about the very same place. */
 
 import { show } from '../../input/problems.js';
-import { fieldsOf } from '../../location/civic.js';
+import { civicFieldsOf } from '../../location/civic.js';
 import type { CoverageRecord } from '../records/record.js';
 import { atOnce, destinationOf, groupBy, nameBeside, type Warning } from './warning.js';
 
@@ -45,5 +45,5 @@ function groundOf(record: CoverageRecord): string {
   const { region } = record;
   if (!region) return JSON.stringify((record.kind === 'uri' && record.at) || 'everywhere');
   // Addresses as they are compared, whatever their case and spacing.
-  return region.shapes.length > 0 ? region.key : JSON.stringify(region.addresses.map((one) => [...fieldsOf(one)]));
+  return region.shapes.length > 0 ? region.key : JSON.stringify(region.addresses.map((one) => [...civicFieldsOf(one)]));
 }

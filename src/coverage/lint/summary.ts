@@ -21,7 +21,7 @@ export interface ServiceSummary {
   readonly box: Box | null;
 }
 
-export function summarize(all: readonly CoverageRecord[], now: number): ServiceSummary[] {
+export function summarizeServices(all: readonly CoverageRecord[], now: number): ServiceSummary[] {
   const groups = [...groupBy(all, ({ service }) => service?.toLowerCase() ?? '')].sort(([a], [b]) => (a < b ? -1 : 1));
   return groups.map(([, records]) => {
     const count = (test: (record: CoverageRecord) => unknown) => records.filter(test).length;

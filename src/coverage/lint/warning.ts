@@ -11,11 +11,6 @@ export interface Warning extends Problem {
   readonly at?: Position;
 }
 
-/** Six decimals are 10 cm. */
-export function rounded({ lat, lon }: Position): Position {
-  return { lat: Number(lat.toFixed(6)), lon: Number(lon.toFixed(6)) };
-}
-
 /** As `query --point` takes it. */
 export function showPosition({ lat, lon }: Position): string {
   return `${lat},${lon}`;

@@ -8,7 +8,7 @@ import { makeInlineRecord } from './make.js';
 import type { CoverageRecord } from './record.js';
 
 /** The keys of a record as the configuration would have them. */
-export type Entry = { readonly [Key in keyof Fields]?: unknown };
+export type RecordInput = { readonly [Key in keyof Fields]?: unknown };
 
 /** What to call the records in traces, and their `updated` unless they have one. */
 export interface Provenance {
@@ -19,7 +19,7 @@ export interface Provenance {
 const UNNAMED: Provenance = { name: 'coverage', modified: 0 };
 
 /** @example recordsOfEntries([{ service: 'urn:service:sos', civic: { country: 'AT' }, server: 'ecrf.example' }]) */
-export function recordsOfEntries(entries: readonly Entry[], { name, modified } = UNNAMED): CoverageRecord[] {
+export function recordsOfEntries(entries: readonly RecordInput[], { name, modified } = UNNAMED): CoverageRecord[] {
   return entries.flatMap((entry, i) => {
     const place = `${name}[${i}]`;
     const fields = checked(entry, place);
@@ -28,12 +28,16 @@ export function recordsOfEntries(entries: readonly Entry[], { name, modified } =
 }
 
 /** @example recordsOfGeoJson(counties, { service: 'urn:service:sos', number: '911' }) */
-export function recordsOfGeoJson(document: unknown, defaults: Entry = {}, provenance = UNNAMED): CoverageRecord[] {
+export function recordsOfGeoJson(
+  document: unknown,
+  defaults: RecordInput = {},
+  provenance = UNNAMED,
+): CoverageRecord[] {
   const source = { ...provenance, defaults: checked(defaults, provenance.name), options: {} };
   return [...readGeoJson(document, { ...source, report: fail, warn() {}, reached() {} })];
 }
 
-function checked(entry: Entry, place: string): Fields {
+function checked(entry: RecordInput, place: string): Fields {
   const parsed = fieldsSchema.safeParse(entry);
   if (parsed.success) return parsed.data;
   const [{ path, cause }] = causesOf(parsed.error);

@@ -1,6 +1,6 @@
 /** From checked keys to a record. Every source of coverage ends here. */
 import { createHash } from 'node:crypto';
-import { Refusal } from '../../input/problems.js';
+import { InputError } from '../../input/problems.js';
 import type { Position } from '../../location/location.js';
 import { Region } from '../../location/region/region.js';
 import { addressOf } from './address.js';
@@ -23,15 +23,15 @@ export function makeRecord(
   at?: Position,
 ): CoverageRecord {
   const { service, server: servers, uri: uris, name, number, effective: start, expire: end } = fields;
-  if (servers && uris) throw new Refusal('has both a server and a uri; a record takes one of them');
+  if (servers && uris) throw new InputError('has both a server and a uri; a record takes one of them');
   if (end !== undefined && end < EARLIEST_END)
-    throw new Refusal('expires before 1971; for no end, leave the date empty');
-  if (start !== undefined && end !== undefined && end <= start) throw new Refusal('expires before it is effective');
+    throw new InputError('expires before 1971; for no end, leave the date empty');
+  if (start !== undefined && end !== undefined && end <= start) throw new InputError('expires before it is effective');
   if (servers) {
     const exact = fields.cache === 'exact';
     return { kind: 'server', service, region, origin, start, end, servers, exact, tree: treeName(servers, exact) };
   }
-  if (!uris) throw new Refusal('has neither a server to ask nor a uri to answer with');
+  if (!uris) throw new InputError('has neither a server to ask nor a uri to answer with');
   const id =
     fields.id ?? hashOf([service?.toLowerCase(), region?.key, uris, name, number, start, end, ...(at ? [at] : [])]);
   const { updated = modified, ttl = DEFAULT_TTL_MS } = fields;
@@ -43,7 +43,7 @@ export function makeInlineRecord(fields: Fields, origin: string, modified: numbe
   const record = makeRecord(fields, fields.civic && new Region([addressOf(fields.civic)]), origin, modified);
   const other = record.kind === 'uri' ? 'server' : 'uri';
   const idle = ONLY_FOR[other].filter((key) => fields[key] !== undefined);
-  if (idle.length > 0) throw new Refusal(`has ${idle.join(' and ')}, which only a record with a ${other} can use`);
+  if (idle.length > 0) throw new InputError(`has ${idle.join(' and ')}, which only a record with a ${other} can use`);
   return record;
 }
 

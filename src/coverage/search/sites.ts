@@ -1,4 +1,4 @@
-import { PointIndex, type Sieve } from '../../location/indexes/point-index.js';
+import { type PointFilter, PointIndex } from '../../location/indexes/point-index.js';
 import type { Box, Position, Shape } from '../../location/location.js';
 import { centreOf } from '../../location/measure.js';
 import { Region } from '../../location/region/region.js';
@@ -51,7 +51,7 @@ export class Sites {
     });
   }
 
-  #search(service: string, from: Position, count: number, sieve: Sieve<Site>): Site[] {
+  #search(service: string, from: Position, count: number, sieve: PointFilter<Site>): Site[] {
     const alike = this.#byService.get(service);
     if (!alike) return [];
     alike.index ??= new PointIndex(alike.sites);

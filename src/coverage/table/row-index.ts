@@ -1,4 +1,4 @@
-import { agree, type Fields, fieldsOf, fieldsOfQuery, lengthOf } from '../../location/civic.js';
+import { agree, type CivicFields, civicFieldsOf, civicFieldsOfQuery, lengthOf } from '../../location/civic.js';
 import { CivicIndex } from '../../location/indexes/civic-index.js';
 import { RegionIndex } from '../../location/indexes/region-index.js';
 import type { Location } from '../../location/location.js';
@@ -8,7 +8,7 @@ import type { RegionalRow } from './ranking.js';
 /** One of the addresses of a row's region. */
 export interface RowAddress {
   readonly row: RegionalRow;
-  readonly fields: Fields;
+  readonly fields: CivicFields;
   readonly length: number;
 }
 
@@ -19,7 +19,7 @@ export class RowIndex {
 
   add(row: RegionalRow): void {
     if (row.region.shapes.length > 0) this.#geodetic.add(row.region, row);
-    for (const fields of row.region.addresses.map(fieldsOf)) {
+    for (const fields of row.region.addresses.map(civicFieldsOf)) {
       const length = lengthOf(fields);
       if (length > 0) this.#civic.add(fields, { row, fields, length });
     }
@@ -29,7 +29,7 @@ export class RowIndex {
   near(location: Location): RegionalRow[] {
     if (location.kind !== 'civic') return this.#geodetic.near(location);
     const rows: RegionalRow[] = [];
-    this.#civic.someMatching(fieldsOfQuery(location), ({ row }) => {
+    this.#civic.someMatching(civicFieldsOfQuery(location), ({ row }) => {
       if (row.region.addresses.length === 1 || !rows.includes(row)) rows.push(row);
       return false;
     });
@@ -42,7 +42,7 @@ export class RowIndex {
   }
 
   /** Visits the addresses that some caller could match together with this one, until `visit` says true. */
-  someAgreeing(boundary: Fields, visit: (address: RowAddress) => boolean): boolean {
+  someAgreeing(boundary: CivicFields, visit: (address: RowAddress) => boolean): boolean {
     return this.#civic.someAgreeing(boundary, (address) => agree(boundary, address.fields) && visit(address));
   }
 }

@@ -4,7 +4,7 @@ import { isUnder } from '../../lost/services.js';
 import { finish, type Steps } from '../../runtime/steps.js';
 import { Boundaries } from '../answers/mapping-boundaries.js';
 import { type ListBoundary, Lists, type ServiceList } from '../answers/service-lists.js';
-import { Ground } from '../clipping/boundary-builder.js';
+import { BoundaryBuilder } from '../clipping/boundary-builder.js';
 import type { Bounded } from '../clipping/boundary-spec.js';
 import { type CoverageRecord, isInForce, type UriRecord } from '../records/record.js';
 import { isSite, Sites } from '../search/sites.js';
@@ -22,7 +22,7 @@ export class CoverageTable {
   /** The rows for every place, in their order of winning. */
   readonly #everywhere: Row[] = [];
   readonly #byService = new Map<string, Row[]>();
-  readonly #ground: Ground;
+  readonly #ground: BoundaryBuilder;
   readonly #boundaries: Boundaries;
   readonly #lists: Lists;
 
@@ -30,7 +30,7 @@ export class CoverageTable {
   constructor(records: readonly CoverageRecord[], deferred = false) {
     this.records = records;
     this.calendar = new Calendar(records);
-    this.#ground = new Ground(this.#index, this.calendar);
+    this.#ground = new BoundaryBuilder(this.#index, this.calendar);
     this.#boundaries = new Boundaries(this.#ground);
     this.#lists = new Lists({
       index: this.#index,

@@ -1,9 +1,10 @@
 /** Takes rings from the globe to the plane, where no edge jumps at the 180th meridian. */
 
-import { endsStep, type Steps } from '../../runtime/steps.js';
+import type { Steps } from '../../runtime/steps.js';
 import type { Ring } from '../location.js';
 import type { Extent } from './boxes.js';
-import { Figure, type Survey, survey } from './planar-polygon.js';
+import { PlanarPolygon, type RingSummary, summarizeRing } from './planar-polygon.js';
+import { endsStep } from './step-size.js';
 
 /** A ring round the globe has a pole on either side. Beyond this latitude it is plain which one is meant. */
 const POLAR_LATITUDE = 60;
@@ -14,14 +15,14 @@ const MAX_CAP_WIDTH = 720;
  * The figure of an outline and its holes, or undefined if they mean nothing certain. Rings that need no change are
  * not copied. `pole` is the latitude of the pole that an outline round the globe encloses, where that is known.
  */
-export function* unroll(rings: readonly Ring[], pole?: number): Steps<Figure | undefined> {
-  const surveys: Survey[] = [];
+export function* unroll(rings: readonly Ring[], pole?: number): Steps<PlanarPolygon | undefined> {
+  const surveys: RingSummary[] = [];
   for (const given of rings) {
     if (given.length < 2 || given.length % 2 === 1) return undefined;
-    let found = yield* survey(closed(given));
+    let found = yield* summarizeRing(closed(given));
     if (!isOnGlobe(found.extent)) return undefined;
     const written = found.ring;
-    if (found.widestEdge > 180) found = yield* survey(yield* followShortWays(written, 0));
+    if (found.widestEdge > 180) found = yield* summarizeRing(yield* followShortWays(written, 0));
 
     const { west, east } = found.extent;
     const outline = surveys.at(0)?.extent;
@@ -29,13 +30,13 @@ export function* unroll(rings: readonly Ring[], pole?: number): Steps<Figure | u
       ? Math.round((outline.west + outline.east - west - east) / 720)
       : -Math.floor((west + 180) / 360);
     // From the written longitudes again, so that neighbours round a shared vertex alike.
-    if (turns !== 0) found = yield* survey(yield* followShortWays(written, turns));
+    if (turns !== 0) found = yield* summarizeRing(yield* followShortWays(written, turns));
 
     if (found.ring[0] !== found.ring.at(-2)) return rings.length === 1 ? yield* cap(found, pole) : undefined;
     if (east - west > 360) return undefined;
     surveys.push(found);
   }
-  return surveys.length > 0 ? new Figure(surveys) : undefined;
+  return surveys.length > 0 ? new PlanarPolygon(surveys) : undefined;
 }
 
 function isOnGlobe({ west, south, east, north }: Extent): boolean {
@@ -66,7 +67,7 @@ function* followShortWays(ring: Ring, firstTurns: number): Steps<Ring> {
 }
 
 /** Closes a ring that goes round the globe by a seam to the pole, from the vertex where no edge is in the way. */
-function* cap({ ring, extent }: Survey, known: number | undefined): Steps<Figure | undefined> {
+function* cap({ ring, extent }: RingSummary, known: number | undefined): Steps<PlanarPolygon | undefined> {
   const pole = known ?? (extent.south >= POLAR_LATITUDE ? 90 : extent.north <= -POLAR_LATITUDE ? -90 : undefined);
   const last = ring.length - 2;
   const turn = 360 * Math.round((ring[last] - ring[0]) / 360);
@@ -81,5 +82,5 @@ function* cap({ ring, extent }: Survey, known: number | undefined): Steps<Figure
     if (endsStep(i)) yield;
   }
   capped.set([capped[last], pole, capped[0], pole, capped[0], capped[1]], ring.length);
-  return new Figure([yield* survey(capped)]);
+  return new PlanarPolygon([yield* summarizeRing(capped)]);
 }

@@ -1,8 +1,9 @@
-import { POINTS_PER_STEP, type Steps } from '../../runtime/steps.js';
+import type { Steps } from '../../runtime/steps.js';
 import type { Ring } from '../location.js';
 import type { Extent } from './boxes.js';
 import { areaFromEquator } from './geodesy.js';
-import type { Figure } from './planar-polygon.js';
+import type { PlanarPolygon } from './planar-polygon.js';
+import { POINTS_PER_STEP } from './step-size.js';
 
 /** In degrees. Over so little latitude, the middle of an edge stands for all of it to one part in 100,000. */
 const MAX_RISE = 0.01;
@@ -12,7 +13,7 @@ const MAX_PIECES = 64;
 const MIN_THICKNESS = 1e-11;
 
 /** Square metres on WGS 84, without the holes. */
-export function* areaOf({ rings }: Figure): Steps<number> {
+export function* areaOf({ rings }: PlanarPolygon): Steps<number> {
   let area = 0;
   for (const [number, ring] of rings.entries()) {
     const base = areaFromEquator(ring[1]);

@@ -1,5 +1,6 @@
-import { endsStep, type Steps } from '../../runtime/steps.js';
+import type { Steps } from '../../runtime/steps.js';
 import type { Ring } from '../location.js';
+import { endsStep } from './step-size.js';
 
 /** In radians. A straight side whose vertices were rounded bends less, and must not pass for a real border. */
 const MIN_BEND = 0.001;

@@ -1,7 +1,7 @@
 import type { Position } from '../location.js';
 import { type Extent, someTurn } from './boxes.js';
 import { LEAST_RADIUS, metresPerDegreeEast, metresPerDegreeNorth, RADIANS } from './geodesy.js';
-import type { Figure } from './planar-polygon.js';
+import type { PlanarPolygon } from './planar-polygon.js';
 
 /** Encloses all within `radius` metres of `at`, with up to 1% to spare. */
 export function extentOfDisc({ lat, lon }: Position, radius: number): Extent {
@@ -19,7 +19,7 @@ export function extentOfDisc({ lat, lon }: Position, radius: number): Extent {
  * Whether it is certain that no edge comes within `radius` metres of `at`. This settles nearly every query without
  * drawing its outline. Degrees count as the fewest metres that they have anywhere in the disc's `extent`.
  */
-export function isClearOfEdges(figure: Figure, at: Position, radius: number, extent: Extent): boolean {
+export function isClearOfEdges(figure: PlanarPolygon, at: Position, radius: number, extent: Extent): boolean {
   const { west, south, east, north } = extent;
   if (east - west >= 360) return false;
   let scaleX = 0;

@@ -1,7 +1,8 @@
 import Flatbush from 'flatbush';
-import { finish, POINTS_PER_STEP, type Steps } from '../../runtime/steps.js';
+import { finish, type Steps } from '../../runtime/steps.js';
 import type { Ring } from '../location.js';
 import { edgeMeetsBox } from './segments.js';
+import { POINTS_PER_STEP } from './step-size.js';
 
 /** Up to here, looking at every edge is as quick as a search. */
 const MAX_UNINDEXED = 64;

@@ -1,5 +1,5 @@
 import type { Ring } from '../location.js';
-import { Figure } from './planar-polygon.js';
+import { PlanarPolygon } from './planar-polygon.js';
 import { side } from './segments.js';
 
 /** Vertices are first gathered in this many columns, which adds at most 0.4% to the width and spares sorting them. */
@@ -8,14 +8,14 @@ const COLUMNS = 256;
 type Vertex = readonly [number, number];
 
 /** The convex hull of all the figure's vertices. */
-export function hullOf({ rings }: Figure): Figure {
+export function hullOf({ rings }: PlanarPolygon): PlanarPolygon {
   const vertices: Vertex[] = [];
   eachVertex(rings, (x, y) => vertices.push([x, y]));
   return convex(vertices);
 }
 
 /** A convex figure of few edges just around the hull, in time that grows no faster than the number of vertices. */
-export function roughHullOf({ rings, extent }: Figure): Figure {
+export function roughHullOf({ rings, extent }: PlanarPolygon): PlanarPolygon {
   const width = (extent.east - extent.west) / COLUMNS;
   const columns = new Map<number, { west: number; south: number; east: number; north: number }>();
   eachVertex(rings, (x, y) => {
@@ -46,10 +46,10 @@ function eachVertex(rings: readonly Ring[], visit: (x: number, y: number) => voi
   }
 }
 
-function convex(vertices: Vertex[]): Figure {
+function convex(vertices: Vertex[]): PlanarPolygon {
   vertices.sort((a, b) => a[0] - b[0] || a[1] - b[1]);
   const ring = [...turningLeft(vertices).slice(0, -1), ...turningLeft(vertices.toReversed())];
-  return Figure.of([Float64Array.from(ring.flat())]);
+  return PlanarPolygon.of([Float64Array.from(ring.flat())]);
 }
 
 function turningLeft(vertices: readonly Vertex[]): Vertex[] {

@@ -3,7 +3,7 @@
 import type { Position } from '../location.js';
 import { extentOfDisc, isClearOfEdges } from './disc.js';
 import { metresPerDegreeEast, metresPerDegreeNorth, RADIANS, wrapLongitude } from './geodesy.js';
-import type { Figure } from './planar-polygon.js';
+import type { PlanarPolygon } from './planar-polygon.js';
 
 /** Steps of this part of a turn fill a range more evenly than any other. */
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
@@ -33,7 +33,7 @@ export function scatter(i: number): number {
 }
 
 /** A position inside, about halfway up. In a figure without area, one on its outline. */
-export function middleOf(figure: Figure): Position {
+export function middleOf(figure: PlanarPolygon): Position {
   const { south, north } = figure.extent;
   // A row between two vertices cannot run along an edge.
   let below = south;
@@ -50,7 +50,7 @@ export function middleOf(figure: Figure): Position {
 }
 
 /** A position far from every edge, though not the farthest. */
-export function deepIn(figure: Figure): Position {
+export function deepIn(figure: PlanarPolygon): Position {
   const { south, north } = figure.extent;
   let best: Position | undefined;
   let clearance = 0;
@@ -67,7 +67,7 @@ export function deepIn(figure: Figure): Position {
 }
 
 /** That many positions which each stand for the same area, or none if the figure has no area. */
-export function spreadOver(figure: Figure, count: number): Position[] {
+export function spreadOver(figure: PlanarPolygon, count: number): Position[] {
   const { spans } = rowsOf(figure, count);
   const share = spans.reduce((sum, span) => sum + weightOf(span), 0) / count;
   const positions: Position[] = [];
@@ -85,7 +85,7 @@ export function spreadOver(figure: Figure, count: number): Position[] {
 }
 
 /** Roughly the square metres inside, also where its rings cross. */
-export function areaByRows(figure: Figure): number {
+export function areaByRows(figure: PlanarPolygon): number {
   const { spans, height } = rowsOf(figure, AREA_ROWS);
   return spans.reduce(
     (sum, { lat, width }) => sum + width * metresPerDegreeEast(lat) * height * metresPerDegreeNorth(lat),
@@ -94,14 +94,14 @@ export function areaByRows(figure: Figure): number {
 }
 
 /** The spans of up to that many even rows, and the degrees that each row stands for. */
-function rowsOf(figure: Figure, most: number): { spans: Span[]; height: number } {
+function rowsOf(figure: PlanarPolygon, most: number): { spans: Span[]; height: number } {
   const { south, north } = figure.extent;
   const rows = Math.max(MIN_ROWS, Math.min(most, Math.floor(SAMPLING_LOOKS / figure.edges.count)));
   const lats = Array.from({ length: rows }, (_, row) => south + ((north - south) * (row + 0.5)) / rows);
   return { spans: lats.flatMap((lat) => spansAt(figure, lat)), height: (north - south) / rows };
 }
 
-function spansAt({ edges }: Figure, lat: number): Span[] {
+function spansAt({ edges }: PlanarPolygon, lat: number): Span[] {
   const found: number[] = [];
   edges.some(-Infinity, lat, Infinity, lat, (ring, i) => {
     // From the southern end, so that an edge and its way back give the same longitude.
@@ -121,7 +121,7 @@ function spansAt({ edges }: Figure, lat: number): Span[] {
   return spans;
 }
 
-function widestSpan(figure: Figure, lat: number): Span | undefined {
+function widestSpan(figure: PlanarPolygon, lat: number): Span | undefined {
   const spans = spansAt(figure, lat);
   return spans.length > 0 ? spans.reduce((best, span) => (span.width > best.width ? span : best)) : undefined;
 }

@@ -1,13 +1,14 @@
-import { finish, POINTS_PER_STEP, type Steps } from '../../runtime/steps.js';
+import { finish, type Steps } from '../../runtime/steps.js';
 import type { Position, Ring } from '../location.js';
 import { type Extent, firstTurn } from './boxes.js';
 import { EdgeIndex } from './edge-index.js';
 import { sideOf } from './segments.js';
+import { POINTS_PER_STEP } from './step-size.js';
 
-export type Place = 'inside' | 'edge' | 'outside';
+export type Containment = 'inside' | 'edge' | 'outside';
 
 /** What one pass over a ring tells. With a coordinate that is no number, so is the extent. */
-export interface Survey {
+export interface RingSummary {
   readonly ring: Ring;
   readonly extent: Extent;
   /** Positive if the ring runs anticlockwise. */
@@ -21,7 +22,7 @@ const FIGURE_BYTES = 500;
 const RING_BYTES = 24;
 
 /** An outline and its holes in the plane where x is longitude, unrolled past the 180th meridian, and y latitude. */
-export class Figure {
+export class PlanarPolygon {
   readonly rings: readonly Ring[];
   /** Of the outline. */
   readonly extent: Extent;
@@ -29,7 +30,7 @@ export class Figure {
   /** For each ring: 1 if the figure's ground lies to its left, -1 if to its right. */
   readonly senses: readonly number[];
 
-  constructor(surveys: readonly Survey[]) {
+  constructor(surveys: readonly RingSummary[]) {
     this.rings = surveys.map(({ ring }) => ring);
     this.extent = surveys[0].extent;
     this.edges = new EdgeIndex(this.rings);
@@ -37,12 +38,12 @@ export class Figure {
   }
 
   /** From closed rings that are in the plane already. */
-  static of(rings: readonly Ring[]): Figure {
-    return new Figure(rings.map((ring) => finish(survey(ring))));
+  static of(rings: readonly Ring[]): PlanarPolygon {
+    return new PlanarPolygon(rings.map((ring) => finish(summarizeRing(ring))));
   }
 
-  static rectangle({ west, south, east, north }: Extent): Figure {
-    return Figure.of([Float64Array.of(west, south, east, south, east, north, west, north, west, south)]);
+  static rectangle({ west, south, east, north }: Extent): PlanarPolygon {
+    return PlanarPolygon.of([Float64Array.of(west, south, east, south, east, north, west, north, west, south)]);
   }
 
   /** Once it is indexed, without the rings. */
@@ -50,12 +51,12 @@ export class Figure {
     return FIGURE_BYTES + RING_BYTES * this.rings.length + this.edges.bytes;
   }
 
-  moved(east: number): Figure {
-    return east === 0 ? this : Figure.of(this.rings.map((ring) => moveRing(ring, east)));
+  moved(east: number): PlanarPolygon {
+    return east === 0 ? this : PlanarPolygon.of(this.rings.map((ring) => moveRing(ring, east)));
   }
 
   /** Where a position on the globe lies. */
-  place({ lat, lon }: Position): Place {
+  place({ lat, lon }: Position): Containment {
     const { extent } = this;
     if (!(lat >= extent.south && lat <= extent.north && Math.abs(lon) <= 360)) return 'outside';
     for (let turn = firstTurn(lon, extent); lon + turn <= extent.east; turn += 360) {
@@ -66,7 +67,7 @@ export class Figure {
   }
 
   /** Counts the edges east of the point ring by ring, so that a stray or doubled hole never adds ground. */
-  placeInPlane(x: number, y: number): Place {
+  placeInPlane(x: number, y: number): Containment {
     const { west, south, east, north } = this.extent;
     if (x < west || x > east || y < south || y > north) return 'outside';
     let inOutline = false;
@@ -100,7 +101,7 @@ export function moveRing(ring: Ring, east: number): Ring {
   return moved;
 }
 
-export function* survey(ring: Ring): Steps<Survey> {
+export function* summarizeRing(ring: Ring): Steps<RingSummary> {
   const extent = { west: ring[0], south: ring[1], east: ring[0], north: ring[1] };
   const found = { ring, extent, signedArea: 0, widestEdge: 0 };
   const take = (from: number, to: number) => {

@@ -2,7 +2,7 @@
 
 import type { Ring } from '../location.js';
 import { type Extent, someTurn } from './boxes.js';
-import type { Figure } from './planar-polygon.js';
+import type { PlanarPolygon } from './planar-polygon.js';
 import { depthsAround } from './sectors.js';
 import { cross, passes, sideOf, touch } from './segments.js';
 
@@ -14,7 +14,7 @@ const OVERLAP_LOOKS = 1_000_000;
 const OVERLAP_LOOKS_PER_EDGE = 300;
 
 /** Whether all of `query` is inside `figure` and off its edges. */
-export function contains(figure: Figure, query: Figure): boolean {
+export function contains(figure: PlanarPolygon, query: PlanarPolygon): boolean {
   return someTurn(query.extent, figure.extent, (turn) => {
     const moved = query.moved(turn);
     return (
@@ -26,7 +26,7 @@ export function contains(figure: Figure, query: Figure): boolean {
 }
 
 /** Whether the two have any point in common. */
-export function touches(figure: Figure, query: Figure): boolean {
+export function touches(figure: PlanarPolygon, query: PlanarPolygon): boolean {
   return someTurn(query.extent, figure.extent, (turn) => {
     const moved = query.moved(turn);
     return (
@@ -38,16 +38,16 @@ export function touches(figure: Figure, query: Figure): boolean {
 }
 
 /** Whether their insides share ground. */
-export function overlap(a: Figure, b: Figure): boolean {
+export function overlap(a: PlanarPolygon, b: PlanarPolygon): boolean {
   // Moving east repeats the sum that unrolled the other figure, so shared vertices stay equal.
   const [western, eastern] = a.extent.west <= b.extent.west ? [a, b] : [b, a];
   return someTurn(western.extent, eastern.extent, (turn) => overlapInPlane(western.moved(turn), eastern));
 }
 
-function overlapInPlane(a: Figure, b: Figure): boolean {
+function overlapInPlane(a: PlanarPolygon, b: PlanarPolygon): boolean {
   const looked = () => a.edges.looked + b.edges.looked;
   const limit = looked() + OVERLAP_LOOKS + OVERLAP_LOOKS_PER_EDGE * (a.edges.count + b.edges.count);
-  const hasRingIn = (one: Figure, other: Figure) =>
+  const hasRingIn = (one: PlanarPolygon, other: PlanarPolygon) =>
     one.rings.some((ring) => looked() > limit || startsInside(other, ring));
   if (hasRingIn(a, b) || hasRingIn(b, a)) return true;
 
@@ -71,11 +71,11 @@ function overlapInPlane(a: Figure, b: Figure): boolean {
 }
 
 /** The first vertex may be the tip of a spike without width that ends on an edge, so the next two are asked too. */
-function startsInside(figure: Figure, ring: Ring): boolean {
+function startsInside(figure: PlanarPolygon, ring: Ring): boolean {
   return [0, 2, 4].some((i) => figure.placeInPlane(ring[i], ring[i + 1]) === 'inside');
 }
 
-function edgesTouch({ edges, extent }: Figure, query: Figure): boolean {
+function edgesTouch({ edges, extent }: PlanarPolygon, query: PlanarPolygon): boolean {
   const limit = edges.looked + QUERY_LOOKS + QUERY_LOOKS_PER_EDGE * edges.count;
   return query.edges.some(extent.west, extent.south, extent.east, extent.north, (one, i) => {
     if (passesBy(one, i, extent)) return false;
@@ -90,6 +90,6 @@ function passesBy(ring: Ring, i: number, { west, south, east, north }: Extent): 
 }
 
 /** A ring that touches no edge lies wholly where its first vertex does. */
-function placeOfRing(figure: Figure, ring: Ring) {
+function placeOfRing(figure: PlanarPolygon, ring: Ring) {
   return figure.placeInPlane(ring[0], ring[1]);
 }

@@ -1,4 +1,4 @@
-import { eastwardCrossing, type Figure } from './planar-polygon.js';
+import { eastwardCrossing, type PlanarPolygon } from './planar-polygon.js';
 import { side, sideOf } from './segments.js';
 
 /** A piece of an edge from the point in question to (x, y). Passing it anticlockwise changes a figure's depth. */
@@ -13,7 +13,7 @@ interface Spoke {
  * Edges that meet at a point cut its surroundings into sectors. This tells for each sector how many times each figure
  * covers it: 1 inside and 0 outside, and anything else only where rings cross. So it tells touching from crossing.
  */
-export function depthsAround(figures: readonly Figure[], x: number, y: number): number[][] {
+export function depthsAround(figures: readonly PlanarPolygon[], x: number, y: number): number[][] {
   const spokes: Spoke[] = [];
   // The depths just north of due east, which is where the walk round the point starts.
   const depths = figures.map(({ edges, senses }, figure) => {

@@ -1,7 +1,7 @@
 import type { Steps } from '../../runtime/steps.js';
 import type { Ring } from '../location.js';
 import { boundsOfRun } from './edge-index.js';
-import type { Figure } from './planar-polygon.js';
+import type { PlanarPolygon } from './planar-polygon.js';
 import { depthsAround } from './sectors.js';
 import { cross, edgeMeetsBox, passes } from './segments.js';
 
@@ -20,7 +20,7 @@ const LOOKS_PER_MEETING = 20;
  * Whether rings cross themselves or each other, or a hole lies anywhere but in the ground of the outline.
  * Rings may touch. A figure that takes too much work to tell counts as tangled.
  */
-export function* isTangled(figure: Figure): Steps<boolean> {
+export function* selfIntersects(figure: PlanarPolygon): Steps<boolean> {
   const { rings, edges } = figure;
   yield* edges.prepare();
   const budget = FREE_LOOKS + LOOKS_PER_EDGE * edges.count;

@@ -1,4 +1,4 @@
-import { CIVIC_NAMES, type Fields } from '../civic.js';
+import { CIVIC_NAMES, type CivicFields } from '../civic.js';
 
 interface Branch<T> {
   items: Set<T> | undefined;
@@ -14,7 +14,7 @@ export class CivicIndex<T> {
     return isBare(this.#root);
   }
 
-  add(boundary: Fields, item: T): void {
+  add(boundary: CivicFields, item: T): void {
     let branch = this.#root;
     for (const [name, value] of pathOf(boundary)) {
       branch.next ??= new Map();
@@ -27,22 +27,22 @@ export class CivicIndex<T> {
     branch.items.add(item);
   }
 
-  remove(boundary: Fields, item: T): void {
+  remove(boundary: CivicFields, item: T): void {
     prune(this.#root, pathOf(boundary), item);
   }
 
   /** Visits at least the boundaries that the address matches, until `visit` says true. */
-  someMatching(address: Fields, visit: (item: T) => boolean): boolean {
+  someMatching(address: CivicFields, visit: (item: T) => boolean): boolean {
     return walk(this.#root, address, false, visit);
   }
 
   /** Visits at least the boundaries that agree with this one, until `visit` says true. */
-  someAgreeing(boundary: Fields, visit: (item: T) => boolean): boolean {
+  someAgreeing(boundary: CivicFields, visit: (item: T) => boolean): boolean {
     return walk(this.#root, boundary, true, visit);
   }
 }
 
-function pathOf(boundary: Fields): [string, string][] {
+function pathOf(boundary: CivicFields): [string, string][] {
   const path: [string, string][] = [];
   for (const name of CIVIC_NAMES) {
     const value = boundary.get(name);
@@ -51,7 +51,7 @@ function pathOf(boundary: Fields): [string, string][] {
   return path;
 }
 
-function walk<T>(branch: Branch<T>, fields: Fields, absentIsAny: boolean, visit: (item: T) => boolean): boolean {
+function walk<T>(branch: Branch<T>, fields: CivicFields, absentIsAny: boolean, visit: (item: T) => boolean): boolean {
   if (branch.items) {
     for (const item of branch.items) if (visit(item)) return true;
   }

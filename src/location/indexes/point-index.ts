@@ -6,7 +6,7 @@ const MAX_LEAF = 8;
 /** Distances are good to a millimetre, and a cell must never seem farther than a point in it. */
 const SLACK_METRES = 0.01;
 
-export interface Sieve<T> {
+export interface PointFilter<T> {
   keeps(item: T): boolean;
   /** False only if it keeps none of the `count` items in this box. */
   mayKeep?(box: Box, count: number): boolean;
@@ -49,7 +49,7 @@ export class PointIndex<T extends { readonly at: Position }> {
   }
 
   /** At most `count`, the nearest first, and of equally near ones the earlier. */
-  nearest(from: Position, count: number, sieve: Sieve<T>): T[] {
+  nearest(from: Position, count: number, sieve: PointFilter<T>): T[] {
     const best: { index: number; metres: number }[] = [];
     const offer = (index: number) => {
       const metres = distance(from, this.#items[index].at);

@@ -1,9 +1,9 @@
 import RBush, { type BBox } from 'rbush';
-import { type Fields, fieldsOf, fieldsOfQuery, lengthOf } from '../civic.js';
+import { type CivicFields, civicFieldsOf, civicFieldsOfQuery, lengthOf } from '../civic.js';
 import { type Extent, searchBoxes } from '../geometry/boxes.js';
 import type { Location } from '../location.js';
 import type { Region } from '../region/region.js';
-import { footprintOf } from '../shapes/query-shape.js';
+import { queryShapeOf } from '../shapes/query-shape.js';
 import { CivicIndex } from './civic-index.js';
 
 /** Up to here, looking through a list for duplicates is quicker than making a set. */
@@ -88,8 +88,8 @@ export class RegionIndex<T> {
   /** At least the items whose regions cover the location, each once. */
   near(location: Location): T[] {
     const found: T[] = [];
-    if (location.kind !== 'civic') this.#searchNear(footprintOf(location).extent, found);
-    else if (!this.#civic.isEmpty) this.#civic.someMatching(fieldsOfQuery(location), collectInto(found));
+    if (location.kind !== 'civic') this.#searchNear(queryShapeOf(location).extent, found);
+    else if (!this.#civic.isEmpty) this.#civic.someMatching(civicFieldsOfQuery(location), collectInto(found));
     return distinct(found);
   }
 
@@ -152,8 +152,8 @@ export class RegionIndex<T> {
   }
 }
 
-function civicBoundariesOf(region: Region): Fields[] {
-  return region.addresses.map(fieldsOf).filter((fields) => lengthOf(fields) > 0);
+function civicBoundariesOf(region: Region): CivicFields[] {
+  return region.addresses.map(civicFieldsOf).filter((fields) => lengthOf(fields) > 0);
 }
 
 function collectInto<T>(found: T[]): (entry: Entry<T>) => boolean {

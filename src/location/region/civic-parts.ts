@@ -1,5 +1,5 @@
 import type { Steps } from '../../runtime/steps.js';
-import { agree, type Fields, fieldsOf, fieldsOfQuery, lengthOf, matches } from '../civic.js';
+import { agree, type CivicFields, civicFieldsOf, civicFieldsOfQuery, lengthOf, matches } from '../civic.js';
 import { CivicIndex } from '../indexes/civic-index.js';
 import type { CivicAddress } from '../location.js';
 
@@ -10,12 +10,12 @@ const MAX_PAIRS = 1_000_000;
 
 interface Member {
   readonly address: CivicAddress;
-  readonly fields: Fields;
+  readonly fields: CivicFields;
   readonly length: number;
 }
 
 /** The civic side of a region. */
-export class AddressSet {
+export class CivicParts {
   /** Only those that can match something. */
   readonly members: readonly Member[];
   readonly #index: CivicIndex<Member> | undefined;
@@ -25,11 +25,11 @@ export class AddressSet {
     this.#index = index;
   }
 
-  static *of(addresses: readonly CivicAddress[]): Steps<AddressSet> {
+  static *of(addresses: readonly CivicAddress[]): Steps<CivicParts> {
     const members: Member[] = [];
     const index = addresses.length > MAX_UNINDEXED ? new CivicIndex<Member>() : undefined;
     for (const address of addresses) {
-      const fields = fieldsOf(address);
+      const fields = civicFieldsOf(address);
       const member = { address, fields, length: lengthOf(fields) };
       if (member.length > 0) {
         members.push(member);
@@ -37,11 +37,11 @@ export class AddressSet {
       }
       yield;
     }
-    return new AddressSet(members, index);
+    return new CivicParts(members, index);
   }
 
   matchLength(address: CivicAddress): number {
-    const asked = fieldsOfQuery(address);
+    const asked = civicFieldsOfQuery(address);
     let longest = -1;
     const consider = ({ fields, length }: Member) => {
       if (length > longest && matches(fields, asked)) longest = length;
@@ -52,7 +52,7 @@ export class AddressSet {
     return longest;
   }
 
-  overlaps(other: AddressSet): boolean {
+  overlaps(other: CivicParts): boolean {
     // A search may wander through all of an index without finding a candidate, so the bound is on what it could cost.
     if (this.members.length * other.members.length > MAX_PAIRS) return true;
     return other.members.some(({ fields }) => {

@@ -9,7 +9,7 @@ const KEY_BYTES = 16;
 const NUMBERS_PER_STEP = 8192;
 
 /** A hash of all that the locations say, in their order. */
-export function* keyOf(locations: readonly Location[]): Steps<string> {
+export function* contentHashOf(locations: readonly Location[]): Steps<string> {
   const hash = createHash('sha256');
   for (const location of locations) {
     hash.update(JSON.stringify([location.kind, fieldsOf(location)]));

@@ -3,8 +3,8 @@ import type { Steps } from '../../runtime/steps.js';
 import { type Extent, gather, searchBoxes, someTurn, split } from '../geometry/boxes.js';
 import { contains, overlap, touches } from '../geometry/predicates.js';
 import type { Box, Position, Shape } from '../location.js';
-import type { Footprint } from '../shapes/query-shape.js';
-import { type Patch, patchOf } from './part.js';
+import type { QueryShape } from '../shapes/query-shape.js';
+import { partOf, type RegionPart } from './part.js';
 
 /** Up to here, trying each shape's extent is as quick as a search. */
 const MAX_UNINDEXED = 16;
@@ -13,28 +13,28 @@ const PAIRS_PER_PATCH = 32;
 
 interface Index {
   readonly tree: Flatbush;
-  readonly owners: readonly Patch[];
+  readonly owners: readonly RegionPart[];
 }
 
 /** The geodetic side of a region. A query is held only by one shape alone, since the edge between two is outside. */
-export class PatchSet {
+export class GeodeticParts {
   /** Only those that mean some ground. */
-  readonly members: readonly Patch[];
+  readonly members: readonly RegionPart[];
   readonly boxes: readonly Box[];
   readonly #index: Index | undefined;
 
-  private constructor(members: readonly Patch[], boxes: readonly Box[], index: Index | undefined) {
+  private constructor(members: readonly RegionPart[], boxes: readonly Box[], index: Index | undefined) {
     this.members = members;
     this.boxes = boxes;
     this.#index = index;
   }
 
-  static *of(shapes: readonly Shape[]): Steps<PatchSet> {
-    const members: Patch[] = [];
+  static *of(shapes: readonly Shape[]): Steps<GeodeticParts> {
+    const members: RegionPart[] = [];
     const boxes: Box[] = [];
-    const owners: Patch[] = [];
+    const owners: RegionPart[] = [];
     for (const shape of shapes) {
-      const patch = yield* patchOf(shape);
+      const patch = yield* partOf(shape);
       yield;
       if (!patch) continue;
       members.push(patch);
@@ -43,14 +43,14 @@ export class PatchSet {
         owners.push(patch);
       }
     }
-    if (members.length <= MAX_UNINDEXED) return new PatchSet(members, boxes, undefined);
+    if (members.length <= MAX_UNINDEXED) return new GeodeticParts(members, boxes, undefined);
     const tree = new Flatbush(owners.length);
     for (const patch of members) {
       for (const { west, south, east, north } of split(patch.extent)) tree.add(west, south, east, north);
       yield;
     }
     tree.finish();
-    return new PatchSet(members, boxes, { tree, owners });
+    return new GeodeticParts(members, boxes, { tree, owners });
   }
 
   holdsPosition(position: Position): boolean {
@@ -61,7 +61,7 @@ export class PatchSet {
     return this.#some(extentAt(position), (patch) => patch.place(position) !== 'outside');
   }
 
-  holds(query: Footprint): boolean {
+  holds(query: QueryShape): boolean {
     if (query.isPoint) return this.holdsPosition(query.centre);
     return this.#some(extentAt(query.centre), (patch) => {
       const { inner } = patch;
@@ -70,7 +70,7 @@ export class PatchSet {
     });
   }
 
-  covers(query: Footprint): boolean {
+  covers(query: QueryShape): boolean {
     if (query.isPoint) return this.coversPosition(query.centre);
     return this.#some(query.extent, ({ outer }) => {
       if (outer.place(query.centre) !== 'outside') return true;
@@ -78,7 +78,7 @@ export class PatchSet {
     });
   }
 
-  overlaps(other: PatchSet): boolean {
+  overlaps(other: GeodeticParts): boolean {
     let pairs = PAIRS_PER_PATCH * (this.members.length + other.members.length);
     return other.members.some(
       (theirs) =>
@@ -87,7 +87,7 @@ export class PatchSet {
     );
   }
 
-  #some(extent: Extent, test: (patch: Patch) => boolean): boolean {
+  #some(extent: Extent, test: (patch: RegionPart) => boolean): boolean {
     if (this.#index) {
       const { tree, owners } = this.#index;
       return searchBoxes(extent).some(({ west, south, east, north }) =>
@@ -110,6 +110,6 @@ function extentAt({ lat, lon }: Position): Extent {
 }
 
 /** The two halves of a bow tie may cancel out to no area. */
-function hasInside(patch: Patch): boolean {
+function hasInside(patch: RegionPart): boolean {
   return patch.area > 0 || patch.inDoubt;
 }

@@ -4,8 +4,8 @@ import { areaOf, areaOfExtent } from '../geometry/area.js';
 import type { Extent } from '../geometry/boxes.js';
 import { countCorners } from '../geometry/corners.js';
 import { areaByRows, deepIn } from '../geometry/interior-points.js';
-import type { Figure, Place } from '../geometry/planar-polygon.js';
-import { isTangled } from '../geometry/self-intersection.js';
+import type { Containment, PlanarPolygon } from '../geometry/planar-polygon.js';
+import { selfIntersects } from '../geometry/self-intersection.js';
 import type { Position, Ring, Shape } from '../location.js';
 import {
   areaOfRound,
@@ -17,33 +17,33 @@ import {
   type RoundShape,
   roundOf,
 } from '../shapes/round-shapes.js';
-import { figureAround, figureWithin } from '../shapes/round-to-polygon.js';
+import { polygonAround, polygonWithin } from '../shapes/round-to-polygon.js';
 import { bytesOfArray } from './memory-size.js';
-import { rimOfFigure, rimOfRound } from './trial-points.js';
+import { trialPointsOfPolygon, trialPointsOfRound } from './trial-points.js';
 
 /** Few borders fill less of their box, so few pay for a search for crossings when they are only measured. */
 const SUSPECT_FILL = 0.25;
 
 /** One shape of a region. */
-export interface Patch {
+export interface RegionPart {
   readonly extent: Extent;
   /** The shape, or a figure just around it. */
-  readonly outer: Figure;
+  readonly outer: PlanarPolygon;
   /** The shape, or a figure just within it. */
-  readonly inner: Figure | undefined;
+  readonly inner: PlanarPolygon | undefined;
   readonly inDoubt: boolean;
   readonly area: number;
   readonly corners: number;
   /** What it adds to the memory of the shape as it was given. */
   readonly bytes: number;
-  place(position: Position): Place;
+  place(position: Position): Containment;
   prepare(): Steps;
   deep(): Position;
   rim(): Position[];
 }
 
 /** Undefined if the shape means no ground at all. */
-export function* patchOf(shape: Shape): Steps<Patch | undefined> {
+export function* partOf(shape: Shape): Steps<RegionPart | undefined> {
   if (isPolygon(shape)) {
     const figure = yield* unroll(shape.rings);
     return figure && new PolygonPatch(figure, shape.rings);
@@ -51,16 +51,16 @@ export function* patchOf(shape: Shape): Steps<Patch | undefined> {
   return Math.abs(shape.at.lat) <= 90 && Math.abs(shape.at.lon) <= 360 ? new RoundPatch(shape) : undefined;
 }
 
-class PolygonPatch implements Patch {
+class PolygonPatch implements RegionPart {
   readonly extent: Extent;
-  readonly outer: Figure;
-  readonly inner: Figure;
+  readonly outer: PlanarPolygon;
+  readonly inner: PlanarPolygon;
   readonly #given: readonly Ring[];
   #tangled: boolean | undefined;
   #area: number | undefined;
   #corners: number | undefined;
 
-  constructor(figure: Figure, given: readonly Ring[]) {
+  constructor(figure: PlanarPolygon, given: readonly Ring[]) {
     this.extent = figure.extent;
     this.outer = figure;
     this.inner = figure;
@@ -68,7 +68,7 @@ class PolygonPatch implements Patch {
   }
 
   get inDoubt(): boolean {
-    this.#tangled ??= finish(isTangled(this.outer));
+    this.#tangled ??= finish(selfIntersects(this.outer));
     return this.#tangled;
   }
 
@@ -87,12 +87,12 @@ class PolygonPatch implements Patch {
     return copies.reduce((sum, ring) => sum + bytesOfArray(ring), this.outer.bytes);
   }
 
-  place(position: Position): Place {
+  place(position: Position): Containment {
     return this.outer.place(position);
   }
 
   *prepare(): Steps {
-    this.#tangled ??= yield* isTangled(this.outer);
+    this.#tangled ??= yield* selfIntersects(this.outer);
     this.#area ??= yield* this.#measure();
     this.#corners ??= yield* this.#countCorners();
   }
@@ -102,14 +102,14 @@ class PolygonPatch implements Patch {
   }
 
   rim(): Position[] {
-    return rimOfFigure(this.outer);
+    return trialPointsOfPolygon(this.outer);
   }
 
   /** The lobes of a ring that crosses itself cancel out, and it would win as the smaller over what lies inside it. */
   *#measure(): Steps<number> {
     const area = yield* areaOf(this.outer);
     if (area >= SUSPECT_FILL * areaOfExtent(this.extent)) return area;
-    this.#tangled ??= yield* isTangled(this.outer);
+    this.#tangled ??= yield* selfIntersects(this.outer);
     return this.#tangled ? Math.max(area, areaByRows(this.outer)) : area;
   }
 
@@ -123,25 +123,25 @@ class PolygonPatch implements Patch {
   }
 }
 
-class RoundPatch implements Patch {
+class RoundPatch implements RegionPart {
   readonly extent: Extent;
-  readonly outer: Figure;
+  readonly outer: PlanarPolygon;
   readonly inDoubt: boolean;
   readonly area: number;
   readonly corners = 0;
   readonly #round: Round;
-  #within: { readonly figure: Figure | undefined } | undefined;
+  #within: { readonly figure: PlanarPolygon | undefined } | undefined;
 
   constructor(shape: RoundShape) {
     this.#round = roundOf(shape);
-    this.outer = figureAround(this.#round);
+    this.outer = polygonAround(this.#round);
     this.extent = this.outer.extent;
     this.inDoubt = isInDoubt(shape);
     this.area = areaOfRound(this.#round);
   }
 
-  get inner(): Figure | undefined {
-    this.#within ??= { figure: figureWithin(this.#round) };
+  get inner(): PlanarPolygon | undefined {
+    this.#within ??= { figure: polygonWithin(this.#round) };
     return this.#within.figure;
   }
 
@@ -149,7 +149,7 @@ class RoundPatch implements Patch {
     return bytesOfDrawn(this.outer) + bytesOfDrawn(this.inner);
   }
 
-  place(position: Position): Place {
+  place(position: Position): Containment {
     return placeInRound(this.#round, position);
   }
 
@@ -164,10 +164,10 @@ class RoundPatch implements Patch {
   }
 
   rim(): Position[] {
-    return rimOfRound(this.#round);
+    return trialPointsOfRound(this.#round);
   }
 }
 
-function bytesOfDrawn(figure: Figure | undefined): number {
+function bytesOfDrawn(figure: PlanarPolygon | undefined): number {
   return figure ? figure.rings.reduce((sum, ring) => sum + bytesOfArray(ring), figure.bytes) : 0;
 }

@@ -1,13 +1,13 @@
 import { finish, type Steps } from '../../runtime/steps.js';
 import { enclose, extentOf, intersect, searchBoxes } from '../geometry/boxes.js';
 import type { Box, CivicAddress, Location, Point, Position, Shape } from '../location.js';
-import { type Footprint, footprintOf, footprintSamples, PolygonFootprint } from '../shapes/query-shape.js';
+import { PolygonQueryShape, type QueryShape, queryShapeOf, samplesOfShape } from '../shapes/query-shape.js';
 import { isPolygon } from '../shapes/round-shapes.js';
-import { AddressSet } from './civic-parts.js';
-import { keyOf } from './content-hash.js';
-import { PatchSet } from './geodetic-parts.js';
+import { CivicParts } from './civic-parts.js';
+import { contentHashOf } from './content-hash.js';
+import { GeodeticParts } from './geodetic-parts.js';
 import { bytesOfLocation, REGION_BYTES } from './memory-size.js';
-import type { Patch } from './part.js';
+import type { RegionPart } from './part.js';
 import { RASTER_BYTES, Raster, type Verdict } from './raster.js';
 import { TRIAL_POINTS } from './trial-points.js';
 
@@ -30,8 +30,8 @@ export class Region {
   readonly parts: readonly Location[];
   readonly shapes: readonly Shape[];
   readonly addresses: readonly CivicAddress[];
-  #patchSet: PatchSet | undefined;
-  #addressSet: AddressSet | undefined;
+  #patchSet: GeodeticParts | undefined;
+  #addressSet: CivicParts | undefined;
   #raster: Raster | undefined;
   #asked = 0;
   #key: string | undefined;
@@ -49,27 +49,27 @@ export class Region {
   /** Whether all of the location is inside and off every edge. Errs toward false; a shape here in doubt holds nothing. */
   holds(location: Location): boolean {
     if (location.kind === 'civic') return this.matchLength(location) >= 0;
-    const footprint = footprintOf(location);
+    const footprint = queryShapeOf(location);
     const verdict = this.#verdictOn(footprint);
     return verdict === 'border' ? this.#geodetic.holds(footprint) : verdict === 'inside';
   }
 
   holdsCentre(location: Location): boolean {
     if (location.kind === 'civic') return this.matchLength(location) >= 0;
-    return this.#geodetic.holdsPosition(footprintOf(location).centre);
+    return this.#geodetic.holdsPosition(queryShapeOf(location).centre);
   }
 
   /** Whether any of the location is inside or on an edge. Errs toward true. */
   covers(location: Location): boolean {
     if (location.kind === 'civic') return this.matchLength(location) >= 0;
-    const footprint = footprintOf(location);
+    const footprint = queryShapeOf(location);
     const verdict = this.#verdictOn(footprint);
     return verdict === 'border' ? this.#geodetic.covers(footprint) : verdict === 'inside';
   }
 
   /** The part of the shape that it covers, from 0 to 1. It counts samples, so a sliver may come out as 0. */
   share(shape: Shape): number {
-    const samples = footprintSamples(shape);
+    const samples = samplesOfShape(shape);
     return samples.filter(({ at }) => this.#geodetic.coversPosition(at)).length / samples.length;
   }
 
@@ -121,7 +121,7 @@ export class Region {
 
   /** 32 hex digits that stand for its content. */
   get key(): string {
-    this.#key ??= finish(keyOf(this.parts));
+    this.#key ??= finish(contentHashOf(this.parts));
     return this.#key;
   }
 
@@ -143,13 +143,13 @@ export class Region {
 
   /** Does in short steps the work that its first use would otherwise do in one piece. */
   *prepare(): Steps {
-    this.#patchSet ??= yield* PatchSet.of(this.shapes);
+    this.#patchSet ??= yield* GeodeticParts.of(this.shapes);
     for (const patch of this.#geodetic.members) {
       yield* patch.prepare();
       yield;
     }
-    this.#addressSet ??= yield* AddressSet.of(this.addresses);
-    this.#key ??= yield* keyOf(this.parts);
+    this.#addressSet ??= yield* CivicParts.of(this.addresses);
+    this.#key ??= yield* contentHashOf(this.parts);
   }
 
   /** A few locations well inside it: a point in each of its largest shapes, and its widest addresses. */
@@ -172,33 +172,33 @@ export class Region {
     return this.#heldPoints(inTurn.flat()).slice(0, TRIAL_POINTS);
   }
 
-  #verdictOn({ extent }: Footprint): Verdict {
+  #verdictOn({ extent }: QueryShape): Verdict {
     if (!this.#raster) {
       if (++this.#asked <= ASKED_BEFORE_RASTER || this.shapes.length === 0 || this.boxes.length === 0) return 'border';
       const size = ({ west, south, east, north }: Box): number => (east - west) * (north - south);
       this.#raster = new Raster(
         this.boxes.reduce((largest, box) => (size(box) > size(largest) ? box : largest)),
-        (cell) => this.#judge(new PolygonFootprint(cell)),
+        (cell) => this.#judge(new PolygonQueryShape(cell)),
       );
     }
     return this.#raster.verdictOn(extent);
   }
 
-  #judge(cell: Footprint): Verdict {
+  #judge(cell: QueryShape): Verdict {
     return this.#geodetic.holds(cell) ? 'inside' : this.#geodetic.covers(cell) ? 'border' : 'outside';
   }
 
-  get #geodetic(): PatchSet {
-    this.#patchSet ??= finish(PatchSet.of(this.shapes));
+  get #geodetic(): GeodeticParts {
+    this.#patchSet ??= finish(GeodeticParts.of(this.shapes));
     return this.#patchSet;
   }
 
-  get #civic(): AddressSet {
-    this.#addressSet ??= finish(AddressSet.of(this.addresses));
+  get #civic(): CivicParts {
+    this.#addressSet ??= finish(CivicParts.of(this.addresses));
     return this.#addressSet;
   }
 
-  #largest(count: number): Patch[] {
+  #largest(count: number): RegionPart[] {
     const holding = this.#geodetic.members.filter((patch) => patch.area > 0 && !patch.inDoubt);
     return holding.sort((a, b) => b.area - a.area).slice(0, count);
   }

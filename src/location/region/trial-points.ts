@@ -3,7 +3,7 @@
 import { finish } from '../../runtime/steps.js';
 import { countCorners } from '../geometry/corners.js';
 import { wrapLongitude } from '../geometry/geodesy.js';
-import type { Figure } from '../geometry/planar-polygon.js';
+import type { PlanarPolygon } from '../geometry/planar-polygon.js';
 import type { Position } from '../location.js';
 import { positionIn, type Round } from '../shapes/round-shapes.js';
 
@@ -18,7 +18,7 @@ const QUARTERS = [0.25, 0.75];
 
 type Vector = readonly [number, number];
 
-export function rimOfRound(round: Round): Position[] {
+export function trialPointsOfRound(round: Round): Position[] {
   const near = 2 * INSETS[0];
   const far = 1 - near;
   if (round.kind !== 'ArcBand' || round.opening === 360) return SPREAD.map((around) => positionIn(round, far, around));
@@ -28,7 +28,7 @@ export function rimOfRound(round: Round): Position[] {
 }
 
 /** Corners and middles of sides in turn. */
-export function rimOfFigure(figure: Figure): Position[] {
+export function trialPointsOfPolygon(figure: PlanarPolygon): Position[] {
   const [ring] = figure.rings;
   const { west, south, east, north } = figure.extent;
   // In a plane where the figure's extent is the unit square, so that a long shape is treated like a square one.

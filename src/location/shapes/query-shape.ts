@@ -4,8 +4,8 @@ import type { Extent } from '../geometry/boxes.js';
 import { extentOfDisc, isClearOfEdges } from '../geometry/disc.js';
 import { hullOf, roughHullOf } from '../geometry/hull.js';
 import { middleOf, scatter, spreadOver } from '../geometry/interior-points.js';
-import { Figure } from '../geometry/planar-polygon.js';
-import { isTangled } from '../geometry/self-intersection.js';
+import { PlanarPolygon } from '../geometry/planar-polygon.js';
+import { selfIntersects } from '../geometry/self-intersection.js';
 import type { Point, Polygon, Position, Shape } from '../location.js';
 import {
   areaOfRound,
@@ -16,7 +16,7 @@ import {
   reachOf,
   roundOf,
 } from './round-shapes.js';
-import { figureAround } from './round-to-polygon.js';
+import { polygonAround } from './round-to-polygon.js';
 
 /** Enough to tell shares that are 2% apart. */
 const SAMPLES = 256;
@@ -24,34 +24,34 @@ const SAMPLES = 256;
 const MAX_QUERY_EDGES = 1024;
 
 /** The ground that a query's shape may take up. A shape in doubt takes up its enclosing circle or its hull. */
-export interface Footprint {
+export interface QueryShape {
   readonly extent: Extent;
   readonly centre: Position;
   /** Whether it is no more than its centre. */
   readonly isPoint: boolean;
   /** Encloses it closely. */
-  readonly figure: Figure;
+  readonly figure: PlanarPolygon;
   /** Of equal area; none if it has no area. */
   spread(count: number): Position[];
   /** True only if it certainly lies on one side of all the figure's edges. Quick, where `figure` is not. */
-  isClearOf(figure: Figure): boolean;
+  isClearOf(figure: PlanarPolygon): boolean;
 }
 
 // A query is tested against one region after another. Only the last is remembered, so that no memory goes uncounted.
-let last: { shape: Shape; footprint: Footprint; samples?: Point[] } | undefined;
+let last: { shape: Shape; footprint: QueryShape; samples?: Point[] } | undefined;
 
 function recall(shape: Shape) {
   if (last?.shape !== shape) {
-    last = { shape, footprint: isPolygon(shape) ? new PolygonFootprint(shape) : new RoundFootprint(shape) };
+    last = { shape, footprint: isPolygon(shape) ? new PolygonQueryShape(shape) : new RoundFootprint(shape) };
   }
   return last;
 }
 
-export function footprintOf(shape: Shape): Footprint {
+export function queryShapeOf(shape: Shape): QueryShape {
   return recall(shape).footprint;
 }
 
-export function footprintSamples(shape: Shape): readonly Point[] {
+export function samplesOfShape(shape: Shape): readonly Point[] {
   const known = recall(shape);
   if (!known.samples) {
     const spread = known.footprint.spread(SAMPLES);
@@ -60,13 +60,13 @@ export function footprintSamples(shape: Shape): readonly Point[] {
   return known.samples;
 }
 
-class RoundFootprint implements Footprint {
+class RoundFootprint implements QueryShape {
   readonly extent: Extent;
   readonly centre: Position;
   readonly isPoint: boolean;
   readonly #shape: RoundShape;
   readonly #reach: number;
-  #figure: Figure | undefined;
+  #figure: PlanarPolygon | undefined;
 
   constructor(shape: RoundShape) {
     this.#shape = shape;
@@ -76,8 +76,8 @@ class RoundFootprint implements Footprint {
     this.isPoint = this.#reach === 0;
   }
 
-  get figure(): Figure {
-    this.#figure ??= figureAround(roundOf(this.#shape));
+  get figure(): PlanarPolygon {
+    this.#figure ??= polygonAround(roundOf(this.#shape));
     return this.#figure;
   }
 
@@ -87,26 +87,26 @@ class RoundFootprint implements Footprint {
     return Array.from({ length: count }, (_, i) => positionIn(round, (i + 0.5) / count, scatter(i)));
   }
 
-  isClearOf(figure: Figure): boolean {
+  isClearOf(figure: PlanarPolygon): boolean {
     return isClearOfEdges(figure, this.#shape.at, this.#reach, this.extent);
   }
 }
 
-export class PolygonFootprint implements Footprint {
+export class PolygonQueryShape implements QueryShape {
   readonly extent: Extent;
   readonly isPoint = false;
-  readonly figure: Figure;
+  readonly figure: PlanarPolygon;
   /** Where the centre and the samples lie: a polygon that is merely large keeps its own. */
-  readonly #ground: Figure;
+  readonly #ground: PlanarPolygon;
   #centre: Position | undefined;
 
   constructor(polygon: Polygon) {
-    const given = finish(unroll(polygon.rings)) ?? Figure.rectangle(capAround(polygon));
+    const given = finish(unroll(polygon.rings)) ?? PlanarPolygon.rectangle(capAround(polygon));
     if (given.edges.count > MAX_QUERY_EDGES) {
       this.figure = roughHullOf(given);
       this.#ground = given;
     } else {
-      this.figure = finish(isTangled(given)) ? hullOf(given) : given;
+      this.figure = finish(selfIntersects(given)) ? hullOf(given) : given;
       this.#ground = this.figure;
     }
     this.extent = this.figure.extent;

@@ -1,7 +1,7 @@
 /** Shapes given by distances and bearings from one position. A circle is an ellipse here, and so is a point. */
 
 import { course, destination, LONGEST_WAY, MEAN_RADIUS, RADIANS } from '../geometry/geodesy.js';
-import type { Place } from '../geometry/planar-polygon.js';
+import type { Containment } from '../geometry/planar-polygon.js';
 import type { ArcBand, Ellipse, Polygon, Position, Shape } from '../location.js';
 
 export type RoundShape = Exclude<Shape, Polygon>;
@@ -90,7 +90,7 @@ export function positionIn(round: Round, outward: number, around: number): Posit
   return destination(round.at, round.orientation + Math.atan2(across, along) / RADIANS, Math.hypot(along, across));
 }
 
-export function placeInRound(round: Round, position: Position): Place {
+export function placeInRound(round: Round, position: Position): Containment {
   const { metres, bearing } = course(round.at, position);
   const depth = round.kind === 'ArcBand' ? depthInBand(round, metres, bearing) : depthInEllipse(round, metres, bearing);
   return depth > EDGE_METRES ? 'inside' : depth >= -EDGE_METRES ? 'edge' : 'outside';

@@ -7,7 +7,7 @@ import { finish } from '../../runtime/steps.js';
 import { unroll } from '../geometry/antimeridian.js';
 import { extentOfDisc } from '../geometry/disc.js';
 import { destination, MEAN_RADIUS, RADIANS, wrapLongitude } from '../geometry/geodesy.js';
-import { Figure } from '../geometry/planar-polygon.js';
+import { PlanarPolygon } from '../geometry/planar-polygon.js';
 import type { ArcBand, Ellipse, Position, Ring } from '../location.js';
 import { EDGE_METRES, type Round, reachOf } from './round-shapes.js';
 
@@ -29,7 +29,7 @@ const MAX_EDGE_DEGREES = 10;
 /** Metres north and east of the shape's position. */
 type Offset = readonly [number, number];
 
-export function figureAround(round: Round): Figure {
+export function polygonAround(round: Round): PlanarPolygon {
   const margin = marginOf(round);
   const reach = reachOf(round);
   if (reach <= MAX_REACH) {
@@ -38,11 +38,11 @@ export function figureAround(round: Round): Figure {
     const figure = lay(round.at, draft, margin) ?? lay(round.at, draft.slice(0, 1), margin);
     if (figure) return figure;
   }
-  return Figure.rectangle(extentOfDisc(round.at, reach));
+  return PlanarPolygon.rectangle(extentOfDisc(round.at, reach));
 }
 
 /** Undefined if the shape is too thin to have an inside. */
-export function figureWithin(round: Round): Figure | undefined {
+export function polygonWithin(round: Round): PlanarPolygon | undefined {
   const margin = marginOf(round);
   if (round.kind === 'ArcBand') {
     const draft = withinBand({ ...round, outer: Math.min(round.outer, MAX_REACH) }, margin);
@@ -106,7 +106,7 @@ function polar(bearing: number, radius: number): Offset {
   return [radius * Math.cos(bearing * RADIANS), radius * Math.sin(bearing * RADIANS)];
 }
 
-function lay(at: Position, draft: readonly Offset[][], margin: number): Figure | undefined {
+function lay(at: Position, draft: readonly Offset[][], margin: number): PlanarPolygon | undefined {
   const rings = draft.map((offsets) => trace(at, offsets, TOLERANCE * margin));
   return finish(unroll(rings, at.lat < 0 ? -90 : 90));
 }

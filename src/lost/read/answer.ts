@@ -1,12 +1,13 @@
 import type { Location } from '../../location/location.js';
 import { Region } from '../../location/region/region.js';
+import { detach } from '../../runtime/strings.js';
 import { expiryOf, mendExpires } from '../dates.js';
 import { LostError } from '../errors.js';
 import type { Answer, BoundaryReference, Exceptions, Mapping, Response, Validation, Via } from '../messages.js';
 import { isHttpUrl, isServerName, isUri } from '../names.js';
 import { LOST, SLB } from '../namespaces.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
-import { collapse, copy, quote } from '../xml/text.js';
+import { collapse, quote } from '../xml/text.js';
 import { exceptionsFrame, sourceOf, textOf } from './exceptions.js';
 import { type Extended, keepForeign } from './extension.js';
 import { mappingFrame, referenceFrame } from './mapping.js';
@@ -46,7 +47,7 @@ export function answerFrame(root: Element, server: string, done: Done): Frame {
 
 function redirectFrame(root: Element, server: string, done: Done): Frame {
   const written = collapse(root.attributes.target ?? '');
-  const target = copy(isHttpUrl(written) ? written : written.replace(/\.$/, ''));
+  const target = detach(isHttpUrl(written) ? written : written.replace(/\.$/, ''));
   if (!isServerName(target) && !isHttpUrl(target))
     throw unusable('the target of <redirect> is neither a name nor a URL');
   const rest: Extended = {};
@@ -102,7 +103,7 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
           });
         case 'serviceList':
           return textFrame((text) => {
-            services = collapse(text).split(' ').filter(isUri).map(copy);
+            services = collapse(text).split(' ').filter(isUri).map(detach);
           });
         case 'serviceBoundary':
           return ofList ? undefined : boundaryFrame(element, parts);
@@ -125,6 +126,6 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
 
 function earlierOf(known: string | undefined, written: string | undefined): string | undefined {
   if (written === undefined) return known;
-  const expires = copy(mendExpires(collapse(written)));
+  const expires = detach(mendExpires(collapse(written)));
   return known !== undefined && (expiryOf(known) ?? 0) <= (expiryOf(expires) ?? 0) ? known : expires;
 }

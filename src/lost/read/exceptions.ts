@@ -1,7 +1,8 @@
+import { detach } from '../../runtime/strings.js';
 import { EXCEPTION_KINDS, type Exception, type ExceptionKind, type Exceptions, type Text } from '../messages.js';
 import { isServerName } from '../names.js';
 import type { Element, Frame } from '../xml/stream.js';
-import { collapse, copy, languageOf, quote } from '../xml/text.js';
+import { collapse, languageOf, quote } from '../xml/text.js';
 import { type Extended, isForeign, keepForeign } from './extension.js';
 
 const KINDS = new Map<string, ExceptionKind>([
@@ -13,12 +14,12 @@ const KINDS = new Map<string, ExceptionKind>([
 /** The element's `source`, if the schema allows it. */
 export function sourceOf(element: Element): string | undefined {
   const source = collapse(element.attributes.source ?? '').replace(/\.$/, '');
-  return isServerName(source) ? copy(source) : undefined;
+  return isServerName(source) ? detach(source) : undefined;
 }
 
 export function textOf(element: Element, words: string | undefined): Text | undefined {
   const text = collapse(words ?? '');
-  return text ? { text: copy(text), lang: languageOf(element.attributes['xml:lang']) ?? 'en' } : undefined;
+  return text ? { text: detach(text), lang: languageOf(element.attributes['xml:lang']) ?? 'en' } : undefined;
 }
 
 /** Reads <errors> or <warnings>. An invented kind becomes `serverError`, with its name in the message. */

@@ -1,8 +1,9 @@
+import { detach } from '../../runtime/strings.js';
 import type { Extension } from '../messages.js';
 import { LOST } from '../namespaces.js';
 import { declarations, isDeclaration } from '../xml/scope.js';
 import type { Element, Frame } from '../xml/stream.js';
-import { collapse, copy, escapeXml } from '../xml/text.js';
+import { collapse, escapeXml } from '../xml/text.js';
 
 export interface Extended {
   extensions?: Extension[];
@@ -32,9 +33,9 @@ export function extensionFrame(element: Element, done: (extension: Extension, ha
     },
     close() {
       add(`</${element.tag}>`);
-      const attributes = Object.fromEntries(own.map(([name, value = '']) => [name, copy(value)]));
-      const [namespace, name] = [copy(element.namespace), copy(element.name)];
-      done({ namespace, name, attributes, text: copy(collapse(text)), xml: copy(xml) }, hasChildren);
+      const attributes = Object.fromEntries(own.map(([name, value = '']) => [name, detach(value)]));
+      const [namespace, name] = [detach(element.namespace), detach(element.name)];
+      done({ namespace, name, attributes, text: detach(collapse(text)), xml: detach(xml) }, hasChildren);
     },
   };
 }

@@ -1,17 +1,18 @@
 import type { Location } from '../../location/location.js';
 import { Region } from '../../location/region/region.js';
+import { detach } from '../../runtime/strings.js';
 import { formatDate, mendDate, mendExpires } from '../dates.js';
 import type { BoundaryReference, Mapping, Text } from '../messages.js';
 import { isServiceNumber, isUri } from '../names.js';
 import { LOST } from '../namespaces.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
-import { collapse, copy } from '../xml/text.js';
+import { collapse } from '../xml/text.js';
 import { sourceOf, textOf } from './exceptions.js';
 import { type Extended, keepForeign } from './extension.js';
 import { boundaryFrame } from './place.js';
 
 function token(text: string | undefined): string {
-  return copy(collapse(text ?? ''));
+  return detach(collapse(text ?? ''));
 }
 
 /** Gives the owner the reference, if it has a key. */

@@ -1,8 +1,9 @@
+import { detach } from '../../runtime/strings.js';
 import { LostError } from '../errors.js';
 import type { Via } from '../messages.js';
 import { asServerName } from '../names.js';
 import type { Frame } from '../xml/stream.js';
-import { collapse, copy } from '../xml/text.js';
+import { collapse } from '../xml/text.js';
 import { type Extended, keepForeign } from './extension.js';
 
 /** Real forests are four or five servers deep. */
@@ -14,7 +15,7 @@ export function pathFrame(path: Via[]): Frame {
       const source = element.name === 'via' && collapse(element.attributes.source ?? '');
       if (!source) return undefined;
       if (path.length >= MAX_VIAS) throw new LostError('badRequest', `<path> has more than ${MAX_VIAS} vias`);
-      const via: { source: string } & Extended = { source: copy(asServerName(source)) };
+      const via: { source: string } & Extended = { source: detach(asServerName(source)) };
       path.push(via);
       return { open: (child) => keepForeign(child, via) };
     },

@@ -1,10 +1,11 @@
 /** The content of <location> and <serviceBoundary>, in the two profiles of RFC 5222 §12. */
 import type { CivicAddress, CivicElement, Location } from '../../location/location.js';
+import { detach } from '../../runtime/strings.js';
 import type { LostError } from '../errors.js';
 import type { Extension } from '../messages.js';
 import { CIVIC, XML } from '../namespaces.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
-import { collapse, copy, languageOf } from '../xml/text.js';
+import { collapse, languageOf } from '../xml/text.js';
 import { type Extended, extensionFrame, keepForeign } from './extension.js';
 import { geometryName, invalid, unexpected } from './positions.js';
 import { shapeFrame } from './shape.js';
@@ -92,7 +93,9 @@ function addressFrame(address: Element, done: (address: CivicAddress) => void): 
       if (elements.length >= MAX_CIVIC_ELEMENTS)
         throw invalid(`<civicAddress> has over ${MAX_CIVIC_ELEMENTS} elements`);
       if (element.namespace === CIVIC) {
-        return textFrame((text) => add({ name: copy(element.name), value: copy(collapse(text)), ...langOf(element) }));
+        return textFrame((text) =>
+          add({ name: detach(element.name), value: detach(collapse(text)), ...langOf(element) }),
+        );
       }
       return extensionFrame(element, ({ namespace, name: local, attributes, text, xml }, hasChildren) => {
         const name = `{${namespace}}${local}`;

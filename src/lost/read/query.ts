@@ -2,7 +2,7 @@ import { LostError } from '../errors.js';
 import type { Extension, ForeignAttribute, Query, Via } from '../messages.js';
 import { LOST, SLB, XML, XSI } from '../namespaces.js';
 import { isServiceUrn } from '../services.js';
-import { lookUp } from '../xml/scope.js';
+import { resolvePrefix } from '../xml/scope.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
 import { collapse, quote } from '../xml/text.js';
 import { keepAny } from './extension.js';
@@ -146,7 +146,7 @@ export class QueryFrame implements Frame {
     for (const written of attributeNames) {
       if (OWN_ATTRIBUTES.includes(written)) continue;
       const colon = written.indexOf(':');
-      const namespace = colon < 0 ? '' : (lookUp(scope, written.slice(0, colon)) ?? '');
+      const namespace = colon < 0 ? '' : (resolvePrefix(scope, written.slice(0, colon)) ?? '');
       // These speak of the document, not of the question.
       if (namespace === XSI || namespace === XML) continue;
       document.keep(namespace.length);

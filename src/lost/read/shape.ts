@@ -1,6 +1,7 @@
 import type { Polygon, Position, Ring, Shape } from '../../location/location.js';
+import { detach } from '../../runtime/strings.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
-import { copy, quote } from '../xml/text.js';
+import { quote } from '../xml/text.js';
 import { readNumbers } from './numbers.js';
 import { dimensionOf, geometryName, invalid, MAX_METRES, posFrame, ringFrame, unexpected } from './positions.js';
 
@@ -149,7 +150,7 @@ class MeasuredShape implements Frame {
   #angle(name: string): number {
     const { value, unit } = this.#measure(name);
     const factor = factorOf(unit, DEGREES);
-    if (factor === undefined) this.#oddUnit = { oddUnit: copy((unit ?? '').slice(0, 100)) };
+    if (factor === undefined) this.#oddUnit = { oddUnit: detach((unit ?? '').slice(0, 100)) };
     const degrees = value * (factor ?? 1);
     if (Math.abs(degrees) > MAX_DEGREES) throw invalid(`<${name}> is out of range`);
     return degrees;

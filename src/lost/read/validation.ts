@@ -1,8 +1,9 @@
+import { detach } from '../../runtime/strings.js';
 import type { QualifiedName, Validation } from '../messages.js';
 import { LOST } from '../namespaces.js';
-import { lookUp } from '../xml/scope.js';
+import { resolvePrefix } from '../xml/scope.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
-import { collapse, copy } from '../xml/text.js';
+import { collapse } from '../xml/text.js';
 import { type Extended, keepForeign } from './extension.js';
 
 const LISTS = ['valid', 'invalid', 'unchecked'] as const;
@@ -31,8 +32,8 @@ function namesOf(text: string, element: Element): QualifiedName[] {
       const [, prefix, name] = QUALIFIED_NAME.exec(word) ?? [];
       if (!name) return [];
       // A prefix that is not bound would make the answer invalid, so the name goes on bare.
-      const namespace = (prefix && lookUp(element.scope, prefix)) || '';
+      const namespace = (prefix && resolvePrefix(element.scope, prefix)) || '';
       element.document.keep(namespace.length);
-      return [{ prefix: namespace && copy(prefix), namespace: copy(namespace), name: copy(name) }];
+      return [{ prefix: namespace && detach(prefix), namespace: detach(namespace), name: detach(name) }];
     });
 }

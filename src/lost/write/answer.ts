@@ -1,3 +1,4 @@
+import { detach } from '../../runtime/strings.js';
 import type {
   Answer,
   Exceptions,
@@ -10,7 +11,7 @@ import type {
 } from '../messages.js';
 import { LOST, SLB } from '../namespaces.js';
 import { declaration } from '../xml/scope.js';
-import { copy, escapeXml } from '../xml/text.js';
+import { escapeXml } from '../xml/text.js';
 import { attribute, each, element, textElement, writeExtensions, writePath } from './common.js';
 import { writeBoundary } from './place.js';
 
@@ -75,7 +76,7 @@ const prewritten = new WeakMap<Mapping, string>();
 
 /** Writes a mapping now, for all the answers that will have this very object. */
 export function prewrite(mapping: Mapping): void {
-  prewritten.set(mapping, copy(writeMapping(mapping)));
+  prewritten.set(mapping, detach(writeMapping(mapping)));
 }
 
 export function writeMapping(mapping: Mapping): string {

@@ -29,7 +29,7 @@ export function bind(outer: Scope, prefix: string, written: string): Scope {
   return { prefix, namespace, outer, size: outer.size + 1 };
 }
 
-export function lookUp(scope: Scope, prefix: string): string | undefined {
+export function resolvePrefix(scope: Scope, prefix: string): string | undefined {
   for (let binding: Scope | undefined = scope; binding; binding = binding.outer) {
     if (binding.prefix === prefix) return binding.namespace;
   }

@@ -1,7 +1,7 @@
 import { SaxesParser, type SaxesTagPlain } from 'saxes';
 import { LostError } from '../errors.js';
 import { Decoder } from './decoder.js';
-import { bind, isDeclaration, lookUp, OUTERMOST, type Scope } from './scope.js';
+import { bind, isDeclaration, OUTERMOST, resolvePrefix, type Scope } from './scope.js';
 import { quote } from './text.js';
 
 /** LoST's own elements go 9 deep. */
@@ -200,7 +200,7 @@ function checkPrefixed(names: readonly string[], scope: Scope): void {
 
 function namespaceOf(name: string, colon: number, scope: Scope): string {
   if (colon >= 0) checkName(name, colon);
-  const namespace = lookUp(scope, colon < 0 ? '' : name.slice(0, colon));
+  const namespace = resolvePrefix(scope, colon < 0 ? '' : name.slice(0, colon));
   if (namespace === undefined) throw new LostError('badRequest', `the prefix of ${quote(name)} is not declared`);
   return namespace;
 }

@@ -1,3 +1,5 @@
+import { detach } from '../../runtime/strings.js';
+
 const ESCAPES: Readonly<Record<string, string>> = {
   '&': '&amp;',
   '<': '&lt;',
@@ -22,11 +24,6 @@ export function collapse(text: string): string {
   return /[ \t\r\n]/.test(text) ? text.replace(/[ \t\r\n]+/g, ' ').trim() : text;
 }
 
-/** A string of its own. What saxes hands out is a slice, which keeps the whole document in memory. */
-export function copy(text: string): string {
-  return Buffer.from(text).toString();
-}
-
 const MAX_QUOTED = 60;
 
 /** A peer's word, short enough for an error message. */
@@ -35,5 +32,5 @@ export function quote(text: string): string {
 }
 
 export function languageOf(tag: string | undefined): string | undefined {
-  return tag !== undefined && tag.length < 64 && /^[a-z]{1,8}(?:-[a-z0-9]{1,8})*$/i.test(tag) ? copy(tag) : undefined;
+  return tag !== undefined && tag.length < 64 && /^[a-z]{1,8}(?:-[a-z0-9]{1,8})*$/i.test(tag) ? detach(tag) : undefined;
 }

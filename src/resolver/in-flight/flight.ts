@@ -1,11 +1,11 @@
-import type { Lesson } from '../../cache/ingest.js';
+import type { StoreResult } from '../../cache/ingest.js';
 import type { Answer, Via } from '../../lost/messages.js';
 import type { Clock } from '../../runtime/clock.js';
-import type { Trip } from '../recursion.js';
+import type { RecursionContext } from '../recursion.js';
 import type { Report, Step } from '../trace.js';
 
 /** One question on its way upstream, for which any number of callers may wait. */
-export class Flight implements Trip {
+export class Flight implements RecursionContext {
   readonly deadline: number;
   readonly steps: Step[] = [];
   /** The scopes of the trees that have said so far that the place is not theirs. */
@@ -13,8 +13,8 @@ export class Flight implements Trip {
   lastPath: readonly Via[] | undefined;
   /** Set when upstream has answered or failed. The cache may still be indexing the boundary. */
   answer: Answer | undefined;
-  lesson: Lesson | undefined;
-  landed = false;
+  lesson: StoreResult | undefined;
+  finished = false;
   readonly #clock: Clock;
   readonly #report: Report;
   readonly #waiters = new Set<() => void>();
@@ -41,13 +41,13 @@ export class Flight implements Trip {
     if (step.step === 'ask' || step.step === 'dns') this.#report({ event: 'upstream', step });
   }
 
-  land(): void {
-    this.landed = true;
+  finish(): void {
+    this.finished = true;
     this.#wake();
   }
 
   /** Resolves when the flight lands or its server turns out to be down, and at `time` at the latest. */
-  news(time: number): Promise<void> {
+  nextChange(time: number): Promise<void> {
     return new Promise((resolve) => {
       const wake = (): void => {
         cancel();

@@ -1,7 +1,8 @@
 import { LRUCache } from 'lru-cache';
-import { digest, type Question } from '../../cache/question.js';
+import type { Question } from '../../cache/question.js';
 import type { Position } from '../../location/location.js';
 import { centreOf, distance } from '../../location/measure.js';
+import { digest } from '../../runtime/digest.js';
 import type { Flight } from './flight.js';
 
 /** Callers this close to each other, as at one accident, are likely to be in one area. */
@@ -13,7 +14,7 @@ const BARREN_MS = 60_000;
 const MAX_BARREN_CELLS = 10_000;
 
 /** Finds a flight from nearby, whose answer may serve a caller too. */
-export class Neighbourhoods {
+export class NearbyFlights {
   readonly #flights = new Map<string, Map<Flight, Position>>();
   readonly #barrenUntil = new LRUCache<string, number>({ max: MAX_BARREN_CELLS });
 

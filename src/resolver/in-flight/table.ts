@@ -8,16 +8,16 @@ import type { Delegation, Recursion } from '../recursion.js';
 import type { Report } from '../trace.js';
 import type { Capacity } from './capacity.js';
 import { Flight } from './flight.js';
-import { Neighbourhoods } from './nearby.js';
+import { NearbyFlights } from './nearby.js';
 
 /** A query that the coverage table gives to trees. */
-export interface Errand {
+export interface DelegatedQuery {
   readonly query: LocatedQuery;
   readonly trees: readonly Delegation[];
   readonly question: Question;
 }
 
-export interface Takeoff {
+export interface FlightOptions {
   readonly deadline: number;
   /** An emergency caller waits for it. */
   readonly urgent: boolean;
@@ -36,11 +36,11 @@ export interface FlightParts {
 }
 
 /** The table of questions in flight. Every answer passes through it into the cache. */
-export class Flights {
+export class FlightTable {
   readonly #parts: FlightParts;
   readonly #byQuestion = new Map<string, Flight>();
   readonly #byArea = new Map<string, Flight>();
-  readonly #neighbourhoods = new Neighbourhoods();
+  readonly #neighbourhoods = new NearbyFlights();
 
   constructor(parts: FlightParts) {
     this.#parts = parts;
@@ -59,7 +59,7 @@ export class Flights {
   }
 
   /** Undefined if too many are in flight. */
-  start(errand: Errand, takeoff: Takeoff): Flight | undefined {
+  start(errand: DelegatedQuery, takeoff: FlightOptions): Flight | undefined {
     const { clock, capacity, report } = this.#parts;
     const release = capacity.take(takeoff.urgent);
     if (!release) return undefined;
@@ -74,15 +74,20 @@ export class Flights {
       for (const [table, key] of listings) if (table.get(key) === flight) table.delete(key);
       leave(clock.now());
       release();
-      flight.land();
+      flight.finish();
     };
     this.#fly(errand, flight, land, takeoff).catch((error: unknown) => report({ event: 'fault', error }));
     return flight;
   }
 
-  async #fly({ query, trees, question }: Errand, flight: Flight, land: () => void, takeoff: Takeoff): Promise<void> {
+  async #fly(
+    { query, trees, question }: DelegatedQuery,
+    flight: Flight,
+    land: () => void,
+    takeoff: FlightOptions,
+  ): Promise<void> {
     const { cache, recursion } = this.#parts;
-    const departure = cache.departure();
+    const departure = cache.stamp();
     let target: string | undefined;
     try {
       const result = await recursion.ask(query, trees, flight, (answer, tree) => {
@@ -92,7 +97,7 @@ export class Flights {
       target = result.target;
       flight.answer = result.answer;
 
-      flight.lesson = await cache.learn(question, { ...result, departure });
+      flight.lesson = await cache.store(question, { ...result, departure });
       const { answer, grade, reason, stored } = flight.lesson;
       flight.answer = answer;
       flight.steps.push({ step: 'grade', grade, reason, stored: stored !== undefined });
@@ -104,6 +109,6 @@ export class Flights {
 
   /** A caller who comes after a flush does not get an answer that was asked for before it. */
   #keyOf(question: Question): string {
-    return `${question.key} ${this.#parts.cache.departure().sequence}`;
+    return `${question.key} ${this.#parts.cache.stamp().sequence}`;
   }
 }

@@ -5,7 +5,7 @@ import { TooManyFlushes } from '../../cache/fleet/fleet.js';
 import type { Report } from '../../resolver/trace.js';
 import type { Clock } from '../../runtime/clock.js';
 import { addHealthRoutes } from '../http/health.js';
-import type { App } from '../lost/app.js';
+import type { App } from '../http/listener.js';
 import type { Reloaded } from '../reload.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import { adminGuard } from './auth.js';

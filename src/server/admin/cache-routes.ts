@@ -9,7 +9,7 @@ import { isServerName } from '../../lost/names.js';
 import { isServiceUrn } from '../../lost/services.js';
 import { quote } from '../../lost/xml/text.js';
 import type { Clock } from '../../runtime/clock.js';
-import type { App } from '../lost/app.js';
+import type { App } from '../http/listener.js';
 
 const FILTERS = ['service', 'source', 'sourceId', 'bbox'];
 const MAX_SOURCE_ID = 512;

@@ -18,7 +18,7 @@ function isOpen({ latest }: Connection): boolean {
 }
 
 /** Bounds a port's connections. At the limit one that has long been idle goes, so idlers cannot lock callers out. */
-export class Connections {
+export class ClientConnections {
   readonly #limit: number;
   readonly #onShed: () => void;
   /** By the peer's address, which is all that a TLS socket has in common with the one beneath it. Idlest first. */

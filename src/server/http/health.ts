@@ -1,4 +1,4 @@
-import type { App } from '../lost/app.js';
+import type { App } from './listener.js';
 
 /** On both ports. Readiness does not depend on upstreams: in their outage this node is needed most. */
 export function addHealthRoutes(app: App, isReady: () => boolean): void {

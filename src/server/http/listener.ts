@@ -2,11 +2,12 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type RequestListener, type ServerResponse } from 'node:http';
 import { createServer as createTlsServer, Server as TlsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
+import type { HttpBindings } from '@hono/node-server';
 import { getRequestListener } from '@hono/node-server';
+import type { Hono } from 'hono';
 import type { Tls } from '../../config/tls.js';
-import type { App } from '../lost/app.js';
 import type { Taker } from '../sync/port.js';
-import { Connections } from './connections.js';
+import { ClientConnections } from './connections.js';
 
 /** A query is a few kilobytes, so only a stalled or hostile client takes longer. */
 const REQUEST_MS = 10_000;
@@ -19,6 +20,11 @@ const SWEEP_MS = 100;
 const DEFAULT_CONNECTIONS = 1024;
 /** Connections that wait to be accepted: a burst from several proxies. A longer queue would only hold callers who have left. */
 const BACKLOG = 1024;
+
+export type App = Hono<{ Bindings: HttpBindings }> & {
+  /** Does what the app does for any POST. Going round the router and the adapter saves a tenth of a hit's cost. */
+  readonly onPost?: (incoming: IncomingMessage, outgoing: ServerResponse) => void;
+};
 
 export interface Address {
   readonly host: string;
@@ -62,7 +68,7 @@ const CAUSES: Readonly<Record<string, string>> = {
 
 export async function listen(app: App, { host, port }: Address, options: ListenOptions = {}): Promise<Listener> {
   const { tls, peering, onShed = () => {}, onHandshakeError = () => {} } = options;
-  const connections = new Connections(options.connections ?? DEFAULT_CONNECTIONS, onShed);
+  const connections = new ClientConnections(options.connections ?? DEFAULT_CONNECTIONS, onShed);
   const serve = listenerOf(app);
   const onRequest: RequestListener = (request, response) => {
     if (!connections.use(request, response)) return;

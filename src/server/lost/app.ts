@@ -8,10 +8,11 @@ import type { Query } from '../../lost/messages.js';
 import type { Report, Resolution } from '../../resolver/trace.js';
 import { ByteBudget } from '../../runtime/byte-budget.js';
 import { addHealthRoutes } from '../http/health.js';
+import type { App } from '../http/listener.js';
 import { cacheStatus } from './cache-status.js';
 import { endOfTurn, inStep, isBehind } from './event-loop-batching.js';
 import { type Body, RequestBody } from './request-body.js';
-import { Sender } from './response-writer.js';
+import { ResponseWriter } from './response-writer.js';
 
 /** For all large requests that are being read or answered. */
 const READING_BYTES = 8 * 2 ** 20;
@@ -38,11 +39,6 @@ export interface LostAppParts {
   readonly report: Report;
 }
 
-export type App = Hono<{ Bindings: HttpBindings }> & {
-  /** Does what the app does for any POST. Going round the router and the adapter saves a tenth of a hit's cost. */
-  readonly onPost?: (incoming: IncomingMessage, outgoing: ServerResponse) => void;
-};
-
 const FORBIDDEN: Body = { error: new LostError('forbidden', "this address is not among the resolver's clients") };
 
 /** The port that clients ask. */
@@ -50,7 +46,7 @@ export function lostApp(parts: LostAppParts): App {
   const { resolver, requestBytes, isReady, mayAsk = () => true, onExchange, onShed = () => {}, report } = parts;
   const { name } = resolver;
   const budget = new ByteBudget(READING_BYTES + requestBytes);
-  const sender = new Sender(name, () => onShed('slow-reader'));
+  const sender = new ResponseWriter(name, () => onShed('slow-reader'));
   const refusal = (error: unknown): Resolution => {
     const known = error instanceof LostError;
     if (!known) report({ event: 'fault', error });

@@ -16,7 +16,7 @@ const STALLED_MS = 10_000;
 
 const isLarge = ({ points }: Region): boolean => points > SMALL_POINTS;
 
-export interface Reply {
+export interface WrittenAnswer {
   readonly xml: string;
   readonly bytes: number;
   readonly large: boolean;
@@ -25,7 +25,7 @@ export interface Reply {
 }
 
 /** Sends answers straight to the socket, since a Response object would cost more than the lookup did. */
-export class Sender {
+export class ResponseWriter {
   readonly #unsent = new ByteBudget(4 * UNSENT_BYTES);
   readonly #name: string;
   readonly #onShed: () => void;
@@ -35,14 +35,14 @@ export class Sender {
     this.#onShed = onShed;
   }
 
-  prepare(answer: Answer, status: string): Reply {
+  prepare(answer: Answer, status: string): WrittenAnswer {
     const xml = write(this.#unsent.used < UNSENT_BYTES ? answer : this.#lightened(answer));
     const bytes = Buffer.byteLength(xml);
     return { xml, bytes, large: bytes > SMALL_BYTES, status };
   }
 
   /** With `last`, the client is told to take its next query to a new connection. */
-  send(outgoing: ServerResponse, { xml, bytes, large, status }: Reply, last: boolean): void {
+  send(outgoing: ServerResponse, { xml, bytes, large, status }: WrittenAnswer, last: boolean): void {
     if (last) outgoing.shouldKeepAlive = false;
     outgoing.writeHead(200, [
       'Content-Type',

@@ -1,6 +1,6 @@
 import { Counter, Gauge, type Registry } from 'prom-client';
 import type { SyncEvent } from '../../sync/events.js';
-import { REASONS } from '../../sync/intake/refusal.js';
+import { REJECTION_REASONS } from '../../sync/intake/refusal.js';
 import type { PeerState } from '../../sync/sync.js';
 
 /** Adds the metrics of LoST-Sync, and returns what counts its events. Every `peer` is a name from the configuration. */
@@ -29,7 +29,7 @@ export function syncMetrics(registry: Registry, states: () => readonly PeerState
     registers,
   });
   // An alert on a rise cannot see the first event of a series that did not exist before it.
-  for (const { name } of states()) for (const reason of REASONS) refusals.inc({ peer: name, reason }, 0);
+  for (const { name } of states()) for (const reason of REJECTION_REASONS) refusals.inc({ peer: name, reason }, 0);
 
   return (event) => {
     if (event.event === 'refused') refusals.inc({ peer: event.peer, reason: event.reason });

@@ -5,12 +5,12 @@ import { pipeline } from 'node:stream/promises';
 import { TLSSocket } from 'node:tls';
 import { type Clock, within } from '../../runtime/clock.js';
 import { inSlices } from '../../runtime/slices.js';
-import type { Report } from '../../sync/events.js';
-import { Refused } from '../../sync/intake/refusal.js';
+import type { ReportSync } from '../../sync/events.js';
+import { RejectedMessage } from '../../sync/intake/refusal.js';
 import type { Peer } from '../../sync/options.js';
 import { identifier } from '../../sync/peer/authenticate.js';
 import type { Sync } from '../../sync/sync.js';
-import { collect, inPages, lengthOf, tooLarge } from '../../sync/wire/body.js';
+import { byteLengthOf, collect, inPages, tooLarge } from '../../sync/wire/body.js';
 import { SYNC_MEDIA_TYPE } from '../../sync/wire/names.js';
 import { type Pieces, writeError } from '../../sync/wire/write.js';
 
@@ -28,11 +28,11 @@ export class SyncPort {
   readonly #name: string;
   readonly #sync: Sync | undefined;
   readonly #clock: Clock;
-  readonly #report: Report;
+  readonly #report: ReportSync;
   readonly #identify: ReturnType<typeof identifier>;
   readonly #loads = new Map<Peer, { requests: number; bytes: number }>();
 
-  constructor(name: string, sync: Sync | undefined, clock: Clock, report: Report) {
+  constructor(name: string, sync: Sync | undefined, clock: Clock, report: ReportSync) {
     this.#name = name;
     this.#sync = sync;
     this.#clock = clock;
@@ -94,14 +94,14 @@ export class SyncPort {
   async #read(request: IncomingMessage, maxBytes: number, timeout: number): Promise<Uint8Array[]> {
     const chunks = request.iterator({ destroyOnReturn: false });
     const body = await within(this.#clock, timeout, collect(chunks, maxBytes)).catch((error: unknown) => {
-      throw error instanceof Refused ? error : new Refused('invalid', 'the message was broken off');
+      throw error instanceof RejectedMessage ? error : new RejectedMessage('invalid', 'the message was broken off');
     });
-    if (!body) throw new Refused('timeout', 'the message did not arrive within sync.timeout');
+    if (!body) throw new RejectedMessage('timeout', 'the message did not arrive within sync.timeout');
     return body;
   }
 
   async #send(response: ServerResponse, pieces: Pieces): Promise<true> {
-    response.writeHead(200, headersFor(await inSlices(this.#clock, lengthOf(pieces))));
+    response.writeHead(200, headersFor(await inSlices(this.#clock, byteLengthOf(pieces))));
     await pipeline(Readable.from(inPages(pieces, this.#clock)), response);
     return true;
   }

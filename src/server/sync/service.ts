@@ -2,10 +2,10 @@
 import type { Registry } from 'prom-client';
 import type { Assembly } from '../../assemble.js';
 import type { Settings } from '../../config/load.js';
-import type { Peer } from '../../console/api-types.js';
+import type { PeerRow } from '../../console/api-types.js';
 import type { Report as ResolverReport } from '../../resolver/trace.js';
 import { systemClock } from '../../runtime/clock.js';
-import type { Report, SyncEvent } from '../../sync/events.js';
+import type { ReportSync, SyncEvent } from '../../sync/events.js';
 import { type PeerState, Sync, type SyncedTable } from '../../sync/sync.js';
 import type { TlsOptions } from '../../upstream/http/dialer.js';
 import type { Peering } from '../http/listener.js';
@@ -27,7 +27,7 @@ export class SyncService {
 
   constructor(settings: Settings, { assembly, registry, report: onFault, onEvent }: SyncServiceParts) {
     const { name, sync: limits, cache, stateDir, dns } = settings.config;
-    const report: Report = (event) => {
+    const report: ReportSync = (event) => {
       if (event.event === 'fault') return onFault(event);
       count(event);
       onEvent(event);
@@ -79,7 +79,7 @@ function clientTlsOf({ upstreamTls, serverTls }: Settings): TlsOptions {
 }
 
 /** The body of `GET /sync`. */
-export function syncStatus(states: readonly PeerState[]): { peers: Peer[] } {
+export function syncStatus(states: readonly PeerState[]): { peers: PeerRow[] } {
   const dated = (state: PeerState) => ({
     ...state,
     lastSuccess: state.lastSuccess === undefined ? undefined : new Date(state.lastSuccess).toISOString(),

@@ -1,8 +1,8 @@
 /** Two peers bring versions of one record. One that is held to some services or a region has no say outside them. */
 
 import { isNarrowed, mandateOf, type Peer, type SyncOptions } from '../options.js';
-import { type Entries, type Entry, keyOf } from '../store/entry.js';
-import { type Reading, type Rejected, readMappings } from './reader.js';
+import { type LedgerEntries, type LedgerEntry, ledgerKeyOf } from '../store/entry.js';
+import { type ReadContext, type Rejected, readMappings } from './reader.js';
 import type { Objection } from './refusal.js';
 
 export interface Rulings {
@@ -12,21 +12,21 @@ export interface Rulings {
   readonly overruled: ReadonlySet<string>;
 }
 
-export async function settleContests(
+export async function resolveConflicts(
   sender: Peer,
-  arrivals: readonly Entry[],
-  held: Entries,
+  arrivals: readonly LedgerEntry[],
+  held: LedgerEntries,
   { peers, signers }: Pick<SyncOptions, 'peers' | 'signers'>,
-  reading: Pick<Reading, 'clock' | 'signal'>,
+  reading: Pick<ReadContext, 'clock' | 'signal'>,
 ): Promise<Rulings> {
-  const beyond = async (peer: Peer, entries: readonly Entry[]): Promise<Rejected[]> => {
+  const beyond = async (peer: Peer, entries: readonly LedgerEntry[]): Promise<Rejected[]> => {
     if (!isNarrowed(peer)) return [];
     const mappings = entries.map(({ xml }) => xml);
     return (await readMappings(mappings, { ...reading, peer: peer.name, terms: { mandate: mandateOf(peer) } }))
       .rejected;
   };
   const contests = arrivals.flatMap((arrival) => {
-    const before = held.get(keyOf(arrival));
+    const before = held.get(ledgerKeyOf(arrival));
     return before && before.peer !== sender.name ? [{ arrival, before }] : [];
   });
 
@@ -35,7 +35,7 @@ export async function settleContests(
     .map(({ before }) => before);
   const cause = 'it would replace a record that the peer may not speak for';
   const outOfReach = await beyond(sender, targets);
-  const barred = new Map(outOfReach.map((one) => [keyOf(one), { reason: one.objection.reason, cause }]));
+  const barred = new Map(outOfReach.map((one) => [ledgerKeyOf(one), { reason: one.objection.reason, cause }]));
 
   // Had the arrival come first, the other peer would have been barred. It must not win by taking the id in advance.
   const losers = contests.filter(
@@ -50,7 +50,7 @@ export async function settleContests(
   const overruled = new Set<string>();
   for (const holder of peers) {
     const lost = losers.filter(({ before }) => before.peer === holder.name).map(({ arrival }) => arrival);
-    for (const one of await beyond(holder, lost)) overruled.add(keyOf(one));
+    for (const one of await beyond(holder, lost)) overruled.add(ledgerKeyOf(one));
   }
   return { barred, overruled };
 }

@@ -1,22 +1,22 @@
 /** The one way by which a peer's word enters the ledger. */
 import { sameName } from '../../lost/names.js';
 import type { Clock } from '../../runtime/clock.js';
-import { withDeadline } from '../deadline.js';
-import type { Report } from '../events.js';
+import { withDeadline } from '../../runtime/clock.js';
+import type { ReportSync } from '../events.js';
 import { FULL_PULL_EVERY, isNarrowed, mandateOf, type Peer, type SyncOptions } from '../options.js';
-import { type Entries, type Entry, keyOf, type Version } from '../store/entry.js';
+import { type LedgerEntries, type LedgerEntry, ledgerKeyOf, type Version } from '../store/entry.js';
 import type { Ledger } from '../store/ledger.js';
-import { type Rulings, settleContests } from './conflicts.js';
+import { type Rulings, resolveConflicts } from './conflicts.js';
 import { merge } from './merge.js';
-import { makeRoom } from './quota.js';
-import { type Message, type Rejected, readMessage } from './reader.js';
-import { describe, isBeyondMandate, Refused } from './refusal.js';
+import { enforceQuota } from './quota.js';
+import { type Rejected, readMessage, type SyncMessage } from './reader.js';
+import { describe, isBeyondMandate, RejectedMessage } from './refusal.js';
 
 /** A withdrawal moves one guide further with each full pull. After this many it has gone round any likely ring. */
 const SETTLING_FULL_PULLS = 6;
 
 export interface Taken {
-  readonly message: Message;
+  readonly message: SyncMessage;
   readonly notDeleted: readonly Version[];
   /** Of an answer to a pull, what is not this peer's to send. */
   readonly leftOut: readonly Rejected[];
@@ -24,14 +24,14 @@ export interface Taken {
 
 export interface Pull {
   /** For a full one: what we held from the peer when we asked. */
-  readonly expected?: readonly Entry[];
+  readonly expected?: readonly LedgerEntry[];
 }
 
 export interface IntakeParts {
   readonly options: SyncOptions;
   readonly ledger: Ledger;
   readonly clock: Clock;
-  readonly report: Report;
+  readonly report: ReportSync;
   readonly stopping: AbortSignal;
 }
 
@@ -60,12 +60,12 @@ export class Intake {
     if (message.type !== (pull ? 'getMappingsResponse' : 'pushMappings'))
       return { message, notDeleted: [], leftOut: [] };
     if (!pull && message.accepted.length + message.rejected.length === 0)
-      throw new Refused('invalid', '<pushMappings> has no <mapping>');
+      throw new RejectedMessage('invalid', '<pushMappings> has no <mapping>');
 
     const { accepted, rejected, overruled } = await this.#sift(peer, message, held, signal);
     // A peer must answer a pull with all that it has (RFC 6739 §4.2), whatever we allow it. What it pushes it chooses.
     const faults = pull ? rejected.filter(({ objection }) => !isBeyondMandate(objection)) : rejected;
-    if (faults.length > 0) throw new Refused(faults[0].objection.reason, summaryOf(faults), faults);
+    if (faults.length > 0) throw new RejectedMessage(faults[0].objection.reason, summaryOf(faults), faults);
 
     const { changes, notDeleted } = merge(held, accepted, {
       narrowed: isNarrowed(peer),
@@ -75,7 +75,7 @@ export class Intake {
       settled: now - SETTLING_FULL_PULLS * FULL_PULL_EVERY * options.interval,
       now,
     });
-    await ledger.commit(changes, makeRoom(peer.name, held, changes));
+    await ledger.commit(changes, enforceQuota(peer.name, held, changes));
     const records = [...changes.values()].filter(({ kind }) => kind === 'record').length;
     if (changes.size > 0) report({ event: 'learned', peer: peer.name, records, deletions: changes.size - records });
     return { message, notDeleted, leftOut: rejected };
@@ -84,28 +84,28 @@ export class Intake {
   /** The checks that depend on what we hold. */
   async #sift(
     peer: Peer,
-    message: Message,
-    held: Entries,
+    message: SyncMessage,
+    held: LedgerEntries,
     signal: AbortSignal,
-  ): Promise<Pick<Message, 'accepted' | 'rejected'> & Pick<Rulings, 'overruled'>> {
+  ): Promise<Pick<SyncMessage, 'accepted' | 'rejected'> & Pick<Rulings, 'overruled'>> {
     const { options, clock } = this.#parts;
-    const ours = (version: Version): Entry | undefined => {
-      const entry = held.get(keyOf(version));
+    const ours = (version: Version): LedgerEntry | undefined => {
+      const entry = held.get(ledgerKeyOf(version));
       return entry?.peer === undefined ? entry : undefined;
     };
     // In a ring our own records come back to us, which is nobody's fault.
     const isEcho = (version: Version): boolean => version.updated <= (ours(version)?.updated ?? -Infinity);
     const rejected = message.rejected.filter((one) => !isEcho(one));
     const arrivals = message.accepted.filter((one) => !isEcho(one));
-    const { barred, overruled } = await settleContests(peer, arrivals, held, options, { clock, signal });
+    const { barred, overruled } = await resolveConflicts(peer, arrivals, held, options, { clock, signal });
 
-    const accepted: Entry[] = [];
+    const accepted: LedgerEntry[] = [];
     for (const arrival of arrivals) {
       const { source, id, updated } = arrival;
       const objection =
         ours(arrival) || sameName(source, options.name)
           ? ({ reason: 'source', cause: 'no peer may speak for our own records' } as const)
-          : barred.get(keyOf(arrival));
+          : barred.get(ledgerKeyOf(arrival));
       if (objection) rejected.push({ source, id, updated, objection });
       else accepted.push(arrival);
     }

@@ -1,6 +1,6 @@
 /** What a peer's message changes. The outcome does not depend on the order in which versions arrive. */
 import { sameName } from '../../lost/names.js';
-import { type Entries, type Entry, keyOf, type Version } from '../store/entry.js';
+import { type LedgerEntries, type LedgerEntry, ledgerKeyOf, type Version } from '../store/entry.js';
 
 export interface Circumstances {
   /** The peer is held to some services or a region. */
@@ -10,32 +10,32 @@ export interface Circumstances {
   /** The message answers a pull, so it says what the peer has now and is no late copy. */
   readonly pulled: boolean;
   /** For a full pull: what we held from the peer when we asked. */
-  readonly expected?: readonly Entry[];
+  readonly expected?: readonly LedgerEntry[];
   /** A record that was withdrawn before this time may come back by way of any peer. */
   readonly settled: number;
   readonly now: number;
 }
 
 export interface Merged {
-  readonly changes: Map<string, Entry>;
+  readonly changes: Map<string, LedgerEntry>;
   readonly notDeleted: Version[];
 }
 
-export function merge(held: Entries, arrivals: readonly Entry[], circumstances: Circumstances): Merged {
-  const changes = new Map<string, Entry>();
+export function merge(held: LedgerEntries, arrivals: readonly LedgerEntry[], circumstances: Circumstances): Merged {
+  const changes = new Map<string, LedgerEntry>();
   const notDeleted: Version[] = [];
   for (const arrival of arrivals) {
-    const key = keyOf(arrival);
+    const key = ledgerKeyOf(arrival);
     const before = changes.get(key) ?? (circumstances.overruled.has(key) ? undefined : held.get(key));
     if (arrival.kind === 'deletion' && (!before || before.kind === 'unmatched')) notDeleted.push(arrival);
     const isBlind = arrival.kind === 'deletion' && circumstances.narrowed && !isKnownToSender(before, arrival);
-    const next: Entry = isBlind ? { ...arrival, kind: 'unmatched', xml: '' } : arrival;
+    const next: LedgerEntry = isBlind ? { ...arrival, kind: 'unmatched', xml: '' } : arrival;
     if (!before || supersedes(next, before, circumstances)) changes.set(key, next);
   }
 
-  const listed = new Set(circumstances.expected && arrivals.map(keyOf));
+  const listed = new Set(circumstances.expected && arrivals.map(ledgerKeyOf));
   for (const entry of circumstances.expected ?? []) {
-    const key = keyOf(entry);
+    const key = ledgerKeyOf(entry);
     // One that a push has changed since we asked is newer than this answer.
     if (listed.has(key) || held.get(key) !== entry) continue;
     const { source, id, updated, peer } = entry;
@@ -45,11 +45,11 @@ export function merge(held: Entries, arrivals: readonly Entry[], circumstances: 
 }
 
 /** A live record has been held against the sender's mandate by now, and so once was what the sender's tombstone ended. */
-function isKnownToSender(before: Entry | undefined, { peer }: Entry): boolean {
+function isKnownToSender(before: LedgerEntry | undefined, { peer }: LedgerEntry): boolean {
   return before !== undefined && (before.kind === 'record' || (before.kind !== 'unmatched' && before.peer === peer));
 }
 
-function supersedes(next: Entry, before: Entry, { pulled, settled }: Circumstances): boolean {
+function supersedes(next: LedgerEntry, before: LedgerEntry, { pulled, settled }: Circumstances): boolean {
   // An unmatched deletion binds only the peer that sent it.
   if (next.kind === 'unmatched' && before.peer !== next.peer) return false;
   if (before.kind === 'unmatched' && before.peer !== next.peer) return true;
@@ -64,6 +64,6 @@ function supersedes(next: Entry, before: Entry, { pulled, settled }: Circumstanc
 }
 
 /** A peer's default name is its URL's host, with any port. */
-function isFirstHand({ peer = '', source }: Entry): boolean {
+function isFirstHand({ peer = '', source }: LedgerEntry): boolean {
   return sameName(peer.replace(/:\d+$/, ''), source);
 }

@@ -1,6 +1,6 @@
 /** What one peer may have us hold. */
-import type { Entries, Entry } from '../store/entry.js';
-import { Refused } from './refusal.js';
+import type { LedgerEntries, LedgerEntry } from '../store/entry.js';
+import { RejectedMessage } from './refusal.js';
 
 /** Tombstones included: fifteen times the counties of the United States. */
 const MAX_ENTRIES = 50_000;
@@ -10,10 +10,10 @@ const MAX_CHARACTERS = 512 * 2 ** 20;
  * The keys of the peer's oldest tombstones, which must go if the changes are to fit. A record without an id of its own
  * leaves one at each edit, and they must never keep a correction out. Throws a Refused if the records alone do not fit.
  */
-export function makeRoom(peer: string, held: Entries, changes: Entries): string[] {
+export function enforceQuota(peer: string, held: LedgerEntries, changes: LedgerEntries): string[] {
   let [count, characters] = [0, 0];
-  const tombstones: [string, Entry][] = [];
-  const add = (entry: Entry, key: string): void => {
+  const tombstones: [string, LedgerEntry][] = [];
+  const add = (entry: LedgerEntry, key: string): void => {
     count++;
     characters += entry.xml.length;
     if (entry.kind !== 'record') tombstones.push([key, entry]);
@@ -30,5 +30,8 @@ export function makeRoom(peer: string, held: Entries, changes: Entries): string[
     characters -= xml.length;
     if (fits()) return forgotten;
   }
-  throw new Refused('too-large', `a peer may have us hold ${MAX_ENTRIES} records, of ${MAX_CHARACTERS} bytes in all`);
+  throw new RejectedMessage(
+    'too-large',
+    `a peer may have us hold ${MAX_ENTRIES} records, of ${MAX_CHARACTERS} bytes in all`,
+  );
 }

@@ -2,7 +2,7 @@
 import { LostError } from '../../lost/errors.js';
 import type { Version } from '../store/entry.js';
 import { type Envelope, readEnvelope } from '../wire/envelope.js';
-import { type Terms, type Vetted, Vetting } from './validate.js';
+import { type AcceptanceRules, RecordValidator, type Validated } from './validate.js';
 
 /** The main thread takes in a part in one piece. Each of these is a few milliseconds of that. */
 const MAX_ITEMS = 250;
@@ -10,14 +10,14 @@ const MAX_CHARACTERS = 2 ** 20;
 
 export interface ReadOrder {
   readonly input: { readonly message: readonly Uint8Array[] } | { readonly mappings: readonly string[] };
-  readonly terms: Terms;
+  readonly terms: AcceptanceRules;
 }
 
 export type Part =
   | { readonly unreadable: string }
   | { readonly head: Pick<Envelope, 'type' | 'error'> }
   | { readonly fingerprints: readonly Version[] }
-  | { readonly vetted: readonly Vetted[] };
+  | { readonly vetted: readonly Validated[] };
 
 export default async function* read({ input, terms }: ReadOrder): AsyncGenerator<Part> {
   if ('mappings' in input) return yield* vet(input.mappings, terms);
@@ -35,10 +35,10 @@ export default async function* read({ input, terms }: ReadOrder): AsyncGenerator
   yield* vet(mappings, terms);
 }
 
-async function* vet(mappings: readonly string[], terms: Terms): AsyncGenerator<Part> {
+async function* vet(mappings: readonly string[], terms: AcceptanceRules): AsyncGenerator<Part> {
   if (mappings.length === 0) return;
-  const vetting = new Vetting(terms);
-  const vetted: Vetted[] = [];
+  const vetting = new RecordValidator(terms);
+  const vetted: Validated[] = [];
   let characters = 0;
   for (const xml of mappings) {
     vetted.push(await vetting.vet(xml));

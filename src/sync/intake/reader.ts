@@ -3,12 +3,12 @@ import { Region } from '../../location/region/region.js';
 import type { Clock } from '../../runtime/clock.js';
 import { inSlices, nextSlice } from '../../runtime/slices.js';
 import { runJob } from '../../runtime/worker.js';
-import { type Entry, labelOf, type Version } from '../store/entry.js';
+import { type LedgerEntry, type Version, versionLabel } from '../store/entry.js';
 import type { Envelope } from '../wire/envelope.js';
 import { recordOf } from '../wire/mapping.js';
 import read, { type Part, type ReadOrder } from './read-job.js';
-import { type Objection, Refused } from './refusal.js';
-import type { Terms, Vetted } from './validate.js';
+import { type Objection, RejectedMessage } from './refusal.js';
+import type { AcceptanceRules, Validated } from './validate.js';
 
 /** The largest message as text of two bytes a character, twice over, and what is made of it. */
 const HEAP_MEGABYTES = 2048;
@@ -21,22 +21,22 @@ export interface Rejected extends Version {
   readonly objection: Objection;
 }
 
-export interface Message extends Partial<Pick<Envelope, 'type' | 'error'>> {
+export interface SyncMessage extends Partial<Pick<Envelope, 'type' | 'error'>> {
   readonly fingerprints: Version[];
-  readonly accepted: Entry[];
+  readonly accepted: LedgerEntry[];
   readonly rejected: Rejected[];
 }
 
-export interface Reading {
+export interface ReadContext {
   /** The name of the sender. */
   readonly peer: string;
-  readonly terms: Terms;
+  readonly terms: AcceptanceRules;
   readonly clock: Clock;
   readonly signal: AbortSignal;
 }
 
 /** Throws a Refused if the message as a whole cannot be read. */
-export async function readMessage(message: readonly Uint8Array[], reading: Reading): Promise<Message> {
+export async function readMessage(message: readonly Uint8Array[], reading: ReadContext): Promise<SyncMessage> {
   const { terms, signal } = reading;
   const order = { input: { message }, terms };
   const isSmall = message.reduce((sum, { length }) => sum + length, 0) <= MAX_INLINE_BYTES;
@@ -45,14 +45,14 @@ export async function readMessage(message: readonly Uint8Array[], reading: Readi
   try {
     return await gather(isQuick ? read(order) : inThread(order, signal), reading);
   } catch (error) {
-    if (signal.aborted) throw new Refused('timeout', 'the message could not be read within sync.timeout');
+    if (signal.aborted) throw new RejectedMessage('timeout', 'the message could not be read within sync.timeout');
     if ((error as NodeJS.ErrnoException).code !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
-    throw new Refused('too-large', 'the message takes too much memory to read');
+    throw new RejectedMessage('too-large', 'the message takes too much memory to read');
   }
 }
 
 /** For mappings that we already hold. */
-export function readMappings(mappings: readonly string[], reading: Reading): Promise<Message> {
+export function readMappings(mappings: readonly string[], reading: ReadContext): Promise<SyncMessage> {
   async function* parts(): AsyncGenerator<Part> {
     for (const some of inOrders(mappings))
       yield* inThread({ input: { mappings: some }, terms: reading.terms }, reading.signal);
@@ -78,10 +78,10 @@ function inThread(order: ReadOrder, signal: AbortSignal): AsyncIterable<Part> {
   return runJob<ReadOrder, Part>('sync/intake/read-job.js', order, { signal, heapMegabytes: HEAP_MEGABYTES });
 }
 
-async function gather(parts: AsyncIterable<Part>, { peer, clock }: Reading): Promise<Message> {
-  const message: Message = { fingerprints: [], accepted: [], rejected: [] };
+async function gather(parts: AsyncIterable<Part>, { peer, clock }: ReadContext): Promise<SyncMessage> {
+  const message: SyncMessage = { fingerprints: [], accepted: [], rejected: [] };
   for await (const part of parts) {
-    if ('unreadable' in part) throw new Refused('invalid', part.unreadable);
+    if ('unreadable' in part) throw new RejectedMessage('invalid', part.unreadable);
     if ('head' in part) Object.assign(message, part.head);
     else if ('fingerprints' in part) message.fingerprints.push(...part.fingerprints);
     else await inSlices(clock, unpack(part.vetted, message, peer, clock.now()));
@@ -91,7 +91,12 @@ async function gather(parts: AsyncIterable<Part>, { peer, clock }: Reading): Pro
   return message;
 }
 
-function* unpack(batch: readonly Vetted[], message: Message, peer: string, entered: number): Generator<undefined> {
+function* unpack(
+  batch: readonly Validated[],
+  message: SyncMessage,
+  peer: string,
+  entered: number,
+): Generator<undefined> {
   for (const { content, objection, xml, digest, ...version } of batch) {
     const entry = { ...version, xml, digest, peer, entered };
     if (objection) message.rejected.push({ ...version, objection });
@@ -103,7 +108,7 @@ function* unpack(batch: readonly Vetted[], message: Message, peer: string, enter
         void region[measure];
         yield;
       }
-      const record = { ...recordOf(version, content, `peer ${peer}: ${labelOf(version)}`), region };
+      const record = { ...recordOf(version, content, `peer ${peer}: ${versionLabel(version)}`), region };
       message.accepted.push({ ...entry, kind: 'record', record, rank: content.rank, area: region.area });
     }
   }

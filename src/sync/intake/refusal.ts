@@ -1,13 +1,13 @@
-import { labelOf, type Version } from '../store/entry.js';
+import { type Version, versionLabel } from '../store/entry.js';
 
 /** The record may be sound, but it is not this peer's to send. */
 const BEYOND_MANDATE = ['source', 'service', 'region'] as const;
 
-export const REASONS = [...BEYOND_MANDATE, 'signature', 'future', 'invalid', 'too-large', 'timeout'] as const;
-export type Reason = (typeof REASONS)[number];
+export const REJECTION_REASONS = [...BEYOND_MANDATE, 'signature', 'future', 'invalid', 'too-large', 'timeout'] as const;
+export type RejectionReason = (typeof REJECTION_REASONS)[number];
 
 export interface Objection {
-  readonly reason: Reason;
+  readonly reason: RejectionReason;
   readonly cause: string;
 }
 
@@ -16,16 +16,16 @@ export function isBeyondMandate({ reason }: Objection): boolean {
 }
 
 export function describe(version: Pick<Version, 'source' | 'id'>, { cause }: Objection): string {
-  return `${labelOf(version)}: ${cause}`;
+  return `${versionLabel(version)}: ${cause}`;
 }
 
 /** A peer's message changes nothing. The text goes to the peer and into the log. */
-export class Refused extends Error {
-  readonly reason: Reason;
+export class RejectedMessage extends Error {
+  readonly reason: RejectionReason;
   /** The records at fault, so that the sender can go on with the others. */
   readonly culprits: readonly Version[];
 
-  constructor(reason: Reason, message: string, culprits: readonly Version[] = []) {
+  constructor(reason: RejectionReason, message: string, culprits: readonly Version[] = []) {
     super(message);
     this.reason = reason;
     this.culprits = culprits;

@@ -11,7 +11,7 @@ const SLIVER = 1e-10;
  */
 const REACH_METRES = 200;
 
-export class Fence {
+export class RegionLimit {
   readonly #region: Region;
   readonly #pieces: readonly { readonly region: Region; readonly rings: Rings }[];
 

@@ -5,14 +5,14 @@ import { formatDate } from '../../lost/dates.js';
 import { isUnder } from '../../lost/services.js';
 import type { Mandate, Signers } from '../options.js';
 import { digestOf, type Version } from '../store/entry.js';
-import { BadMapping, type Content, type Reading, readMapping } from '../wire/mapping.js';
+import { BadMapping, type Content, type ParsedMapping, readMapping } from '../wire/mapping.js';
 import type { Objection } from './refusal.js';
-import { Fence } from './region-limit.js';
+import { RegionLimit } from './region-limit.js';
 
 /** Room for clocks that differ. No correction is blocked for longer than this. */
 const MAX_AHEAD_MS = 10 * 60_000;
 
-export interface Terms {
+export interface AcceptanceRules {
   /** Without one, only the form is checked. */
   readonly mandate?: Mandate;
   readonly signers?: Signers;
@@ -22,7 +22,7 @@ export interface Terms {
   readonly now?: number;
 }
 
-export interface Vetted extends Version {
+export interface Validated extends Version {
   /** As it came if it is signed, and else written afresh. */
   readonly xml: string;
   readonly digest: string;
@@ -30,21 +30,26 @@ export interface Vetted extends Version {
   readonly objection?: Objection;
 }
 
-export class Vetting {
-  readonly #terms: Terms;
-  readonly #fence: Fence | undefined;
+export class RecordValidator {
+  readonly #terms: AcceptanceRules;
+  readonly #fence: RegionLimit | undefined;
   readonly #keys: ReadonlyMap<string, KeyObject>;
 
-  constructor(terms: Terms) {
+  constructor(terms: AcceptanceRules) {
     const { mandate, signers = [] } = terms;
     this.#terms = terms;
-    this.#fence = mandate?.region && new Fence(mandate.region);
+    this.#fence = mandate?.region && new RegionLimit(mandate.region);
     this.#keys = new Map([...signers].map(([source, cert]) => [source, new X509Certificate(cert).publicKey]));
   }
 
-  async vet(received: string): Promise<Vetted> {
-    const refuse = (version: Version, objection: Objection): Vetted => ({ ...version, xml: '', digest: '', objection });
-    let reading: Reading;
+  async vet(received: string): Promise<Validated> {
+    const refuse = (version: Version, objection: Objection): Validated => ({
+      ...version,
+      xml: '',
+      digest: '',
+      objection,
+    });
+    let reading: ParsedMapping;
     try {
       reading = readMapping(received);
     } catch (error) {
@@ -83,7 +88,7 @@ export class Vetting {
     return { reason: 'future', cause: `its lastUpdated, ${formatDate(updated)}, lies in the future` };
   }
 
-  async #signature(xml: string, reading: Reading): Promise<Objection | undefined> {
+  async #signature(xml: string, reading: ParsedMapping): Promise<Objection | undefined> {
     const { version, signatures } = reading;
     const key = this.#keys.get(version.source.toLowerCase());
     if (!key) return undefined;
@@ -99,7 +104,7 @@ export class Vetting {
 }
 
 /** Whatever a signature points at, and however two parsers differ, we use nothing that its signed part does not say. */
-function saysTheSame(signed: string, { version, content }: Reading): boolean {
+function saysTheSame(signed: string, { version, content }: ParsedMapping): boolean {
   try {
     const other = readMapping(signed);
     return isDeepStrictEqual([other.version, other.content], [version, content]);

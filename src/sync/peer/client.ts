@@ -3,15 +3,15 @@ import { X509Certificate } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { rootCertificates } from 'node:tls';
 import type { Clock } from '../../runtime/clock.js';
+import { withDeadline } from '../../runtime/clock.js';
 import { inSlices } from '../../runtime/slices.js';
 import type { Hosts } from '../../upstream/dns/hosts.js';
 import { causeOf } from '../../upstream/http/client.js';
 import { Dialer, type TlsOptions } from '../../upstream/http/dialer.js';
-import { Connections } from '../../upstream/http/pool.js';
-import { withDeadline } from '../deadline.js';
-import { Refused } from '../intake/refusal.js';
+import { ConnectionPool } from '../../upstream/http/pool.js';
+import { RejectedMessage } from '../intake/refusal.js';
 import type { Peer, SyncOptions } from '../options.js';
-import { collect, inPages, lengthOf } from '../wire/body.js';
+import { byteLengthOf, collect, inPages } from '../wire/body.js';
 import { SYNC_MEDIA_TYPE } from '../wire/names.js';
 import type { Pieces } from '../wire/write.js';
 
@@ -30,13 +30,13 @@ export class Unreachable extends Error {
   }
 }
 
-export class Caller {
+export class PeerClient {
   readonly #url: URL;
   readonly #peer: Peer;
   readonly #options: SyncOptions;
   readonly #clock: Clock;
   readonly #dialer: Dialer;
-  readonly #connections: Connections;
+  readonly #connections: ConnectionPool;
 
   constructor(url: string, peer: Peer, options: SyncOptions, hosts: Hosts, clock: Clock) {
     this.#url = new URL(url);
@@ -44,7 +44,7 @@ export class Caller {
     this.#options = options;
     this.#clock = clock;
     this.#dialer = new Dialer({ allow: [], tls: trusting(peer, options.tls) }, hosts, clock);
-    this.#connections = new Connections(this.#dialer, clock);
+    this.#connections = new ConnectionPool(this.#dialer, clock);
   }
 
   renew(tls: TlsOptions): void {
@@ -59,7 +59,7 @@ export class Caller {
   call(pieces: Pieces, stopping: AbortSignal): Promise<Uint8Array[]> {
     return withDeadline(this.#clock, this.#options.timeout, stopping, (signal) =>
       this.#post(pieces, signal).catch((error: unknown) => {
-        if (error instanceof Refused || error instanceof Unreachable) throw error;
+        if (error instanceof RejectedMessage || error instanceof Unreachable) throw error;
         throw new Unreachable(signal.aborted ? 'no answer came within sync.timeout' : causeOf(error));
       }),
     );
@@ -67,7 +67,7 @@ export class Caller {
 
   async #post(pieces: Pieces, signal: AbortSignal): Promise<Uint8Array[]> {
     const { token } = this.#peer;
-    const length = await inSlices(this.#clock, lengthOf(pieces));
+    const length = await inSlices(this.#clock, byteLengthOf(pieces));
     const { client, socket } = await withDeadline(this.#clock, CONNECT_MS, signal, (connecting) =>
       this.#connections.open(this.#url, false, connecting).catch((error: unknown) => {
         throw connecting.aborted ? new Unreachable('no connection was made in time') : error;

@@ -1,27 +1,27 @@
 /** RFC 6739 §4.1. */
 import { inSlices } from '../../runtime/slices.js';
 import { type Intake, type IntakeParts, summaryOf } from '../intake/intake.js';
-import { Refused } from '../intake/refusal.js';
+import { RejectedMessage } from '../intake/refusal.js';
 import { FULL_PULL_EVERY, type Peer } from '../options.js';
-import { keyOf, type Version } from '../store/entry.js';
+import { ledgerKeyOf, type Version } from '../store/entry.js';
 import { writePull } from '../wire/write.js';
-import { type Caller, Unreachable } from './client.js';
-import { Declined, type Standing } from './status.js';
+import { type PeerClient, Unreachable } from './client.js';
+import { PeerError, type PeerStatus } from './status.js';
 
-export interface LinkParts extends IntakeParts {
+export interface PeerParts extends IntakeParts {
   readonly intake: Intake;
   readonly peer: Peer;
-  readonly caller: Caller;
-  readonly standing: Standing;
+  readonly caller: PeerClient;
+  readonly standing: PeerStatus;
 }
 
 export class Puller {
-  readonly #parts: LinkParts;
+  readonly #parts: PeerParts;
   #pulls = 0;
   /** What we left out, so that it is not sent again. Each full pull starts it afresh. */
   #leftOut = new Map<string, Version>();
 
-  constructor(parts: LinkParts) {
+  constructor(parts: PeerParts) {
     this.#parts = parts;
   }
 
@@ -40,13 +40,13 @@ export class Puller {
     });
     const { message, leftOut } = await intake.take(peer, body, { expected });
     if (message.error?.kind === 'badRequest') this.#nextInFull();
-    if (message.error) throw new Declined(`${message.error.kind}: ${message.error.message}`);
+    if (message.error) throw new PeerError(`${message.error.kind}: ${message.error.message}`);
     if (message.type !== 'getMappingsResponse')
-      throw new Refused('invalid', `it answered a pull with <${message.type}>`);
+      throw new RejectedMessage('invalid', `it answered a pull with <${message.type}>`);
 
     this.#pulls++;
     if (isFull) this.#leftOut = new Map();
-    for (const version of leftOut) this.#leftOut.set(keyOf(version), version);
+    for (const version of leftOut) this.#leftOut.set(ledgerKeyOf(version), version);
     standing.succeeded('pull', true);
     if (leftOut.length > 0) standing.refused('pull', leftOut[0].objection.reason, `left out: ${summaryOf(leftOut)}`);
   }

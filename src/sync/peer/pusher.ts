@@ -1,13 +1,13 @@
 /** RFC 6739 §5.1. */
 
-import { withDeadline } from '../deadline.js';
+import { withDeadline } from '../../runtime/clock.js';
 import { readMessage } from '../intake/reader.js';
 import { FULL_PULL_EVERY } from '../options.js';
-import { type Entry, isOfferedTo, keyOf } from '../store/entry.js';
+import { isOfferedTo, type LedgerEntry, ledgerKeyOf } from '../store/entry.js';
 import { writeMappings } from '../wire/write.js';
 import { Unreachable } from './client.js';
-import type { LinkParts } from './puller.js';
-import { Declined } from './status.js';
+import type { PeerParts } from './puller.js';
+import { PeerError } from './status.js';
 
 /** A peer verifies so many signatures in a few seconds, and takes so many bytes in one. */
 const BATCH_RECORDS = 1000;
@@ -24,16 +24,16 @@ interface Setback {
 }
 
 export class Pusher {
-  readonly #parts: LinkParts;
+  readonly #parts: PeerParts;
   /** Not kept over a restart, after which everything is pushed once. */
-  #acknowledged = new WeakSet<Entry>();
+  #acknowledged = new WeakSet<LedgerEntry>();
   /** When each was refused. It is offered again after a while, since the peer's configuration may have been mended. */
-  readonly #refused = new WeakMap<Entry, number>();
+  readonly #refused = new WeakMap<LedgerEntry, number>();
   /** When the peer last pulled, or was due to get everything. */
   #renewed: number;
   #isPulling = false;
 
-  constructor(parts: LinkParts) {
+  constructor(parts: PeerParts) {
     this.#parts = parts;
     this.#renewed = parts.clock.now();
   }
@@ -67,8 +67,8 @@ export class Pusher {
         continue;
       }
       cause = setback.cause;
-      const named = batch.filter((entry) => setback.culprits.has(keyOf(entry)));
-      if (named.length === 0 && (!setback.isDivisible || ++refusals > MAX_REFUSALS)) throw new Declined(cause);
+      const named = batch.filter((entry) => setback.culprits.has(ledgerKeyOf(entry)));
+      if (named.length === 0 && (!setback.isDivisible || ++refusals > MAX_REFUSALS)) throw new PeerError(cause);
       const culprits = batch.length === 1 ? batch : named;
       for (const entry of culprits) this.#refused.set(entry, clock.now());
       const rest = batch.filter((entry) => !culprits.includes(entry));
@@ -76,21 +76,21 @@ export class Pusher {
       batches.unshift(...[rest.slice(0, cut), rest.slice(cut)].filter(({ length }) => length > 0));
     }
     if (cause === undefined) standing.succeeded('push', peer.sources.length === 0);
-    else standing.failed('push', new Declined(cause));
+    else standing.failed('push', new PeerError(cause));
   }
 
   /** Between two batches the peer routes by half a change. So a city comes before its county, and deletions last. */
-  #pending(): Entry[] {
+  #pending(): LedgerEntry[] {
     const { ledger, peer, clock, options } = this.#parts;
     const forgiven = clock.now() - FULL_PULL_EVERY * options.interval;
-    const isDue = (entry: Entry): boolean =>
+    const isDue = (entry: LedgerEntry): boolean =>
       isOfferedTo(entry, peer.name) && !this.#acknowledged.has(entry) && (this.#refused.get(entry) ?? 0) <= forgiven;
-    const sizeOf = ({ area = Number.MAX_VALUE }: Entry): number => area;
+    const sizeOf = ({ area = Number.MAX_VALUE }: LedgerEntry): number => area;
     return [...ledger.entries.values()].filter(isDue).sort((a, b) => sizeOf(a) - sizeOf(b));
   }
 
   /** Where neither side pulls, a record sent again is all that tells both a quiet peer from a dead one. */
-  #signOfLife(): Entry[] {
+  #signOfLife(): LedgerEntry[] {
     const { ledger, peer } = this.#parts;
     if (this.#isPulling || peer.sources.length > 0) return [];
     const taken = [...ledger.entries.values()].find(
@@ -99,7 +99,7 @@ export class Pusher {
     return taken ? [taken] : [];
   }
 
-  async #send(batch: readonly Entry[]): Promise<Setback | undefined> {
+  async #send(batch: readonly LedgerEntry[]): Promise<Setback | undefined> {
     const { caller, peer, clock, options, stopping } = this.#parts;
     let body: Uint8Array[];
     try {
@@ -113,16 +113,16 @@ export class Pusher {
     );
     if (!error) {
       if (type === 'pushMappingsResponse' || type === 'errors') return undefined;
-      throw new Declined(`it answered with <${type}>`);
+      throw new PeerError(`it answered with <${type}>`);
     }
     // A `forbidden` that names no record is most likely about us, and is tried again as it is.
     const isDivisible = error.kind === 'badRequest';
-    return { cause: `${error.kind}: ${error.message}`, culprits: new Set(fingerprints.map(keyOf)), isDivisible };
+    return { cause: `${error.kind}: ${error.message}`, culprits: new Set(fingerprints.map(ledgerKeyOf)), isDivisible };
   }
 }
 
-function inBatches(entries: readonly Entry[], maxCharacters: number): Entry[][] {
-  const batches: Entry[][] = [];
+function inBatches(entries: readonly LedgerEntry[], maxCharacters: number): LedgerEntry[][] {
+  const batches: LedgerEntry[][] = [];
   let characters = 0;
   for (const entry of entries) {
     const last = batches.at(-1);

@@ -1,7 +1,7 @@
-import { Routine } from '../../runtime/periodic-task.js';
+import { PeriodicTask } from '../../runtime/periodic-task.js';
 import type { TlsOptions } from '../../upstream/http/dialer.js';
 import { Unreachable } from './client.js';
-import { type LinkParts, Puller } from './puller.js';
+import { type PeerParts, Puller } from './puller.js';
 import { Pusher } from './pusher.js';
 import type { Activity } from './status.js';
 
@@ -9,17 +9,17 @@ import type { Activity } from './status.js';
 const MIN_HURRY_MS = 10_000;
 
 /** When we call a peer that has a URL. */
-export class Link {
-  readonly #parts: LinkParts;
+export class PeerSchedule {
+  readonly #parts: PeerParts;
   /** None for a peer that may only read, since nothing that it sent could be used. */
-  readonly #pulls: Routine | undefined;
-  readonly #pushes: Routine;
+  readonly #pulls: PeriodicTask | undefined;
+  readonly #pushes: PeriodicTask;
   readonly #pusher: Pusher;
   /** The activities whose last call got no answer. */
   readonly #unanswered = new Set<Activity>();
   #hurried = 0;
 
-  constructor(parts: LinkParts) {
+  constructor(parts: PeerParts) {
     const [puller, pusher] = [new Puller(parts), new Pusher(parts)];
     this.#parts = parts;
     this.#pusher = pusher;
@@ -61,9 +61,9 @@ export class Link {
     await Promise.all([this.#pulls?.stop(), this.#pushes.stop(), this.#parts.caller.close()]);
   }
 
-  #routine(activity: Activity, work: () => Promise<void>): Routine {
+  #routine(activity: Activity, work: () => Promise<void>): PeriodicTask {
     const { clock, options, standing, stopping } = this.#parts;
-    return new Routine(clock, options.interval, async () => {
+    return new PeriodicTask(clock, options.interval, async () => {
       try {
         await work();
         this.#unanswered.delete(activity);

@@ -1,26 +1,26 @@
 import type { Clock } from '../../runtime/clock.js';
-import type { Report } from '../events.js';
-import { type Reason, Refused } from '../intake/refusal.js';
+import type { ReportSync } from '../events.js';
+import { RejectedMessage, type RejectionReason } from '../intake/refusal.js';
 import { StorageError } from '../store/state-file.js';
 import { Unreachable } from './client.js';
 
 /** The peer answered with an error. */
-export class Declined extends Error {}
+export class PeerError extends Error {}
 
 /** Our pulls, our pushes, and the peer's own requests. Success at one does not hide failure at another. */
 export type Activity = 'pull' | 'push' | 'request';
 
 /** How things stand with one peer. */
-export class Standing {
+export class PeerStatus {
   lastSuccess: number | undefined;
   refusals = 0;
   readonly #peer: string;
   readonly #clock: Clock;
-  readonly #report: Report;
+  readonly #report: ReportSync;
   /** The latest comes last. */
   readonly #errors = new Map<Activity, string>();
 
-  constructor(peer: string, clock: Clock, report: Report) {
+  constructor(peer: string, clock: Clock, report: ReportSync) {
     this.#peer = peer;
     this.#clock = clock;
     this.#report = report;
@@ -36,18 +36,18 @@ export class Standing {
     if (counts) this.lastSuccess = this.#clock.now();
   }
 
-  refused(activity: Activity, reason: Reason, cause: string): void {
+  refused(activity: Activity, reason: RejectionReason, cause: string): void {
     this.refusals++;
     this.#note(activity, cause);
     this.#report({ event: 'refused', peer: this.#peer, reason, cause });
   }
 
   failed(activity: Activity, error: unknown): void {
-    if (error instanceof Refused) {
+    if (error instanceof RejectedMessage) {
       this.refused(activity, error.reason, error.message);
       return;
     }
-    const isKnown = error instanceof Unreachable || error instanceof Declined || error instanceof StorageError;
+    const isKnown = error instanceof Unreachable || error instanceof PeerError || error instanceof StorageError;
     if (!isKnown) this.#report({ event: 'fault', error });
     const cause = `${activity}: ${isKnown ? error.message : 'a fault in the resolver; see its log'}`;
     // An outage is logged once, not at each retry.

@@ -6,11 +6,11 @@ import { inSlices } from '../../runtime/slices.js';
 import { runJob } from '../../runtime/worker.js';
 import { inOrders } from '../intake/reader.js';
 import type { SyncOptions } from '../options.js';
-import { digestOf, type Entries, type Entry, keyOf } from '../store/entry.js';
+import { digestOf, type LedgerEntries, type LedgerEntry, ledgerKeyOf } from '../store/entry.js';
 import { MAX_ID, writeRecord } from '../wire/mapping.js';
 import { writeDeletion } from '../wire/write.js';
 import type { SignOrder } from './sign-job.js';
-import { Ties } from './tie-ranks.js';
+import { TieRanks } from './tie-ranks.js';
 
 /** A peer may keep its dates in whole seconds. */
 const STEP_MS = 1000;
@@ -19,11 +19,11 @@ type Publisher = Pick<SyncOptions, 'name' | 'sign'>;
 
 export async function publicationOf(
   records: readonly CoverageRecord[],
-  held: Entries,
+  held: LedgerEntries,
   publisher: Publisher,
   clock: Clock,
   signal: AbortSignal,
-): Promise<Map<string, Entry>> {
+): Promise<Map<string, LedgerEntry>> {
   let changed = await inSlices(clock, changesOf(records, held, publisher, clock.now()));
   if (publisher.sign) {
     const signed: string[][] = [];
@@ -34,20 +34,20 @@ export async function publicationOf(
     }
     changed = signed.flat().map((xml, i) => ({ ...changed[i], xml }));
   }
-  return new Map(changed.map((entry) => [keyOf(entry), entry]));
+  return new Map(changed.map((entry) => [ledgerKeyOf(entry), entry]));
 }
 
 function* changesOf(
   records: readonly CoverageRecord[],
-  held: Entries,
+  held: LedgerEntries,
   { name, sign }: Publisher,
   now: number,
-): Generator<undefined, Entry[]> {
-  const changed: Entry[] = [];
+): Generator<undefined, LedgerEntry[]> {
+  const changed: LedgerEntry[] = [];
   const current = new Set<string>();
-  const ties = new Ties();
+  const ties = new TieRanks();
   const signer = digestOf(sign?.cert ?? '');
-  const after = (before: Entry | undefined): number => Math.max(now, (before?.updated ?? 0) + STEP_MS);
+  const after = (before: LedgerEntry | undefined): number => Math.max(now, (before?.updated ?? 0) + STEP_MS);
 
   for (const record of records) {
     const { region, service, start = now, end } = record;
@@ -62,8 +62,8 @@ function* changesOf(
     for (const source of record.kind === 'server' ? record.servers : [name]) {
       const rank = ties.rankOf(service, region);
       const digest = digestOf(JSON.stringify([service, region.key, end, says, rank, signer]));
-      const id = current.has(keyOf({ source, id: stem })) ? fitting(`${stem}~${digest}`) : stem;
-      const key = keyOf({ source, id });
+      const id = current.has(ledgerKeyOf({ source, id: stem })) ? fitting(`${stem}~${digest}`) : stem;
+      const key = ledgerKeyOf({ source, id });
       const before = held.get(key);
       current.add(key);
       if (before?.kind === 'record' && before.peer === undefined && before.digest === digest) continue;

@@ -4,7 +4,7 @@ import type { Region } from '../../location/region/region.js';
  * Numbers our records so that a peer settles ties as our configuration's order does. Only records that could tie get
  * different ranks: with a plain count, one new line would change every record after it.
  */
-export class Ties {
+export class TieRanks {
   /** By service and size, then by the names of the civic elements: the next free rank. */
   readonly #groups = new Map<string, Map<string, number>>();
   /** By service and ground. */

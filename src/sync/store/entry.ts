@@ -17,7 +17,7 @@ export interface Version {
 export const ENTRY_KINDS = ['record', 'deletion', 'withdrawn', 'unmatched'] as const;
 
 /** The latest that we know of one `source` and `sourceId`. */
-export interface Entry extends Version {
+export interface LedgerEntry extends Version {
   readonly kind: (typeof ENTRY_KINDS)[number];
   /** The <mapping> that we pass on, with all the namespaces that it needs. Empty where there is nothing to pass on. */
   readonly xml: string;
@@ -35,14 +35,14 @@ export interface Entry extends Version {
   readonly area?: number;
 }
 
-export type Entries = ReadonlyMap<string, Entry>;
+export type LedgerEntries = ReadonlyMap<string, LedgerEntry>;
 
-export function keyOf({ source, id }: Pick<Version, 'source' | 'id'>): string {
+export function ledgerKeyOf({ source, id }: Pick<Version, 'source' | 'id'>): string {
   return `${source.toLowerCase()} ${id}`;
 }
 
 /** For errors and traces. */
-export function labelOf({ source, id }: Pick<Version, 'source' | 'id'>): string {
+export function versionLabel({ source, id }: Pick<Version, 'source' | 'id'>): string {
   return `mapping ${quote(id)} of ${quote(source)}`;
 }
 
@@ -52,6 +52,6 @@ export function digestOf(text: string): string {
 }
 
 /** Never back to its sender, and never a tombstone that is only our own conclusion. */
-export function isOfferedTo(entry: Entry, peer: string): boolean {
+export function isOfferedTo(entry: LedgerEntry, peer: string): boolean {
   return entry.peer !== peer && (entry.kind === 'record' || entry.kind === 'deletion');
 }

@@ -1,11 +1,11 @@
 /** Version 1 of the stored form of entries. It is described in docs/storage.md, and every later release must read it. */
-import { crc32 } from 'node:zlib';
+
 import { z } from 'zod';
-import { ENTRY_KINDS, type Entry } from './entry.js';
+import { seal, unseal } from '../../runtime/sealed-line.js';
+import { ENTRY_KINDS, type LedgerEntry } from './entry.js';
 
 const FORMAT = 'lost-resolver-sync';
 const VERSION = 1;
-const CHECKSUM_LENGTH = 8;
 
 const storedPeer = z.object({ name: z.string(), credential: z.string(), trust: z.string() });
 const header = z.object({ format: z.literal(FORMAT), version: z.literal(VERSION), peers: z.array(storedPeer) });
@@ -24,39 +24,24 @@ const entry = z.object({
 /** `credential` and `trust` are hashes: of how the peer was known, and of the terms on which its entries were accepted. */
 export type StoredPeer = z.output<typeof storedPeer>;
 
-export interface Stored {
+export interface StoredState {
   readonly peers: readonly StoredPeer[];
   /** Without their records, which are made from `xml` again. */
-  readonly entries: readonly Entry[];
+  readonly entries: readonly LedgerEntry[];
   /** The first thing that was wrong. */
   readonly problem?: string;
 }
 
-function checksum(json: string): string {
-  return crc32(json).toString(16).padStart(CHECKSUM_LENGTH, '0');
-}
-
-/** JSON behind its checksum: a changed letter in a URI would still parse, and would misroute. */
-function seal(record: unknown): string {
-  const json = JSON.stringify(record);
-  return `${checksum(json)} ${json}\n`;
-}
-
-function unseal(line: string): unknown {
-  const json = line.slice(CHECKSUM_LENGTH + 1);
-  return checksum(json) === line.slice(0, CHECKSUM_LENGTH) ? JSON.parse(json) : undefined;
-}
-
-export function* encode(peers: readonly StoredPeer[], entries: Iterable<Entry>): Generator<string> {
-  yield seal({ format: FORMAT, version: VERSION, peers });
+export function* encode(peers: readonly StoredPeer[], entries: Iterable<LedgerEntry>): Generator<string> {
+  yield `${seal({ format: FORMAT, version: VERSION, peers })}\n`;
   for (const { kind, source, id, updated, entered, peer, digest, area, xml } of entries)
-    yield seal({ kind, source, id, updated, entered, peer, digest, area, xml });
-  yield seal('end');
+    yield `${seal({ kind, source, id, updated, entered, peer, digest, area, xml })}\n`;
+  yield `${seal('end')}\n`;
 }
 
 /** Keeps the lines that are sound. */
-export async function decode(lines: AsyncIterable<string>): Promise<Stored> {
-  const entries: Entry[] = [];
+export async function decode(lines: AsyncIterable<string>): Promise<StoredState> {
+  const entries: LedgerEntry[] = [];
   let peers: StoredPeer[] | undefined;
   let problem: string | undefined;
   let number = 0;

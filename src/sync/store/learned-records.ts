@@ -1,8 +1,8 @@
 import { type CoverageRecord, treeName } from '../../coverage/records/record.js';
-import type { Entries } from './entry.js';
+import type { LedgerEntries } from './entry.js';
 
 /** The learned records with their peers, in the order that settles their ties, which is the same however they arrived. */
-export function* learnedRecords(entries: Entries): Generator<undefined, Map<CoverageRecord, string>> {
+export function* learnedRecords(entries: LedgerEntries): Generator<undefined, Map<CoverageRecord, string>> {
   const alive = [...entries].filter(([, { record }]) => record);
   alive.sort(([keyA, a], [keyB, b]) => (a.rank ?? 0) - (b.rank ?? 0) || (keyA < keyB ? -1 : 1));
   const rows = new Map<string, [CoverageRecord, string]>();

@@ -1,5 +1,5 @@
 import type { Clock } from '../../runtime/clock.js';
-import { type Entries, type Entry, keyOf } from './entry.js';
+import { type LedgerEntries, type LedgerEntry, ledgerKeyOf } from './entry.js';
 import type { StateFile } from './state-file.js';
 
 /** No copy of a deleted record is likely to be still on its way, or in a guide that is switched off, after a year. */
@@ -9,24 +9,24 @@ const TOMBSTONE_MS = 365 * 86_400_000;
 export class Ledger {
   readonly #file: StateFile | undefined;
   readonly #clock: Clock;
-  readonly #onChange: (changes: Entries) => Promise<void>;
-  #entries: Entries = new Map();
+  readonly #onChange: (changes: LedgerEntries) => Promise<void>;
+  #entries: LedgerEntries = new Map();
   #queue: Promise<unknown> = Promise.resolve();
 
-  constructor(file: StateFile | undefined, clock: Clock, onChange: (changes: Entries) => Promise<void>) {
+  constructor(file: StateFile | undefined, clock: Clock, onChange: (changes: LedgerEntries) => Promise<void>) {
     this.#file = file;
     this.#clock = clock;
     this.#onChange = onChange;
   }
 
   /** Never changed in place. */
-  get entries(): Entries {
+  get entries(): LedgerEntries {
     return this.#entries;
   }
 
   async open(signal: AbortSignal): Promise<void> {
     const stored = (await this.#file?.read(this.#clock, signal)) ?? [];
-    this.#entries = new Map(stored.map((entry) => [keyOf(entry), entry]));
+    this.#entries = new Map(stored.map((entry) => [ledgerKeyOf(entry), entry]));
   }
 
   /** Runs the work when all before it is done. Callers bound the queue: each has a few in it at most. */
@@ -37,10 +37,10 @@ export class Ledger {
   }
 
   /** Only within a turn. If it throws, nothing has changed. */
-  async commit(changes: Entries, forgotten: readonly string[] = []): Promise<void> {
+  async commit(changes: LedgerEntries, forgotten: readonly string[] = []): Promise<void> {
     if (changes.size === 0) return;
     const oldest = this.#clock.now() - TOMBSTONE_MS;
-    const next = new Map<string, Entry>();
+    const next = new Map<string, LedgerEntry>();
     for (const [key, entry] of this.#entries)
       if (entry.kind === 'record' || entry.entered > oldest) next.set(key, entry);
     for (const [key, entry] of changes) next.set(key, entry);

@@ -2,11 +2,11 @@ import { copyFile, open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeAtomically } from '../../runtime/atomic-file.js';
 import type { Clock } from '../../runtime/clock.js';
-import type { Report } from '../events.js';
+import type { ReportSync } from '../events.js';
 import { readMappings } from '../intake/reader.js';
 import { isNarrowed, mandateOf, type Peer, type SyncOptions } from '../options.js';
-import { digestOf, type Entry, keyOf } from './entry.js';
-import { decode, encode, type Stored, type StoredPeer } from './format.js';
+import { digestOf, type LedgerEntry, ledgerKeyOf } from './entry.js';
+import { decode, encode, type StoredPeer, type StoredState } from './format.js';
 
 /** The state could not be written, so nothing has changed. It has been reported. */
 export class StorageError extends Error {}
@@ -15,10 +15,10 @@ export class StorageError extends Error {}
 export class StateFile {
   readonly #file: string;
   readonly #options: SyncOptions;
-  readonly #report: Report;
+  readonly #report: ReportSync;
   readonly #peers: readonly StoredPeer[];
 
-  constructor(folder: string, options: SyncOptions, report: Report) {
+  constructor(folder: string, options: SyncOptions, report: ReportSync) {
     this.#file = join(folder, 'sync.state');
     this.#options = options;
     this.#report = report;
@@ -29,7 +29,7 @@ export class StateFile {
     }));
   }
 
-  async write(entries: Iterable<Entry>): Promise<void> {
+  async write(entries: Iterable<LedgerEntry>): Promise<void> {
     await writeAtomically(this.#file, encode(this.#peers, entries)).catch((error: Error) => {
       this.#report({ event: 'storage', problem: `${this.#file} could not be written: ${error.message}` });
       throw new StorageError('the records could not be stored');
@@ -37,7 +37,7 @@ export class StateFile {
   }
 
   /** What is stored, as far as today's configuration would accept it. */
-  async read(clock: Clock, signal: AbortSignal): Promise<Entry[]> {
+  async read(clock: Clock, signal: AbortSignal): Promise<LedgerEntry[]> {
     const stored = await this.#decode();
     const lists = [stored.entries.filter(({ peer }) => peer === undefined)];
     for (const then of stored.peers) {
@@ -63,15 +63,21 @@ export class StateFile {
   }
 
   /** Under the same terms nothing is checked again, since verifying a country's signatures would hold up the start. */
-  async #revive(entries: Entry[], peer: Peer, sameTerms: boolean, clock: Clock, signal: AbortSignal): Promise<Entry[]> {
+  async #revive(
+    entries: LedgerEntry[],
+    peer: Peer,
+    sameTerms: boolean,
+    clock: Clock,
+    signal: AbortSignal,
+  ): Promise<LedgerEntry[]> {
     const terms = sameTerms ? {} : { mandate: mandateOf(peer), signers: this.#options.signers };
     const mappings = entries.map(({ xml }) => xml).filter(Boolean);
     const { accepted } = await readMappings(mappings, { peer: peer.name, terms, clock, signal });
-    const read = new Map(accepted.map((entry) => [keyOf(entry), entry]));
+    const read = new Map(accepted.map((entry) => [ledgerKeyOf(entry), entry]));
     return entries.flatMap((entry) => {
-      const again = entry.xml ? read.get(keyOf(entry)) : entry;
+      const again = entry.xml ? read.get(ledgerKeyOf(entry)) : entry;
       if (!again) return [];
-      const revived: Entry = { ...entry, peer: peer.name, record: again.record, rank: again.rank };
+      const revived: LedgerEntry = { ...entry, peer: peer.name, record: again.record, rank: again.rank };
       if (sameTerms || entry.kind === 'record') return [revived];
       // A tombstone does not say what it ended. Under new terms it must not keep out what other peers bring.
       if (entry.kind !== 'deletion') return [];
@@ -79,8 +85,8 @@ export class StateFile {
     });
   }
 
-  async #decode(): Promise<Stored> {
-    let stored: Stored;
+  async #decode(): Promise<StoredState> {
+    let stored: StoredState;
     try {
       const handle = await open(this.#file);
       stored = await decode(handle.readLines()).finally(() => handle.close());

@@ -1,7 +1,7 @@
 /** Messages as bytes, in either direction, without holding up queries. */
 import type { Clock } from '../../runtime/clock.js';
 import { nextSlice } from '../../runtime/slices.js';
-import { Refused } from '../intake/refusal.js';
+import { RejectedMessage } from '../intake/refusal.js';
 import type { Pieces } from './write.js';
 
 /** Copied or encrypted in well under a millisecond. */
@@ -25,11 +25,11 @@ export async function collect(chunks: AsyncIterable<Uint8Array>, limit: number):
   return pages.map((page, i) => page.subarray(0, Math.min(PAGE_BYTES, size - i * PAGE_BYTES)));
 }
 
-export function tooLarge(limit: number): Refused {
-  return new Refused('too-large', `the message is over sync.maxBytes, ${limit} bytes`);
+export function tooLarge(limit: number): RejectedMessage {
+  return new RejectedMessage('too-large', `the message is over sync.maxBytes, ${limit} bytes`);
 }
 
-export function* lengthOf(pieces: Pieces): Generator<undefined, number> {
+export function* byteLengthOf(pieces: Pieces): Generator<undefined, number> {
   let bytes = 0;
   for (const piece of pieces) {
     bytes += Buffer.byteLength(piece);

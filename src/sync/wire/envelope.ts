@@ -6,8 +6,9 @@ import { isForeign } from '../../lost/read/extension.js';
 import { Decoder } from '../../lost/xml/decoder.js';
 import { declaration, type Scope } from '../../lost/xml/scope.js';
 import { type Element, type Frame, XmlStream } from '../../lost/xml/stream.js';
-import { collapse, copy, quote } from '../../lost/xml/text.js';
-import { labelOf, type Version } from '../store/entry.js';
+import { collapse, quote } from '../../lost/xml/text.js';
+import { detach } from '../../runtime/strings.js';
+import { type Version, versionLabel } from '../store/entry.js';
 import { SYNC } from './names.js';
 
 const TYPES = ['getMappingsRequest', 'getMappingsResponse', 'pushMappings', 'pushMappingsResponse'] as const;
@@ -16,7 +17,7 @@ const MAX_ITEMS = 100_000;
 /** A peer's own words are cut to this before they are logged. */
 const MAX_MESSAGE = 300;
 
-export interface PeerError {
+export interface ErrorElement {
   readonly kind: string;
   readonly message: string;
 }
@@ -27,7 +28,7 @@ export interface Envelope {
   /** What the asker has; or in an error, the records at fault. */
   readonly fingerprints: Version[];
   /** The first that is not `notDeleted`, which is no failure. */
-  error?: PeerError;
+  error?: ErrorElement;
 }
 
 /** Throws a LostError. */
@@ -38,7 +39,7 @@ export function readEnvelope(chunks: readonly Uint8Array[]): Envelope {
   let inside: string | undefined;
 
   const mappingFrame = (element: Element, { mappings }: Envelope): Frame => {
-    inside = labelOf({ source: element.attributes.source ?? '', id: element.attributes.sourceId ?? '' });
+    inside = versionLabel({ source: element.attributes.source ?? '', id: element.attributes.sourceId ?? '' });
     return cutOut(text, element, (xml) => {
       add(mappings, xml);
       inside = undefined;
@@ -90,7 +91,7 @@ export function cutOut(
         const used = prefix === '' || `${tag}${rest}`.includes(`${prefix}:`) || rest.includes('PrefixList');
         inherited.set(prefix, used ? declaration(prefix, namespace) : '');
       }
-      done(copy(`<${tag}${[...inherited.values()].join('')}${rest}`));
+      done(detach(`<${tag}${[...inherited.values()].join('')}${rest}`));
     },
   };
 }
@@ -110,7 +111,7 @@ function errorsFrame(envelope: Envelope): Frame {
     open({ name, attributes }) {
       notDeleted ||= name === 'notDeleted';
       if (name === 'notDeleted') return undefined;
-      const [kind, message] = [name, attributes.message ?? ''].map((words) => copy(words.slice(0, MAX_MESSAGE)));
+      const [kind, message] = [name, attributes.message ?? ''].map((words) => detach(words.slice(0, MAX_MESSAGE)));
       envelope.error ??= { kind, message };
       return fingerprintsFrame(envelope);
     },
@@ -127,7 +128,7 @@ function fingerprintsFrame({ fingerprints }: Envelope): Frame {
       const [source, id, date] = ['source', 'sourceId', 'lastUpdated'].map((key) => collapse(attributes[key] ?? ''));
       const updated = parseDate(date);
       // One that cannot be read claims nothing, so its mapping is sent.
-      if (updated !== undefined) add(fingerprints, { source: copy(source), id: copy(id), updated });
+      if (updated !== undefined) add(fingerprints, { source: detach(source), id: detach(id), updated });
       return undefined;
     },
   };

@@ -47,7 +47,7 @@ export interface Content {
   readonly rank: number;
 }
 
-export interface Reading {
+export interface ParsedMapping {
   readonly version: Version;
   /** A deletion has none. */
   readonly content?: Content;
@@ -70,9 +70,9 @@ function bad(cause: string): never {
 }
 
 /** Reads a document whose root is a <mapping>. Throws a BadMapping. */
-export function readMapping(xml: string): Reading {
+export function readMapping(xml: string): ParsedMapping {
   let version: Version = { source: '', id: '', updated: 0 };
-  let reading: Reading | undefined;
+  let reading: ParsedMapping | undefined;
   const open = (root: Element): Frame => {
     const [source, id, date] = ['source', 'sourceId', 'lastUpdated'].map((key) => collapse(root.attributes[key] ?? ''));
     version = { source: sourceOf(root) ?? source, id, updated: parseDate(date) ?? 0 };
@@ -94,7 +94,7 @@ export function readMapping(xml: string): Reading {
   }
 }
 
-function strictFrame(xml: string, root: Element, version: Version, done: (reading: Reading) => void): Frame {
+function strictFrame(xml: string, root: Element, version: Version, done: (reading: ParsedMapping) => void): Frame {
   const signatures: string[] = [];
   let isEmpty = true;
   let services = 0;

@@ -3,7 +3,7 @@ import { formatDate } from '../../lost/dates.js';
 import { LOST } from '../../lost/namespaces.js';
 import { attribute, element } from '../../lost/write/common.js';
 import { declaration } from '../../lost/xml/scope.js';
-import type { Entry, Version } from '../store/entry.js';
+import type { LedgerEntry, Version } from '../store/entry.js';
 import { SYNC } from './names.js';
 
 export type Pieces = readonly string[];
@@ -40,7 +40,7 @@ export function* writePull(known: readonly Version[]): Generator<undefined, Piec
   return message('getMappingsRequest', known.length > 0 ? ['<sync:exists>', ...fingerprints, '</sync:exists>'] : []);
 }
 
-export function writeMappings(name: 'pushMappings' | 'getMappingsResponse', entries: readonly Entry[]): Pieces {
+export function writeMappings(name: 'pushMappings' | 'getMappingsResponse', entries: readonly LedgerEntry[]): Pieces {
   return message(
     name,
     entries.map(({ xml }) => xml),

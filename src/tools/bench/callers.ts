@@ -1,9 +1,9 @@
 import { RADIANS } from '../../location/geometry/geodesy.js';
 import type { Location, Position } from '../../location/location.js';
-import { centreOf } from '../../location/measure.js';
+import { centreOf, rounded } from '../../location/measure.js';
 import type { Region } from '../../location/region/region.js';
-import type { Chance } from '../random.js';
-import { type Ground, rounded } from '../target-area.js';
+import type { Random } from '../random.js';
+import type { TargetArea } from '../target-area.js';
 
 /** A shape that fills less than a thousandth of its box is given up, and a point known to be inside stands in. */
 const MAX_THROWS = 1000;
@@ -15,7 +15,7 @@ export interface Caller {
 }
 
 /** Callers spread evenly by area. Ground that lies in two shapes gets those of both. */
-export function drawCallers({ pieces }: Ground, chance: Chance, radius?: number): () => Caller {
+export function drawCallers({ pieces }: TargetArea, chance: Random, radius?: number): () => Caller {
   let total = 0;
   const upTo = pieces.map(({ area }) => {
     total += area;
@@ -37,7 +37,7 @@ function firstOver(rising: readonly number[], value: number): number {
   return low;
 }
 
-function somewhereIn(piece: Region, chance: Chance): Position {
+function somewhereIn(piece: Region, chance: Random): Position {
   const { west, south, east, north } = piece.box ?? piece.boxes[0];
   const [low, high] = [Math.sin(south * RADIANS), Math.sin(north * RADIANS)];
   const width = east < west ? east - west + 360 : east - west;

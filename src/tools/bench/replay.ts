@@ -4,7 +4,7 @@ import { ConfigError, Problems } from '../../config/problems.js';
 import { checkCivicCell, plainOf, positionOf } from '../../coverage/files/csv/cells.js';
 import { type Header, headerOf, rowsOf } from '../../coverage/files/csv/header.js';
 import { addressOf, civic, civicName } from '../../coverage/records/address.js';
-import { attempt, expected, Refusal, show } from '../../input/problems.js';
+import { attempt, expected, InputError, show } from '../../input/problems.js';
 import { readTextFile } from '../../input/text-file.js';
 import type { Location } from '../../location/location.js';
 import { isServiceUrn } from '../../lost/services.js';
@@ -30,13 +30,13 @@ export async function readCallers(file: string): Promise<Caller[]> {
       return attempt(`${file}: row ${i + 1}`, problems.report, () => callerOf(cells, header)) ?? [];
     });
     if (problems.any) throw problems.toError();
-    if (callers.length === 0) throw new Refusal('has no rows under its column names');
+    if (callers.length === 0) throw new InputError('has no rows under its column names');
     return callers;
   } catch (error) {
     if (error instanceof CsvError) {
       throw new ConfigError([`${file}: has a quote in row ${Number(error.records) + 1} that is not closed`]);
     }
-    throw error instanceof Refusal ? new ConfigError([`${file}: ${error.message}`]) : error;
+    throw error instanceof InputError ? new ConfigError([`${file}: ${error.message}`]) : error;
   }
 }
 
@@ -52,18 +52,18 @@ function headerIn(text: string, name: string): Header {
       reached() {},
     });
     const odd = header.unread.find((column) => /^radius/i.test(column) && !RADIUS.test(column));
-    if (odd) throw new Refusal(`has the column ${show(odd)}; give it in metres, and name it "radius"`);
+    if (odd) throw new InputError(`has the column ${show(odd)}; give it in metres, and name it "radius"`);
     return header;
   } catch (error) {
     // Those words are about an entry of the configuration, and a replay has none.
-    throw error instanceof Refusal && error.message.includes('entry') ? new Refusal(COLUMNS) : error;
+    throw error instanceof InputError && error.message.includes('entry') ? new InputError(COLUMNS) : error;
   }
 }
 
 function callerOf(cells: readonly string[], { columns, drawn, separator }: Header): Caller {
   const stray = cells.slice(columns.length).find((cell) => cell !== '');
   if (stray !== undefined) {
-    throw new Refusal(`has ${show(stray)} past its last column; a value with ${show(separator)} in it needs quotes`);
+    throw new InputError(`has ${show(stray)} past its last column; a value with ${show(separator)} in it needs quotes`);
   }
   const values: Record<string, string> = {};
   for (const [i, { written, meaning }] of columns.entries()) {
@@ -71,23 +71,24 @@ function callerOf(cells: readonly string[], { columns, drawn, separator }: Heade
     if (key && value) values[key] = value;
   }
   const { service } = values;
-  if (service && !isServiceUrn(service)) throw new Refusal(expected('a service URN such as urn:service:sos', service));
+  if (service && !isServiceUrn(service))
+    throw new InputError(expected('a service URN such as urn:service:sos', service));
   return { location: drawn ? shapeOf(values) : addressIn(values), service };
 }
 
 function shapeOf({ latitude = '', longitude = '', radius }: Record<string, string>): Location {
   const at = positionOf(latitude, longitude);
   if (radius === undefined) return { kind: 'Point', at };
-  if (!METRES.test(radius)) throw new Refusal(expected('its radius in metres, with no mark for thousands', radius));
+  if (!METRES.test(radius)) throw new InputError(expected('its radius in metres, with no mark for thousands', radius));
   return { kind: 'Circle', at, radius: Number(radius.replace(',', '.')) };
 }
 
 function addressIn(values: Record<string, string>): Location {
   const elements = Object.entries(values).filter(([name]) => civicName(name));
-  if (elements.length === 0) throw new Refusal('has no value in a civic column such as country or A1');
+  if (elements.length === 0) throw new InputError('has no value in a civic column such as country or A1');
   for (const [, value] of elements) checkCivicCell(value);
   const parsed = civic.safeParse(Object.fromEntries(elements));
-  if (!parsed.success) throw new Refusal(parsed.error.issues[0].message);
+  if (!parsed.success) throw new InputError(parsed.error.issues[0].message);
   return addressOf(parsed.data);
 }
 

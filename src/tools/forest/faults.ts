@@ -4,16 +4,16 @@ import { Hono } from 'hono';
 import { errorAnswer } from '../../lost/errors.js';
 import { MEDIA_TYPE } from '../../lost/namespaces.js';
 import { write } from '../../lost/writer.js';
-import type { App } from '../../server/lost/app.js';
-import type { Chance } from '../random.js';
+import type { App } from '../../server/http/listener.js';
+import type { Random } from '../random.js';
 import type { Faults, Span } from './types.js';
 
-export function drawFrom(span: Span, chance: Chance): number {
+export function drawFrom(span: Span, chance: Random): number {
   return typeof span === 'number' ? span : Math.round(span[0] + (span[1] - span[0]) * chance());
 }
 
 /** The same server with faults. Its nth query meets the same fate in every run. */
-export function withFaults(app: App, name: string, faults: Faults, chance: Chance): App {
+export function withFaults(app: App, name: string, faults: Faults, chance: Random): App {
   const { latency = 0, errors = 0, silence = 0 } = faults;
   if (!latency && !errors && !silence) return app;
   const internalError = write(errorAnswer(name, 'internalError', 'a simulated fault'));

@@ -22,7 +22,7 @@ interface Running {
  * Serves each table on loopback: on free ports, or on `port` and those after it. The first member is the way in.
  * The servers redirect and never recurse.
  */
-export async function startForest(members: readonly ForestServer[], faults: Faults = {}, port = 0): Promise<Forest> {
+export async function serveForest(members: readonly ForestServer[], faults: Faults = {}, port = 0): Promise<Forest> {
   const started: Running[] = [];
   const close = async (): Promise<void> => {
     await Promise.all(started.splice(0).map((member) => member.close()));

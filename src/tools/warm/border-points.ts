@@ -1,8 +1,8 @@
 import { destination, distance, RADIANS, wrapLongitude } from '../../location/geometry/geodesy.js';
 import type { Position, Ring } from '../../location/location.js';
+import { rounded } from '../../location/measure.js';
 import type { Region } from '../../location/region/region.js';
 import { isPolygon } from '../../location/shapes/round-shapes.js';
-import { rounded } from '../target-area.js';
 
 /** Past the slivers that lie between neighbours which were drawn apart, and well within the smallest town. */
 const STEP_ASIDE_METRES = 50;
@@ -15,7 +15,7 @@ const MAX_PER_RING = 2000;
  * Positions beside the outline and the holes of a boundary, about `spacing` metres apart: where its neighbours are.
  * They lie on both sides, since a ring may wind either way.
  */
-export function besideRim({ shapes }: Region, spacing: number): Position[] {
+export function besideBorder({ shapes }: Region, spacing: number): Position[] {
   return shapes.filter(isPolygon).flatMap(({ rings }) => rings.flatMap((ring) => besideRing(ring, spacing)));
 }
 

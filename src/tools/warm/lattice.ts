@@ -1,7 +1,8 @@
 /** Points in rows over the ground, by which its covered share and its gaps are measured. */
 import { MEAN_RADIUS, RADIANS } from '../../location/geometry/geodesy.js';
 import type { Position } from '../../location/location.js';
-import { type Ground, rounded } from '../target-area.js';
+import { rounded } from '../../location/measure.js';
+import type { TargetArea } from '../target-area.js';
 
 /** Over the contiguous United States they are 12 km apart, and they are laid in well under a second. */
 const CELLS = 100_000;
@@ -25,7 +26,7 @@ export interface Lattice {
   neighbours(cell: Cell): Cell[];
 }
 
-export function latticeOver({ pieces }: Ground): Lattice {
+export function latticeOver({ pieces }: TargetArea): Lattice {
   const metres = MEAN_RADIUS * RADIANS;
   const boxes = pieces.flatMap((piece) => piece.boxes.map((box) => ({ ...box, piece })));
   const largest = boxes.reduce((best, box) => (box.piece.area > best.piece.area ? box : best));

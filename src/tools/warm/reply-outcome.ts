@@ -1,16 +1,16 @@
 /** What one reply is worth to a cache that is being filled. */
-import { gistOf } from '../../cache/answer-summary.js';
+import { summarize } from '../../cache/answer-summary.js';
 import type { Reply } from '../../client/client.js';
 import type { Position } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
 import { hasWarning, isFailure } from '../../lost/errors.js';
 
-export type Yield =
+export type ReplyOutcome =
   | { readonly boundary: Region; readonly route: string }
   /** `failed`: something is wrong that may pass, so that asking again could help. */
   | { readonly reason: string; readonly failed?: boolean };
 
-export function yieldOf({ answer, cacheStatus = '' }: Reply, at: Position): Yield {
+export function replyOutcomeOf({ answer, cacheStatus = '' }: Reply, at: Position): ReplyOutcome {
   if (answer.type === 'errors') return { reason: answer.exceptions[0].kind, failed: isFailure(answer) };
   if (answer.type !== 'findServiceResponse') return { reason: answer.type };
   if (hasWarning(answer, 'defaultMappingReturned')) {
@@ -19,7 +19,7 @@ export function yieldOf({ answer, cacheStatus = '' }: Reply, at: Position): Yiel
     return { reason: failed ? 'default mapping after a failure' : 'default mapping', failed };
   }
   if (/detail=(?:stale|last-resort)/.test(cacheStatus)) return { reason: 'stale answer', failed: true };
-  const { boundary, reference, expires, route } = gistOf(answer);
+  const { boundary, reference, expires, route } = summarize(answer);
   if (expires === undefined) return { reason: 'NO-CACHE' };
   if (answer.mappings.length > 1) return { reason: 'several mappings' };
   // The resolver is fetching it meanwhile.

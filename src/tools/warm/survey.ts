@@ -2,9 +2,10 @@
 import { distance } from '../../location/geometry/geodesy.js';
 import { RegionIndex } from '../../location/indexes/region-index.js';
 import type { Position } from '../../location/location.js';
+import { rounded } from '../../location/measure.js';
 import { Region } from '../../location/region/region.js';
-import { type Ground, rounded } from '../target-area.js';
-import { besideRim } from './border-points.js';
+import type { TargetArea } from '../target-area.js';
+import { besideBorder } from './border-points.js';
 import type { Cell, Lattice } from './lattice.js';
 
 /** About how many queries it takes to sweep ground of which none has a boundary, such as the sea. */
@@ -22,14 +23,14 @@ export const SCOUTS = 16;
 /** Its multiples never line up, whatever the length of the lattice's rows. */
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
-export interface Probe {
+export interface SamplePoint {
   readonly at: Position;
   /** Metres. If it gives no boundary, it speaks for the ground this far around. */
   readonly reach: number;
 }
 
 /** A probe that gave no boundary. */
-export interface Blank extends Probe {
+export interface Blank extends SamplePoint {
   readonly reason: string;
 }
 
@@ -38,16 +39,16 @@ export interface Blank extends Probe {
  * it sweeps the lattice for ground that no walk has reached.
  */
 export class Survey {
-  readonly #ground: Ground;
+  readonly #ground: TargetArea;
   readonly #lattice: Lattice;
   readonly #reach: number;
   readonly #boundaries = new RegionIndex<Region>();
   readonly #blanks = new RegionIndex<Blank>();
   readonly #routes = new Set<string>();
-  readonly #walk: Probe[] = [];
-  readonly #sweep: Probe[];
+  readonly #walk: SamplePoint[] = [];
+  readonly #sweep: SamplePoint[];
 
-  constructor(ground: Ground, lattice: Lattice) {
+  constructor(ground: TargetArea, lattice: Lattice) {
     this.#ground = ground;
     this.#lattice = lattice;
     this.#reach = Math.sqrt(lattice.area / SWEEP_QUERIES);
@@ -72,7 +73,7 @@ export class Survey {
   }
 
   /** Undefined when there is nowhere left to ask. */
-  next(): Probe | undefined {
+  next(): SamplePoint | undefined {
     for (;;) {
       const probe = this.#walk.pop() ?? this.#sweep.pop();
       if (!probe) return undefined;
@@ -90,7 +91,7 @@ export class Survey {
     if (isScrap) return;
     const width = Math.sqrt(boundary.area);
     const reach = Math.min(this.#reach, width * COAST_STRIDE);
-    for (const at of besideRim(boundary, width / RIM_POINTS_PER_WIDTH)) {
+    for (const at of besideBorder(boundary, width / RIM_POINTS_PER_WIDTH)) {
       if (!this.covers(at) && this.#ground.covers(at)) this.#walk.push({ at, reach });
     }
   }

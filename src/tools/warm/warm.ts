@@ -3,10 +3,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Client, NoAnswerError } from '../../client/client.js';
 import { findService } from '../../client/queries.js';
 import type { Position } from '../../location/location.js';
-import type { Ground } from '../target-area.js';
+import type { TargetArea } from '../target-area.js';
 import { type Gap, gapsOf } from './gaps.js';
 import { type Lattice, latticeOver } from './lattice.js';
-import { type Yield, yieldOf } from './reply-outcome.js';
+import { type ReplyOutcome, replyOutcomeOf } from './reply-outcome.js';
 import { SCOUTS, Survey } from './survey.js';
 
 /** With one query in ten failing, one place in a thousand is given up. */
@@ -25,10 +25,10 @@ export interface WarmOptions {
   readonly rate: number;
   /** Ends the work early. What is known by then is reported. */
   readonly signal?: AbortSignal;
-  readonly onProgress?: (sofar: Progress) => void;
+  readonly onProgress?: (sofar: WarmProgress) => void;
 }
 
-export interface Progress {
+export interface WarmProgress {
   readonly service: string;
   readonly queries: number;
   /** Different sets of URIs. */
@@ -37,7 +37,7 @@ export interface Progress {
   readonly covered: number;
 }
 
-export interface Warmth extends Progress {
+export interface WarmResult extends WarmProgress {
   readonly boundaries: number;
   /** Places that were given up because something failed each time. */
   readonly failures: number;
@@ -49,12 +49,12 @@ export interface Warmth extends Progress {
 /** Rejects with a NoAnswerError if the resolver does not answer at all. */
 export async function warm(
   client: Client,
-  ground: Ground,
+  ground: TargetArea,
   services: readonly string[],
   options: WarmOptions,
-): Promise<Warmth[]> {
+): Promise<WarmResult[]> {
   const lattice = latticeOver(ground);
-  const results: Warmth[] = [];
+  const results: WarmResult[] = [];
   for (const service of services) {
     results.push(
       await warmOne(new Asker(client, service, options.rate), new Survey(ground, lattice), lattice, options),
@@ -63,9 +63,9 @@ export async function warm(
   return results;
 }
 
-async function warmOne(asker: Asker, survey: Survey, lattice: Lattice, options: WarmOptions): Promise<Warmth> {
+async function warmOne(asker: Asker, survey: Survey, lattice: Lattice, options: WarmOptions): Promise<WarmResult> {
   const gauge = lattice.cells.filter((_, i) => i % Math.ceil(lattice.cells.length / GAUGE_CELLS) === 0);
-  const progress = (cells: Lattice['cells'] = gauge): Progress => {
+  const progress = (cells: Lattice['cells'] = gauge): WarmProgress => {
     const areaOf = (some: typeof cells) => some.reduce((sum, { area }) => sum + area, 0);
     const covered = areaOf(cells.filter(({ at }) => survey.covers(at))) / (areaOf(cells) || 1);
     return { service: asker.service, queries: asker.queries, routes: survey.routes, covered };
@@ -104,7 +104,7 @@ class Asker {
     this.#interval = 1000 / rate;
   }
 
-  async about(at: Position): Promise<Yield> {
+  async about(at: Position): Promise<ReplyOutcome> {
     for (let tries = 1; ; tries++) {
       const result = await this.#once(at);
       if ('boundary' in result || !result.failed || tries === TRIES) return result;
@@ -112,7 +112,7 @@ class Asker {
     }
   }
 
-  async #once(at: Position): Promise<Yield> {
+  async #once(at: Position): Promise<ReplyOutcome> {
     const early = this.#due - performance.now();
     if (early > 0) await sleep(early);
     this.#due = Math.max(this.#due, performance.now() - this.#interval / 2) + this.#interval;
@@ -121,7 +121,7 @@ class Asker {
       const query = findService({ kind: 'Point', at }, { service: this.service, serviceBoundary: 'value' });
       const reply = await this.#client.ask(query);
       this.#unanswered = 0;
-      return yieldOf(reply, at);
+      return replyOutcomeOf(reply, at);
     } catch (error) {
       if (!(error instanceof NoAnswerError) || ++this.#unanswered >= MAX_UNANSWERED) throw error;
       return { reason: error.message, failed: true };

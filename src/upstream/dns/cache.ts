@@ -23,7 +23,7 @@ const MAX_EMPTY_TTL_MS = 30_000;
 /** `ttl` is in seconds. */
 export type Lookup<T> = (name: string) => Promise<{ records: readonly T[]; ttl: number }>;
 
-export interface Reading<T> {
+export interface DnsReading<T> {
   /** `stale` gives the last good records. `pending` and `failed` have none to give. */
   readonly state: 'fresh' | 'stale' | 'pending' | 'failed';
   readonly records: readonly T[];
@@ -58,7 +58,7 @@ export class DnsCache<T> {
   }
 
   /** What is known right now. Starts a lookup if one is due. `name` is in lower case. */
-  read(name: string): Reading<T> {
+  read(name: string): DnsReading<T> {
     const entry = this.#entries.get(name);
     const records = entry?.records ?? [];
     const overdue = entry ? this.#clock.now() - entry.until : 0;

@@ -1,9 +1,9 @@
 import { asServerName, isHttpUrl } from '../../lost/names.js';
 import type { Clock } from '../../runtime/clock.js';
 import type { DnsResult } from '../attempt.js';
-import type { Transport } from '../transport.js';
-import { DnsCache, type Reading } from './cache.js';
-import { type Rule, toRules, urlsOf } from './naptr.js';
+import type { Network } from '../transport.js';
+import { DnsCache, type DnsReading } from './cache.js';
+import { type NaptrRule, toRules, urlsOf } from './naptr.js';
 
 /** What is known of a target right now. */
 export interface Listing {
@@ -23,9 +23,9 @@ export interface Listing {
 /** Finds a target's URLs: in the target itself, in the configuration, or by U-NAPTR. */
 export class Directory {
   readonly #configured = new Map<string, Listing>();
-  readonly #rules: DnsCache<Rule>;
+  readonly #rules: DnsCache<NaptrRule>;
 
-  constructor(servers: Readonly<Record<string, readonly string[]>>, clock: Clock, transport: Transport) {
+  constructor(servers: Readonly<Record<string, readonly string[]>>, clock: Clock, transport: Network) {
     this.configure(servers);
     this.#rules = new DnsCache(clock, async (name) => {
       const { records, ttl } = await transport.naptr(name);
@@ -52,7 +52,7 @@ export class Directory {
     const server = asServerName(target);
     if (isHttpUrl(target)) return { server, urls: [target], discovered: true, result: 'ok' };
 
-    const readings: Reading<Rule>[] = [];
+    const readings: DnsReading<NaptrRule>[] = [];
     const urls = urlsOf(name, validation, (step) => {
       const reading = this.#rules.read(step);
       if (reading.state !== 'fresh') readings.push(reading);
@@ -75,7 +75,7 @@ export class Directory {
   }
 }
 
-function resultOf(urls: readonly string[], notFresh: readonly Reading<Rule>[]): DnsResult {
+function resultOf(urls: readonly string[], notFresh: readonly DnsReading<NaptrRule>[]): DnsResult {
   if (!urls.length) return notFresh.length ? 'failed' : 'none';
   return notFresh.some(({ state }) => state === 'stale') ? 'stale' : 'ok';
 }

@@ -14,7 +14,7 @@ const VALIDATION = 'lost-validation';
 /** RFC 4848 §2.2 allows only a constant, so nothing is compiled. The anchored spelling is common too. */
 const CONSTANT = /^!\^?\.\*\$?!(\S+)!$/;
 
-export type Rule = {
+export type NaptrRule = {
   /** Empty where a non-terminal record delegates every service. */
   readonly tag: string;
   readonly http: boolean;
@@ -22,14 +22,14 @@ export type Rule = {
 } & ({ readonly url: string } | { readonly next: string });
 
 /** The records that can lead to a LoST server, in the order in which to follow them. */
-export function toRules(records: readonly NaptrRecord[]): Rule[] {
+export function toRules(records: readonly NaptrRecord[]): NaptrRule[] {
   return records
     .toSorted((a, b) => a.order - b.order || a.preference - b.preference)
     .flatMap((record) => toRule(record) ?? [])
     .slice(0, MAX_RULES);
 }
 
-function toRule({ flags, services, regexp, replacement }: NaptrRecord): Rule | undefined {
+function toRule({ flags, services, regexp, replacement }: NaptrRecord): NaptrRule | undefined {
   const [tag = '', ...protocols] = services.toLowerCase().split(':');
   const http = !protocols.length || protocols.includes('http');
   const https = !protocols.length || protocols.includes('https');
@@ -46,12 +46,12 @@ function toRule({ flags, services, regexp, replacement }: NaptrRecord): Rule | u
 export function urlsOf(
   name: string,
   validation: boolean,
-  rulesOf: (name: string) => readonly Rule[] | undefined,
+  rulesOf: (name: string) => readonly NaptrRule[] | undefined,
 ): string[] {
   const urls = new Set<string>();
   let secureOnly = false;
 
-  const follow = (rules: readonly Rule[], tag: string, httpAllowed: boolean, visited: Set<string>) => {
+  const follow = (rules: readonly NaptrRule[], tag: string, httpAllowed: boolean, visited: Set<string>) => {
     for (const rule of rules) {
       if (rule.tag && rule.tag !== tag) continue;
       // RFC 3958 §2.2.5: what was delegated for HTTPS does not end in HTTP.

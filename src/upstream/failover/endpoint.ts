@@ -1,8 +1,8 @@
 import type { Query } from '../../lost/messages.js';
 import type { Clock } from '../../runtime/clock.js';
 import { withoutCredentials } from '../attempt.js';
-import type { Transport } from '../transport.js';
-import { exchange, type Fault, type Reply } from './exchange.js';
+import type { Network } from '../transport.js';
+import { type ExchangeResult, exchange, type Fault } from './exchange.js';
 import { Prober } from './prober.js';
 
 /** A URL that was asked late in a query's time may be silent only because the deadline was near. */
@@ -32,7 +32,7 @@ export interface Call {
   readonly server: string;
   readonly query: Query;
   /** Never called from within `ask`, nor for a call that was withdrawn or given up. */
-  readonly done: (reply: Reply) => void;
+  readonly done: (reply: ExchangeResult) => void;
 }
 
 interface EndpointOptions {
@@ -47,7 +47,7 @@ export class Endpoint {
   readonly label: string;
   readonly #options: EndpointOptions;
   readonly #clock: Clock;
-  readonly #transport: Transport;
+  readonly #transport: Network;
   readonly #sent = new Map<Call, { controller: AbortController; at: number; replies: number }>();
   /** Those of the calls sent that callers made while the URL was down, and the callers that share them. */
   readonly #trials = new Set<Call>();
@@ -60,7 +60,7 @@ export class Endpoint {
   #wantedAt = 0;
   #retired = false;
 
-  constructor(options: EndpointOptions, clock: Clock, transport: Transport) {
+  constructor(options: EndpointOptions, clock: Clock, transport: Network) {
     this.label = withoutCredentials(options.url);
     this.#options = options;
     this.#clock = clock;

@@ -2,7 +2,7 @@
 import { isFailure, LostError } from '../../lost/errors.js';
 import type { Answer } from '../../lost/messages.js';
 import type { FailureKind } from '../attempt.js';
-import { type Transport, TransportError, type TransportRequest } from '../transport.js';
+import { type Network, TransportError, type TransportRequest } from '../transport.js';
 
 export interface Fault {
   readonly result: 'unusable' | 'unreachable' | 'timeout' | 'skipped';
@@ -12,10 +12,11 @@ export interface Fault {
   readonly replied?: boolean;
 }
 
-export type Reply = { readonly result: 'ok' | 'failure'; readonly answer: Answer; readonly replied: true } | Fault;
+export type ExchangeResult =
+  { readonly result: 'ok' | 'failure'; readonly answer: Answer; readonly replied: true } | Fault;
 
 /** Never rejects. */
-export async function exchange(transport: Transport, request: TransportRequest): Promise<Reply> {
+export async function exchange(transport: Network, request: TransportRequest): Promise<ExchangeResult> {
   try {
     const answer = await transport.send(request);
     const asked = request.query.type;

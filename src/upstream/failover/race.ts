@@ -3,7 +3,7 @@ import type { Clock } from '../../runtime/clock.js';
 import { type AskResult, type Attempt, type FailureKind, type Outcome, withoutCredentials } from '../attempt.js';
 import type { Listing } from '../dns/discovery.js';
 import { type Call, type Endpoint, SILENCE } from './endpoint.js';
-import type { Reply } from './exchange.js';
+import type { ExchangeResult } from './exchange.js';
 
 /** Longer than a healthy server takes, and short enough that several get their turn before the deadline. */
 const HEAD_START_MS = 300;
@@ -139,14 +139,14 @@ export class Race {
   }
 
   #run(lane: Lane, endpoint: Endpoint): void {
-    const done = (reply: Reply) => this.#heard(runner, reply);
+    const done = (reply: ExchangeResult) => this.#heard(runner, reply);
     const runner = { lane, endpoint, server: lane.listing.server, query: this.#query, at: this.#clock.now(), done };
     this.#tried.add(endpoint);
     this.#running.add(runner);
     endpoint.ask(runner);
   }
 
-  #heard(runner: Runner, reply: Reply): void {
+  #heard(runner: Runner, reply: ExchangeResult): void {
     if (!this.#running.delete(runner)) return;
     if (!this.#resolve) {
       if (!this.#running.size) this.stop();

@@ -8,7 +8,7 @@ import { ByteBudget } from '../../runtime/byte-budget.js';
 import { type Clock, within } from '../../runtime/clock.js';
 import { nextSlice } from '../../runtime/slices.js';
 import { TransportError, type TransportRequest } from '../transport.js';
-import type { Connection, Connections } from './pool.js';
+import type { Connection, ConnectionPool } from './pool.js';
 
 /** A moved server needs one or two; more is a loop. */
 const MAX_REDIRECTS = 5;
@@ -44,12 +44,12 @@ class CrowdedOut extends TransportError {}
 
 /** LoST over HTTP (RFC 5222 §14). */
 export class HttpClient {
-  readonly #connections: Connections;
+  readonly #connections: ConnectionPool;
   readonly #responseBytes: number;
   readonly #clock: Clock;
   readonly #reading: ByteBudget;
 
-  constructor(connections: Connections, responseBytes: number, clock: Clock) {
+  constructor(connections: ConnectionPool, responseBytes: number, clock: Clock) {
     this.#connections = connections;
     this.#responseBytes = responseBytes;
     this.#clock = clock;

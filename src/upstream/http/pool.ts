@@ -22,7 +22,7 @@ export interface Connection {
 }
 
 /** Keeps connections between queries. Each carries one request at a time, since real servers fail on pipelining. */
-export class Connections {
+export class ConnectionPool {
   readonly #dialer: Dialer;
   readonly #clock: Clock;
   readonly #idle = new LRUCache<string, Connection[]>({

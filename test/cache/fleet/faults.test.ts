@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { seal, unseal } from '../../../src/cache/storage/format.js';
 import { snapshotLines } from '../../../src/cache/storage/snapshot.js';
+import { seal, unseal } from '../../../src/runtime/sealed-line.js';
 import { folderWith } from '../../support/folder.js';
 import { maps, refusing, slowly } from '../../support/forest.js';
 import { MemoryStore } from '../../support/memory-store.js';

@@ -32,7 +32,7 @@ const retry = (attempts: number): number => Math.min(attempts * 100, 500);
 const userOf = (username?: string, password?: string): string | undefined => username ?? (password && 'default');
 
 /** ioredis's defaults suit a database. For a cache, a command that cannot be sent now is better dropped. */
-export function connect(target: RedisTarget): Redis | Cluster {
+export function connectRedis(target: RedisTarget): Redis | Cluster {
   const { server, cluster, sentinels, name, username, password, sentinelUsername, sentinelPassword } = target;
   // Node sends no server name unless it is given one, and a proxy before Redis may go by it.
   const servername = server && !isIP(server.host) ? server.host : undefined;

@@ -1,6 +1,6 @@
 import type { Cluster, Redis } from 'ioredis';
 import { MAX_MEMBERS, type SharedStore, type StreamMessage } from '../shared-store.js';
-import { connect, type RedisTarget } from './connection.js';
+import { connectRedis, type RedisTarget } from './connection.js';
 
 const FIELD = 'notice';
 /** A sequence has room for a thousand messages in a millisecond. Near that, the stream is moved on to the next. */
@@ -26,7 +26,7 @@ export class RedisStore implements SharedStore {
 
   constructor(target: RedisTarget) {
     this.#secrets = [target.password, target.sentinelPassword].flatMap((secret) => secret || []);
-    this.#redis = connect(target);
+    this.#redis = connectRedis(target);
     this.#redis.on('error', (error: Error & { code?: string; lastNodeError?: Error; command?: { name: string } }) => {
       if (error.command?.name === 'select') this.#unselected = target.server?.db;
       this.#trouble = error.lastNodeError?.message || error.message || String(error.code);

@@ -7,7 +7,7 @@ import { type Caller, drawCallers } from '../../../tools/bench/callers.js';
 import { readCallers } from '../../../tools/bench/replay.js';
 import { readSources } from '../../../tools/coverage-files.js';
 import { seeded } from '../../../tools/random.js';
-import { groundOfBox, groundOfRecords, readGround } from '../../../tools/target-area.js';
+import { areaOfBox, areaOfRecords, readTargetArea } from '../../../tools/target-area.js';
 import { type ConnectionFlags, complain, connect } from '../../connection.js';
 import { withProgress } from '../../progress.js';
 import { stopSignal } from '../../signals.js';
@@ -37,7 +37,7 @@ interface Flags extends ConnectionFlags {
   readonly json?: boolean;
 }
 
-export async function bench(flags: Flags, command: Command): Promise<void> {
+export async function runBench(flags: Flags, command: Command): Promise<void> {
   const { rate, service, timeout = TIMEOUT_MS, truth: files } = flags;
   const { connections = rate ? OPEN_CONNECTIONS : CLOSED_CONNECTIONS } = flags;
   const truth =
@@ -81,7 +81,7 @@ async function callersOf(
     let next = 0;
     return { nextCaller: () => callers[next++ % callers.length], rows: callers.length };
   }
-  const ground = bbox ? groundOfBox(bbox) : region ? await readGround(region) : groundOfRecords(truth?.records ?? []);
+  const ground = bbox ? areaOfBox(bbox) : region ? await readTargetArea(region) : areaOfRecords(truth?.records ?? []);
   if (ground.pieces.length === 0) {
     command.error('error: say where callers are, with --bbox, --region, --replay, or a --truth that has areas');
   }

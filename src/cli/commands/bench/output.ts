@@ -2,7 +2,7 @@ import { SOS } from '../../../client/queries.js';
 import type { Results } from '../../../tools/bench/bench.js';
 import type { Tally } from '../../../tools/bench/tally.js';
 import { flagOf } from '../../location-flags.js';
-import { counted, figure, labelled, percent, type Row } from '../../text.js';
+import { counted, figure, type LabelledRow, labelled, percent } from '../../text.js';
 
 export function progressText({ queries, latency, wrong }: Tally, judged: boolean): string {
   const counts = `${counted(queries, 'query', 'queries')}, p99 ${figure(latency.percentiles.p99)} ms`;
@@ -12,7 +12,7 @@ export function progressText({ queries, latency, wrong }: Tally, judged: boolean
 export function resultsText(results: Results, failures: readonly string[]): string {
   const { queries, seconds, rate, latencyMs, answers, unanswered, hitShare, routes, bottleneck } = results;
   const times = Object.entries(latencyMs).map(([name, ms]) => `${name.replace('p999', 'p99.9')} ${figure(ms)}`);
-  const examples = routes?.examples.map(({ location, service, got, expected }): Row => {
+  const examples = routes?.examples.map(({ location, service, got, expected }): LabelledRow => {
     const question = flagOf(location) + (service === SOS ? '' : ` --service ${service}`);
     return ['  wrong', `${question} got ${got}, not ${expected ?? 'notFound'}`];
   });

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { StartError } from '../../../server/http/listener.js';
 import { DEMO } from '../../../tools/coverage-files.js';
-import { startForest } from '../../../tools/forest/forest.js';
+import { serveForest } from '../../../tools/forest/forest.js';
 import { membersOf } from '../../../tools/forest/members.js';
 import type { Faults, Span } from '../../../tools/forest/types.js';
 import { withProgress } from '../../progress.js';
@@ -16,14 +16,14 @@ interface Flags extends Faults {
   readonly port?: number;
 }
 
-export async function forest(files: string[], { out, port, ...faults }: Flags, command: Command): Promise<void> {
+export async function runForest(files: string[], { out, port, ...faults }: Flags, command: Command): Promise<void> {
   if ((faults.errors ?? 0) + (faults.silence ?? 0) > 1)
     command.error('error: --errors and --silence add up to over 100%');
   const draft = await draftConfig(out);
   const members = await withProgress((onProgress) => membersOf(files, { onProgress }));
   if (port && port + members.length - 1 > MAX_PORT)
     command.error(`error: it needs ${members.length} ports; lower --port`);
-  const running = await startForest(members, faults, port).catch((error: unknown) => {
+  const running = await serveForest(members, faults, port).catch((error: unknown) => {
     throw error instanceof StartError ? new StartError(`${error.message}. Choose another --port.`) : error;
   });
   try {

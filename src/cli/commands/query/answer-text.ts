@@ -1,9 +1,9 @@
 /** An answer in a few lines. */
 import type { Region } from '../../../location/region/region.js';
 import type { Answer, BoundaryReference, Exceptions, Extension, Mapping, Validation } from '../../../lost/messages.js';
-import { counted, figure, type Row } from '../../text.js';
+import { counted, figure, type LabelledRow } from '../../text.js';
 
-export function answerRows(answer: Answer): Row[] {
+export function answerRows(answer: Answer): LabelledRow[] {
   if (answer.type === 'errors') return exceptionRows('error', answer);
   if (answer.type === 'redirect') {
     return [
@@ -11,12 +11,12 @@ export function answerRows(answer: Answer): Row[] {
       ['message', answer.message?.text],
     ];
   }
-  const rows: Row[] = [];
+  const rows: LabelledRow[] = [];
   if (answer.type === 'findServiceResponse') {
     rows.push(...answer.mappings.flatMap(mappingRows), ...validationRows(answer.validation));
   } else {
     const { services, boundary, reference, expires }: Parts = answer;
-    if (services) rows.push(...(services.length > 0 ? services : ['none']).map((one): Row => ['service', one]));
+    if (services) rows.push(...(services.length > 0 ? services : ['none']).map((one): LabelledRow => ['service', one]));
     rows.push(['boundary', boundaryText(boundary, reference)], ['expires', expires]);
   }
   return [
@@ -34,10 +34,10 @@ interface Parts {
   readonly expires?: string;
 }
 
-function mappingRows(mapping: Mapping): Row[] {
+function mappingRows(mapping: Mapping): LabelledRow[] {
   const { uris, displayNames, service, serviceNumber, source, sourceId, expires, boundary, reference } = mapping;
   return [
-    ...uris.map((uri): Row => ['uri', uri]),
+    ...uris.map((uri): LabelledRow => ['uri', uri]),
     ['  name', displayNames.map(({ text }) => text).join(' / ')],
     ['  service', [service, serviceNumber && `number ${serviceNumber}`].filter(Boolean).join(', ')],
     ['  site', mapping.extensions?.map(siteOf).find(Boolean)],
@@ -60,11 +60,11 @@ function boundaryText(boundary?: Region, reference?: BoundaryReference): string 
   return [...(shapes.length > 0 ? [drawn] : []), ...civic].join('; ');
 }
 
-function validationRows(validation: Validation = {}): Row[] {
+function validationRows(validation: Validation = {}): LabelledRow[] {
   const lists = ['valid', 'invalid', 'unchecked'] as const;
   return lists.map((list) => [list, validation[list]?.map(({ name }) => name).join(' ')]);
 }
 
-function exceptionRows(label: string, { source, exceptions }: Exceptions): Row[] {
+function exceptionRows(label: string, { source, exceptions }: Exceptions): LabelledRow[] {
   return exceptions.map(({ kind, message }) => [label, `${kind} from ${source}${message ? `: ${message.text}` : ''}`]);
 }

@@ -30,7 +30,7 @@ interface Outcome {
   readonly rule?: Rule;
 }
 
-export async function query(
+export async function runQuery(
   type: Query['type'],
   key: string | undefined,
   flags: Flags,

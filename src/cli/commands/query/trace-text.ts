@@ -1,7 +1,7 @@
 /** The steps of a resolution, one on a line. */
 import type { Grade } from '../../../cache/grade.js';
 import type { Step } from '../../../resolver/trace.js';
-import { figure, type Row } from '../../text.js';
+import { figure, type LabelledRow } from '../../text.js';
 
 const GRADES: Readonly<Record<Grade, string>> = {
   area: 'serves every caller inside its boundary',
@@ -11,7 +11,7 @@ const GRADES: Readonly<Record<Grade, string>> = {
   none: 'is not kept',
 };
 
-export function stepRow(step: Step): Row {
+export function stepRow(step: Step): LabelledRow {
   const time = 'ms' in step ? `${figure(step.ms)} ms` : '';
   return [`${time.padStart('1,000 ms'.length)}  ${step.step}`, textOf(step)];
 }

@@ -1,5 +1,5 @@
 /** Dates as spreadsheets write them. */
-import { expected, Refusal } from '../../../input/problems.js';
+import { expected, InputError } from '../../../input/problems.js';
 
 export type DateOrder = 'day-first' | 'month-first';
 
@@ -13,7 +13,7 @@ export function yearFirst(value: unknown, order: DateOrder | undefined): unknown
   const [, date = '', hour, rest, half, zone = ''] = TIME.exec(String(value).normalize('NFKC').trim()) ?? [];
   // Its first day is in 1899 or in 1904, and the file does not say which.
   if (/^\d{5}(?:[.,]\d+)?$/.test(date)) {
-    throw new Refusal(`${expected('a date', value)}, a spreadsheet's count of days; format the column as dates`);
+    throw new InputError(`${expected('a date', value)}, a spreadsheet's count of days; format the column as dates`);
   }
   const day = dayOf(date, order);
   if (!day) return value;
@@ -38,7 +38,7 @@ function dayOf(text: string, order: DateOrder | undefined): Day | undefined {
   const dayFirst = between === '.' || Number(first) > 12 || Number(first) === Number(second);
   const found = order ?? (dayFirst ? 'day-first' : Number(second) > 12 ? 'month-first' : undefined);
   if (found) return found === 'day-first' ? [year, second, first] : [year, first, second];
-  throw new Refusal(
+  throw new InputError(
     `${expected('a date whose order is plain', text)}; give the entry "dates: day-first" or "dates: month-first"`,
   );
 }

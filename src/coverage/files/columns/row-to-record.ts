@@ -1,11 +1,11 @@
 /** From a feature or a row, in any format of file, to its record. */
 
-import { attempt, Refusal, show } from '../../../input/problems.js';
+import { attempt, InputError, show } from '../../../input/problems.js';
 import { Region } from '../../../location/region/region.js';
 import { addressOf } from '../../records/address.js';
 import { makeRecord } from '../../records/make.js';
 import type { CoverageRecord } from '../../records/record.js';
-import type { Ground } from '../geojson/geometry.js';
+import type { FeatureGeometry } from '../geojson/geometry.js';
 import type { Source } from '../source.js';
 import { type Columns, civicColumns, fieldsOf, labelOf } from './columns.js';
 import { warnOfUnread } from './unread-columns.js';
@@ -20,14 +20,14 @@ export function placeOf(source: Source, number: string, columns: Columns, id?: u
 /** Undefined once all the row's problems are reported. Without `draw`, which gives its geometry, the row is civic. */
 export function recordOfRow(
   columns: Columns,
-  draw: (() => Ground) | undefined,
+  draw: (() => FeatureGeometry) | undefined,
   place: string,
   source: Source,
 ): CoverageRecord | undefined {
   const address = draw ? undefined : civicColumns(columns);
-  const ground = attempt(place, source.report, (): Ground => {
+  const ground = attempt(place, source.report, (): FeatureGeometry => {
     if (draw) return draw();
-    if (!address) throw new Refusal('has no geometry, and no value in a civic column such as country or A1');
+    if (!address) throw new InputError('has no geometry, and no value in a civic column such as country or A1');
     return { polygons: [], points: [] };
   });
   const fields = fieldsOf(columns, address, place, source);
@@ -40,10 +40,11 @@ export function recordOfRow(
     const record = makeRecord(fields, region, place, source.modified, ground?.points[0]);
     if (!ground) return undefined;
     const points = ground.points.length;
-    if (record.kind === 'uri' && points > 1) throw new Refusal(`has ${points} points, but a service is at one place`);
+    if (record.kind === 'uri' && points > 1)
+      throw new InputError(`has ${points} points, but a service is at one place`);
     if (region || (record.kind === 'uri' && points === 1)) return record;
     // A record with neither a region nor a point would answer everywhere.
-    throw new Refusal(
+    throw new InputError(
       points > 0
         ? 'has a point but no area; a record with a server needs a polygon or a civic address'
         : 'its geometry encloses no area; a region takes a Polygon or MultiPolygon with three corners or more',

@@ -1,6 +1,6 @@
 /** Columns that are not read, but look as if a route depended on them. */
 
-import { Refusal, show } from '../../../input/problems.js';
+import { InputError, show } from '../../../input/problems.js';
 import type { Fields } from '../../records/fields.js';
 import { IGNORE } from '../options.js';
 import type { Source } from '../source.js';
@@ -32,7 +32,7 @@ export function checkAddressColumns(unread: readonly string[], elements: readonl
     return element && !elements.includes(element) ? [`${name}: ${element}`] : [];
   });
   if (hints.length === 0) return;
-  throw new Refusal(
+  throw new InputError(
     `${subject} columns that look like parts of an address; if they say where a record applies, give the entry ` +
       `"columns: { ${hints.join(', ')} }", and if not, name them there with "${IGNORE}"`,
   );

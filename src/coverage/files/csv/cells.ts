@@ -1,6 +1,6 @@
 /** The values in a sheet's cells, without what spreadsheets do to them. */
 
-import { expected, Refusal, show } from '../../../input/problems.js';
+import { expected, InputError, show } from '../../../input/problems.js';
 import type { Position } from '../../../location/location.js';
 import { onTheGlobe } from '../geojson/geometry.js';
 
@@ -21,16 +21,18 @@ export function plainOf(cell: string): string {
 }
 
 export function checkCivicCell(value: string): void {
-  if (NO_VALUE.test(value)) throw new Refusal(`${show(value)} is no part of an address; for any value, leave it empty`);
+  if (NO_VALUE.test(value))
+    throw new InputError(`${show(value)} is no part of an address; for any value, leave it empty`);
 }
 
 export function positionOf(latitude: string, longitude: string): Position {
-  if (latitude === '' && longitude === '') throw new Refusal('has no geometry: its latitude and longitude are empty');
+  if (latitude === '' && longitude === '')
+    throw new InputError('has no geometry: its latitude and longitude are empty');
   const [lon, lat] = [degreesOf(longitude, 'longitude', 'ew'), degreesOf(latitude, 'latitude', 'ns')];
   if (Math.abs(lat) > 90 && Math.abs(lat) <= 180 && Math.abs(lon) <= 90) {
-    throw new Refusal(`its latitude is ${lat} and its longitude ${lon}, which look swapped`);
+    throw new InputError(`its latitude is ${lat} and its longitude ${lon}, which look swapped`);
   }
-  if (lat === 0 && lon === 0) throw new Refusal('is at 0, 0, which is what a failed search for an address leaves');
+  if (lat === 0 && lon === 0) throw new InputError('is at 0, 0, which is what a failed search for an address leaves');
   const mended = onTheGlobe(Float64Array.of(lon, lat));
   return { lat: mended[1], lon: mended[0] };
 }
@@ -40,7 +42,7 @@ function degreesOf(cell: string, axis: string, sides: string): number {
   const [, before = '', number, after = ''] = DEGREES.exec(cell.normalize('NFKC').replace(/^[−–]/, '-')) ?? [];
   const side = (before + after).toLowerCase();
   if (number === undefined || side.length > 1 || !sides.includes(side) || (side && number.startsWith('-'))) {
-    throw new Refusal(expected(`its ${axis} in decimal degrees`, cell));
+    throw new InputError(expected(`its ${axis} in decimal degrees`, cell));
   }
   return Number(number.replace(',', '.')) * (side === sides[1] ? -1 : 1);
 }

@@ -1,6 +1,6 @@
 /** Records from a sheet: civic ones, or points if it has columns of coordinates. */
 import { CsvError } from 'csv-parse/sync';
-import { attempt, Refusal, show } from '../../../input/problems.js';
+import { attempt, InputError, show } from '../../../input/problems.js';
 import { isServerName, isUri } from '../../../lost/names.js';
 import { civicName } from '../../records/address.js';
 import type { CoverageRecord } from '../../records/record.js';
@@ -32,7 +32,7 @@ export function* readCsv(text: string, source: Source): Generator<CoverageRecord
     if (record && checkApart(record, `row ${i + 1}`)) yield record;
   }
   // An export that went wrong must not hand its ground to a wider record.
-  if (!found) throw new Refusal('has no rows under its column names');
+  if (!found) throw new InputError('has no rows under its column names');
   if (header.unread.length > 0) {
     const names = header.unread.map(show).join(', ');
     source.warn(source.name, `these columns are not read: ${names}; the entry's "columns" can name or ignore them`);
@@ -45,7 +45,7 @@ function parseSheet(text: string, source: Source): { header: Header; rows: strin
     return { header, rows: rowsOf(text, header.separator) };
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    throw new Refusal(`has a quote in row ${Number(error.records) + 1} that is not closed where its cell ends`);
+    throw new InputError(`has a quote in row ${Number(error.records) + 1} that is not closed where its cell ends`);
   }
 }
 
@@ -89,12 +89,12 @@ function readRow(cells: readonly string[], header: Header, number: string, sourc
 function checkShape(cells: readonly string[], { columns, separator }: Header): void {
   const stray = cells.slice(columns.length).find((cell) => cell !== '');
   if (stray !== undefined) {
-    throw new Refusal(`has ${show(stray)} past its last column; a value with ${show(separator)} in it needs quotes`);
+    throw new InputError(`has ${show(stray)} past its last column; a value with ${show(separator)} in it needs quotes`);
   }
   if (cells.some((cell) => cell.includes('\n') && cell.split(separator).length >= columns.length)) {
-    throw new Refusal('has a quote that is closed only in a later row');
+    throw new InputError('has a quote that is closed only in a later row');
   }
-  if (/^#(?!N\/A)\s*\p{L}/u.test(cells[0])) throw new Refusal('starts with #; to leave a row out, delete it');
+  if (/^#(?!N\/A)\s*\p{L}/u.test(cells[0])) throw new InputError('starts with #; to leave a row out, delete it');
 }
 
 /** Two civic rows that differ only in a column that is not read show that this column is part of the address. */

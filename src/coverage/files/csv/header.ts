@@ -1,6 +1,6 @@
 /** Finds a sheet's separator and its row of column names, under whatever titles stand above it. */
 import { parse } from 'csv-parse/sync';
-import { Refusal, show } from '../../../input/problems.js';
+import { InputError, show } from '../../../input/problems.js';
 import { civicName } from '../../records/address.js';
 import { fieldName, spellingOf } from '../columns/columns.js';
 import { checkAddressColumns } from '../columns/unread-columns.js';
@@ -76,7 +76,7 @@ export function headerOf(text: string, source: Source): Header {
   checkMeanings(best.columns);
   if (drawn) {
     const missing = ['latitude', 'longitude'].find((name) => !meanings.includes(name));
-    if (missing) throw new Refusal(`has one column of coordinates, but none for the ${missing}`);
+    if (missing) throw new InputError(`has one column of coordinates, but none for the ${missing}`);
   } else checkCivic(meanings, unread);
   return { ...best, drawn, unread };
 }
@@ -100,7 +100,7 @@ function checkMeanings(columns: readonly Column[]): void {
     const twin = columns.slice(0, i).find((other) => other.meaning === meaning);
     // Two names for one key of a record are settled row by row, as in every format.
     if (twin && (!fieldName(meaning) || spellingOf(twin.written) === spellingOf(written))) {
-      throw new Refusal(`its columns ${show(twin.written)} and ${show(written)} both hold ${meaning}`);
+      throw new InputError(`its columns ${show(twin.written)} and ${show(written)} both hold ${meaning}`);
     }
   }
 }
@@ -108,13 +108,13 @@ function checkMeanings(columns: readonly Column[]): void {
 function checkCivic(meanings: readonly string[], unread: readonly string[]): void {
   const drawing = unread.find((name) => GEOMETRY_WORDS.includes(spellingOf(name)));
   if (drawing) {
-    throw new Refusal(
+    throw new InputError(
       `has the column ${show(drawing)}, but areas are not read from CSV; export GeoJSON or a Shapefile`,
     );
   }
   checkAddressColumns(unread, meanings, 'has');
   if (!meanings.some((meaning) => civicName(meaning))) {
-    throw new Refusal(
+    throw new InputError(
       'is neither GeoJSON nor a sheet with a row of column names that has civic elements (country, A1, PC, …) ' +
         'or latitude and longitude; the entry\'s "columns" can give other names',
     );

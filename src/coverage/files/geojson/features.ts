@@ -1,14 +1,14 @@
 /** Records from a parsed GeoJSON document. */
 
 import { isObject } from '../../../input/objects.js';
-import { attempt, expected, Refusal } from '../../../input/problems.js';
+import { attempt, expected, InputError } from '../../../input/problems.js';
 import { addressOf, civic, civicName } from '../../records/address.js';
 import type { CoverageRecord } from '../../records/record.js';
 import { type Columns, civicColumns, isEmpty, renamed } from '../columns/columns.js';
 import { placeOf, recordOfRow } from '../columns/row-to-record.js';
 import { checkAddressColumns } from '../columns/unread-columns.js';
 import type { Source } from '../source.js';
-import { checkCrs, groundOf, typeOf } from './geometry.js';
+import { checkCrs, geometryOf, typeOf } from './geometry.js';
 
 /** A feature with civic columns, without its geometry, which need not stay in memory. */
 interface Claim {
@@ -39,13 +39,13 @@ export function* readGeoJson(
 
 function featuresIn(document: unknown): unknown[] {
   const what = 'a GeoJSON FeatureCollection or Feature';
-  if (!isObject(document)) throw new Refusal(expected(what, document));
+  if (!isObject(document)) throw new InputError(expected(what, document));
   if (typeOf(document) === 'feature') return [document];
-  if (typeOf(document) !== 'featurecollection') throw new Refusal(expected(`${what} as its type`, document.type));
+  if (typeOf(document) !== 'featurecollection') throw new InputError(expected(`${what} as its type`, document.type));
   checkCrs(document);
-  if (!Array.isArray(document.features)) throw new Refusal(expected('a list of features', document.features));
+  if (!Array.isArray(document.features)) throw new InputError(expected('a list of features', document.features));
   // An export that went wrong must not hand its ground to a wider record.
-  if (document.features.length === 0) throw new Refusal('has no features');
+  if (document.features.length === 0) throw new InputError('has no features');
   return document.features;
 }
 
@@ -62,12 +62,12 @@ function readFeature(feature: unknown, number: string, source: Source, claims: C
   const columns = isObject(properties) ? renamed(properties, source) : {};
   const place = placeOf(source, number, columns, id);
   return attempt(place, source.report, () => {
-    if (!isObject(feature)) throw new Refusal(expected('a Feature', feature));
-    if (!isObject(properties ?? {})) throw new Refusal(expected('keys and values as its properties', properties));
+    if (!isObject(feature)) throw new InputError(expected('a Feature', feature));
+    if (!isObject(properties ?? {})) throw new InputError(expected('keys and values as its properties', properties));
     const drawn = geometry !== undefined && geometry !== null;
     const draw = () => {
       checkCrs(feature);
-      return groundOf(geometry);
+      return geometryOf(geometry);
     };
     const record = recordOfRow(columns, drawn ? draw : undefined, place, source);
     const address = civicColumns(columns);

@@ -1,7 +1,7 @@
 /** The ground that a GeoJSON geometry covers (RFC 7946 §3.1). */
 
 import { isObject } from '../../../input/objects.js';
-import { expected, Refusal, show } from '../../../input/problems.js';
+import { expected, InputError, show } from '../../../input/problems.js';
 import type { Polygon, Position, Ring } from '../../../location/location.js';
 import { isJumbled, nest } from '../ring-nesting.js';
 
@@ -14,7 +14,7 @@ const WGS_84 = /^(?:(?:.*[:/])?CRS:?84h?|.*EPSG.*[:/#](?:4326|4979|4269|4258)|WG
 const LINES = ['linestring', 'multilinestring'];
 
 /** What a feature draws. Lines cover nothing, and are left out. */
-export interface Ground {
+export interface FeatureGeometry {
   readonly polygons: Polygon[];
   readonly points: Position[];
 }
@@ -29,18 +29,18 @@ export function checkCrs({ crs }: Record<string, unknown>): void {
   const { name, code, href }: Record<string, unknown> = isObject(crs) && isObject(crs.properties) ? crs.properties : {};
   const named = name ?? href ?? (typeof code === 'number' ? `EPSG:${code}` : crs);
   if (typeof named !== 'string' || !WGS_84.test(named)) {
-    throw new Refusal(`its crs is ${show(named)}; export it in WGS 84 degrees (EPSG:4326)`);
+    throw new InputError(`its crs is ${show(named)}; export it in WGS 84 degrees (EPSG:4326)`);
   }
 }
 
-export function groundOf(geometry: unknown): Ground {
-  const ground: Ground = { polygons: [], points: [] };
+export function geometryOf(geometry: unknown): FeatureGeometry {
+  const ground: FeatureGeometry = { polygons: [], points: [] };
   collect(geometry, ground, 0);
   return ground;
 }
 
-function collect(geometry: unknown, ground: Ground, depth: number): void {
-  if (!isObject(geometry)) throw new Refusal(expected('a GeoJSON geometry', geometry));
+function collect(geometry: unknown, ground: FeatureGeometry, depth: number): void {
+  if (!isObject(geometry)) throw new InputError(expected('a GeoJSON geometry', geometry));
   checkCrs(geometry);
   const type = typeOf(geometry);
   const { coordinates } = geometry;
@@ -55,14 +55,14 @@ function collect(geometry: unknown, ground: Ground, depth: number): void {
     const numbers = numbersOf(type === 'point' ? [coordinates] : listIn(coordinates, 'positions'));
     for (let i = 0; i < numbers.length; i += 2) ground.points.push({ lat: numbers[i + 1], lon: numbers[i] });
   } else if (type === 'geometrycollection') {
-    if (depth === MAX_NESTING) throw new Refusal(`its geometry is nested more than ${MAX_NESTING} deep`);
+    if (depth === MAX_NESTING) throw new InputError(`its geometry is nested more than ${MAX_NESTING} deep`);
     for (const part of listIn(geometry.geometries, 'geometries')) collect(part, ground, depth + 1);
-  } else if (!LINES.includes(type)) throw new Refusal(expected('a geometry type such as Polygon', geometry.type));
+  } else if (!LINES.includes(type)) throw new InputError(expected('a geometry type such as Polygon', geometry.type));
 }
 
 function listIn(value: unknown, items: string): unknown[] {
   if (Array.isArray(value)) return value;
-  throw new Refusal(expected(`a list of ${items} in its geometry`, value));
+  throw new InputError(expected(`a list of ${items} in its geometry`, value));
 }
 
 /** Simplifying a border collapses small islands and holes into lines. Those are dropped. */
@@ -82,7 +82,7 @@ function numbersOf(positions: readonly unknown[]): Float64Array {
     const position = positions[i];
     if (!Array.isArray(position) || typeof position[0] !== 'number' || typeof position[1] !== 'number') {
       const odd: unknown = Array.isArray(position) ? position[typeof position[0] === 'number' ? 1 : 0] : position;
-      throw new Refusal(expected('[longitude, latitude] as two numbers at each position of its geometry', odd));
+      throw new InputError(expected('[longitude, latitude] as two numbers at each position of its geometry', odd));
     }
     numbers[2 * i] = position[0];
     numbers[2 * i + 1] = position[1];
@@ -111,15 +111,15 @@ export function onTheGlobe(numbers: Float64Array): Float64Array {
   return numbers;
 }
 
-function offTheGlobe(x: number, y: number): Refusal {
+function offTheGlobe(x: number, y: number): InputError {
   const position = `the position [${x}, ${y}]`;
   if (Math.abs(x) <= 90 && Math.abs(y) <= 180) {
-    return new Refusal(
+    return new InputError(
       `${position} looks swapped: a latitude of ${y} cannot be, and the order is longitude, then latitude`,
     );
   }
-  if (Math.abs(x) <= 360 && Math.abs(y) <= 90) return new Refusal(`${position} has a longitude outside -180 to 180`);
-  return new Refusal(`${position} looks projected; export the file in WGS 84 degrees (EPSG:4326)`);
+  if (Math.abs(x) <= 360 && Math.abs(y) <= 90) return new InputError(`${position} has a longitude outside -180 to 180`);
+  return new InputError(`${position} looks projected; export the file in WGS 84 degrees (EPSG:4326)`);
 }
 
 function hasThreeCorners(ring: Ring): boolean {

@@ -4,7 +4,7 @@
  */
 
 import { isObject } from '../../../input/objects.js';
-import { Refusal } from '../../../input/problems.js';
+import { InputError } from '../../../input/problems.js';
 import { lineAt } from '../../../input/text-file.js';
 import type { CoverageRecord } from '../../records/record.js';
 import type { Source } from '../source.js';
@@ -92,8 +92,8 @@ function parse(text: string, { from, to }: Span): unknown {
     const { message } = error as SyntaxError;
     const offset = /(?: in JSON)? at position (\d+).*/s.exec(message);
     const cause = message.slice(0, offset?.index).replace(/\s+/g, ' ');
-    if (offset) throw new Refusal(`is not GeoJSON: ${cause} at ${placeIn(text, from + Number(offset[1]))}`);
-    throw new Refusal(`is not GeoJSON: ${cause}${from > 0 ? `, in the feature at ${placeIn(text, from)}` : ''}`);
+    if (offset) throw new InputError(`is not GeoJSON: ${cause} at ${placeIn(text, from + Number(offset[1]))}`);
+    throw new InputError(`is not GeoJSON: ${cause}${from > 0 ? `, in the feature at ${placeIn(text, from)}` : ''}`);
   }
 }
 

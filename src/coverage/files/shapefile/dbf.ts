@@ -1,6 +1,6 @@
 /** The rows of a Shapefile's `.dbf` (dBASE III). Every value stays text, as in a sheet. */
 import { isUtf8 } from 'node:buffer';
-import { Refusal, show } from '../../../input/problems.js';
+import { InputError, show } from '../../../input/problems.js';
 import type { Columns } from '../columns/columns.js';
 import { decoderOf, encodingOf, legacyDecoder } from '../encodings.js';
 import type { Source } from '../source.js';
@@ -31,9 +31,9 @@ export interface Table {
 
 /** `cpg` is the text of the layer's `.cpg`, which names its encoding. */
 export function tableOf(file: Buffer, cpg: string | undefined, source: Source): Table {
-  if (file.length < BLOCK) throw new Refusal('its .dbf is cut off');
+  if (file.length < BLOCK) throw new InputError('its .dbf is cut off');
   const [length, start, width] = [file.readUInt32LE(4), file.readUInt16LE(8), file.readUInt16LE(10)];
-  if (start + length * width > file.length) throw new Refusal('its .dbf is cut off');
+  if (start + length * width > file.length) throw new InputError('its .dbf is cut off');
   const decode = decoderFor(cpg || LANGUAGE_DRIVERS[file[29]], file.subarray(start), source);
   const textAt = (from: number, to: number) => decode(file.subarray(from, to)).split('\0')[0].trim();
 
@@ -47,7 +47,7 @@ export function tableOf(file: Buffer, cpg: string | undefined, source: Source): 
       to: from + file[at + 16],
     });
   }
-  if ((columns.at(-1)?.to ?? 1) > width) throw new Refusal('its .dbf is damaged');
+  if ((columns.at(-1)?.to ?? 1) > width) throw new InputError('its .dbf is damaged');
   return {
     length,
     row(i) {
@@ -65,7 +65,7 @@ function decoderFor(label: string | undefined, rows: Buffer, source: Source): (b
   // Labels are often wrong, and no other encoding looks like UTF-8 by chance. A cell may end within a character.
   if (isUtf8(rows) || named === 'utf-8') return (bytes) => bytes.toString().replace(/\ufffd(?=[\s\0]*$)/, '');
   if (named) return decoderOf(named);
-  if (label) throw new Refusal(`its encoding is ${show(label)}, which we cannot read; export it in UTF-8`);
+  if (label) throw new InputError(`its encoding is ${show(label)}, which we cannot read; export it in UTF-8`);
   return legacyDecoder(source);
 }
 

@@ -1,6 +1,6 @@
 /** From the coordinates that a `.prj` describes to WGS 84. */
 import proj4 from 'proj4';
-import { Refusal, show } from '../../../input/problems.js';
+import { InputError, show } from '../../../input/problems.js';
 import { onTheGlobe } from '../geojson/geometry.js';
 
 const EXPORT = 'export the layer in WGS 84 (EPSG:4326)';
@@ -60,14 +60,14 @@ export function reprojectionOf(wkt: string): Reprojection {
   const isModern = AS_WGS_84.test(datum.toLowerCase().replace(/^d_|[^a-z\d]/g, ''));
   const statesShift = /TOWGS84\s*\[[^\]]*[1-9]/i.test(wkt);
   if (!isModern && !statesShift && !SHIFTED.includes(definition.datumCode ?? '')) {
-    throw new Refusal(`its datum is ${show(datum)}, which we cannot shift to WGS 84; ${EXPORT}`);
+    throw new InputError(`its datum is ${show(datum)}, which we cannot shift to WGS 84; ${EXPORT}`);
   }
   if (!PROJECTIONS.test(definition.projName?.toLowerCase().replace(/[^a-z\d]/g, '') ?? '')) {
-    throw new Refusal(`its projection is ${show(definition.projName)}, which we cannot undo for certain; ${EXPORT}`);
+    throw new InputError(`its projection is ${show(definition.projName)}, which we cannot undo for certain; ${EXPORT}`);
   }
   const isGeographic = definition.projName === 'longlat';
   if (isGeographic && !/UNIT\s*\[\s*"(?:decimal.)?degree/i.test(wkt)) {
-    throw new Refusal(`its coordinate system ${show(name)} is not in degrees; ${EXPORT}`);
+    throw new InputError(`its coordinate system ${show(name)} is not in degrees; ${EXPORT}`);
   }
   if (isGeographic && isModern && !definition.from_greenwich) return IN_DEGREES;
 
@@ -76,13 +76,13 @@ export function reprojectionOf(wkt: string): Reprojection {
     if (numbers.length === 0) return numbers;
     if (isGeographic) onTheGlobe(numbers);
     else if (numbers.every((number) => Math.abs(number) <= 180)) {
-      throw new Refusal(`its coordinates look like degrees, but the .prj says ${show(name)}`);
+      throw new InputError(`its coordinates look like degrees, but the .prj says ${show(name)}`);
     }
     const degrees = convert(numbers, (point) => converter.forward(point));
     const [x, y] = convert(degrees.subarray(0, 2), (point) => converter.inverse(point));
     const drift = isGeographic ? 0 : Math.hypot(x - numbers[0], y - numbers[1]) * unit;
     if (drift <= MAX_ROUND_TRIP && degrees.every(Number.isFinite)) return onTheGlobe(degrees);
-    throw new Refusal(`its coordinates lie outside ${show(name)}, which the .prj names; ${EXPORT}`);
+    throw new InputError(`its coordinates lie outside ${show(name)}, which the .prj names; ${EXPORT}`);
   };
   return { points, ring: (ring) => points(isGeographic ? ring : withShortEdges(ring, MAX_EDGE / unit)) };
 }
@@ -91,7 +91,7 @@ function parsed(wkt: string, name: string) {
   try {
     return { definition: new proj4.Proj(wkt) as Definition, converter: proj4(wkt, 'WGS84') };
   } catch {
-    throw new Refusal(`its .prj names ${show(name)}, a coordinate system that we cannot read; ${EXPORT}`);
+    throw new InputError(`its .prj names ${show(name)}, a coordinate system that we cannot read; ${EXPORT}`);
   }
 }
 

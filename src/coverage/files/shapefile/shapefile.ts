@@ -1,11 +1,11 @@
 /** Records from a Shapefile: the files of one name whose endings are `.shp`, `.dbf`, `.prj` and `.cpg`. */
 
-import { Refusal } from '../../../input/problems.js';
+import { InputError } from '../../../input/problems.js';
 import { decodeText } from '../../../input/text-file.js';
 import type { CoverageRecord } from '../../records/record.js';
 import { renamed } from '../columns/columns.js';
 import { placeOf, recordOfRow } from '../columns/row-to-record.js';
-import { closed, type Ground, polygonOf } from '../geojson/geometry.js';
+import { closed, type FeatureGeometry, polygonOf } from '../geojson/geometry.js';
 import { nest } from '../ring-nesting.js';
 import type { Source } from '../source.js';
 import { tableOf } from './dbf.js';
@@ -20,11 +20,11 @@ export function* readShapefile(layer: Layer, source: Source): Generator<Coverage
   if (!prj) source.warn(source.name, 'has no .prj, so its coordinates are taken as WGS 84 degrees');
   const reprojection = prj ? reprojectionOf(prj) : IN_DEGREES;
   const dbf = layer('dbf');
-  if (!dbf) throw new Refusal('has no .dbf beside it, which holds its columns');
+  if (!dbf) throw new InputError('has no .dbf beside it, which holds its columns');
   const table = tableOf(dbf, cpg, source);
   const shapes = shapesIn(layer('shp') ?? Buffer.alloc(0));
   if (shapes.length !== table.length) {
-    throw new Refusal(`has ${shapes.length} shapes but ${table.length} rows in its .dbf; export the layer again`);
+    throw new InputError(`has ${shapes.length} shapes but ${table.length} rows in its .dbf; export the layer again`);
   }
   let found = false;
   for (const [i, shape] of shapes.entries()) {
@@ -38,10 +38,10 @@ export function* readShapefile(layer: Layer, source: Source): Generator<Coverage
     const record = recordOfRow(columns, () => groundOf(shape, reprojection, doubt), place, source);
     if (record) yield record;
   }
-  if (!found) throw new Refusal('has no features');
+  if (!found) throw new InputError('has no features');
 }
 
-function groundOf(shape: Buffer, reprojection: Reprojection, doubt: () => void): Ground {
+function groundOf(shape: Buffer, reprojection: Reprojection, doubt: () => void): FeatureGeometry {
   const drawing = drawingOf(shape);
   const nested = nest(drawing.rings.filter((ring) => ring.length > 0).map(closed), () => {
     doubt();

@@ -1,5 +1,5 @@
 /** The shapes of a `.shp` file (ESRI Shapefile Technical Description, 1998), in the file's own coordinates. */
-import { Refusal } from '../../../input/problems.js';
+import { InputError } from '../../../input/problems.js';
 
 const FILE_CODE = 9994;
 const HEADER_BYTES = 100;
@@ -17,13 +17,13 @@ export interface Drawing {
 
 /** The content of each record. Throws a Refusal unless the file is whole. */
 export function shapesIn(file: Buffer): Buffer[] {
-  if (file.length < HEADER_BYTES || file.readInt32BE(0) !== FILE_CODE) throw new Refusal('is no Shapefile');
+  if (file.length < HEADER_BYTES || file.readInt32BE(0) !== FILE_CODE) throw new InputError('is no Shapefile');
   // Lengths count words of two bytes.
   const end = 2 * file.readUInt32BE(24);
-  if (end > file.length) throw new Refusal(`is cut off: it has ${file.length} of its ${end} bytes`);
+  if (end > file.length) throw new InputError(`is cut off: it has ${file.length} of its ${end} bytes`);
   const type = file.readInt32LE(32);
   if (type > 30 || !Object.values(TYPES).includes(type % 10)) {
-    throw new Refusal('holds lines or surfaces in space; coverage takes polygons or points');
+    throw new InputError('holds lines or surfaces in space; coverage takes polygons or points');
   }
   const shapes: Buffer[] = [];
   for (let at = HEADER_BYTES; at + RECORD_HEADER_BYTES <= end; ) {
@@ -32,7 +32,7 @@ export function shapesIn(file: Buffer): Buffer[] {
     at = from + 2 * file.readUInt32BE(at + 4);
     // Editing in place moves shapes to the end, and they would then be given the rows of others.
     if (at > end || number !== shapes.length + 1) {
-      throw new Refusal(`is damaged or out of order at shape ${shapes.length + 1}; export the layer again`);
+      throw new InputError(`is damaged or out of order at shape ${shapes.length + 1}; export the layer again`);
     }
     shapes.push(file.subarray(from, at));
   }
@@ -42,7 +42,7 @@ export function shapesIn(file: Buffer): Buffer[] {
 export function drawingOf(shape: Buffer): Drawing {
   const view = new DataView(shape.buffer, shape.byteOffset, shape.length);
   const within = (end: number) => {
-    if (end > shape.length) throw new Refusal('its geometry is damaged');
+    if (end > shape.length) throw new InputError('its geometry is damaged');
   };
   const count = (at: number) => {
     within(at + 4);
@@ -52,14 +52,14 @@ export function drawingOf(shape: Buffer): Drawing {
     within(length < 0 ? Infinity : at + 16 * length);
     const numbers = new Float64Array(2 * length);
     for (let i = 0; i < numbers.length; i++) numbers[i] = view.getFloat64(at + 8 * i, true);
-    if (!numbers.every(Number.isFinite)) throw new Refusal('its geometry has a coordinate that is no number');
+    if (!numbers.every(Number.isFinite)) throw new InputError('its geometry has a coordinate that is no number');
     return numbers;
   };
 
   const type = shape.length === 0 ? TYPES.none : count(0) % 10;
   if (type === TYPES.point) return { rings: [], points: positions(4, 1) };
   if (type === TYPES.points) return { rings: [], points: positions(BOXED_BYTES + 4, count(BOXED_BYTES)) };
-  if (type !== TYPES.polygon) throw new Refusal('has no geometry');
+  if (type !== TYPES.polygon) throw new InputError('has no geometry');
   const [parts, total, starts] = [count(BOXED_BYTES), count(BOXED_BYTES + 4), BOXED_BYTES + 8];
   const first = starts + 4 * parts;
   within(first);

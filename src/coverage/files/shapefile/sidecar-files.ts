@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import AdmZip from 'adm-zip';
-import { Refusal } from '../../../input/problems.js';
+import { InputError } from '../../../input/problems.js';
 import { refuseUnreadable } from '../../../input/text-file.js';
 import { checkSize } from '../sizes.js';
 import type { Layer } from './shapefile.js';
@@ -37,7 +37,9 @@ export function layersIn(zip: Buffer): [string, Layer][] {
   const layers = names.filter((name) => /\.shp$/i.test(name));
   if (layers.length === 0) {
     const isWorkbook = names.includes('xl/workbook.xml') || names.includes('content.xml');
-    throw new Refusal(isWorkbook ? 'is a workbook; save its sheet as CSV' : 'holds no Shapefile; unpack other formats');
+    throw new InputError(
+      isWorkbook ? 'is a workbook; save its sheet as CSV' : 'holds no Shapefile; unpack other formats',
+    );
   }
   const read = (name: string) => {
     const entry = entries.get(name) as AdmZip.IZipEntry;
@@ -51,7 +53,7 @@ function unzipping<T>(read: () => T): T {
   try {
     return read();
   } catch (error) {
-    throw new Refusal(`cannot be unzipped: ${(error as Error).message.replace('ADM-ZIP: ', '')}`);
+    throw new InputError(`cannot be unzipped: ${(error as Error).message.replace('ADM-ZIP: ', '')}`);
   }
 }
 

@@ -9,12 +9,12 @@ import type { Region } from '../../../location/region/region.js';
 import type { Answer, FindService } from '../../../lost/messages.js';
 import { isServiceUrn } from '../../../lost/services.js';
 import { write } from '../../../lost/writer.js';
-import type { Resolver } from '../../../resolver/resolver.js';
+import type { Pipeline } from '../../../resolver/resolver.js';
 import type { Clock } from '../../../runtime/clock.js';
 import { inSlices } from '../../../runtime/slices.js';
 import type { Steps } from '../../../runtime/steps.js';
 import { outcomeOf } from '../../telemetry/outcome.js';
-import { clip, clipAll, routeOf } from './mapping-summary.js';
+import { routeOf, shorten, shortenAll } from './mapping-summary.js';
 import { sketch, unitAt } from './polygons.js';
 
 /** Written in a few milliseconds, and already far more than anyone reads. */
@@ -53,7 +53,7 @@ export const askSchema: z.ZodType<AskRequest> = z
   .refine(({ point, civic }) => !point !== !civic, 'expected either point or civic');
 
 /** Goes to the resolver itself and not by the LoST port, so it is neither counted nor logged as a client's query. */
-export async function ask(resolver: Resolver, clock: Clock, request: AskRequest): Promise<AskReply> {
+export async function ask(resolver: Pipeline, clock: Clock, request: AskRequest): Promise<AskReply> {
   const query: FindService = {
     type: 'findService',
     service: request.service,
@@ -96,12 +96,12 @@ function locationOf({ point, civic = {} }: AskRequest): Location {
 function notesOf(answer: Answer): AskReply['notes'] {
   if (answer.type === 'redirect') return [{ kind: 'redirect', source: answer.source, message: answer.target }];
   return (answer.type === 'errors' ? [answer] : answer.warnings).flatMap(({ source, exceptions }) =>
-    exceptions.map(({ kind, message }) => ({ kind, source, message: message && clip(message.text) })),
+    exceptions.map(({ kind, message }) => ({ kind, source, message: message && shorten(message.text) })),
   );
 }
 
 function* drawing(boundary: Region): Steps<AskReply['boundary']> {
-  const addresses = clipAll(
+  const addresses = shortenAll(
     boundary.addresses
       .slice(0, MAX_LISTED)
       .map(({ elements }) => elements.map(({ name, value }) => `${name}=${value}`).join(', ')),

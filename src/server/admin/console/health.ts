@@ -1,10 +1,10 @@
 import type { Registry } from 'prom-client';
 import type { Assembly } from '../../../assemble.js';
-import type { Contradiction, Counts, Health, Peer } from '../../../console/api-types.js';
+import type { ContradictionRow, Counts, Health, PeerRow } from '../../../console/api-types.js';
 import { formatDate } from '../../../lost/dates.js';
 import type { ResolverEvent } from '../../../resolver/trace.js';
 import type { ServerState } from '../../../upstream/upstream.js';
-import { clip } from './mapping-summary.js';
+import { shorten } from './mapping-summary.js';
 
 /** A screenful. The log has them all. */
 const MAX_CONTRADICTIONS = 20;
@@ -12,16 +12,23 @@ const MAX_CONTRADICTIONS = 20;
 const MAX_SERVERS = 200;
 
 export class RecentContradictions {
-  #list: readonly Contradiction[] = [];
+  #list: readonly ContradictionRow[] = [];
 
-  get list(): readonly Contradiction[] {
+  get list(): readonly ContradictionRow[] {
     return this.#list;
   }
 
   hear(event: ResolverEvent, now: number): void {
     if (event.event !== 'contradiction') return;
     const { service, source, cached, upstream, box } = event;
-    const newest = { time: formatDate(now), service, source, cached: clip(cached), upstream: clip(upstream), box };
+    const newest = {
+      time: formatDate(now),
+      service,
+      source,
+      cached: shorten(cached),
+      upstream: shorten(upstream),
+      box,
+    };
     this.#list = [newest, ...this.#list].slice(0, MAX_CONTRADICTIONS);
   }
 }
@@ -30,7 +37,7 @@ export interface HealthParts {
   readonly assembly: Assembly;
   readonly registry: Registry;
   readonly contradictions: RecentContradictions;
-  readonly peers?: () => readonly Peer[];
+  readonly peers?: () => readonly PeerRow[];
 }
 
 /** The counts are those of the metrics, so a query pays nothing for the console. */

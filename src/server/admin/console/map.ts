@@ -1,7 +1,7 @@
 /** What the map shows of the coverage table and the cache. All of it yields often. */
 import type { Assembly } from '../../../assemble.js';
 import type { Cache } from '../../../cache/cache.js';
-import { type Entry, isPlaced, placedId, serviceOf } from '../../../cache/entry.js';
+import { type Entry, isSpatial, serviceOf, spatialId } from '../../../cache/entry.js';
 import type { AreaState, CachedArea, CoverageArea, Setup } from '../../../console/api-types.js';
 import { type CoverageRecord, isInForce } from '../../../coverage/records/record.js';
 import { type Extent, enclose, gather } from '../../../location/geometry/boxes.js';
@@ -10,7 +10,7 @@ import type { Region } from '../../../location/region/region.js';
 import { formatDate } from '../../../lost/dates.js';
 import { isUnder } from '../../../lost/services.js';
 import type { Steps } from '../../../runtime/steps.js';
-import { clip, clipAll, routeOf } from './mapping-summary.js';
+import { routeOf, shorten, shortenAll } from './mapping-summary.js';
 import { sketch, unitAt } from './polygons.js';
 
 /** Room for all counties of the United States, and no more than a browser pans smoothly. */
@@ -78,7 +78,7 @@ export function* mapOf({ resolver, cache }: Assembly, request: MapRequest, now: 
     if (answer.type !== 'findServiceResponse' || serviceOf(entry) !== request.service) continue;
     // The boundary of a doubtful answer is also held as a last resort, and is drawn as that.
     if (entry.kind === 'doubtful' || cache.holdings.endOf(entry) <= now || repeatsArea(entry, cache, now)) continue;
-    yield* cached.add(isPlaced(entry) ? entry.boundary : undefined, () => ({
+    yield* cached.add(isSpatial(entry) ? entry.boundary : undefined, () => ({
       ...routeOf(answer.mappings[0]),
       state: stateOf(entry, cache, now),
       freshUntil: formatDate(entry.freshUntil),
@@ -91,12 +91,12 @@ export function* mapOf({ resolver, cache }: Assembly, request: MapRequest, now: 
 function areaOf(record: CoverageRecord): CoverageArea {
   const { origin } = record;
   if (record.kind === 'server') return { origin, servers: record.servers };
-  return { origin, name: record.name && clip(record.name), uris: clipAll(record.uris) };
+  return { origin, name: record.name && shorten(record.name), uris: shortenAll(record.uris) };
 }
 
 /** Every caller on a border leaves a last resort with the area's own boundary. The area serves as before. */
 function repeatsArea({ kind, claim = '' }: Entry, { holdings }: Cache, now: number): boolean {
-  const area = kind === 'last-resort' ? holdings.memory.placed(placedId('area', claim)) : undefined;
+  const area = kind === 'last-resort' ? holdings.memory.spatial(spatialId('area', claim)) : undefined;
   return area !== undefined && now < holdings.endOf(area);
 }
 
@@ -107,7 +107,7 @@ function stateOf(entry: Entry, cache: Cache, now: number): AreaState {
 }
 
 /** The services to choose from, and where the map opens. */
-export function* surveyOf({ resolver, cache }: Assembly): Steps<Pick<Setup, 'services' | 'box'>> {
+export function* setupOf({ resolver, cache }: Assembly): Steps<Pick<Setup, 'services' | 'box'>> {
   const services = new Set<string>();
   const [ofTable, ofCache]: Box[][] = [[], []];
   const note = (service: string | undefined, region: Region | undefined, boxes: Box[]): void => {
@@ -116,7 +116,7 @@ export function* surveyOf({ resolver, cache }: Assembly): Steps<Pick<Setup, 'ser
   };
   for (const { service, region } of resolver.tables.coverage.records) yield note(service, region, ofTable);
   for (const entry of cache.holdings.memory.entries()) {
-    yield isPlaced(entry) ? note(serviceOf(entry), entry.boundary, ofCache) : undefined;
+    yield isSpatial(entry) ? note(serviceOf(entry), entry.boundary, ofCache) : undefined;
   }
   return { services: [...services].sort(), box: enclose(ofTable) ?? enclose(ofCache) };
 }

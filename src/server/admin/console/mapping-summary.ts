@@ -6,21 +6,21 @@ const MAX_TEXT = 512;
 /** A mapping has one URI for each scheme. */
 const MAX_ITEMS = 8;
 
-export function clip(text: string): string {
+export function shorten(text: string): string {
   return text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}…` : text;
 }
 
-export function clipAll(texts: readonly string[]): string[] {
-  return texts.slice(0, MAX_ITEMS).map(clip);
+export function shortenAll(texts: readonly string[]): string[] {
+  return texts.slice(0, MAX_ITEMS).map(shorten);
 }
 
 export function routeOf({ displayNames, uris, source, sourceId, expires, serviceNumber }: Mapping): Route {
   return {
-    name: displayNames[0] && clip(displayNames[0].text),
-    uris: clipAll(uris),
+    name: displayNames[0] && shorten(displayNames[0].text),
+    uris: shortenAll(uris),
     source,
-    sourceId: clip(sourceId),
+    sourceId: shorten(sourceId),
     expires,
-    number: serviceNumber && clip(serviceNumber),
+    number: serviceNumber && shorten(serviceNumber),
   };
 }

@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import type { App } from '../../lost/app.js';
+import type { App } from '../../http/listener.js';
 
 /** By way of the package's root, so that it is the same folder when this file runs from `src`. */
 const BUNDLE = new URL('../../../../dist/console/', import.meta.url);

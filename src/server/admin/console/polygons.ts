@@ -3,10 +3,11 @@
 import type { Polygons } from '../../../console/api-types.js';
 import { unroll } from '../../../location/geometry/antimeridian.js';
 import { type Extent, firstTurn } from '../../../location/geometry/boxes.js';
+import { endsStep } from '../../../location/geometry/step-size.js';
 import type { Ring, Shape } from '../../../location/location.js';
 import type { Region } from '../../../location/region/region.js';
 import { isPolygon, positionIn, roundOf } from '../../../location/shapes/round-shapes.js';
-import { endsStep, type Steps } from '../../../runtime/steps.js';
+import type { Steps } from '../../../runtime/steps.js';
 
 /** A curve with this many sides looks round. */
 const CURVE_SIDES = 72;

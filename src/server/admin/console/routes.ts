@@ -8,10 +8,10 @@ import type { Setup } from '../../../console/api-types.js';
 import type { Clock } from '../../../runtime/clock.js';
 import { inSlices } from '../../../runtime/slices.js';
 import type { Steps } from '../../../runtime/steps.js';
-import type { App } from '../../lost/app.js';
+import type { App } from '../../http/listener.js';
 import { ask, askSchema, serviceSchema } from './ask.js';
 import { type HealthParts, healthOf } from './health.js';
-import { mapOf, surveyOf } from './map.js';
+import { mapOf, setupOf } from './map.js';
 
 /** Room for an address with every element. */
 const MAX_ASK_BYTES = 8192;
@@ -49,7 +49,7 @@ export function addConsoleRoutes(app: App, clock: Clock, parts: ConsoleParts & H
   });
   app.get('/console/setup', async (c) => {
     const { name, recursion, admin } = config;
-    return c.json({ name, recursion, tiles: admin.tiles, ...(await walk(c, surveyOf(assembly))) } satisfies Setup);
+    return c.json({ name, recursion, tiles: admin.tiles, ...(await walk(c, setupOf(assembly))) } satisfies Setup);
   });
   app.get('/console/map', async (c) => {
     const { service, bbox, zoom } = checked(mapSchema, c.req.query());

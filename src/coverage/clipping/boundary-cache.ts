@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Region } from '../../location/region/region.js';
 
 /** Boundaries by their keys. Past its size, the one that was used longest ago goes. */
-export class Shelf {
+export class BoundaryCache {
   readonly #regions: LRUCache<string, Region>;
 
   constructor(maxBytes: number) {
