@@ -8,7 +8,7 @@ resources:
 images:
   - name: lost-resolver
     newName: registry.carrier.example/lost-resolver
-    newTag: 0.1.0
+    newTag: 0.2.0
 # The map's name has a hash of its content, so a change replaces the pods one by one, and a bad one stops at the first.
 configMapGenerator:
   - name: lost-resolver
