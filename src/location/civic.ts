@@ -1,3 +1,4 @@
+/** Compares civic addresses with civic boundaries, element by element. */
 import type { CivicAddress } from './location.js';
 
 /** The elements of RFC 5139, in the order that its schema demands. */
@@ -28,7 +29,7 @@ export function civicFieldsOf({ elements }: CivicAddress): CivicFields {
   return fields;
 }
 
-// A query is tested against one region after another.
+// A query is tested against one region after another, so its fields are kept from call to call.
 let last: { address: CivicAddress; fields: CivicFields } | undefined;
 
 export function civicFieldsOfQuery(address: CivicAddress): CivicFields {
@@ -36,7 +37,7 @@ export function civicFieldsOfQuery(address: CivicAddress): CivicFields {
   return last.fields;
 }
 
-/** The number of elements that say something; 0 for a boundary that can match no address. */
+/** The number of elements that are not empty; 0 for a boundary that can match no address. */
 export function lengthOf(boundary: CivicFields): number {
   let length = 0;
   for (const value of boundary.values()) {

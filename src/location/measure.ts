@@ -1,3 +1,4 @@
+/** The centre, bounding boxes and sample points of any shape. */
 import { split } from './geometry/boxes.js';
 import type { Box, Point, Position, Shape } from './location.js';
 import { queryShapeOf, samplesOfShape } from './shapes/query-shape.js';

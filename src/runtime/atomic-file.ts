@@ -2,10 +2,13 @@ import { mkdir, open, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
-/** Little enough to be made in a few milliseconds. Queries get their turn while it is written. */
+/** Small enough to be produced in a few milliseconds. Queries are served while a batch is written. */
 const BATCH_CHARACTERS = 64 * 1024;
 
-/** Leaves the old file or the new one, never a part of it, even after a power cut. An empty piece gives queries a turn. */
+/**
+ * Leaves the old file or the whole new file, even after a power cut. An empty piece yields to the event loop, so that
+ * waiting queries are served.
+ */
 export async function writeAtomically(file: string, pieces: Iterable<string>): Promise<void> {
   const draft = `${file}.draft`;
   await mkdir(dirname(file), { recursive: true });

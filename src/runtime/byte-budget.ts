@@ -1,7 +1,8 @@
+/** One message's part of a `ByteBudget`. */
 export interface Share {
-  /** Raises what it holds to `bytes`. It may be evicted by that itself. */
+  /** Raises the share to `bytes`, which may evict this very share. */
   hold(bytes: number): void;
-  /** From now on it cannot be evicted, since that would free nothing. */
+  /** Exempts the share from eviction, for a message whose eviction would no longer free anything. */
   pin(): void;
   release(): void;
 }
@@ -11,7 +12,7 @@ interface Holder {
   onEviction: (() => void) | undefined;
 }
 
-/** Bytes that many messages hold at once. When they run out the largest message loses, so a flood harms itself. */
+/** Limits the bytes that many messages hold at once. Past the limit the largest is evicted, so a flood harms itself. */
 export class ByteBudget {
   readonly #limit: number;
 

@@ -2,7 +2,7 @@
 export interface Clock {
   /** Milliseconds since 1970. */
   now(): number;
-  /** Calls `work` once after `ms`, and returns the way to call it off. With 0, waiting I/O goes first. */
+  /** Calls `work` once after `ms`, and returns a function that cancels it. With 0, waiting I/O goes first. */
   after(ms: number, work: () => void): () => void;
 }
 
@@ -18,7 +18,9 @@ export const systemClock: Clock = {
   },
 };
 
-/** The same clock, which gives the new time to `onSetBack` before anyone else when it finds that it was set back. */
+/**
+ * Wraps a clock. When `now` finds that time went backwards, it calls `onSetBack` with the new time before returning.
+ */
 export function watched(clock: Clock, onSetBack: (now: number) => void): Clock {
   let latest = clock.now();
   return {

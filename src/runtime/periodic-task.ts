@@ -3,7 +3,7 @@ import type { Clock } from './clock.js';
 /** A peer that was only restarting is back by then. */
 const FIRST_RETRY_MS = 1000;
 
-/** Work that is done once at a time: at each interval, when woken, and after a failure with a wait that doubles. */
+/** Runs work at each interval, when woken, and after a failure with a wait that doubles. Runs never overlap. */
 export class PeriodicTask {
   readonly #clock: Clock;
   readonly #interval: number;

@@ -1,23 +1,27 @@
+/** Shares the event loop between long jobs and queries: a job runs for a short slice of time, then waits its turn. */
 import type { Clock } from './clock.js';
 
 /** Short beside a query's budget, long beside the cost of a turn of the event loop. */
 const SLICE_MS = 1;
-/** Of all long jobs together. More would hold up hits, and fewer would let busy turns starve a burst of misses. */
+/**
+ * Slices in one turn of the event loop, for all long jobs together. More would hold up hits, and fewer would let busy
+ * turns starve a burst of misses.
+ */
 const SLICES_PER_TURN = 6;
 
-/** The jobs that wait for a slice, oldest first. Each job has at most one place. */
-const lines = new WeakMap<Clock, (() => void)[]>();
+/** The jobs that wait for a slice, oldest first. A job is in the queue at most once. */
+const queues = new WeakMap<Clock, (() => void)[]>();
 
 /** Resolves when waiting queries have had their turn, and so have the jobs that asked earlier. */
 export function nextSlice(clock: Clock): Promise<void> {
-  const line = lines.get(clock) ?? [];
-  lines.set(clock, line);
+  const queue = queues.get(clock) ?? [];
+  queues.set(clock, queue);
   const admit = (): void => {
-    for (const resume of line.splice(0, SLICES_PER_TURN)) resume();
-    if (line.length > 0) clock.after(0, admit);
+    for (const resume of queue.splice(0, SLICES_PER_TURN)) resume();
+    if (queue.length > 0) clock.after(0, admit);
   };
   return new Promise((resume) => {
-    if (line.push(resume) === 1) clock.after(0, admit);
+    if (queue.push(resume) === 1) clock.after(0, admit);
   });
 }
 

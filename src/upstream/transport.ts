@@ -21,6 +21,7 @@ export interface TransportRequest {
   readonly signal: AbortSignal;
 }
 
+/** DNS and HTTP, as `upstream/` uses them. `createNetwork` makes the real implementation. */
 export interface Network {
   /** `ttl` is in seconds. No such name is an empty list; failing DNS rejects. */
   naptr(name: string): Promise<{ records: NaptrRecord[]; ttl: number }>;

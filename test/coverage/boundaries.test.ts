@@ -94,9 +94,9 @@ describe('a large boundary', () => {
     expect([square.corners, square.holds(HERE), square.overlaps(city.region)]).toEqual([4, true, false]);
 
     await table.settled();
-    const carved = boundaryAt(table, HERE);
-    expect(held(carved, [48, 15.2], [48, 16.8])).toEqual([true, false]);
-    expect([square, carved].map(({ key }) => table.boundaryByKey(key, NOW))).toEqual([square, carved]);
+    const clipped = boundaryAt(table, HERE);
+    expect(held(clipped, [48, 15.2], [48, 16.8])).toEqual([true, false]);
+    expect([square, clipped].map(({ key }) => table.boundaryByKey(key, NOW))).toEqual([square, clipped]);
   });
 
   test('is the region itself once no neighbour has turned out to overlap it', async () => {

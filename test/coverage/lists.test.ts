@@ -31,7 +31,7 @@ test('a list that no region bounds gets a square, less the places with more', ()
   expect([services, held(boundary, [47.5, 15.5], [48.5, 16.5])]).toEqual([[], [true, false]]);
 });
 
-test('ground where the query would go to a tree is left out', () => {
+test('the area where the query would go to a tree is left out', () => {
   const table = tableWith(police, tree('city', rectangle(48.6, 16.6, 48.8, 16.8)));
   expect(held(table.listAt(SOS, HERE, NOW, true).boundary, [48.1, 16.1], [48.7, 16.7])).toEqual([true, false]);
   expect(table.listAt(SOS, point(48.7, 16.7), NOW, true).boundary).toBeUndefined();

@@ -52,8 +52,8 @@ test('samples lie in the shape, and are the same each time', () => {
     polygon(box(0, 0, 9, 9), box(1, 1, 8, 8)),
   ];
   for (const [i, shape] of shapes().entries()) {
-    const ground = region(shape);
-    expect(samplesOf(shape).filter((sample) => ground.covers(sample))).toHaveLength(256);
+    const whole = region(shape);
+    expect(samplesOf(shape).filter((sample) => whole.covers(sample))).toHaveLength(256);
     expect(samplesOf(shape)).toEqual(samplesOf(shapes()[i]));
   }
 });

@@ -69,7 +69,7 @@ describe.each(Object.entries(SHAPES))('%s', (_, make) => {
 });
 
 test.each(['circle', 'ellipse', 'arc band'])(
-  'the rim of any %s lies between its two figures and in its boxes',
+  'the outline of any %s lies between its two polygons and in its boxes',
   (name) => {
     const lats = fc.oneof(between(-90, 90), between(89.9, 90), fc.constant(-90));
     const property = fc.property(lats, between(-180, 180), between(0, 6.95), parts(3), (lat, lon, digits, form) => {

@@ -139,7 +139,7 @@ describe('locations to ask about', () => {
     expect(parts.every((part) => points.some((trial) => region(part).holds(trial)))).toBe(true);
   });
 
-  test('a circle is tried just inside its rim', () => {
+  test('a circle is tried just inside its outline', () => {
     for (const { at } of region(circle(80, 0, 500)).trialPoints())
       expect(distance({ lat: 80, lon: 0 }, at)).toBeGreaterThan(490);
   });

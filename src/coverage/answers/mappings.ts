@@ -25,7 +25,7 @@ export function mappingAnswer(
   return responseOf([boundary ? { ...mapping, boundary } : mapping], substitution(record, query));
 }
 
-/** What a search found: some records of one service. Their areas overlap, so no boundary would tell of the answer. */
+/** The records of one service that a search found. Their areas overlap, so the mappings carry no boundary. */
 export function sitesAnswer(
   table: CoverageTable,
   records: readonly UriRecord[],

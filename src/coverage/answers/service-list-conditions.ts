@@ -10,18 +10,18 @@ export type ProvidersByService = ReadonlyMap<string, Row>;
 export interface ListConditions {
   /** The rows that must be in force and cover the place. */
   readonly needed: readonly Row[];
-  readonly claim: BoundarySpec;
-  /** Whether a row for every place changes the answer when it starts. */
+  readonly spec: BoundarySpec;
+  /** Whether a row without a region changes the answer when it starts. */
   isGlobalRival(row: Row): boolean;
 }
 
 export function providersIn(rows: readonly Row[], parent: string | undefined): ProvidersByService {
-  const witnesses = new Map<string, Row>();
+  const providers = new Map<string, Row>();
   for (const row of rows) {
     const child = childOf(row, parent);
-    if (child !== undefined && !witnesses.has(child)) witnesses.set(child, row);
+    if (child !== undefined && !providers.has(child)) providers.set(child, row);
   }
-  return witnesses;
+  return providers;
 }
 
 /**
@@ -31,7 +31,7 @@ export function providersIn(rows: readonly Row[], parent: string | undefined): P
 export function conditionsOf(
   parent: string | undefined,
   location: Location,
-  witnesses: ProvidersByService,
+  providers: ProvidersByService,
   local: readonly RegionalRow[],
   global: readonly Row[],
 ): ListConditions | undefined {
@@ -40,27 +40,29 @@ export function conditionsOf(
   const delegates = (row: Row) => row.record.kind === 'server' && isServing(row);
   const addsService = (row: Row) => {
     const child = childOf(row, parent);
-    return child !== undefined && !witnesses.has(child);
+    return child !== undefined && !providers.has(child);
   };
 
   const serving = [...rank(local.filter(isServing), location), ...global.filter(isServing)];
   if (serving.length > 0 && delegates(serving[0])) return undefined;
-  // With a tree behind it, the winner must go on winning. Otherwise it is enough that no tree comes.
+  // If a `server` record ranks below the winner, the winner must go on winning. Otherwise it is enough that no `server`
+  // record applies.
   const winners = serving.some(delegates) ? [serving[0]] : [];
-  const shield = winners.find(isRegional);
-  const shieldSize = shield ? sizeAt(shield, location) : 0;
+  const regionalWinner = winners.find(isRegional);
+  const winnerSize = regionalWinner ? sizeAt(regionalWinner, location) : 0;
 
-  const needed = [...new Set([...witnesses.values(), ...winners])];
+  const needed = [...new Set([...providers.values(), ...winners])];
   const within = needed.filter(isRegional);
   const orders = within.map(({ order }) => order);
   return {
     needed,
-    claim: {
-      id: JSON.stringify(['list', asked, [...witnesses.keys()], orders, shield?.order, shieldSize]),
+    spec: {
+      id: JSON.stringify(['list', asked, [...providers.keys()], orders, regionalWinner?.order, winnerSize]),
       within,
-      isRival: (row, size) => addsService(row) || (delegates(row) && (!shield || beats(row, size, shield, shieldSize))),
+      isRival: (row, size) =>
+        addsService(row) || (delegates(row) && (!regionalWinner || beats(row, size, regionalWinner, winnerSize))),
     },
-    isGlobalRival: (row) => addsService(row) || (delegates(row) && !shield),
+    isGlobalRival: (row) => addsService(row) || (delegates(row) && !regionalWinner),
   };
 }
 

@@ -1,4 +1,4 @@
-/** The services at a location, and the ground where that list stays the same (RFC 6197). */
+/** The services at a location, and the area where that list stays the same (RFC 6197). */
 import { LRUCache } from 'lru-cache';
 import type { Location } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
@@ -13,11 +13,11 @@ import { conditionsOf, providersIn } from './service-list-conditions.js';
 /** A `server` record has no `ttl`. As with a mapping, a change then reaches every client within the hour. */
 const MAX_TTL_MS = 3_600_000;
 /** Some thousands of small boundaries, or hundreds of detailed ones. */
-const HANDED_BYTES = 64 * 2 ** 20;
+const ISSUED_BYTES = 64 * 2 ** 20;
 
 export interface ServiceList {
   readonly services: string[];
-  /** These two come together. `expires` is in milliseconds since 1970. */
+  /** `boundary` and `expires` come together. `expires` is in milliseconds since 1970. */
   readonly boundary?: Region;
   readonly expires?: number;
 }
@@ -27,83 +27,87 @@ export interface ListBoundary {
   readonly expires: number;
 }
 
-interface Handed {
+/** A boundary that was given to a client, kept so that it can be fetched by its key. */
+interface IssuedBoundary {
   readonly boundary: Region;
   readonly ttl: number;
   readonly until: number;
 }
 
-export interface ListParts {
+export interface ListSources {
   readonly index: RowIndex;
-  readonly ground: BoundaryBuilder;
-  /** In their order of winning. */
+  readonly builder: BoundaryBuilder;
+  /** The rows without a region, the winner first. */
   readonly everywhere: readonly Row[];
   /** Each service's rows, in the order of the configuration. */
   readonly byService: ReadonlyMap<string, readonly Row[]>;
 }
 
-export class Lists {
-  readonly #parts: ListParts;
-  readonly #handed = new LRUCache<string, Handed>({
-    maxSize: HANDED_BYTES,
+export class ServiceLists {
+  readonly #sources: ListSources;
+  readonly #issued = new LRUCache<string, IssuedBoundary>({
+    maxSize: ISSUED_BYTES,
     sizeCalculation: ({ boundary }) => boundary.bytes,
   });
 
-  constructor(parts: ListParts) {
-    this.#parts = parts;
+  constructor(sources: ListSources) {
+    this.#sources = sources;
   }
 
   all(parent: string | undefined, now: number): string[] {
-    const samples = [...this.#parts.byService.values()].flatMap(
+    const samples = [...this.#sources.byService.values()].flatMap(
       (rows) => rows.find(({ record }) => isInForce(record, now)) ?? [],
     );
-    return this.#spelt(providersIn(samples, parent), parent);
+    return this.#asConfigured(providersIn(samples, parent), parent);
   }
 
   at(parent: string | undefined, location: Location, now: number, withBoundary: boolean): ServiceList {
-    const { index, everywhere, ground } = this.#parts;
+    const { index, everywhere, builder } = this.#sources;
     const local = index
       .near(location)
       .filter(({ record, region }) => isInForce(record, now) && region.covers(location));
     const global = everywhere.filter(({ record }) => isInForce(record, now));
     // The widest record that offers each service bounds the list least.
     const widest = local.toSorted((a, b) => sizeAt(b, location) - sizeAt(a, location) || a.order - b.order);
-    const witnesses = providersIn([...global, ...widest], parent);
-    const services = this.#spelt(witnesses, parent);
+    const providers = providersIn([...global, ...widest], parent);
+    const services = this.#asConfigured(providers, parent);
     if (!withBoundary) return { services };
 
-    const terms = conditionsOf(parent, location, witnesses, local, global);
-    if (!terms) return { services };
-    const records = terms.needed.map(({ record }) => record);
+    const conditions = conditionsOf(parent, location, providers, local, global);
+    if (!conditions) return { services };
+    const records = conditions.needed.map(({ record }) => record);
     const ttl = Math.min(MAX_TTL_MS, ...records.map((record) => (record.kind === 'uri' ? record.ttl : Infinity)));
-    const bounded = ttl > 0 && ground.around(terms.claim, location, now);
+    const bounded = ttl > 0 && builder.around(conditions.spec, location, now);
     if (!bounded) return { services };
     const until = Math.min(
       bounded.until,
       ...records.map(({ end = Infinity }) => end),
-      ...everywhere.filter(terms.isGlobalRival).map(({ record }) => startAfter(record, now)),
+      ...everywhere.filter(conditions.isGlobalRival).map(({ record }) => startAfter(record, now)),
     );
     this.#remember({ boundary: bounded.boundary, ttl, until }, now);
     return { services, boundary: bounded.boundary, expires: Math.min(until, now + ttl) };
   }
 
   byKey(key: string, now: number): ListBoundary | undefined {
-    const handed = this.#handed.get(key);
-    if (!handed || handed.until <= now) return undefined;
-    return { boundary: handed.boundary, expires: Math.min(handed.until, now + handed.ttl) };
+    const issued = this.#issued.get(key);
+    if (!issued || issued.until <= now) return undefined;
+    return { boundary: issued.boundary, expires: Math.min(issued.until, now + issued.ttl) };
   }
 
   /** One boundary may go with several lists, and its key does not say which, so the shortest life counts. */
-  #remember({ boundary, ttl, until }: Handed, now: number): void {
-    const known = this.#handed.get(boundary.key);
+  #remember({ boundary, ttl, until }: IssuedBoundary, now: number): void {
+    const known = this.#issued.get(boundary.key);
     const other = known && known.until > now ? known : { ttl, until };
-    this.#handed.set(boundary.key, { boundary, ttl: Math.min(ttl, other.ttl), until: Math.min(until, other.until) });
+    this.#issued.set(boundary.key, { boundary, ttl: Math.min(ttl, other.ttl), until: Math.min(until, other.until) });
   }
 
-  /** In the order and spelling in which the configuration first has them, so that a list is the same at every place. */
-  #spelt(children: ReadonlyMap<string, unknown>, parent: string | undefined): string[] {
+  /**
+   * The child services in the order and spelling that the configuration first has, so that a list is the same at every
+   * place.
+   */
+  #asConfigured(children: ReadonlyMap<string, unknown>, parent: string | undefined): string[] {
     const spellings = new Map<string, string>();
-    for (const [{ record }] of this.#parts.byService.values()) {
+    for (const [{ record }] of this.#sources.byService.values()) {
       const child = record.service && childToward(record.service, parent);
       if (child && children.has(child.toLowerCase()) && !spellings.has(child.toLowerCase())) {
         spellings.set(child.toLowerCase(), child);

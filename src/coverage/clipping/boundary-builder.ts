@@ -1,4 +1,7 @@
-/** Makes and keeps the boundaries of the table's answers. Clients cache by them, so none may hold too much. */
+/**
+ * Makes and keeps the boundaries of the table's answers. Clients cache by them, so a boundary must never include a
+ * place that gets another answer.
+ */
 import { LRUCache } from 'lru-cache';
 import { type CivicFields, civicFieldsOf } from '../../location/civic.js';
 import type { CivicAddress, Location, Shape } from '../../location/location.js';
@@ -17,120 +20,128 @@ import { Memo } from './memo.js';
 import { type Plan, planOf } from './plan.js';
 
 const MEGABYTE = 2 ** 20;
-/** Some hundreds of detailed counties with their cities cut out. One that is dropped has to be carved again. */
-const CARVED_BYTES = 128 * MEGABYTE;
-/** Thousands of squares and addresses. Clients decide how many there are, so they must not crowd out the carved. */
-const PASSING_BYTES = 32 * MEGABYTE;
-/** For each memo: room for tens of thousands of claims. */
+/** Some hundreds of detailed counties with their cities cut out. An evicted boundary has to be clipped again. */
+const CLIPPED_BYTES = 128 * MEGABYTE;
+/**
+ * Thousands of boundaries that need no clipping, such as grid squares and addresses. Clients decide how many there are,
+ * so they have their own cache and cannot evict clipped boundaries.
+ */
+const SIMPLE_BYTES = 32 * MEGABYTE;
+/** For each memo: room for tens of thousands of specs. */
 const MEMO_BYTES = 16 * MEGABYTE;
 /** A memo's entry, and what each region of a plan adds to it. */
 const ENTRY_BYTES = 400;
 const POINTER_BYTES = 8;
-/** The outcomes of carving, which take about 200 bytes each. */
+/** The outcomes of clipping, which take about 200 bytes each. */
 const MAX_OUTCOMES = 50_000;
 /** Clipping this many points takes a few milliseconds, so the first caller waits for it. */
 const MAX_POINTS_AT_ONCE = 200;
 
-/** A carved boundary is named by its key, so that only the shelf holds its memory. */
+/** A clipped boundary is named by its key, so that only the `BoundaryCache` holds its memory. */
 type Outcome = 'whole' | 'failed' | { readonly key: string };
 
-interface Survey {
+/** What the rivals mean for one civic boundary. */
+interface CivicRivals {
   /** The address of a rival in force. */
   readonly obstacle: CivicFields | undefined;
+  /** When a rival next starts there. */
   readonly until: number;
 }
 
 export class BoundaryBuilder {
   readonly #index: RowIndex;
   readonly #plans: Memo<Plan>;
-  readonly #surveys: Memo<Survey>;
+  readonly #civicRivals: Memo<CivicRivals>;
   readonly #outcomes = new LRUCache<string, Outcome>({ maxSize: MAX_OUTCOMES, sizeCalculation: () => 1 });
-  readonly #carved = new BoundaryCache(CARVED_BYTES);
-  readonly #passing = new BoundaryCache(PASSING_BYTES);
-  readonly #workshop = new ClipQueue((id, product) => this.#store(id, product));
+  readonly #clipped = new BoundaryCache(CLIPPED_BYTES);
+  readonly #simple = new BoundaryCache(SIMPLE_BYTES);
+  readonly #clipQueue = new ClipQueue((id, result) => this.#store(id, result));
 
   constructor(index: RowIndex, calendar: Calendar) {
     this.#index = index;
     this.#plans = new Memo(calendar, MEMO_BYTES, ({ without }) => ENTRY_BYTES + POINTER_BYTES * without.length);
-    this.#surveys = new Memo(calendar, MEMO_BYTES, () => ENTRY_BYTES);
+    this.#civicRivals = new Memo(calendar, MEMO_BYTES, () => ENTRY_BYTES);
   }
 
-  /** Ground where the claim holds, in the location's profile. It is a record's very region if all of that will do. */
-  around(claim: BoundarySpec, location: Location, now: number): Bounded | undefined {
-    return location.kind === 'civic' ? this.#civic(claim, location, now) : this.#geodetic(claim, location, now);
+  /**
+   * A boundary in which the spec holds, in the location's profile: the record's own `Region` if nothing needs cutting
+   * out. While a large boundary is being clipped, a grid square around the location stands in.
+   */
+  around(spec: BoundarySpec, location: Location, now: number): Bounded | undefined {
+    return location.kind === 'civic' ? this.#civic(spec, location, now) : this.#geodetic(spec, location, now);
   }
 
-  /** Whether a claim on one region is known not to hold in all of it. */
-  isCut(claim: BoundarySpec, now: number): boolean {
-    const product = this.#productOf(this.#planOf(claim, undefined, now));
-    return product !== 'whole' && product !== 'pending';
+  /** Whether a spec with one region is known not to hold in all of that region. */
+  isCut(spec: BoundarySpec, now: number): boolean {
+    const result = this.#resultOf(this.#planOf(spec, undefined, now));
+    return result !== 'whole' && result !== 'pending';
   }
 
   /** A boundary that `around` made. */
   byKey(key: string): Region | undefined {
-    return this.#carved.get(key) ?? this.#passing.get(key);
+    return this.#clipped.get(key) ?? this.#simple.get(key);
   }
 
   settled(): Promise<void> {
-    return this.#workshop.settled();
+    return this.#clipQueue.settled();
   }
 
   close(): Promise<void> {
-    return this.#workshop.close();
+    return this.#clipQueue.close();
   }
 
-  #geodetic(claim: BoundarySpec, shape: Shape, now: number): Bounded | undefined {
-    const frame = claim.within.length === 0 ? this.#keep(squareAround(centreOf(shape))) : undefined;
-    const plan = this.#planOf(claim, frame, now);
+  #geodetic(spec: BoundarySpec, shape: Shape, now: number): Bounded | undefined {
+    const frame = spec.within.length === 0 ? this.#keep(squareAround(centreOf(shape))) : undefined;
+    const plan = this.#planOf(spec, frame, now);
     const { within, until } = plan;
-    const product = this.#productOf(plan);
-    if (product === 'whole') {
+    const result = this.#resultOf(plan);
+    if (result === 'whole') {
       const [region] = within;
       return { boundary: region.addresses.length > 0 ? this.#keep(...region.shapes) : region, until };
     }
-    if (product instanceof Region && product.holdsCentre(shape)) return { boundary: product, until };
-    const square = within.every((region) => this.#workshop.isPrepared(region)) && clearSquare(plan, centreOf(shape));
+    if (result instanceof Region && result.holdsCentre(shape)) return { boundary: result, until };
+    const square = within.every((region) => this.#clipQueue.isPrepared(region)) && clearSquare(plan, centreOf(shape));
     return square ? { boundary: this.#keep(square), until } : undefined;
   }
 
-  #planOf(claim: BoundarySpec, frame: Region | undefined, now: number): Plan {
-    const key = frame ? `${claim.id} ${frame.key}` : claim.id;
-    return this.#plans.get(key, now, () => planOf(claim, frame, this.#index, now));
+  #planOf(spec: BoundarySpec, frame: Region | undefined, now: number): Plan {
+    const key = frame ? `${spec.id} ${frame.key}` : spec.id;
+    return this.#plans.get(key, now, () => planOf(spec, frame, this.#index, now));
   }
 
-  #productOf(plan: Plan): ClipResult | 'pending' {
+  #resultOf(plan: Plan): ClipResult | 'pending' {
     if (plan.within.length === 1 && plan.without.length === 0) return 'whole';
     const outcome = this.#outcomes.get(plan.id);
     if (outcome === 'whole') return outcome;
     if (outcome === 'failed') return undefined;
-    const carved = outcome && this.#carved.get(outcome.key);
-    if (carved) return carved;
+    const clipped = outcome && this.#clipped.get(outcome.key);
+    if (clipped) return clipped;
     if (isQuick(plan)) return this.#store(plan.id, resultOf(clip(plan)));
-    this.#workshop.enqueue(plan.id, plan);
+    this.#clipQueue.enqueue(plan.id, plan);
     return 'pending';
   }
 
-  #store(id: string, product: ClipResult): ClipResult {
-    this.#outcomes.set(id, product instanceof Region ? { key: product.key } : (product ?? 'failed'));
-    return product instanceof Region ? this.#carved.keep(product) : product;
+  #store(id: string, result: ClipResult): ClipResult {
+    this.#outcomes.set(id, result instanceof Region ? { key: result.key } : (result ?? 'failed'));
+    return result instanceof Region ? this.#clipped.keep(result) : result;
   }
 
-  #civic(claim: BoundarySpec, caller: CivicAddress, now: number): Bounded | undefined {
-    const regions = claim.within.map(({ region }) => region);
-    const address = narrow(regions, caller, (fields) => this.#survey(claim, fields, now).obstacle);
+  #civic(spec: BoundarySpec, caller: CivicAddress, now: number): Bounded | undefined {
+    const regions = spec.within.map(({ region }) => region);
+    const address = narrow(regions, caller, (fields) => this.#rivalsIn(spec, fields, now).obstacle);
     if (!address) return undefined;
-    const { until } = this.#survey(claim, civicFieldsOf(address), now);
-    const isJustThat = ({ parts, addresses }: Region) =>
+    const { until } = this.#rivalsIn(spec, civicFieldsOf(address), now);
+    const isSameAddress = ({ parts, addresses }: Region) =>
       parts.length === 1 && address.elements.every((element) => addresses[0].elements.includes(element));
-    return { boundary: regions.find(isJustThat) ?? this.#keep(address), until };
+    return { boundary: regions.find(isSameAddress) ?? this.#keep(address), until };
   }
 
-  #survey(claim: BoundarySpec, boundary: CivicFields, now: number): Survey {
-    return this.#surveys.get(JSON.stringify([claim.id, ...boundary]), now, () => {
+  #rivalsIn(spec: BoundarySpec, boundary: CivicFields, now: number): CivicRivals {
+    return this.#civicRivals.get(JSON.stringify([spec.id, ...boundary]), now, () => {
       let obstacle: CivicFields | undefined;
       let until = Infinity;
       this.#index.someAgreeing(boundary, ({ row, fields, length }) => {
-        if (!claim.isRival(row, -length)) return false;
+        if (!spec.isRival(row, -length)) return false;
         if (isInForce(row.record, now)) obstacle = fields;
         until = Math.min(until, startAfter(row.record, now));
         return obstacle !== undefined;
@@ -140,12 +151,14 @@ export class BoundaryBuilder {
   }
 
   #keep(...parts: Location[]): Region {
-    return this.#passing.keep(new Region(parts));
+    return this.#simple.keep(new Region(parts));
   }
 }
 
-/** A round shape is one point to write and scores to clip. */
+/** Whether a caller can wait for the clipping. A round shape counts as one point, but is clipped as dozens. */
 function isQuick(plan: Plan): boolean {
-  const isDrawn = ({ shapes }: Region) => shapes.every((shape) => 'rings' in shape);
-  return pointsOf(plan) <= MAX_POINTS_AT_ONCE && plan.within.every(isDrawn) && plan.without.every(isDrawn);
+  const hasOnlyPolygons = ({ shapes }: Region) => shapes.every((shape) => 'rings' in shape);
+  return (
+    pointsOf(plan) <= MAX_POINTS_AT_ONCE && plan.within.every(hasOnlyPolygons) && plan.without.every(hasOnlyPolygons)
+  );
 }

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Region } from '../../location/region/region.js';
 
-/** Boundaries by their keys. Past its size, the one that was used longest ago goes. */
+/** Boundaries by their keys. Past its size, the least recently used boundary is evicted. */
 export class BoundaryCache {
   readonly #regions: LRUCache<string, Region>;
 
@@ -9,7 +9,7 @@ export class BoundaryCache {
     this.#regions = new LRUCache({ maxSize: maxBytes, sizeCalculation: (region) => region.bytes });
   }
 
-  /** Gives back the equal one that is here already, if there is one. */
+  /** Stores the region and returns it, or returns an equal region that is stored already. */
   keep(region: Region): Region {
     const kept = this.#regions.get(region.key);
     if (!kept) this.#regions.set(region.key, region);

@@ -1,9 +1,12 @@
 import type { Region } from '../../location/region/region.js';
 import type { RegionalRow } from '../table/ranking.js';
 
-/** Says where one answer holds: in all of some records' regions, and in none of their rivals'. */
+/**
+ * Says where one answer holds: in all of some records' regions, and in no region of a rival. A rival is a record that
+ * would change the answer.
+ */
 export interface BoundarySpec {
-  /** The same only for claims that say the same. */
+  /** A cache key: specs with the same id must mean the same. */
   readonly id: string;
   /** Each covers the location asked. With none, the answer holds wherever no rival is. */
   readonly within: readonly RegionalRow[];
@@ -11,6 +14,7 @@ export interface BoundarySpec {
   isRival(row: RegionalRow, size: number): boolean;
 }
 
+/** A boundary, and how long it stays right. */
 export interface Bounded {
   readonly boundary: Region;
   /** When a rival next starts in it; infinite if none does. */

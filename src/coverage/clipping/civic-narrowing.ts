@@ -1,4 +1,6 @@
-/** A civic boundary cannot have holes, so it is made longer with the caller's own elements until no rival fits in it. */
+/**
+ * A civic boundary cannot have holes, so it is made longer with the caller's own elements until no rival fits in it.
+ */
 import {
   CIVIC_NAMES,
   type CivicFields,
@@ -12,7 +14,7 @@ import type { Region } from '../../location/region/region.js';
 
 /**
  * Elements that the caller's address matches, that imply every one of the regions, and with which `obstacleTo` finds
- * no rival's address. Undefined if the caller left out the elements that would set it apart from one.
+ * no rival's address. Undefined if the caller left out the elements that would set it apart from a rival.
  */
 export function narrow(
   regions: readonly Region[],
@@ -21,18 +23,18 @@ export function narrow(
 ): CivicAddress | undefined {
   const given = civicFieldsOfQuery(caller);
   // An empty element would say "absent" to us, but a client may take it for a wildcard.
-  const spare = caller.elements.filter(({ name }) => given.get(name)).sort(widestFirst);
+  const available = caller.elements.filter(({ name }) => given.get(name)).sort(widestFirst);
   const implied = regions.flatMap((region) => longestMatch(region, given)?.elements ?? []);
-  const start = regions.length > 0 ? implied : spare.filter(({ name }) => name === 'country');
+  const start = regions.length > 0 ? implied : available.filter(({ name }) => name === 'country');
   const elements = new Map(start.map((element) => [element.name, element]));
   if (elements.size === 0) return undefined;
   for (;;) {
     const address: CivicAddress = { kind: 'civic', elements: [...elements.values()].sort(widestFirst) };
     const obstacle = obstacleTo(civicFieldsOf(address));
     if (!obstacle) return address;
-    const apart = spare.find(({ name }) => obstacle.has(name) && obstacle.get(name) !== given.get(name));
-    if (!apart || elements.has(apart.name)) return undefined;
-    elements.set(apart.name, apart);
+    const distinguishing = available.find(({ name }) => obstacle.has(name) && obstacle.get(name) !== given.get(name));
+    if (!distinguishing || elements.has(distinguishing.name)) return undefined;
+    elements.set(distinguishing.name, distinguishing);
   }
 }
 

@@ -1,4 +1,4 @@
-/** Carves large boundaries in one worker thread at a time, so that no query waits for them. */
+/** Clips large boundaries in one worker thread at a time, so that no query waits for them. */
 import type { Shape } from '../../location/location.js';
 import { Region } from '../../location/region/region.js';
 import { isPolygon } from '../../location/shapes/round-shapes.js';
@@ -9,15 +9,18 @@ import { runJob } from '../../runtime/worker.js';
 import { type ClipInput, type Clipped, pointsOf } from './clip.js';
 import type { ClipTask } from './clip-job.js';
 
-/** Minutes of work at worst. A recipe that finds no room comes again with its next query. */
+/** Minutes of work at worst. An input that finds the queue full is offered again by its next query. */
 const MAX_WAITING = 256;
-/** Starting a thread costs as much as a small recipe, so it gets several. These 4 MB are copied in a few milliseconds. */
+/**
+ * Starting a thread costs as much as clipping a small input, so a thread gets several. These 4 MB are copied in a few
+ * milliseconds.
+ */
 const BATCH_POINTS = 250_000;
-/** A recipe of more would hold up queries while it is copied to the thread. */
+/** A larger input would hold up queries while it is copied to the thread. */
 const MAX_POINTS = 1_000_000;
-/** For one recipe: over ten times what the largest that the clipper is given takes. */
+/** For one input: over ten times what the clipper takes for the largest input that it is given. */
 const TIME_LIMIT_MS = 60_000;
-/** About twice what the clipper takes for the largest. */
+/** About twice what the clipper takes for the largest input. */
 const HEAP_MEGABYTES = 768;
 /** `Region.holds` first searches a region for crossings, which up to here takes a few milliseconds. */
 const MAX_UNPREPARED_POINTS = 10_000;
@@ -25,12 +28,12 @@ const MAX_UNPREPARED_POINTS = 10_000;
 /** Undefined where nothing could be made. */
 export type ClipResult = 'whole' | Region | undefined;
 
-export function resultOf(carving: Clipped): ClipResult {
-  return carving === 'whole' ? carving : carving.length > 0 ? new Region(carving) : undefined;
+export function resultOf(clipped: Clipped): ClipResult {
+  return clipped === 'whole' ? clipped : clipped.length > 0 ? new Region(clipped) : undefined;
 }
 
 export class ClipQueue {
-  readonly #deliver: (id: string, product: ClipResult) => void;
+  readonly #deliver: (id: string, result: ClipResult) => void;
   /** In order of arrival, and until they are delivered. */
   readonly #waiting = new Map<string, ClipInput>();
   readonly #prepared = new WeakSet<Region>();
@@ -38,17 +41,17 @@ export class ClipQueue {
   #job: AbortController | undefined;
   #closed = false;
 
-  constructor(deliver: (id: string, product: ClipResult) => void) {
+  constructor(deliver: (id: string, result: ClipResult) => void) {
     this.#deliver = deliver;
   }
 
-  enqueue(id: string, recipe: ClipInput): void {
+  enqueue(id: string, input: ClipInput): void {
     if (this.#closed || this.#waiting.has(id) || this.#waiting.size >= MAX_WAITING) return;
-    this.#waiting.set(id, recipe);
+    this.#waiting.set(id, input);
     this.#running ??= this.#run();
   }
 
-  /** Whether a query may ask what the region holds. Those that an order lies within become so. */
+  /** Whether `region.holds` is quick enough for a query. The `within` regions of queued inputs get prepared. */
   isPrepared(region: Region): boolean {
     return this.#prepared.has(region) || region.points <= MAX_UNPREPARED_POINTS;
   }
@@ -65,14 +68,14 @@ export class ClipQueue {
   }
 
   async #run(): Promise<void> {
-    // The query that gave the order is answered first.
+    // The query that queued the input is answered first.
     await new Promise((resume) => setImmediate(resume));
     while (this.#waiting.size > 0) {
       const batch = this.#nextBatch();
       try {
         await this.#work(batch);
       } catch {
-        // They are done in order, so the first that is left failed. The others get a new thread.
+        // Inputs are clipped in order, so the first that still waits is what failed. The others get a new thread.
         const failed = batch.find(([id]) => this.#waiting.has(id));
         if (failed) this.#finish(failed[0], undefined);
       }
@@ -99,26 +102,26 @@ export class ClipQueue {
     const job = new AbortController();
     this.#job = job;
     const timer = setTimeout(() => job.abort(), TIME_LIMIT_MS);
-    const orders = batch.map(([, { within, without }]) => ({
+    const tasks = batch.map(([, { within, without }]) => ({
       within: within.map(shapesOf),
       without: without.map(shapesOf),
     }));
     const options = { signal: job.signal, heapMegabytes: HEAP_MEGABYTES };
     try {
       let done = 0;
-      for await (const carving of runJob<ClipTask[], Clipped>('coverage/clipping/clip-job.js', orders, options)) {
+      for await (const clipped of runJob<ClipTask[], Clipped>('coverage/clipping/clip-job.js', tasks, options)) {
         timer.refresh();
-        const product = resultOf(carving);
-        if (product instanceof Region) await this.#prepare(product);
-        this.#finish(batch[done++][0], product);
+        const result = resultOf(clipped);
+        if (result instanceof Region) await this.#prepare(result);
+        this.#finish(batch[done++][0], result);
       }
     } finally {
       clearTimeout(timer);
     }
   }
 
-  #finish(id: string, product: ClipResult): void {
-    if (this.#waiting.delete(id)) this.#deliver(id, product);
+  #finish(id: string, result: ClipResult): void {
+    if (this.#waiting.delete(id)) this.#deliver(id, result);
   }
 
   async #prepare(region: Region): Promise<void> {

@@ -1,4 +1,7 @@
-/** The ground that lies in all of some regions and in none of some others. The clipper proposes, exact tests decide. */
+/**
+ * Computes the area that lies in all of some regions and in none of some others. The clipper (polygon-clipping) rounds,
+ * so each piece that it returns is kept only if exact tests confirm it.
+ */
 import clipping, { type MultiPolygon, type Pair, type Polygon as Rings } from 'polygon-clipping';
 import { type Extent, someTurn } from '../../location/geometry/boxes.js';
 import { hullOf } from '../../location/geometry/hull.js';
@@ -8,11 +11,11 @@ import { partOf, type RegionPart } from '../../location/region/part.js';
 import type { Region } from '../../location/region/region.js';
 import { finish } from '../../runtime/steps.js';
 import { grown, MARGIN, shrunk } from './offset.js';
-import { liesApart, liesWithin, pokesInto } from './verify.js';
+import { hasVertexIn, liesApart, liesWithin } from './verify.js';
 
 /** Some seconds and some hundred megabytes for the clipper, and an answer of about 5 MB. */
 const MAX_CLIPPED_POINTS = 200_000;
-/** In square metres. No location is precise enough to be held by less, and borders that nearly agree leave many such. */
+/** In square metres. No location is exact enough to fit in less, and borders that nearly agree leave many slivers. */
 const MIN_PIECE_AREA = 1;
 /** Nine decimals are well within the margin, and a third shorter to write than all. */
 const GRID = 1e9;
@@ -26,48 +29,48 @@ export interface ClipInput {
   readonly without: readonly Region[];
 }
 
-/** `whole` is all of the first region, as it stands. Polygons may leave out ground, and never have too much. */
+/** `whole` is all of the first region, as it stands. Polygons may leave out some of the area, but never exceed it. */
 export type Clipped = 'whole' | Polygon[];
 
-export function clip(recipe: ClipInput): Clipped {
-  const { within, without } = trimmed(recipe);
+export function clip(input: ClipInput): Clipped {
+  const { within, without } = trimmed(input);
   if (within.length === 1 && without.length === 0) return 'whole';
   if (pointsOf({ within, without }) > MAX_CLIPPED_POINTS) return [];
-  const [subjects, ...fences] = within.map(innerFigures);
-  const rivals = without.flatMap(outerFigures);
+  const [subjects, ...enclosing] = within.map(innerPolygons);
+  const rivals = without.flatMap(outerPolygons);
   return subjects.flatMap((subject) => {
     const isRight = (piece: PlanarPolygon) =>
       liesWithin(piece, subject) &&
-      fences.every((figures) => figures.some((figure) => liesWithin(piece, figure))) &&
+      enclosing.every((polygons) => polygons.some((polygon) => liesWithin(piece, polygon))) &&
       rivals.every((rival) => liesApart(piece, rival));
     return laidOver(WORLD, [subject])
-      .flatMap((laid) => combine(laid, fences, rivals))
-      .flatMap((rings) => proven(rings, isRight) ?? []);
+      .flatMap((laid) => combine(laid, enclosing, rivals))
+      .flatMap((rings) => verified(rings, isRight) ?? []);
   });
 }
 
-/** Without the regions that make no difference. */
+/** The input without the regions that make no difference. */
 export function trimmed({ within: [first, ...others], without }: ClipInput): ClipInput {
-  const own = others.length > 0 ? outerFigures(first) : [];
+  const own = others.length > 0 ? outerPolygons(first) : [];
   const enclosesFirst = (region: Region) => {
-    const figures = innerFigures(region);
-    return own.every((part) => figures.some((figure) => liesWithin(part, figure)));
+    const polygons = innerPolygons(region);
+    return own.every((part) => polygons.some((polygon) => liesWithin(part, polygon)));
   };
   return {
     within: [first, ...others.filter((region) => region.key !== first.key && !enclosesFirst(region))],
-    without: without.filter(takesFrom(first)),
+    without: without.filter(cutsInto(first)),
   };
 }
 
 /** Tells whether a rival has any place inside the region. A line or a spike has no area, yet wins the points on it. */
-export function takesFrom(region: Region): (rival: Region) => boolean {
-  const own = patchesOf(region.shapes);
+export function cutsInto(region: Region): (rival: Region) => boolean {
+  const own = partsOf(region.shapes);
   const grazes = (a: RegionPart, b: RegionPart) =>
     a.area === 0 || b.area === 0
       ? !liesApart(a.outer, b.outer)
-      : pokesInto(a.outer, b.outer) || pokesInto(b.outer, a.outer);
+      : hasVertexIn(a.outer, b.outer) || hasVertexIn(b.outer, a.outer);
   return (rival) =>
-    region.overlaps(rival) || patchesOf(rival.shapes).some((patch) => own.some((ours) => grazes(patch, ours)));
+    region.overlaps(rival) || partsOf(rival.shapes).some((part) => own.some((ours) => grazes(part, ours)));
 }
 
 export function pointsOf({ within, without }: ClipInput): number {
@@ -76,29 +79,31 @@ export function pointsOf({ within, without }: ClipInput): number {
 
 function combine(
   subject: PlanarPolygon,
-  fences: readonly PlanarPolygon[][],
+  enclosing: readonly PlanarPolygon[][],
   rivals: readonly PlanarPolygon[],
 ): MultiPolygon {
   const { extent } = subject;
-  const limits: MultiPolygon[] = fences.map((figures) => laidOver(extent, figures).map(shrunk));
+  const limits: MultiPolygon[] = enclosing.map((polygons) => laidOver(extent, polygons).map(shrunk));
   if (limits.some((limit) => limit.length === 0)) return [];
   if (extent.west < WORLD.west || extent.east > WORLD.east) limits.push([[cornersOf(WORLD)]]);
   try {
     const kept = limits.length > 0 ? clipping.intersection(shrunk(subject), ...limits) : shrunk(subject);
     return kept.length > 0 ? clipping.difference(kept, laidOver(extent, rivals).map(grown)) : [];
   } catch {
-    // It gives up on some edges that nearly coincide. The region's other parts are still good.
+    // The clipper gives up on some edges that nearly coincide. The region's other parts are still good.
     return [];
   }
 }
 
-/** The piece is tested as a client will read it. */
-function proven(rings: Rings, isRight: (piece: PlanarPolygon) => boolean): Polygon | undefined {
+/**
+ * The piece as a polygon, rounded if possible. Undefined if, as a client will read it, it is tiny or fails the test.
+ */
+function verified(rings: Rings, isRight: (piece: PlanarPolygon) => boolean): Polygon | undefined {
   for (const round of [(degrees: number) => Math.round(degrees * GRID) / GRID, (degrees: number) => degrees]) {
     const polygon: Polygon = { kind: 'Polygon', rings: rings.map((ring) => ringOf(ring).map(round)) };
-    const patch = finish(partOf(polygon));
-    if (!patch || patch.area < MIN_PIECE_AREA) return undefined;
-    if (!patch.inDoubt && isRight(patch.outer)) return polygon;
+    const part = finish(partOf(polygon));
+    if (!part || part.area < MIN_PIECE_AREA) return undefined;
+    if (!part.inDoubt && isRight(part.outer)) return polygon;
   }
   return undefined;
 }
@@ -115,13 +120,13 @@ function ringOf(pairs: readonly Pair[]): Ring {
   return Float64Array.from(numbers);
 }
 
-/** Each figure at every turn of the globe that brings it to the extent. */
-function laidOver({ west, south, east, north }: Extent, figures: readonly PlanarPolygon[]): PlanarPolygon[] {
+/** Each polygon at every turn of the globe that brings it to the extent. */
+function laidOver({ west, south, east, north }: Extent, polygons: readonly PlanarPolygon[]): PlanarPolygon[] {
   const near = { west: west - MARGIN, south: south - MARGIN, east: east + MARGIN, north: north + MARGIN };
   const laid: PlanarPolygon[] = [];
-  for (const figure of figures) {
-    someTurn(figure.extent, near, (turn) => {
-      laid.push(figure.moved(turn));
+  for (const polygon of polygons) {
+    someTurn(polygon.extent, near, (turn) => {
+      laid.push(polygon.moved(turn));
       return false;
     });
   }
@@ -137,16 +142,16 @@ function cornersOf({ west, south, east, north }: Extent): Pair[] {
   ];
 }
 
-/** Ground that is surely the region's. */
-function innerFigures({ shapes }: Region): PlanarPolygon[] {
-  return patchesOf(shapes).flatMap((patch) => (patch.inDoubt || patch.area === 0 ? [] : (patch.inner ?? [])));
+/** Polygons that certainly lie within the region. */
+function innerPolygons({ shapes }: Region): PlanarPolygon[] {
+  return partsOf(shapes).flatMap((part) => (part.inDoubt || part.area === 0 ? [] : (part.inner ?? [])));
 }
 
-/** All ground that may be the region's. */
-function outerFigures({ shapes }: Region): PlanarPolygon[] {
-  return patchesOf(shapes).map((patch) => (patch.inDoubt ? hullOf(patch.outer) : patch.outer));
+/** Polygons that together certainly cover the region. */
+function outerPolygons({ shapes }: Region): PlanarPolygon[] {
+  return partsOf(shapes).map((part) => (part.inDoubt ? hullOf(part.outer) : part.outer));
 }
 
-function patchesOf(shapes: readonly Shape[]): RegionPart[] {
+function partsOf(shapes: readonly Shape[]): RegionPart[] {
   return shapes.flatMap((shape) => finish(partOf(shape)) ?? []);
 }

@@ -1,4 +1,4 @@
-/** Squares of a fixed grid. Neighbouring callers get the same one, and it tells little of where they are. */
+/** Squares of a fixed grid. Neighbouring callers get the same square, and it tells little of where they are. */
 import { wrapLongitude } from '../../location/geometry/geodesy.js';
 import type { Polygon, Position } from '../../location/location.js';
 import type { ClipInput } from './clip.js';
@@ -19,7 +19,7 @@ export function squareAround({ lat, lon }: Position, reach = LARGEST): Polygon {
   return { kind: 'Polygon', rings: [Float64Array.of(west, south, east, south, east, north, west, north, west, south)] };
 }
 
-/** The largest square around the position that the recipe allows, found without the clipper. */
+/** The largest square around the position that the input allows, found without the clipper. */
 export function clearSquare({ within, without }: ClipInput, at: Position): Polygon | undefined {
   let rivals = without;
   for (let reach = LARGEST; reach >= SMALLEST; reach /= 2) {

@@ -14,7 +14,7 @@ const POSTAL_DIGITS = new Map([
 /** Curly apostrophes and long dashes, which a word processor puts in place of those that callers' addresses have. */
 const TYPOGRAPHIC = /[\u2010-\u2015\u2018\u2019]/;
 
-interface Civic {
+interface RecordAddress {
   readonly record: CoverageRecord;
   readonly fields: CivicFields;
 }
@@ -22,7 +22,7 @@ interface Civic {
 /** Takes records of one service. */
 export function* lintAddresses(records: readonly CoverageRecord[]): Generator<Warning> {
   const civic = records.flatMap(
-    (record) => record.region?.addresses.map((one) => ({ record, fields: civicFieldsOf(one) })) ?? [],
+    (record) => record.region?.addresses.map((address) => ({ record, fields: civicFieldsOf(address) })) ?? [],
   );
   for (const { record, fields } of civic) {
     const [country, code] = [fields.get('country'), fields.get('PC') ?? ''];
@@ -36,23 +36,24 @@ export function* lintAddresses(records: readonly CoverageRecord[]): Generator<Wa
   }
   const kinds = [...groupBy(civic, ({ fields }) => [...fields.keys()].join(' ')).values()];
   for (const [i, ours] of kinds.entries()) {
-    for (const theirs of kinds.slice(0, i)) if (ours[0].fields.size === theirs[0].fields.size) yield* tie(ours, theirs);
+    for (const theirs of kinds.slice(0, i))
+      if (ours[0].fields.size === theirs[0].fields.size) yield* tieWarnings(ours, theirs);
   }
 }
 
-/** Towns and postal codes, say, of which every pair could tie. One example stands for them all. */
-function tie(ours: readonly Civic[], theirs: readonly Civic[]): Warning[] {
-  const namesIn = ([{ fields }]: readonly Civic[]) => [...fields.keys()];
+/** Two groups of addresses with equally many elements, say towns and postal codes, can tie. Warns of the first pair. */
+function tieWarnings(ours: readonly RecordAddress[], theirs: readonly RecordAddress[]): Warning[] {
+  const namesIn = ([{ fields }]: readonly RecordAddress[]) => [...fields.keys()];
   const common = namesIn(ours).filter((name) => theirs[0].fields.has(name));
-  const keyOf = ({ fields }: Civic) => JSON.stringify(common.map((name) => fields.get(name)));
+  const keyOf = ({ fields }: RecordAddress) => JSON.stringify(common.map((name) => fields.get(name)));
   const rivals = groupBy(theirs, keyOf);
-  for (const one of ours) {
-    const rival = rivals.get(keyOf(one))?.find(({ record }) => compete(record, one.record))?.record;
+  for (const address of ours) {
+    const rival = rivals.get(keyOf(address))?.find(({ record }) => compete(record, address.record))?.record;
     if (!rival) continue;
     const cause =
-      `has as many elements (${namesIn(ours).join(', ')}) as ${nameBeside(rival, one.record)} ` +
+      `has as many elements (${namesIn(ours).join(', ')}) as ${nameBeside(rival, address.record)} ` +
       `(${namesIn(theirs).join(', ')}); for an address that matches two such records, only their order decides`;
-    return [{ kind: 'overlap', place: one.record.origin, cause, other: rival.origin }];
+    return [{ kind: 'overlap', place: address.record.origin, cause, other: rival.origin }];
   }
   return [];
 }

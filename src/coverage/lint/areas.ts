@@ -1,6 +1,6 @@
-/** Rings that cross, and areas that claim the same ground. */
+/** Rings that cross, and areas that overlap. */
 
-import { crossingIn, placeInBoth } from '../../location/diagnostics.js';
+import { crossingIn, pointInOverlap } from '../../location/diagnostics.js';
 import { unroll } from '../../location/geometry/antimeridian.js';
 import { areaOf } from '../../location/geometry/area.js';
 import { spreadOver } from '../../location/geometry/interior-points.js';
@@ -17,11 +17,11 @@ import { compete, nameBeside, showPosition, type Warning } from './warning.js';
 
 /** In metres. Two surveys of one border differ by this much, and no phone knows its place better. */
 const SLIVER = 10;
-/** An area with this share inside a larger one is meant to lie in it, as a city in its county, and so to win. */
+/** An area with this share inside a larger area is meant to lie in it, as a city in its county, and so to win. */
 const NESTED = 0.99;
 /** Enough to tell that share. */
 const SAMPLES = 500;
-/** More rivals of one record say nothing new, and a pile of areas has as many pairs as the square of its height. */
+/** For one record. More warnings say nothing new, and n areas on top of each other would give n² of them. */
 const MAX_OVERLAPS = 10;
 /** In degrees. A box across the 180th meridian that is wider or taller than this may be meant the other way round. */
 const MAX_CROSSING = 60;
@@ -29,7 +29,7 @@ const MAX_CROSSING = 60;
 interface Area {
   readonly record: CoverageRecord;
   readonly region: Region;
-  readonly figures: readonly PlanarPolygon[];
+  readonly polygons: readonly PlanarPolygon[];
 }
 
 /** Takes the records of one service one by one, and compares each with those before it. */
@@ -40,22 +40,22 @@ export class AreaLinter {
   *lint(record: CoverageRecord, mayOverlap: boolean): Generator<Warning> {
     const { region, origin: place } = record;
     if (!region || region.shapes.length === 0) return;
-    const drawn = region.shapes.filter(isPolygon).map(({ rings }) => finish(unroll(rings)));
-    const figures = drawn.filter((figure) => figure !== undefined);
-    if (figures.length < drawn.length) {
+    const unrolled = region.shapes.filter(isPolygon).map(({ rings }) => finish(unroll(rings)));
+    const polygons = unrolled.filter((polygon) => polygon !== undefined);
+    if (polygons.length < unrolled.length) {
       yield { kind: 'ring', place, cause: 'a ring goes round the globe and is left out; split its edges of over 180°' };
     } else
       yield* region.shapes
         .filter(isPolygon)
-        .flatMap(({ rings }) => longEdgeIn(rings[0], place))
+        .flatMap(({ rings }) => longEdgeWarnings(rings[0], place))
         .slice(0, 1);
-    const tangled = figures.find((figure) => finish(selfIntersects(figure)));
-    if (tangled) yield tangleIn(tangled, place);
-    else if (region.area === 0 && figures.length > 0)
+    const selfIntersecting = polygons.find((polygon) => finish(selfIntersects(polygon)));
+    if (selfIntersecting) yield selfIntersectionWarning(selfIntersecting, place);
+    else if (region.area === 0 && polygons.length > 0)
       yield { kind: 'ring', place, cause: 'its rings enclose no ground' };
     if (mayOverlap) return;
 
-    const area = { record, region, figures };
+    const area = { record, region, polygons };
     let count = 0;
     for (const other of this.#index.around(region)) {
       const warning = compete(record, other.record) && overlapOf(area, other);
@@ -67,7 +67,7 @@ export class AreaLinter {
 }
 
 /** A box from -170 to 170 is most of the world on a map, and here the strip that the map leaves out. */
-function longEdgeIn(ring: Ring, place: string): Warning[] {
+function longEdgeWarnings(ring: Ring, place: string): Warning[] {
   let [south, north] = [90, -90];
   for (let i = 1; i < ring.length; i += 2) [south, north] = [Math.min(south, ring[i]), Math.max(north, ring[i])];
   for (let i = 2; i < ring.length; i += 2) {
@@ -82,9 +82,9 @@ function longEdgeIn(ring: Ring, place: string): Warning[] {
   return [];
 }
 
-function tangleIn(figure: PlanarPolygon, place: string): Warning {
-  const crossing = crossingIn(figure);
-  const at = rounded(crossing ?? { lat: figure.rings[0][1], lon: figure.rings[0][0] });
+function selfIntersectionWarning(polygon: PlanarPolygon, place: string): Warning {
+  const crossing = crossingIn(polygon);
+  const at = rounded(crossing ?? { lat: polygon.rings[0][1], lon: polygon.rings[0][0] });
   const cause = crossing
     ? `a ring crosses itself or another at ${showPosition(at)}`
     : `a ring crosses itself at a vertex, or a hole is misplaced, in the polygon that starts at ${showPosition(at)}`;
@@ -92,7 +92,7 @@ function tangleIn(figure: PlanarPolygon, place: string): Warning {
 }
 
 function overlapOf(ours: Area, theirs: Area): Warning | undefined {
-  const found = commonPlace(ours, theirs);
+  const found = commonPoint(ours, theirs);
   if (!found) return undefined;
   const [smaller, larger] = ours.region.area < theirs.region.area ? [ours, theirs] : [theirs, ours];
   const share = shareInside(smaller, larger.region);
@@ -105,19 +105,19 @@ function overlapOf(ours: Area, theirs: Area): Warning | undefined {
   return { kind: 'overlap', place: ours.record.origin, cause, other: theirs.record.origin, at };
 }
 
-function commonPlace(ours: Area, theirs: Area): Position | undefined {
-  for (const one of ours.figures) {
-    for (const other of theirs.figures) {
-      const at = placeInBoth(one, other, SLIVER);
+function commonPoint(ours: Area, theirs: Area): Position | undefined {
+  for (const polygon of ours.polygons) {
+    for (const other of theirs.polygons) {
+      const at = pointInOverlap(polygon, other, SLIVER);
       if (at) return at;
     }
   }
   return undefined;
 }
 
-function shareInside({ figures, region }: Area, other: Region): number {
-  const samples = figures.flatMap((figure) =>
-    spreadOver(figure, Math.round((SAMPLES * finish(areaOf(figure))) / region.area) || 0),
+function shareInside({ polygons, region }: Area, other: Region): number {
+  const samples = polygons.flatMap((polygon) =>
+    spreadOver(polygon, Math.round((SAMPLES * finish(areaOf(polygon))) / region.area) || 0),
   );
   return samples.filter((at) => other.covers({ kind: 'Point', at })).length / (samples.length || 1);
 }

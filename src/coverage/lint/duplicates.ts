@@ -3,9 +3,9 @@
 import { show } from '../../input/problems.js';
 import { civicFieldsOf } from '../../location/civic.js';
 import type { CoverageRecord } from '../records/record.js';
-import { atOnce, destinationOf, groupBy, nameBeside, type Warning } from './warning.js';
+import { destinationOf, groupBy, nameBeside, overlapInTime, type Warning } from './warning.js';
 
-/** Takes records of one service. Gives the warnings, and the records that repeat no earlier one's place. */
+/** Takes records of one service. Gives the warnings, and the records that repeat no earlier record's place. */
 export function findDuplicates(records: readonly CoverageRecord[]): {
   warnings: Warning[];
   distinct: CoverageRecord[];
@@ -15,9 +15,9 @@ export function findDuplicates(records: readonly CoverageRecord[]): {
   const warn = (record: CoverageRecord, other: CoverageRecord, cause: string) =>
     warnings.push({ kind: 'duplicate', place: record.origin, cause, other: other.origin });
 
-  for (const twins of groupBy(records, groundOf).values()) {
-    for (const record of twins) {
-      const first = twins.find((other) => atOnce(other, record));
+  for (const samePlace of groupBy(records, placeKeyOf).values()) {
+    for (const record of samePlace) {
+      const first = samePlace.find((other) => overlapInTime(other, record));
       if (!first || first === record) continue;
       const name = nameBeside(first, record);
       const same = destinationOf(first) === destinationOf(record);
@@ -35,15 +35,17 @@ export function findDuplicates(records: readonly CoverageRecord[]): {
   const mappings = records.filter((record) => record.kind === 'uri').filter((record) => !repeats.has(record));
   for (const [id, [first, ...others]] of groupBy(mappings, (record) => record.id)) {
     // Once for each id, since a default or a column such as a state's code gives it to a whole file.
-    const record = others.find((other) => atOnce(other, first) && destinationOf(other) !== destinationOf(first));
+    const record = others.find((other) => overlapInTime(other, first) && destinationOf(other) !== destinationOf(first));
     if (record) warn(record, first, `has the id ${show(id)} of ${nameBeside(first, record)}, but another uri`);
   }
   return { warnings, distinct: records.filter((record) => !repeats.has(record)) };
 }
 
-function groundOf(record: CoverageRecord): string {
+function placeKeyOf(record: CoverageRecord): string {
   const { region } = record;
   if (!region) return JSON.stringify((record.kind === 'uri' && record.at) || 'everywhere');
   // Addresses as they are compared, whatever their case and spacing.
-  return region.shapes.length > 0 ? region.key : JSON.stringify(region.addresses.map((one) => [...civicFieldsOf(one)]));
+  return region.shapes.length > 0
+    ? region.key
+    : JSON.stringify(region.addresses.map((address) => [...civicFieldsOf(address)]));
 }

@@ -11,7 +11,7 @@ export interface LintOptions {
   readonly now: number;
   /** In lower case: the services, with those under them, that have one answer for each place. */
   readonly areaServices: readonly string[];
-  /** Takes the part of the records that is done, from 0 to 1. */
+  /** Reports progress: the fraction of the records that is done, from 0 to 1. */
   readonly reached?: (part: number) => void;
 }
 
@@ -25,9 +25,9 @@ export function* lint(records: readonly CoverageRecord[], options: LintOptions):
       yield { kind: 'expired', place: record.origin, cause: `expired at ${formatDate(record.end)}, and is not used` };
   }
   let done = 0;
-  for (const [service, alike] of groupBy(current, (record) => record.service?.toLowerCase() ?? '')) {
+  for (const [service, sameService] of groupBy(current, (record) => record.service?.toLowerCase() ?? '')) {
     const hasOneAnswer = service === '' || areaServices.some((parent) => isUnder(service, parent));
-    const { warnings, distinct } = findDuplicates(alike);
+    const { warnings, distinct } = findDuplicates(sameService);
     yield* warnings;
     yield* lintAddresses(distinct);
     if (hasOneAnswer) yield* lonePoints(distinct);

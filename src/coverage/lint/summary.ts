@@ -1,4 +1,4 @@
-/** What a table holds, service by service, for its operator to hold against what it should. */
+/** What a table holds, service by service, for its operator to compare with what was intended. */
 import { enclose } from '../../location/geometry/boxes.js';
 import type { Box } from '../../location/location.js';
 import { type CoverageRecord, isInForce } from '../records/record.js';

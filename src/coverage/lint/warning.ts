@@ -5,7 +5,7 @@ import type { CoverageRecord } from '../records/record.js';
 /** Something that loads, but may not route as its author meant. */
 export interface Warning extends Problem {
   readonly kind: 'file' | 'ring' | 'overlap' | 'duplicate' | 'expired' | 'address' | 'point';
-  /** The place of the other record, where it takes two. */
+  /** The place of the other record, for a warning about two records. */
   readonly other?: string;
   /** Where to look on a map. */
   readonly at?: Position;
@@ -28,10 +28,10 @@ export function destinationOf(record: CoverageRecord): string {
 
 /** Whether a caller could be sent to either, and it matters which. */
 export function compete(a: CoverageRecord, b: CoverageRecord): boolean {
-  return atOnce(a, b) && destinationOf(a) !== destinationOf(b);
+  return overlapInTime(a, b) && destinationOf(a) !== destinationOf(b);
 }
 
-export function atOnce(a: CoverageRecord, b: CoverageRecord): boolean {
+export function overlapInTime(a: CoverageRecord, b: CoverageRecord): boolean {
   return (a.start ?? -Infinity) < (b.end ?? Infinity) && (b.start ?? -Infinity) < (a.end ?? Infinity);
 }
 

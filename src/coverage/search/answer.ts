@@ -22,7 +22,7 @@ export interface SearchOptions {
   readonly now: number;
 }
 
-/** Undefined if no search answers the query, which then goes to the record that wins, as any other does. */
+/** Undefined if no search answers the query, which then goes to the winning record like any other query. */
 export function searchAnswer(
   table: CoverageTable,
   query: FindService,
@@ -72,7 +72,7 @@ function isByDistance(search: Search | undefined, location: Location, emergency:
   return search?.limit !== undefined && location.kind === 'Point' && !emergency;
 }
 
-/** Whether a tree has the better claim than our sites of this service: a longer service, or the same and a region. */
+/** Whether a `server` record outranks our sites of this service: a longer service, or the same and a region. */
 function isDelegated(service: string, winner: CoverageRecord): boolean {
   const { length } = winner.service ?? '';
   return winner.kind === 'server' && (winner.region ? length >= service.length : length > service.length);
@@ -89,6 +89,6 @@ function servedBy(matches: readonly CoverageRecord[], location: Location, emerge
     .map((site) => ({ site, metres: distance(from, site.at) }))
     .sort((a, b) => a.metres - b.metres)
     .map(({ site }) => site);
-  // The PSAP whose area it is takes the call, though another's building be nearer.
+  // The PSAP whose area it is takes the call, even if another PSAP's building is nearer.
   return emergency ? [winner, ...byDistance.filter((site) => site !== winner)] : byDistance;
 }

@@ -30,7 +30,7 @@ export function searchOf({ extensions }: FindService): Search | undefined {
 
 function contentOf<T>(extensions: readonly Extension[], name: string, read: (text: string) => T): T | undefined {
   const values = extensions
-    .filter((one) => one.namespace === LOST_EXT && one.name === name)
+    .filter((extension) => extension.namespace === LOST_EXT && extension.name === name)
     .map(({ text }) => read(text));
   if (new Set(values).size > 1) throw new LostError('badRequest', `the query has <${name}> elements that differ`);
   return values.at(0);

@@ -24,8 +24,8 @@ export class Sites {
   readonly #byService = new Map<string, { sites: Site[]; index?: PointIndex<Site> }>();
 
   add(service: string, site: Site): void {
-    const alike = this.#byService.get(service);
-    if (alike) alike.sites.push(site);
+    const group = this.#byService.get(service);
+    if (group) group.sites.push(site);
     else this.#byService.set(service, { sites: [site] });
   }
 
@@ -33,7 +33,7 @@ export class Sites {
     return this.#byService.size === 0;
   }
 
-  /** The services with sites that serve the one asked, the most specific first. */
+  /** The services with sites that serve the service asked, the most specific first. */
   servicesFor(asked: string): string[] {
     return lineageOf(asked).filter((service) => this.#byService.has(service));
   }
@@ -42,7 +42,7 @@ export class Sites {
     return this.#search(service, from, count, { keeps: (site) => isInForce(site, now) });
   }
 
-  /** Those in the shape or on its edge, nearest to its centre first. */
+  /** The sites in the shape or on its edge, nearest to its centre first. */
   within(service: string, shape: Shape, count: number, now: number): Site[] {
     const region = new Region([shape]);
     return this.#search(service, centreOf(shape), count, {
@@ -51,15 +51,15 @@ export class Sites {
     });
   }
 
-  #search(service: string, from: Position, count: number, sieve: PointFilter<Site>): Site[] {
-    const alike = this.#byService.get(service);
-    if (!alike) return [];
-    alike.index ??= new PointIndex(alike.sites);
-    return alike.index.nearest(from, count, sieve);
+  #search(service: string, from: Position, count: number, filter: PointFilter<Site>): Site[] {
+    const group = this.#byService.get(service);
+    if (!group) return [];
+    group.index ??= new PointIndex(group.sites);
+    return group.index.nearest(from, count, filter);
   }
 }
 
-/** A long slanting shape, or a band, has much in its own box that it comes nowhere near. */
+/** Tests the box against the shape itself, since a long slanting shape or a band fills little of its bounding box. */
 function mayTouch(region: Region, box: Box): boolean {
   const [west, east] = [box.west - BOX_PADDING, box.east + BOX_PADDING];
   const [south, north] = [Math.max(-90, box.south - BOX_PADDING), Math.min(90, box.north + BOX_PADDING)];

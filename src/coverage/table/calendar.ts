@@ -13,7 +13,7 @@ export class Calendar {
     this.#dates = Float64Array.from(dates).sort();
   }
 
-  /** The first after `now`; infinite if there is none. */
+  /** The first date after `now`; infinite if there is none. */
   nextDate(now: number): number {
     let [low, high] = [0, this.#dates.length];
     while (low < high) {

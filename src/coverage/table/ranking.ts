@@ -28,7 +28,7 @@ export function serves(row: Row, asked: string): boolean {
   return row.service === '' || isUnder(asked, row.service);
 }
 
-/** The services whose records serve `asked`, from itself up to the empty one. */
+/** The services whose records serve `asked`, from itself up to the empty string, which stands for every service. */
 export function lineageOf(asked: string): string[] {
   const lineage = [asked];
   for (let end = asked.length - 1; end >= 0; end--) {
@@ -37,7 +37,7 @@ export function lineageOf(asked: string): string[] {
   return lineage;
 }
 
-/** Services that cover one asked service are all its ancestors, so the longer text is the deeper one. */
+/** Services that cover one asked service are all its ancestors, so the longer text is the more specific. */
 function byService(a: Row, b: Row): number {
   return b.service.length - a.service.length;
 }
@@ -61,7 +61,7 @@ export function rank(rows: RegionalRow[], location: Location): RegionalRow[] {
   return location.kind === 'Point' || rows[0].region.holds(location) ? rows : byShare(rows, location);
 }
 
-/** RFC 5222 §12.2. Each sample counts for the one row that wins it, so a county gets none of its city's ground. */
+/** RFC 5222 §12.2. Each sample counts for the one row that wins it, so a county gets none of its city's area. */
 function byShare(ranked: readonly RegionalRow[], shape: Shape): RegionalRow[] {
   const shares = ranked.map((row) => ({ row, won: 0 }));
   for (const sample of samplesOf(shape)) {

@@ -12,7 +12,10 @@ export interface RowAddress {
   readonly length: number;
 }
 
-/** Finds rows by place. Addresses have an index of their own, so that a search among thousands can end at the first. */
+/**
+ * Finds rows by place. Addresses have an index of their own, so that a search among thousands can end at the first
+ * match.
+ */
 export class RowIndex {
   readonly #geodetic = new RegionIndex<RegionalRow>();
   readonly #civic = new CivicIndex<RowAddress>();

@@ -2,8 +2,8 @@ import type { Location } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
 import { isUnder } from '../../lost/services.js';
 import { finish, type Steps } from '../../runtime/steps.js';
-import { Boundaries } from '../answers/mapping-boundaries.js';
-import { type ListBoundary, Lists, type ServiceList } from '../answers/service-lists.js';
+import { MappingBoundaries } from '../answers/mapping-boundaries.js';
+import { type ListBoundary, type ServiceList, ServiceLists } from '../answers/service-lists.js';
 import { BoundaryBuilder } from '../clipping/boundary-builder.js';
 import type { Bounded } from '../clipping/boundary-spec.js';
 import { type CoverageRecord, isInForce, type UriRecord } from '../records/record.js';
@@ -12,29 +12,29 @@ import { Calendar } from './calendar.js';
 import { byServiceAndOrder, lineageOf, type RegionalRow, type Row, rank, serves } from './ranking.js';
 import { RowIndex } from './row-index.js';
 
-/** Who answers for which service where. It never changes: a reload makes a new one, and closes the old. */
+/** Who answers for which service where. It never changes: a reload makes a new table, and closes the old. */
 export class CoverageTable {
   readonly records: readonly CoverageRecord[];
   readonly calendar: Calendar;
   /** The records that say where their service is. */
   readonly sites = new Sites();
   readonly #index = new RowIndex();
-  /** The rows for every place, in their order of winning. */
+  /** The rows without a region, the winner first. */
   readonly #everywhere: Row[] = [];
   readonly #byService = new Map<string, Row[]>();
-  readonly #ground: BoundaryBuilder;
-  readonly #boundaries: Boundaries;
-  readonly #lists: Lists;
+  readonly #builder: BoundaryBuilder;
+  readonly #boundaries: MappingBoundaries;
+  readonly #lists: ServiceLists;
 
-  /** `deferred` is for `inSteps`. */
+  /** `deferred` leaves the table empty, for `inSteps` to fill. */
   constructor(records: readonly CoverageRecord[], deferred = false) {
     this.records = records;
     this.calendar = new Calendar(records);
-    this.#ground = new BoundaryBuilder(this.#index, this.calendar);
-    this.#boundaries = new Boundaries(this.#ground);
-    this.#lists = new Lists({
+    this.#builder = new BoundaryBuilder(this.#index, this.calendar);
+    this.#boundaries = new MappingBoundaries(this.#builder);
+    this.#lists = new ServiceLists({
       index: this.#index,
-      ground: this.#ground,
+      builder: this.#builder,
       everywhere: this.#everywhere,
       byService: this.#byService,
     });
@@ -59,8 +59,8 @@ export class CoverageTable {
         this.#index.add(regional);
         this.#boundaries.add(regional);
       } else if (!isSite(record)) this.#everywhere.push(row);
-      const alike = this.#byService.get(service);
-      if (alike) alike.push(row);
+      const sameService = this.#byService.get(service);
+      if (sameService) sameService.push(row);
       else this.#byService.set(service, [row]);
       yield;
     }
@@ -93,7 +93,10 @@ export class CoverageTable {
     return this.#lists.all(parent, now);
   }
 
-  /** The same at a location. A boundary comes if wanted and to be had: until it expires, all of it gets this list. */
+  /**
+   * As `listServices`, at a location. A boundary is included if it is wanted and can be made: until it expires, every
+   * place in it gets this list.
+   */
   listAt(parent: string | undefined, location: Location, now: number, withBoundary: boolean): ServiceList {
     return this.#lists.at(parent, location, now, withBoundary);
   }
@@ -103,7 +106,7 @@ export class CoverageTable {
     return this.#lists.byKey(key, now);
   }
 
-  /** Ground where the record wins for this service, in the location's profile. None unless it wins at the location. */
+  /** An area where the record wins for this service, in the location's profile. None unless it wins at the location. */
   boundaryOf(record: UriRecord, service: string, location: Location, now: number): Region | undefined {
     return this.#bounded(record, service, location, now)?.boundary;
   }
@@ -118,7 +121,8 @@ export class CoverageTable {
     let until = Math.min(now + record.ttl, record.end ?? Number.POSITIVE_INFINITY);
     if (this.calendar.nextDate(now) >= until) return until;
     until = Math.min(until, this.#bounded(record, service, location, now)?.until ?? until);
-    // A shape can also change hands when a lesser record starts or a greater one ends, so each date is tried.
+    // The winner for a shape can also change when a lower-ranked record starts or a higher-ranked record ends, so each
+    // date is tried.
     const dates = [...this.#index.near(location), ...this.#everywhere].flatMap(({ record: { start, end } }) =>
       [start ?? now, end ?? now].filter((date) => now < date && date < until),
     );
@@ -134,19 +138,21 @@ export class CoverageTable {
 
   /** Resolves when no boundary is being made in the background. */
   settled(): Promise<void> {
-    return this.#ground.settled();
+    return this.#builder.settled();
   }
 
-  /** Stops making boundaries in the background. The table still answers, with smaller ones in their place. */
+  /** Stops making boundaries in the background. The table still answers, with smaller boundaries in their place. */
   close(): Promise<void> {
-    return this.#ground.close();
+    return this.#builder.close();
   }
 
   #bounded(record: UriRecord, service: string, location: Location, now: number): Bounded | undefined {
     if (!record.region || this.match(service, location, now)[0] !== record) return undefined;
-    // A service that no record names has the rivals of its nearest ancestor, so made-up ones cause no new work.
+    // A service that no record names has the rivals of its nearest ancestor, so made-up services cause no new work.
     const asked = service.toLowerCase();
-    const known = this.#byService.has(asked) ? asked : lineageOf(asked).find((one) => this.#byService.has(one));
+    const known = this.#byService.has(asked)
+      ? asked
+      : lineageOf(asked).find((ancestor) => this.#byService.has(ancestor));
     return this.#boundaries.of(record, known ?? '', location, now);
   }
 }

@@ -6,17 +6,17 @@ import type { Extent } from './boxes.js';
 import { PlanarPolygon, type RingSummary, summarizeRing } from './planar-polygon.js';
 import { endsStep } from './step-size.js';
 
-/** A ring round the globe has a pole on either side. Beyond this latitude it is plain which one is meant. */
+/** A ring round the globe has a pole on either side. Beyond this latitude it is plain which pole is meant. */
 const POLAR_LATITUDE = 60;
 /** A ring round a pole may double back, but one that is wider than this is a spiral. */
 const MAX_CAP_WIDTH = 720;
 
 /**
- * The figure of an outline and its holes, or undefined if they mean nothing certain. Rings that need no change are
- * not copied. `pole` is the latitude of the pole that an outline round the globe encloses, where that is known.
+ * The polygon of an outline and its holes, or undefined if they are invalid or ambiguous. Rings that need no change
+ * are not copied. `pole` is the latitude of the pole that an outline round the globe encloses, where that is known.
  */
 export function* unroll(rings: readonly Ring[], pole?: number): Steps<PlanarPolygon | undefined> {
-  const surveys: RingSummary[] = [];
+  const summaries: RingSummary[] = [];
   for (const given of rings) {
     if (given.length < 2 || given.length % 2 === 1) return undefined;
     let found = yield* summarizeRing(closed(given));
@@ -25,7 +25,7 @@ export function* unroll(rings: readonly Ring[], pole?: number): Steps<PlanarPoly
     if (found.widestEdge > 180) found = yield* summarizeRing(yield* followShortWays(written, 0));
 
     const { west, east } = found.extent;
-    const outline = surveys.at(0)?.extent;
+    const outline = summaries.at(0)?.extent;
     const turns = outline
       ? Math.round((outline.west + outline.east - west - east) / 720)
       : -Math.floor((west + 180) / 360);
@@ -34,9 +34,9 @@ export function* unroll(rings: readonly Ring[], pole?: number): Steps<PlanarPoly
 
     if (found.ring[0] !== found.ring.at(-2)) return rings.length === 1 ? yield* cap(found, pole) : undefined;
     if (east - west > 360) return undefined;
-    surveys.push(found);
+    summaries.push(found);
   }
-  return surveys.length > 0 ? new PlanarPolygon(surveys) : undefined;
+  return summaries.length > 0 ? new PlanarPolygon(summaries) : undefined;
 }
 
 function isOnGlobe({ west, south, east, north }: Extent): boolean {
@@ -51,6 +51,7 @@ function closed(ring: Ring): Ring {
   return copy;
 }
 
+/** Shifts longitudes by whole turns so that each edge takes the short way round, starting `firstTurns` east. */
 function* followShortWays(ring: Ring, firstTurns: number): Steps<Ring> {
   const unrolled = new Float64Array(ring.length);
   let turns = firstTurns;

@@ -1,3 +1,4 @@
+/** Bounding boxes, also across the 180th meridian. A "turn" is a shift in longitude by a multiple of 360 degrees. */
 import type { Box } from '../location.js';
 
 /** A box on the unrolled globe: `west` is never greater than `east`, and either may lie past the 180th meridian. */
@@ -45,7 +46,7 @@ export function split(extent: Extent): Box[] {
   ];
 }
 
-/** The boxes to search an index with. They are a hair wider, so that what lies at 180 is also found at -180. */
+/** The boxes to search an index with. They are slightly wider, so that what lies at 180 is also found at -180. */
 export function searchBoxes({ west, south, east, north }: Extent): Box[] {
   return split({ west: west - SLACK, south, east: east + SLACK, north });
 }
@@ -57,7 +58,8 @@ export function gather(boxes: Box[], box: Box): void {
   let best = { growth: Infinity, kept: 0, dropped: 1 };
   for (let kept = 0; kept < boxes.length; kept++) {
     for (let dropped = kept + 1; dropped < boxes.length; dropped++) {
-      const growth = girth(join(boxes[kept], boxes[dropped])) - girth(boxes[kept]) - girth(boxes[dropped]);
+      const growth =
+        halfPerimeter(join(boxes[kept], boxes[dropped])) - halfPerimeter(boxes[kept]) - halfPerimeter(boxes[dropped]);
       if (growth < best.growth) best = { growth, kept, dropped };
     }
   }
@@ -65,7 +67,7 @@ export function gather(boxes: Box[], box: Box): void {
   boxes.splice(best.dropped, 1);
 }
 
-/** The box around all, which leaves out the widest gap between their longitudes. */
+/** The box around all the boxes, which leaves out the widest gap between their longitudes. */
 export function enclose(boxes: readonly Box[]): Box | undefined {
   if (boxes.length === 0) return undefined;
   const all = boxes.reduce(join);
@@ -91,6 +93,6 @@ function join(a: Box, b: Box): Box {
   };
 }
 
-function girth(box: Box): number {
+function halfPerimeter(box: Box): number {
   return box.east - box.west + box.north - box.south;
 }

@@ -3,7 +3,7 @@ import { type Extent, someTurn } from './boxes.js';
 import { LEAST_RADIUS, metresPerDegreeEast, metresPerDegreeNorth, RADIANS } from './geodesy.js';
 import type { PlanarPolygon } from './planar-polygon.js';
 
-/** Encloses all within `radius` metres of `at`, with up to 1% to spare. */
+/** Encloses everything within `radius` metres of `at`, with up to 1% to spare. */
 export function extentOfDisc({ lat, lon }: Position, radius: number): Extent {
   const arc = radius / LEAST_RADIUS;
   const south = lat - arc / RADIANS;
@@ -19,13 +19,13 @@ export function extentOfDisc({ lat, lon }: Position, radius: number): Extent {
  * Whether it is certain that no edge comes within `radius` metres of `at`. This settles nearly every query without
  * drawing its outline. Degrees count as the fewest metres that they have anywhere in the disc's `extent`.
  */
-export function isClearOfEdges(figure: PlanarPolygon, at: Position, radius: number, extent: Extent): boolean {
+export function isClearOfEdges(polygon: PlanarPolygon, at: Position, radius: number, extent: Extent): boolean {
   const { west, south, east, north } = extent;
   if (east - west >= 360) return false;
   let scaleX = 0;
   let scaleY = 0;
-  return !someTurn(extent, figure.extent, (turn) =>
-    figure.edges.some(west + turn, south, east + turn, north, (ring, i) => {
+  return !someTurn(extent, polygon.extent, (turn) =>
+    polygon.edges.some(west + turn, south, east + turn, north, (ring, i) => {
       if (scaleY === 0) {
         scaleX = metresPerDegreeEast(Math.max(north, -south));
         scaleY = metresPerDegreeNorth(Math.max(0, south, -north));

@@ -41,7 +41,7 @@ export class EdgeIndex {
     this.#runLength = Math.max(MIN_RUN, Math.ceil(this.count / MAX_RUNS));
   }
 
-  /** Once it is built. */
+  /** The memory that the index takes once it is built. */
   get bytes(): number {
     return this.count > MAX_UNINDEXED ? TREE_BYTES + BYTES_PER_RUN * this.#countRuns() : 0;
   }

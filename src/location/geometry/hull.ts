@@ -7,14 +7,14 @@ const COLUMNS = 256;
 
 type Vertex = readonly [number, number];
 
-/** The convex hull of all the figure's vertices. */
+/** The convex hull of all the polygon's vertices. */
 export function hullOf({ rings }: PlanarPolygon): PlanarPolygon {
   const vertices: Vertex[] = [];
   eachVertex(rings, (x, y) => vertices.push([x, y]));
   return convex(vertices);
 }
 
-/** A convex figure of few edges just around the hull, in time that grows no faster than the number of vertices. */
+/** A convex polygon of few edges just around the hull, in time that grows no faster than the number of vertices. */
 export function roughHullOf({ rings, extent }: PlanarPolygon): PlanarPolygon {
   const width = (extent.east - extent.west) / COLUMNS;
   const columns = new Map<number, { west: number; south: number; east: number; north: number }>();
@@ -46,13 +46,14 @@ function eachVertex(rings: readonly Ring[], visit: (x: number, y: number) => voi
   }
 }
 
+/** Andrew's monotone chain. */
 function convex(vertices: Vertex[]): PlanarPolygon {
   vertices.sort((a, b) => a[0] - b[0] || a[1] - b[1]);
-  const ring = [...turningLeft(vertices).slice(0, -1), ...turningLeft(vertices.toReversed())];
+  const ring = [...halfHull(vertices).slice(0, -1), ...halfHull(vertices.toReversed())];
   return PlanarPolygon.of([Float64Array.from(ring.flat())]);
 }
 
-function turningLeft(vertices: readonly Vertex[]): Vertex[] {
+function halfHull(vertices: readonly Vertex[]): Vertex[] {
   const chain: Vertex[] = [];
   for (const vertex of vertices) {
     while (chain.length > 1 && side(...chain[chain.length - 2], ...chain[chain.length - 1], ...vertex) <= 0)

@@ -1,19 +1,22 @@
-/** Positions inside a figure, found along rows of latitude. */
+/** Positions inside a polygon, found by scanning along rows of latitude. */
 
 import type { Position } from '../location.js';
 import { extentOfDisc, isClearOfEdges } from './disc.js';
 import { metresPerDegreeEast, metresPerDegreeNorth, RADIANS, wrapLongitude } from './geodesy.js';
 import type { PlanarPolygon } from './planar-polygon.js';
 
-/** Steps of this part of a turn fill a range more evenly than any other. */
+/** The golden ratio's fraction. Its multiples, modulo 1, fill a range more evenly than any other number's. */
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 /** Rows times edges that sampling may take, which is some milliseconds. */
 const SAMPLING_LOOKS = 1_000_000;
 /** Fewer rows would say too little, whatever they cost. */
 const MIN_ROWS = 4;
-/** Enough to rank a figure among others by its size. */
+/** Enough to rank a polygon among others by its size. */
 const AREA_ROWS = 64;
-/** Heights at which to look for a deep position, as parts of the figure's. The middle comes first and so wins a tie. */
+/**
+ * Heights at which to look for a position far from the edges, as fractions of the polygon's height. The middle comes
+ * first and so wins a tie.
+ */
 const DEEP_ROWS = [0.5, 0.37, 0.63, 0.24, 0.76, 0.11, 0.89];
 /** A clearance is guessed, and shrunk by this factor until it is true, down to a thousandth of the guess. */
 const SHRINK = 0.7;
@@ -21,54 +24,55 @@ const MAX_SHRINKS = 20;
 /** In degrees. A narrower span is the rounding error between two edges that lie on each other. */
 const MIN_WIDTH = 1e-11;
 
+/** A stretch of one row that lies inside the polygon, in degrees. */
 interface Span {
   readonly lat: number;
   readonly west: number;
   readonly width: number;
 }
 
-/** The fractions, between 0 and 1, that go with evenly spaced ones to fill a square evenly. */
+/** The `i`th y, between 0 and 1, that goes with evenly spaced x to fill the unit square evenly. */
 export function scatter(i: number): number {
   return (0.5 + i * GOLDEN) % 1;
 }
 
-/** A position inside, about halfway up. In a figure without area, one on its outline. */
-export function middleOf(figure: PlanarPolygon): Position {
-  const { south, north } = figure.extent;
+/** A position inside, about halfway up. In a polygon without area, a position on its outline. */
+export function middleOf(polygon: PlanarPolygon): Position {
+  const { south, north } = polygon.extent;
   // A row between two vertices cannot run along an edge.
   let below = south;
   let above = north;
-  for (const ring of figure.rings) {
+  for (const ring of polygon.rings) {
     for (let i = 1; i < ring.length; i += 2) {
       if (ring[i] <= (south + north) / 2) below = Math.max(below, ring[i]);
       else above = Math.min(above, ring[i]);
     }
   }
-  const span = widestSpan(figure, (below + above) / 2);
-  const [lon, lat] = figure.rings[0];
+  const span = widestSpan(polygon, (below + above) / 2);
+  const [lon, lat] = polygon.rings[0];
   return span ? along(span, 0.5) : { lat, lon: wrapLongitude(lon) };
 }
 
 /** A position far from every edge, though not the farthest. */
-export function deepIn(figure: PlanarPolygon): Position {
-  const { south, north } = figure.extent;
+export function deepPointIn(polygon: PlanarPolygon): Position {
+  const { south, north } = polygon.extent;
   let best: Position | undefined;
   let clearance = 0;
   for (const height of DEEP_ROWS) {
-    const span = widestSpan(figure, south + (north - south) * height);
+    const span = widestSpan(polygon, south + (north - south) * height);
     if (!span) continue;
     const at = along(span, 0.5);
     let radius = (Math.min(weightOf(span), north - south) / 2) * metresPerDegreeNorth(at.lat) * SHRINK;
     for (let i = 0; i < MAX_SHRINKS && radius * SHRINK > clearance; i++, radius *= SHRINK) {
-      if (isClearOfEdges(figure, at, radius, extentOfDisc(at, radius))) [best, clearance] = [at, radius];
+      if (isClearOfEdges(polygon, at, radius, extentOfDisc(at, radius))) [best, clearance] = [at, radius];
     }
   }
-  return best ?? middleOf(figure);
+  return best ?? middleOf(polygon);
 }
 
-/** That many positions which each stand for the same area, or none if the figure has no area. */
-export function spreadOver(figure: PlanarPolygon, count: number): Position[] {
-  const { spans } = rowsOf(figure, count);
+/** `count` positions which each stand for the same area, or none if the polygon has no area. */
+export function spreadOver(polygon: PlanarPolygon, count: number): Position[] {
+  const { spans } = rowsOf(polygon, count);
   const share = spans.reduce((sum, span) => sum + weightOf(span), 0) / count;
   const positions: Position[] = [];
   let passed = 0;
@@ -85,20 +89,20 @@ export function spreadOver(figure: PlanarPolygon, count: number): Position[] {
 }
 
 /** Roughly the square metres inside, also where its rings cross. */
-export function areaByRows(figure: PlanarPolygon): number {
-  const { spans, height } = rowsOf(figure, AREA_ROWS);
+export function areaByRows(polygon: PlanarPolygon): number {
+  const { spans, height } = rowsOf(polygon, AREA_ROWS);
   return spans.reduce(
     (sum, { lat, width }) => sum + width * metresPerDegreeEast(lat) * height * metresPerDegreeNorth(lat),
     0,
   );
 }
 
-/** The spans of up to that many even rows, and the degrees that each row stands for. */
-function rowsOf(figure: PlanarPolygon, most: number): { spans: Span[]; height: number } {
-  const { south, north } = figure.extent;
-  const rows = Math.max(MIN_ROWS, Math.min(most, Math.floor(SAMPLING_LOOKS / figure.edges.count)));
+/** The spans of up to `most` evenly spaced rows, and the degrees that each row stands for. */
+function rowsOf(polygon: PlanarPolygon, most: number): { spans: Span[]; height: number } {
+  const { south, north } = polygon.extent;
+  const rows = Math.max(MIN_ROWS, Math.min(most, Math.floor(SAMPLING_LOOKS / polygon.edges.count)));
   const lats = Array.from({ length: rows }, (_, row) => south + ((north - south) * (row + 0.5)) / rows);
-  return { spans: lats.flatMap((lat) => spansAt(figure, lat)), height: (north - south) / rows };
+  return { spans: lats.flatMap((lat) => spansAt(polygon, lat)), height: (north - south) / rows };
 }
 
 function spansAt({ edges }: PlanarPolygon, lat: number): Span[] {
@@ -121,8 +125,8 @@ function spansAt({ edges }: PlanarPolygon, lat: number): Span[] {
   return spans;
 }
 
-function widestSpan(figure: PlanarPolygon, lat: number): Span | undefined {
-  const spans = spansAt(figure, lat);
+function widestSpan(polygon: PlanarPolygon, lat: number): Span | undefined {
+  const spans = spansAt(polygon, lat);
   return spans.length > 0 ? spans.reduce((best, span) => (span.width > best.width ? span : best)) : undefined;
 }
 

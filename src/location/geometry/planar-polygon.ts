@@ -7,7 +7,7 @@ import { POINTS_PER_STEP } from './step-size.js';
 
 export type Containment = 'inside' | 'edge' | 'outside';
 
-/** What one pass over a ring tells. With a coordinate that is no number, so is the extent. */
+/** What one pass over a ring tells. If a coordinate is NaN, so is the extent. */
 export interface RingSummary {
   readonly ring: Ring;
   readonly extent: Extent;
@@ -17,8 +17,8 @@ export interface RingSummary {
   readonly widestEdge: number;
 }
 
-/** The figure's own objects, and those of a ring apart from its coordinates. */
-const FIGURE_BYTES = 500;
+/** The polygon's own objects, and those of a ring apart from its coordinates. */
+const POLYGON_BYTES = 500;
 const RING_BYTES = 24;
 
 /** An outline and its holes in the plane where x is longitude, unrolled past the 180th meridian, and y latitude. */
@@ -27,14 +27,14 @@ export class PlanarPolygon {
   /** Of the outline. */
   readonly extent: Extent;
   readonly edges: EdgeIndex;
-  /** For each ring: 1 if the figure's ground lies to its left, -1 if to its right. */
-  readonly senses: readonly number[];
+  /** For each ring: 1 if the polygon's interior lies to its left, -1 if to its right. */
+  readonly windings: readonly number[];
 
-  constructor(surveys: readonly RingSummary[]) {
-    this.rings = surveys.map(({ ring }) => ring);
-    this.extent = surveys[0].extent;
+  constructor(summaries: readonly RingSummary[]) {
+    this.rings = summaries.map(({ ring }) => ring);
+    this.extent = summaries[0].extent;
     this.edges = new EdgeIndex(this.rings);
-    this.senses = surveys.map(({ signedArea }, number) => (signedArea >= 0 === (number === 0) ? 1 : -1));
+    this.windings = summaries.map(({ signedArea }, number) => (signedArea >= 0 === (number === 0) ? 1 : -1));
   }
 
   /** From closed rings that are in the plane already. */
@@ -46,16 +46,17 @@ export class PlanarPolygon {
     return PlanarPolygon.of([Float64Array.of(west, south, east, south, east, north, west, north, west, south)]);
   }
 
-  /** Once it is indexed, without the rings. */
+  /** Its memory once it is indexed, without the rings' coordinates. */
   get bytes(): number {
-    return FIGURE_BYTES + RING_BYTES * this.rings.length + this.edges.bytes;
+    return POLYGON_BYTES + RING_BYTES * this.rings.length + this.edges.bytes;
   }
 
+  /** The polygon shifted east by this many degrees. */
   moved(east: number): PlanarPolygon {
     return east === 0 ? this : PlanarPolygon.of(this.rings.map((ring) => moveRing(ring, east)));
   }
 
-  /** Where a position on the globe lies. */
+  /** Whether a position on the globe lies inside, outside or on an edge. */
   place({ lat, lon }: Position): Containment {
     const { extent } = this;
     if (!(lat >= extent.south && lat <= extent.north && Math.abs(lon) <= 360)) return 'outside';
@@ -66,7 +67,7 @@ export class PlanarPolygon {
     return 'outside';
   }
 
-  /** Counts the edges east of the point ring by ring, so that a stray or doubled hole never adds ground. */
+  /** As `place`, for a point in the plane. Crossings are counted per ring, so a stray or doubled hole adds no area. */
   placeInPlane(x: number, y: number): Containment {
     const { west, south, east, north } = this.extent;
     if (x < west || x > east || y < south || y > north) return 'outside';
@@ -87,7 +88,7 @@ export class PlanarPolygon {
   }
 }
 
-/** 1 if the edge passes east of the point going north, -1 going south, else 0. The point counts as a hair north. */
+/** 1 if the edge passes east of the point going north, -1 going south, else 0. A tie counts the point as just north. */
 export function eastwardCrossing(ring: Ring, i: number, x: number, y: number): number {
   const rises = ring[i + 3] > y;
   if (ring[i + 1] > y === rises) return 0;

@@ -1,4 +1,7 @@
-/** How two figures lie to each other, wherever on the globe. */
+/**
+ * Whether two polygons contain, touch or overlap each other, anywhere on the globe. Work is bounded in "looks", the
+ * edges examined; past the bound they count as touching or overlapping.
+ */
 
 import type { Ring } from '../location.js';
 import { type Extent, someTurn } from './boxes.js';
@@ -6,40 +9,42 @@ import type { PlanarPolygon } from './planar-polygon.js';
 import { depthsAround } from './sectors.js';
 import { cross, passes, sideOf, touch } from './segments.js';
 
-/** A query may look at this many edges of a figure, and at each of them a few times more, before it counts as touching. */
+/**
+ * A query may look at this many edges of a polygon, and at each of them a few times more, before it counts as touching.
+ */
 const QUERY_LOOKS = 100_000;
 const QUERY_LOOKS_PER_EDGE = 8;
-/** Neighbours need a ray from every vertex that they share, and this is not asked while a caller waits. */
+/** Neighbours need a ray from every vertex that they share, and no caller waits for an overlap test. */
 const OVERLAP_LOOKS = 1_000_000;
 const OVERLAP_LOOKS_PER_EDGE = 300;
 
-/** Whether all of `query` is inside `figure` and off its edges. */
-export function contains(figure: PlanarPolygon, query: PlanarPolygon): boolean {
-  return someTurn(query.extent, figure.extent, (turn) => {
+/** Whether all of `query` is inside `polygon` and off its edges. */
+export function contains(polygon: PlanarPolygon, query: PlanarPolygon): boolean {
+  return someTurn(query.extent, polygon.extent, (turn) => {
     const moved = query.moved(turn);
     return (
-      placeOfRing(figure, moved.rings[0]) === 'inside' &&
-      !edgesTouch(figure, moved) &&
-      figure.rings.every((ring) => placeOfRing(moved, ring) === 'outside')
+      placeOfRing(polygon, moved.rings[0]) === 'inside' &&
+      !edgesTouch(polygon, moved) &&
+      polygon.rings.every((ring) => placeOfRing(moved, ring) === 'outside')
     );
   });
 }
 
 /** Whether the two have any point in common. */
-export function touches(figure: PlanarPolygon, query: PlanarPolygon): boolean {
-  return someTurn(query.extent, figure.extent, (turn) => {
+export function touches(polygon: PlanarPolygon, query: PlanarPolygon): boolean {
+  return someTurn(query.extent, polygon.extent, (turn) => {
     const moved = query.moved(turn);
     return (
-      placeOfRing(figure, moved.rings[0]) !== 'outside' ||
-      placeOfRing(moved, figure.rings[0]) !== 'outside' ||
-      edgesTouch(figure, moved)
+      placeOfRing(polygon, moved.rings[0]) !== 'outside' ||
+      placeOfRing(moved, polygon.rings[0]) !== 'outside' ||
+      edgesTouch(polygon, moved)
     );
   });
 }
 
-/** Whether their insides share ground. */
+/** Whether their interiors share any area. */
 export function overlap(a: PlanarPolygon, b: PlanarPolygon): boolean {
-  // Moving east repeats the sum that unrolled the other figure, so shared vertices stay equal.
+  // Moving east repeats the sum that unrolled the other polygon, so shared vertices stay equal.
   const [western, eastern] = a.extent.west <= b.extent.west ? [a, b] : [b, a];
   return someTurn(western.extent, eastern.extent, (turn) => overlapInPlane(western.moved(turn), eastern));
 }
@@ -47,17 +52,18 @@ export function overlap(a: PlanarPolygon, b: PlanarPolygon): boolean {
 function overlapInPlane(a: PlanarPolygon, b: PlanarPolygon): boolean {
   const looked = () => a.edges.looked + b.edges.looked;
   const limit = looked() + OVERLAP_LOOKS + OVERLAP_LOOKS_PER_EDGE * (a.edges.count + b.edges.count);
-  const hasRingIn = (one: PlanarPolygon, other: PlanarPolygon) =>
-    one.rings.some((ring) => looked() > limit || startsInside(other, ring));
+  const hasRingIn = (owner: PlanarPolygon, other: PlanarPolygon) =>
+    owner.rings.some((ring) => looked() > limit || startsInside(other, ring));
   if (hasRingIn(a, b) || hasRingIn(b, a)) return true;
 
   const shareSector = (x: number, y: number) =>
     depthsAround([a, b], x, y).some(([inA, inB]) => inA !== 0 && inB !== 0) || looked() > limit;
-  const meetInside = (one: Ring, i: number, other: Ring, j: number) => {
-    if (passes(one, i, other[j], other[j + 1]) && shareSector(other[j], other[j + 1])) return true;
-    const sameStart = one[i] === other[j] && one[i + 1] === other[j + 1];
+  const meetInside = (edgeRing: Ring, i: number, other: Ring, j: number) => {
+    if (passes(edgeRing, i, other[j], other[j + 1]) && shareSector(other[j], other[j + 1])) return true;
+    const sameStart = edgeRing[i] === other[j] && edgeRing[i + 1] === other[j + 1];
     return (
-      (!sameStart && passes(other, j, one[i], one[i + 1]) && shareSector(one[i], one[i + 1])) || cross(one, i, other, j)
+      (!sameStart && passes(other, j, edgeRing[i], edgeRing[i + 1]) && shareSector(edgeRing[i], edgeRing[i + 1])) ||
+      cross(edgeRing, i, other, j)
     );
   };
   const { west, south, east, north } = b.extent;
@@ -66,30 +72,30 @@ function overlapInPlane(a: PlanarPolygon, b: PlanarPolygon): boolean {
     south,
     east,
     north,
-    (one, i) => looked() > limit || b.edges.someNear(one, i, (other, j) => meetInside(one, i, other, j)),
+    (edgeRing, i) => looked() > limit || b.edges.someNear(edgeRing, i, (other, j) => meetInside(edgeRing, i, other, j)),
   );
 }
 
 /** The first vertex may be the tip of a spike without width that ends on an edge, so the next two are asked too. */
-function startsInside(figure: PlanarPolygon, ring: Ring): boolean {
-  return [0, 2, 4].some((i) => figure.placeInPlane(ring[i], ring[i + 1]) === 'inside');
+function startsInside(polygon: PlanarPolygon, ring: Ring): boolean {
+  return [0, 2, 4].some((i) => polygon.placeInPlane(ring[i], ring[i + 1]) === 'inside');
 }
 
 function edgesTouch({ edges, extent }: PlanarPolygon, query: PlanarPolygon): boolean {
   const limit = edges.looked + QUERY_LOOKS + QUERY_LOOKS_PER_EDGE * edges.count;
-  return query.edges.some(extent.west, extent.south, extent.east, extent.north, (one, i) => {
-    if (passesBy(one, i, extent)) return false;
-    return edges.looked > limit || edges.someNear(one, i, (other, j) => touch(one, i, other, j));
+  return query.edges.some(extent.west, extent.south, extent.east, extent.north, (edgeRing, i) => {
+    if (passesBy(edgeRing, i, extent)) return false;
+    return edges.looked > limit || edges.someNear(edgeRing, i, (other, j) => touch(edgeRing, i, other, j));
   });
 }
 
-/** The box of a long slanting edge holds much that the edge comes nowhere near. Two corners tell. */
+/** Whether the edge's line misses the extent, as that of a long slanting edge may although their boxes meet. */
 function passesBy(ring: Ring, i: number, { west, south, east, north }: Extent): boolean {
   const rises = ring[i + 2] > ring[i] === ring[i + 3] > ring[i + 1];
   return sideOf(ring, i, west, rises ? north : south) * sideOf(ring, i, east, rises ? south : north) > 0;
 }
 
 /** A ring that touches no edge lies wholly where its first vertex does. */
-function placeOfRing(figure: PlanarPolygon, ring: Ring) {
-  return figure.placeInPlane(ring[0], ring[1]);
+function placeOfRing(polygon: PlanarPolygon, ring: Ring) {
+  return polygon.placeInPlane(ring[0], ring[1]);
 }

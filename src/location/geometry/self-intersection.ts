@@ -7,7 +7,10 @@ import { cross, edgeMeetsBox, passes } from './segments.js';
 
 /** Edges that share one search of the index. */
 const BATCH = 16;
-/** Real borders take about 20 looks for each edge. Only long edges side by side in their thousands take more. */
+/**
+ * Work is counted in "looks", the edges examined. Real borders take about 20 for each edge. Only long edges side by
+ * side in their thousands take more.
+ */
 const LOOKS_PER_EDGE = 150;
 /** Enough to compare every pair of a thousand edges, in a few milliseconds. */
 const FREE_LOOKS = 1_000_000;
@@ -17,11 +20,11 @@ const LOOKS_PER_STEP = 4096;
 const LOOKS_PER_MEETING = 20;
 
 /**
- * Whether rings cross themselves or each other, or a hole lies anywhere but in the ground of the outline.
- * Rings may touch. A figure that takes too much work to tell counts as tangled.
+ * Whether rings cross themselves or each other, or a hole lies outside the outline or inside another hole.
+ * Rings may touch. A polygon that takes too much work to tell counts as self-intersecting.
  */
-export function* selfIntersects(figure: PlanarPolygon): Steps<boolean> {
-  const { rings, edges } = figure;
+export function* selfIntersects(polygon: PlanarPolygon): Steps<boolean> {
+  const { rings, edges } = polygon;
   yield* edges.prepare();
   const budget = FREE_LOOKS + LOOKS_PER_EDGE * edges.count;
   let spent = 0;
@@ -59,7 +62,7 @@ export function* selfIntersects(figure: PlanarPolygon): Steps<boolean> {
 
   for (const [x, y] of meetings.values()) {
     const looked = edges.looked;
-    const sectors = depthsAround([figure], x, y);
+    const sectors = depthsAround([polygon], x, y);
     spent += edges.looked - looked + LOOKS_PER_MEETING * sectors.length;
     if (spent > budget || sectors.some(([depth]) => depth !== 0 && depth !== 1)) return true;
     yield;

@@ -8,7 +8,7 @@ const SLACK_METRES = 0.01;
 
 export interface PointFilter<T> {
   keeps(item: T): boolean;
-  /** False only if it keeps none of the `count` items in this box. */
+  /** False only if the filter keeps none of the `count` items in this box. */
   mayKeep?(box: Box, count: number): boolean;
 }
 
@@ -48,20 +48,20 @@ export class PointIndex<T extends { readonly at: Position }> {
     this.#root = this.#cellOf(0, items.length);
   }
 
-  /** At most `count`, the nearest first, and of equally near ones the earlier. */
-  nearest(from: Position, count: number, sieve: PointFilter<T>): T[] {
+  /** At most `count`, the nearest first, with ties going to the earlier item. */
+  nearest(from: Position, count: number, filter: PointFilter<T>): T[] {
     const best: { index: number; metres: number }[] = [];
     const offer = (index: number) => {
       const metres = distance(from, this.#items[index].at);
       const isBehind = (other: (typeof best)[number]) => (other.metres - metres || other.index - index) < 0;
       const place = best.findLastIndex(isBehind) + 1;
-      if (place >= count || !sieve.keeps(this.#items[index])) return;
+      if (place >= count || !filter.keeps(this.#items[index])) return;
       best.splice(place, 0, { index, metres });
       if (best.length > count) best.pop();
     };
     const visit = (cell: Cell, toCentre: number) => {
       if (best.length === count && toCentre - cell.radius > best[count - 1].metres) return;
-      if (sieve.mayKeep?.(cell.box, cell.end - cell.start) === false) return;
+      if (filter.mayKeep?.(cell.box, cell.end - cell.start) === false) return;
       const halves = this.#halvesOf(cell);
       if (!halves) {
         for (let i = cell.start; i < cell.end; i++) offer(this.#order[i]);

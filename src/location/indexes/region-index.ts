@@ -8,13 +8,13 @@ import { CivicIndex } from './civic-index.js';
 
 /** Up to here, looking through a list for duplicates is quicker than making a set. */
 const MAX_LISTED = 16;
-/** A small tree is quick enough. */
+/** Search results are cached by square degree from this many entries. A smaller tree is quick enough. */
 const MIN_FOR_SQUARES = 16;
 const MAX_IN_SQUARE = 48;
 /** Room for a large country, and a megabyte or two at most. */
 const MAX_SQUARES = 2048;
 /** Filling squares pays only for a set that is searched much more often than it changes. */
-const CALM_SEARCHES = 100;
+const SEARCHES_BEFORE_SQUARES = 100;
 
 interface Leaf<T> extends BBox {
   readonly item: T;
@@ -43,9 +43,9 @@ export class RegionIndex<T> {
   readonly #geodetic = new RBush<Leaf<T>>();
   readonly #civic = new CivicIndex<Entry<T>>();
   readonly #entries = new Map<T, Entry<T>[]>();
-  /** Until the next change. */
+  /** Cached search results, kept until the next change. */
   #squares: Map<number, Square<T>> | undefined;
-  #calm = 0;
+  #searchesSinceChange = 0;
   #size = 0;
 
   /** The number of pairs of a region and an item. */
@@ -53,7 +53,7 @@ export class RegionIndex<T> {
     return this.#size;
   }
 
-  /** A pair that is here already stays as it is. */
+  /** Adding the same region and item again changes nothing. */
   add(region: Region, item: T): void {
     const entries = this.#entries.get(item) ?? [];
     if (entries.some((entry) => entry.region === region)) return;
@@ -72,7 +72,7 @@ export class RegionIndex<T> {
     this.#changed();
   }
 
-  /** Takes the very region that was added, not an equal one. */
+  /** Takes the same `Region` object that was added, not an equal region. */
   remove(region: Region, item: T): void {
     const entries = this.#entries.get(item) ?? [];
     const entry = entries.find((candidate) => candidate.region === region);
@@ -103,7 +103,7 @@ export class RegionIndex<T> {
 
   #changed(): void {
     this.#squares = undefined;
-    this.#calm = 0;
+    this.#searchesSinceChange = 0;
   }
 
   /** Most callers lie within one square degree, whose few boxes are far quicker to go through than the tree. */
@@ -111,7 +111,7 @@ export class RegionIndex<T> {
     const { west, south, east, north } = extent;
     const [lon, lat] = [Math.floor(west), Math.floor(south)];
     const fits =
-      ++this.#calm > CALM_SEARCHES &&
+      ++this.#searchesSinceChange > SEARCHES_BEFORE_SQUARES &&
       this.#size >= MIN_FOR_SQUARES &&
       east < lon + 1 &&
       north < lat + 1 &&

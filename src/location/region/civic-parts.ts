@@ -14,9 +14,9 @@ interface Member {
   readonly length: number;
 }
 
-/** The civic side of a region. */
+/** The civic addresses of a region. */
 export class CivicParts {
-  /** Only those that can match something. */
+  /** Only the addresses that can match something. */
   readonly members: readonly Member[];
   readonly #index: CivicIndex<Member> | undefined;
 

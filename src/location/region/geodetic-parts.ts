@@ -8,17 +8,20 @@ import { partOf, type RegionPart } from './part.js';
 
 /** Up to here, trying each shape's extent is as quick as a search. */
 const MAX_UNINDEXED = 16;
-/** Islands meet few others. Two regions with more pairs of shapes to compare than this for each shape count as overlapping. */
-const PAIRS_PER_PATCH = 32;
+/**
+ * Islands meet few others. Two regions with more pairs of shapes to compare than this for each shape count as
+ * overlapping.
+ */
+const PAIRS_PER_PART = 32;
 
 interface Index {
   readonly tree: Flatbush;
   readonly owners: readonly RegionPart[];
 }
 
-/** The geodetic side of a region. A query is held only by one shape alone, since the edge between two is outside. */
+/** The shapes of a region. To be held, a query must lie within a single shape, since an edge between two is outside. */
 export class GeodeticParts {
-  /** Only those that mean some ground. */
+  /** Only the shapes that can be placed on the globe. */
   readonly members: readonly RegionPart[];
   readonly boxes: readonly Box[];
   readonly #index: Index | undefined;
@@ -34,19 +37,19 @@ export class GeodeticParts {
     const boxes: Box[] = [];
     const owners: RegionPart[] = [];
     for (const shape of shapes) {
-      const patch = yield* partOf(shape);
+      const part = yield* partOf(shape);
       yield;
-      if (!patch) continue;
-      members.push(patch);
-      for (const box of split(patch.extent)) {
+      if (!part) continue;
+      members.push(part);
+      for (const box of split(part.extent)) {
         gather(boxes, box);
-        owners.push(patch);
+        owners.push(part);
       }
     }
     if (members.length <= MAX_UNINDEXED) return new GeodeticParts(members, boxes, undefined);
     const tree = new Flatbush(owners.length);
-    for (const patch of members) {
-      for (const { west, south, east, north } of split(patch.extent)) tree.add(west, south, east, north);
+    for (const part of members) {
+      for (const { west, south, east, north } of split(part.extent)) tree.add(west, south, east, north);
       yield;
     }
     tree.finish();
@@ -54,19 +57,19 @@ export class GeodeticParts {
   }
 
   holdsPosition(position: Position): boolean {
-    return this.#some(extentAt(position), (patch) => patch.place(position) === 'inside' && !patch.inDoubt);
+    return this.#some(extentAt(position), (part) => part.place(position) === 'inside' && !part.inDoubt);
   }
 
   coversPosition(position: Position): boolean {
-    return this.#some(extentAt(position), (patch) => patch.place(position) !== 'outside');
+    return this.#some(extentAt(position), (part) => part.place(position) !== 'outside');
   }
 
   holds(query: QueryShape): boolean {
     if (query.isPoint) return this.holdsPosition(query.centre);
-    return this.#some(extentAt(query.centre), (patch) => {
-      const { inner } = patch;
-      if (inner?.place(query.centre) !== 'inside' || patch.inDoubt) return false;
-      return query.isClearOf(inner) || contains(inner, query.figure);
+    return this.#some(extentAt(query.centre), (part) => {
+      const { inner } = part;
+      if (inner?.place(query.centre) !== 'inside' || part.inDoubt) return false;
+      return query.isClearOf(inner) || contains(inner, query.polygon);
     });
   }
 
@@ -74,12 +77,12 @@ export class GeodeticParts {
     if (query.isPoint) return this.coversPosition(query.centre);
     return this.#some(query.extent, ({ outer }) => {
       if (outer.place(query.centre) !== 'outside') return true;
-      return !query.isClearOf(outer) && touches(outer, query.figure);
+      return !query.isClearOf(outer) && touches(outer, query.polygon);
     });
   }
 
   overlaps(other: GeodeticParts): boolean {
-    let pairs = PAIRS_PER_PATCH * (this.members.length + other.members.length);
+    let pairs = PAIRS_PER_PART * (this.members.length + other.members.length);
     return other.members.some(
       (theirs) =>
         hasInside(theirs) &&
@@ -87,15 +90,15 @@ export class GeodeticParts {
     );
   }
 
-  #some(extent: Extent, test: (patch: RegionPart) => boolean): boolean {
+  #some(extent: Extent, test: (part: RegionPart) => boolean): boolean {
     if (this.#index) {
       const { tree, owners } = this.#index;
       return searchBoxes(extent).some(({ west, south, east, north }) =>
         tree.collides(west, south, east, north, (i) => test(owners[i])),
       );
     }
-    for (const patch of this.members) {
-      if (someTurn(extent, patch.extent, always) && test(patch)) return true;
+    for (const part of this.members) {
+      if (someTurn(extent, part.extent, always) && test(part)) return true;
     }
     return false;
   }
@@ -109,7 +112,7 @@ function extentAt({ lat, lon }: Position): Extent {
   return { west: lon, south: lat, east: lon, north: lat };
 }
 
-/** The two halves of a bow tie may cancel out to no area. */
-function hasInside(patch: RegionPart): boolean {
-  return patch.area > 0 || patch.inDoubt;
+/** A part in doubt counts, since the two halves of a ring that crosses itself may cancel out to no area. */
+function hasInside(part: RegionPart): boolean {
+  return part.area > 0 || part.inDoubt;
 }

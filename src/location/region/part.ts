@@ -3,7 +3,7 @@ import { unroll } from '../geometry/antimeridian.js';
 import { areaOf, areaOfExtent } from '../geometry/area.js';
 import type { Extent } from '../geometry/boxes.js';
 import { countCorners } from '../geometry/corners.js';
-import { areaByRows, deepIn } from '../geometry/interior-points.js';
+import { areaByRows, deepPointIn } from '../geometry/interior-points.js';
 import type { Containment, PlanarPolygon } from '../geometry/planar-polygon.js';
 import { selfIntersects } from '../geometry/self-intersection.js';
 import type { Position, Ring, Shape } from '../location.js';
@@ -21,16 +21,17 @@ import { polygonAround, polygonWithin } from '../shapes/round-to-polygon.js';
 import { bytesOfArray } from './memory-size.js';
 import { trialPointsOfPolygon, trialPointsOfRound } from './trial-points.js';
 
-/** Few borders fill less of their box, so few pay for a search for crossings when they are only measured. */
+/** A polygon that fills less of its box is searched for crossings when its area is measured. Few real borders do. */
 const SUSPECT_FILL = 0.25;
 
 /** One shape of a region. */
 export interface RegionPart {
   readonly extent: Extent;
-  /** The shape, or a figure just around it. */
+  /** The shape, or a polygon just around it. */
   readonly outer: PlanarPolygon;
-  /** The shape, or a figure just within it. */
+  /** The shape, or a polygon just within it. */
   readonly inner: PlanarPolygon | undefined;
+  /** Whether the shape is malformed or crosses itself. It then holds nothing, but may still cover a location. */
   readonly inDoubt: boolean;
   readonly area: number;
   readonly corners: number;
@@ -38,38 +39,40 @@ export interface RegionPart {
   readonly bytes: number;
   place(position: Position): Containment;
   prepare(): Steps;
-  deep(): Position;
-  rim(): Position[];
+  /** A position well inside. */
+  deepPoint(): Position;
+  /** Positions just inside the outline. */
+  trialPoints(): Position[];
 }
 
-/** Undefined if the shape means no ground at all. */
+/** Undefined if the shape cannot be placed on the globe. */
 export function* partOf(shape: Shape): Steps<RegionPart | undefined> {
   if (isPolygon(shape)) {
-    const figure = yield* unroll(shape.rings);
-    return figure && new PolygonPatch(figure, shape.rings);
+    const polygon = yield* unroll(shape.rings);
+    return polygon && new PolygonPart(polygon, shape.rings);
   }
-  return Math.abs(shape.at.lat) <= 90 && Math.abs(shape.at.lon) <= 360 ? new RoundPatch(shape) : undefined;
+  return Math.abs(shape.at.lat) <= 90 && Math.abs(shape.at.lon) <= 360 ? new RoundPart(shape) : undefined;
 }
 
-class PolygonPatch implements RegionPart {
+class PolygonPart implements RegionPart {
   readonly extent: Extent;
   readonly outer: PlanarPolygon;
   readonly inner: PlanarPolygon;
   readonly #given: readonly Ring[];
-  #tangled: boolean | undefined;
+  #selfIntersects: boolean | undefined;
   #area: number | undefined;
   #corners: number | undefined;
 
-  constructor(figure: PlanarPolygon, given: readonly Ring[]) {
-    this.extent = figure.extent;
-    this.outer = figure;
-    this.inner = figure;
+  constructor(polygon: PlanarPolygon, given: readonly Ring[]) {
+    this.extent = polygon.extent;
+    this.outer = polygon;
+    this.inner = polygon;
     this.#given = given;
   }
 
   get inDoubt(): boolean {
-    this.#tangled ??= finish(selfIntersects(this.outer));
-    return this.#tangled;
+    this.#selfIntersects ??= finish(selfIntersects(this.outer));
+    return this.#selfIntersects;
   }
 
   get area(): number {
@@ -92,25 +95,25 @@ class PolygonPatch implements RegionPart {
   }
 
   *prepare(): Steps {
-    this.#tangled ??= yield* selfIntersects(this.outer);
+    this.#selfIntersects ??= yield* selfIntersects(this.outer);
     this.#area ??= yield* this.#measure();
     this.#corners ??= yield* this.#countCorners();
   }
 
-  deep(): Position {
-    return deepIn(this.outer);
+  deepPoint(): Position {
+    return deepPointIn(this.outer);
   }
 
-  rim(): Position[] {
+  trialPoints(): Position[] {
     return trialPointsOfPolygon(this.outer);
   }
 
-  /** The lobes of a ring that crosses itself cancel out, and it would win as the smaller over what lies inside it. */
+  /** The lobes of a ring that crosses itself cancel out, and with too small an area it would outrank what it holds. */
   *#measure(): Steps<number> {
     const area = yield* areaOf(this.outer);
     if (area >= SUSPECT_FILL * areaOfExtent(this.extent)) return area;
-    this.#tangled ??= yield* selfIntersects(this.outer);
-    return this.#tangled ? Math.max(area, areaByRows(this.outer)) : area;
+    this.#selfIntersects ??= yield* selfIntersects(this.outer);
+    return this.#selfIntersects ? Math.max(area, areaByRows(this.outer)) : area;
   }
 
   *#countCorners(): Steps<number> {
@@ -123,14 +126,14 @@ class PolygonPatch implements RegionPart {
   }
 }
 
-class RoundPatch implements RegionPart {
+class RoundPart implements RegionPart {
   readonly extent: Extent;
   readonly outer: PlanarPolygon;
   readonly inDoubt: boolean;
   readonly area: number;
   readonly corners = 0;
   readonly #round: Round;
-  #within: { readonly figure: PlanarPolygon | undefined } | undefined;
+  #within: { readonly polygon: PlanarPolygon | undefined } | undefined;
 
   constructor(shape: RoundShape) {
     this.#round = roundOf(shape);
@@ -141,12 +144,12 @@ class RoundPatch implements RegionPart {
   }
 
   get inner(): PlanarPolygon | undefined {
-    this.#within ??= { figure: polygonWithin(this.#round) };
-    return this.#within.figure;
+    this.#within ??= { polygon: polygonWithin(this.#round) };
+    return this.#within.polygon;
   }
 
   get bytes(): number {
-    return bytesOfDrawn(this.outer) + bytesOfDrawn(this.inner);
+    return bytesOfPolygon(this.outer) + bytesOfPolygon(this.inner);
   }
 
   place(position: Position): Containment {
@@ -158,16 +161,16 @@ class RoundPatch implements RegionPart {
     if (this.inner) yield* this.inner.edges.prepare();
   }
 
-  deep(): Position {
+  deepPoint(): Position {
     const { lat, lon } = centreOfRound(this.#round);
     return { lat, lon };
   }
 
-  rim(): Position[] {
+  trialPoints(): Position[] {
     return trialPointsOfRound(this.#round);
   }
 }
 
-function bytesOfDrawn(figure: PlanarPolygon | undefined): number {
-  return figure ? figure.rings.reduce((sum, ring) => sum + bytesOfArray(ring), figure.bytes) : 0;
+function bytesOfPolygon(polygon: PlanarPolygon | undefined): number {
+  return polygon ? polygon.rings.reduce((sum, ring) => sum + bytesOfArray(ring), polygon.bytes) : 0;
 }

@@ -1,7 +1,9 @@
 import type { Extent } from '../geometry/boxes.js';
 import type { Box, Polygon } from '../location.js';
 
-/** Each cell is a byte. More of them leave fewer on the border, but each must be worked out when first met. */
+/**
+ * Cells along a side, a byte each. More cells leave fewer on the border, but each must be worked out when first met.
+ */
 const SIDE = 24;
 /** A tenth of a millimetre in degrees, for what finding a cell may round off. */
 const SLACK = 1e-9;
@@ -17,14 +19,14 @@ export class Raster {
   readonly #perLon: number;
   readonly #perLat: number;
   readonly #cells = new Uint8Array(SIDE * SIDE);
-  readonly #judge: (cell: Polygon) => Verdict;
+  readonly #classify: (cell: Polygon) => Verdict;
 
-  constructor({ west, south, east, north }: Box, judge: (cell: Polygon) => Verdict) {
+  constructor({ west, south, east, north }: Box, classify: (cell: Polygon) => Verdict) {
     this.#west = west;
     this.#south = south;
     this.#perLon = SIDE / (east - west);
     this.#perLat = SIDE / (north - south);
-    this.#judge = judge;
+    this.#classify = classify;
   }
 
   /** `border` also for an extent that is not within one cell. */
@@ -34,13 +36,13 @@ export class Raster {
     const fits = (east - this.#west) * this.#perLon < column + 1 && (north - this.#south) * this.#perLat < row + 1;
     // The outermost cells touch the border as a rule, and may touch a pole or the 180th meridian.
     if (!(fits && column > 0 && column < SIDE - 1 && row > 0 && row < SIDE - 1)) return 'border';
-    return VERDICTS[this.#cells[row * SIDE + column]] ?? this.#learn(row, column);
+    return VERDICTS[this.#cells[row * SIDE + column]] ?? this.#fillCell(row, column);
   }
 
-  #learn(row: number, column: number): Verdict {
+  #fillCell(row: number, column: number): Verdict {
     const [west, east] = [this.#west + column / this.#perLon - SLACK, this.#west + (column + 1) / this.#perLon + SLACK];
     const [south, north] = [this.#south + row / this.#perLat - SLACK, this.#south + (row + 1) / this.#perLat + SLACK];
-    const verdict = this.#judge({
+    const verdict = this.#classify({
       kind: 'Polygon',
       rings: [Float64Array.of(west, south, east, south, east, north, west, north, west, south)],
     });

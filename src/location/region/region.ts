@@ -13,11 +13,11 @@ import { TRIAL_POINTS } from './trial-points.js';
 
 /** Each may cost a query upstream. */
 const MAX_INNER_LOCATIONS = 4;
-/** Working out a cell costs several exact tests, which only a region that is asked often gets back. */
-const ASKED_BEFORE_RASTER = 8;
+/** Classifying a raster cell costs several exact tests, which pays only for a region that is queried often. */
+const QUERIES_BEFORE_RASTER = 8;
 
 /**
- * The union of some shapes and civic addresses: a service boundary, or the ground of a coverage record.
+ * The union of some shapes and civic addresses: a service boundary, or the area of a coverage record.
  * A geodetic location is tested against the shapes and a civic one against the addresses.
  * Edges are straight in latitude and longitude and take the short way round, but one from -180 to 180 is as written.
  * Nothing is worked out until it is asked for.
@@ -30,10 +30,10 @@ export class Region {
   readonly parts: readonly Location[];
   readonly shapes: readonly Shape[];
   readonly addresses: readonly CivicAddress[];
-  #patchSet: GeodeticParts | undefined;
-  #addressSet: CivicParts | undefined;
+  #geodeticParts: GeodeticParts | undefined;
+  #civicParts: CivicParts | undefined;
   #raster: Raster | undefined;
-  #asked = 0;
+  #queries = 0;
   #key: string | undefined;
   #area: number | undefined;
   #sane: boolean | undefined;
@@ -46,14 +46,15 @@ export class Region {
     this.addresses = parts.filter((part) => part.kind === 'civic');
   }
 
-  /** Whether all of the location is inside and off every edge. Errs toward false; a shape here in doubt holds nothing. */
+  /** Whether all of the location is inside and off every edge. Errs toward false; a part in doubt holds nothing. */
   holds(location: Location): boolean {
     if (location.kind === 'civic') return this.matchLength(location) >= 0;
-    const footprint = queryShapeOf(location);
-    const verdict = this.#verdictOn(footprint);
-    return verdict === 'border' ? this.#geodetic.holds(footprint) : verdict === 'inside';
+    const queryShape = queryShapeOf(location);
+    const verdict = this.#verdictOn(queryShape);
+    return verdict === 'border' ? this.#geodetic.holds(queryShape) : verdict === 'inside';
   }
 
+  /** Whether the location's centre is inside and off every edge. */
   holdsCentre(location: Location): boolean {
     if (location.kind === 'civic') return this.matchLength(location) >= 0;
     return this.#geodetic.holdsPosition(queryShapeOf(location).centre);
@@ -62,12 +63,12 @@ export class Region {
   /** Whether any of the location is inside or on an edge. Errs toward true. */
   covers(location: Location): boolean {
     if (location.kind === 'civic') return this.matchLength(location) >= 0;
-    const footprint = queryShapeOf(location);
-    const verdict = this.#verdictOn(footprint);
-    return verdict === 'border' ? this.#geodetic.covers(footprint) : verdict === 'inside';
+    const queryShape = queryShapeOf(location);
+    const verdict = this.#verdictOn(queryShape);
+    return verdict === 'border' ? this.#geodetic.covers(queryShape) : verdict === 'inside';
   }
 
-  /** The part of the shape that it covers, from 0 to 1. It counts samples, so a sliver may come out as 0. */
+  /** The fraction of the shape that is covered, from 0 to 1. It counts samples, so a sliver may come out as 0. */
   share(shape: Shape): number {
     const samples = samplesOfShape(shape);
     return samples.filter(({ at }) => this.#geodetic.coversPosition(at)).length / samples.length;
@@ -78,35 +79,35 @@ export class Region {
     return this.addresses.length === 0 ? -1 : this.#civic.matchLength(address);
   }
 
-  /** Whether their insides share ground, or some address could match both. Errs toward true. */
+  /** Whether their interiors share any area, or some address could match both. Errs toward true. */
   overlaps(other: Region): boolean {
     return this.#geodetic.overlaps(other.#geodetic) || this.#civic.overlaps(other.#civic);
   }
 
-  /** Around all shapes, the short way round the globe. */
+  /** The box around all shapes, the short way round the globe. */
   get box(): Box | undefined {
     return enclose(this.boxes);
   }
 
-  /** A few that together enclose all shapes. None crosses the 180th meridian. */
+  /** A few boxes that together enclose all shapes. None crosses the 180th meridian. */
   get boxes(): readonly Box[] {
     return this.#geodetic.boxes;
   }
 
-  /** Whether one of its boxes meets this one. */
+  /** Whether one of its boxes meets the given box. */
   meets(box: Box): boolean {
     return searchBoxes(extentOf(box)).some((piece) => this.boxes.some((own) => intersect(own, piece)));
   }
 
-  /** Square metres, without holes. Where shapes overlap, that ground counts for each. */
+  /** Square metres, without holes. Where shapes overlap, the common area counts for each. */
   get area(): number {
-    this.#area ??= this.#geodetic.members.reduce((sum, patch) => sum + patch.area, 0);
+    this.#area ??= this.#geodetic.members.reduce((sum, part) => sum + part.area, 0);
     return this.#area;
   }
 
-  /** The most that one shape has, with its holes. Repeated and collinear vertices are none, nor has a round shape any. */
+  /** The most corners of any one shape, with its holes. Repeated and collinear vertices and round shapes add none. */
   get corners(): number {
-    return this.#geodetic.members.reduce((most, patch) => Math.max(most, patch.corners), 0);
+    return this.#geodetic.members.reduce((most, part) => Math.max(most, part.corners), 0);
   }
 
   /** Whether it holds something, and has no shape in doubt and no address that matches nothing. */
@@ -114,7 +115,7 @@ export class Region {
     this.#sane ??=
       this.#civic.members.length === this.addresses.length &&
       this.#geodetic.members.length === this.shapes.length &&
-      !this.#geodetic.members.some((patch) => patch.inDoubt) &&
+      !this.#geodetic.members.some((part) => part.inDoubt) &&
       (this.addresses.length > 0 || this.area > 0);
     return this.#sane;
   }
@@ -131,11 +132,11 @@ export class Region {
       this.parts.reduce(
         (sum, part) => sum + bytesOfLocation(part),
         REGION_BYTES + (this.shapes.length > 0 ? RASTER_BYTES : 0),
-      ) + this.#geodetic.members.reduce((sum, patch) => sum + patch.bytes, 0);
+      ) + this.#geodetic.members.reduce((sum, part) => sum + part.bytes, 0);
     return this.#bytes;
   }
 
-  /** The positions that its shapes were written with. */
+  /** The number of positions that its shapes were written with. */
   get points(): number {
     const countIn = (shape: Shape) => (isPolygon(shape) ? shape.rings.reduce((n, ring) => n + ring.length / 2, 0) : 1);
     return this.shapes.reduce((sum, shape) => sum + countIn(shape), 0);
@@ -143,19 +144,19 @@ export class Region {
 
   /** Does in short steps the work that its first use would otherwise do in one piece. */
   *prepare(): Steps {
-    this.#patchSet ??= yield* GeodeticParts.of(this.shapes);
-    for (const patch of this.#geodetic.members) {
-      yield* patch.prepare();
+    this.#geodeticParts ??= yield* GeodeticParts.of(this.shapes);
+    for (const part of this.#geodetic.members) {
+      yield* part.prepare();
       yield;
     }
-    this.#addressSet ??= yield* CivicParts.of(this.addresses);
+    this.#civicParts ??= yield* CivicParts.of(this.addresses);
     this.#key ??= yield* contentHashOf(this.parts);
   }
 
   /** A few locations well inside it: a point in each of its largest shapes, and its widest addresses. */
   innerLocations(): Location[] {
     if (!this.#inner) {
-      const points = this.#heldPoints(this.#largest(MAX_INNER_LOCATIONS).map((patch) => patch.deep()));
+      const points = this.#heldPoints(this.#largest(MAX_INNER_LOCATIONS).map((part) => part.deepPoint()));
       const addresses = this.#civic.members.toSorted((a, b) => a.length - b.length).map(({ address }) => address);
       // Where it has both, neither crowds the other out.
       const room = Math.max(MAX_INNER_LOCATIONS - points.length, MAX_INNER_LOCATIONS / 2);
@@ -167,39 +168,40 @@ export class Region {
 
   /** Eight points just inside its outline, at corners and middles of sides, taken from its largest shapes in turn. */
   trialPoints(): Point[] {
-    const rims = this.#largest(TRIAL_POINTS).map((patch) => patch.rim());
-    const inTurn = Array.from({ length: TRIAL_POINTS }, (_, i) => rims.flatMap((rim) => rim.slice(i, i + 1)));
+    const perPart = this.#largest(TRIAL_POINTS).map((part) => part.trialPoints());
+    const inTurn = Array.from({ length: TRIAL_POINTS }, (_, i) => perPart.flatMap((points) => points.slice(i, i + 1)));
     return this.#heldPoints(inTurn.flat()).slice(0, TRIAL_POINTS);
   }
 
   #verdictOn({ extent }: QueryShape): Verdict {
     if (!this.#raster) {
-      if (++this.#asked <= ASKED_BEFORE_RASTER || this.shapes.length === 0 || this.boxes.length === 0) return 'border';
+      if (++this.#queries <= QUERIES_BEFORE_RASTER || this.shapes.length === 0 || this.boxes.length === 0)
+        return 'border';
       const size = ({ west, south, east, north }: Box): number => (east - west) * (north - south);
       this.#raster = new Raster(
         this.boxes.reduce((largest, box) => (size(box) > size(largest) ? box : largest)),
-        (cell) => this.#judge(new PolygonQueryShape(cell)),
+        (cell) => this.#classify(new PolygonQueryShape(cell)),
       );
     }
     return this.#raster.verdictOn(extent);
   }
 
-  #judge(cell: QueryShape): Verdict {
+  #classify(cell: QueryShape): Verdict {
     return this.#geodetic.holds(cell) ? 'inside' : this.#geodetic.covers(cell) ? 'border' : 'outside';
   }
 
   get #geodetic(): GeodeticParts {
-    this.#patchSet ??= finish(GeodeticParts.of(this.shapes));
-    return this.#patchSet;
+    this.#geodeticParts ??= finish(GeodeticParts.of(this.shapes));
+    return this.#geodeticParts;
   }
 
   get #civic(): CivicParts {
-    this.#addressSet ??= finish(CivicParts.of(this.addresses));
-    return this.#addressSet;
+    this.#civicParts ??= finish(CivicParts.of(this.addresses));
+    return this.#civicParts;
   }
 
   #largest(count: number): RegionPart[] {
-    const holding = this.#geodetic.members.filter((patch) => patch.area > 0 && !patch.inDoubt);
+    const holding = this.#geodetic.members.filter((part) => part.area > 0 && !part.inDoubt);
     return holding.sort((a, b) => b.area - a.area).slice(0, count);
   }
 

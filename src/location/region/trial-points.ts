@@ -9,9 +9,9 @@ import { positionIn, type Round } from '../shapes/round-shapes.js';
 
 export const TRIAL_POINTS = 8;
 
-/** How far inside, as a part of the shape's width and height. Thin places get the later ones. */
+/** How far inside, as a fraction of the shape's width and height. The smaller insets are for thin places. */
 const INSETS = [0.01, 0.002, 0.0002, 0.00001];
-/** Parts of the way round, in an order that keeps every beginning of it spread out. */
+/** Fractions of the way round the outline, ordered so that the first few are always spread out. */
 const SPREAD = [0, 4, 2, 6, 1, 5, 3, 7].map((eighth) => eighth / 8);
 /** Where on the sides to look once corners and middles are used up, as with a triangle. */
 const QUARTERS = [0.25, 0.75];
@@ -28,10 +28,10 @@ export function trialPointsOfRound(round: Round): Position[] {
 }
 
 /** Corners and middles of sides in turn. */
-export function trialPointsOfPolygon(figure: PlanarPolygon): Position[] {
-  const [ring] = figure.rings;
-  const { west, south, east, north } = figure.extent;
-  // In a plane where the figure's extent is the unit square, so that a long shape is treated like a square one.
+export function trialPointsOfPolygon(polygon: PlanarPolygon): Position[] {
+  const [ring] = polygon.rings;
+  const { west, south, east, north } = polygon.extent;
+  // In a plane where the polygon's extent is the unit square, so that a long shape is treated like a square one.
   const corners: Vector[] = [];
   finish(
     countCorners(ring, (i) =>
@@ -41,7 +41,7 @@ export function trialPointsOfPolygon(figure: PlanarPolygon): Position[] {
   const cornerAt = (i: number) => corners[(i + corners.length) % corners.length];
   const inwardOf = (side: number): Vector => {
     const [[ax, ay], [bx, by]] = [cornerAt(side), cornerAt(side + 1)];
-    const scale = figure.senses[0] / Math.hypot(bx - ax, by - ay);
+    const scale = polygon.windings[0] / Math.hypot(bx - ax, by - ay);
     return [(ay - by) * scale, (bx - ax) * scale];
   };
 
@@ -54,7 +54,7 @@ export function trialPointsOfPolygon(figure: PlanarPolygon): Position[] {
       const step = inset / Math.hypot(inX, inY);
       const x = west + (ax + (bx - ax) * fraction + inX * step) * (east - west);
       const y = south + (ay + (by - ay) * fraction + inY * step) * (north - south);
-      if (Number.isFinite(x + y) && figure.placeInPlane(x, y) === 'inside') {
+      if (Number.isFinite(x + y) && polygon.placeInPlane(x, y) === 'inside') {
         positions.push({ lat: y, lon: wrapLongitude(x) });
         return;
       }

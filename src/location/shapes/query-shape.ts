@@ -20,53 +20,56 @@ import { polygonAround } from './round-to-polygon.js';
 
 /** Enough to tell shares that are 2% apart. */
 const SAMPLES = 256;
-/** RFC 5491 asks for at most 15. One query may meet thousands of regions, so past this its hull stands in for it. */
+/** RFC 5491 asks for at most 15. A query may meet thousands of regions, so a larger polygon is tested by its hull. */
 const MAX_QUERY_EDGES = 1024;
 
-/** The ground that a query's shape may take up. A shape in doubt takes up its enclosing circle or its hull. */
+/**
+ * A query's shape, prepared for tests against regions. A shape in doubt (malformed, or crossing itself) is widened to
+ * its enclosing circle or its convex hull.
+ */
 export interface QueryShape {
   readonly extent: Extent;
   readonly centre: Position;
-  /** Whether it is no more than its centre. */
+  /** Whether the shape is a single position, its centre. */
   readonly isPoint: boolean;
-  /** Encloses it closely. */
-  readonly figure: PlanarPolygon;
-  /** Of equal area; none if it has no area. */
+  /** A polygon that closely encloses the shape. */
+  readonly polygon: PlanarPolygon;
+  /** Positions that each stand for an equal part of the shape's area; none if it has no area. */
   spread(count: number): Position[];
-  /** True only if it certainly lies on one side of all the figure's edges. Quick, where `figure` is not. */
-  isClearOf(figure: PlanarPolygon): boolean;
+  /** True only if the shape certainly touches no edge of the given polygon. Much quicker than the exact tests. */
+  isClearOf(polygon: PlanarPolygon): boolean;
 }
 
-// A query is tested against one region after another. Only the last is remembered, so that no memory goes uncounted.
-let last: { shape: Shape; footprint: QueryShape; samples?: Point[] } | undefined;
+// A query is tested against one region after another. Only the last shape is cached, so that no memory goes uncounted.
+let last: { shape: Shape; queryShape: QueryShape; samples?: Point[] } | undefined;
 
-function recall(shape: Shape) {
+function cachedFor(shape: Shape) {
   if (last?.shape !== shape) {
-    last = { shape, footprint: isPolygon(shape) ? new PolygonQueryShape(shape) : new RoundFootprint(shape) };
+    last = { shape, queryShape: isPolygon(shape) ? new PolygonQueryShape(shape) : new RoundQueryShape(shape) };
   }
   return last;
 }
 
 export function queryShapeOf(shape: Shape): QueryShape {
-  return recall(shape).footprint;
+  return cachedFor(shape).queryShape;
 }
 
 export function samplesOfShape(shape: Shape): readonly Point[] {
-  const known = recall(shape);
+  const known = cachedFor(shape);
   if (!known.samples) {
-    const spread = known.footprint.spread(SAMPLES);
-    known.samples = (spread.length > 0 ? spread : [known.footprint.centre]).map((at) => ({ kind: 'Point', at }));
+    const spread = known.queryShape.spread(SAMPLES);
+    known.samples = (spread.length > 0 ? spread : [known.queryShape.centre]).map((at) => ({ kind: 'Point', at }));
   }
   return known.samples;
 }
 
-class RoundFootprint implements QueryShape {
+class RoundQueryShape implements QueryShape {
   readonly extent: Extent;
   readonly centre: Position;
   readonly isPoint: boolean;
   readonly #shape: RoundShape;
   readonly #reach: number;
-  #figure: PlanarPolygon | undefined;
+  #polygon: PlanarPolygon | undefined;
 
   constructor(shape: RoundShape) {
     this.#shape = shape;
@@ -76,9 +79,9 @@ class RoundFootprint implements QueryShape {
     this.isPoint = this.#reach === 0;
   }
 
-  get figure(): PlanarPolygon {
-    this.#figure ??= polygonAround(roundOf(this.#shape));
-    return this.#figure;
+  get polygon(): PlanarPolygon {
+    this.#polygon ??= polygonAround(roundOf(this.#shape));
+    return this.#polygon;
   }
 
   spread(count: number): Position[] {
@@ -87,38 +90,40 @@ class RoundFootprint implements QueryShape {
     return Array.from({ length: count }, (_, i) => positionIn(round, (i + 0.5) / count, scatter(i)));
   }
 
-  isClearOf(figure: PlanarPolygon): boolean {
-    return isClearOfEdges(figure, this.#shape.at, this.#reach, this.extent);
+  isClearOf(polygon: PlanarPolygon): boolean {
+    return isClearOfEdges(polygon, this.#shape.at, this.#reach, this.extent);
   }
 }
 
 export class PolygonQueryShape implements QueryShape {
   readonly extent: Extent;
   readonly isPoint = false;
-  readonly figure: PlanarPolygon;
-  /** Where the centre and the samples lie: a polygon that is merely large keeps its own. */
-  readonly #ground: PlanarPolygon;
+  readonly polygon: PlanarPolygon;
+  /**
+   * Where the centre and the samples lie: a polygon with too many edges is tested by its hull, but sampled as given.
+   */
+  readonly #sampled: PlanarPolygon;
   #centre: Position | undefined;
 
-  constructor(polygon: Polygon) {
-    const given = finish(unroll(polygon.rings)) ?? PlanarPolygon.rectangle(capAround(polygon));
+  constructor(shape: Polygon) {
+    const given = finish(unroll(shape.rings)) ?? PlanarPolygon.rectangle(capAround(shape));
     if (given.edges.count > MAX_QUERY_EDGES) {
-      this.figure = roughHullOf(given);
-      this.#ground = given;
+      this.polygon = roughHullOf(given);
+      this.#sampled = given;
     } else {
-      this.figure = finish(selfIntersects(given)) ? hullOf(given) : given;
-      this.#ground = this.figure;
+      this.polygon = finish(selfIntersects(given)) ? hullOf(given) : given;
+      this.#sampled = this.polygon;
     }
-    this.extent = this.figure.extent;
+    this.extent = this.polygon.extent;
   }
 
   get centre(): Position {
-    this.#centre ??= middleOf(this.#ground);
+    this.#centre ??= middleOf(this.#sampled);
     return this.#centre;
   }
 
   spread(count: number): Position[] {
-    return spreadOver(this.#ground, count);
+    return spreadOver(this.#sampled, count);
   }
 
   isClearOf(): boolean {
@@ -126,7 +131,7 @@ export class PolygonQueryShape implements QueryShape {
   }
 }
 
-/** For rings that go round the globe in no certain way: all from them to the nearer pole. */
+/** For rings that go round the globe ambiguously: every longitude, from their latitudes to the nearer pole. */
 function capAround({ rings }: Polygon): Extent {
   let south = 90;
   let north = -90;

@@ -5,6 +5,7 @@ import type { Containment } from '../geometry/planar-polygon.js';
 import type { ArcBand, Ellipse, Polygon, Position, Shape } from '../location.js';
 
 export type RoundShape = Exclude<Shape, Polygon>;
+/** A round shape as `roundOf` normalizes it. */
 export type Round = Ellipse | ArcBand;
 
 /** Geodesics are good to a millimetre, so what lies nearer to a curve is on it. */
@@ -14,6 +15,7 @@ export function isPolygon(shape: Shape): shape is Polygon {
   return shape.kind === 'Polygon' || shape.kind === 'Prism';
 }
 
+/** Whether the shape is malformed: a negative length, lengths in the wrong order, or an angle that is unusable. */
 export function isInDoubt(shape: RoundShape): boolean {
   switch (shape.kind) {
     case 'Point':
@@ -23,11 +25,11 @@ export function isInDoubt(shape: RoundShape): boolean {
       return !(shape.radius >= 0);
     case 'Ellipse':
     case 'Ellipsoid':
-      return shape.oddUnit !== undefined || !isRising(shape.minor, shape.major) || !Number.isFinite(shape.orientation);
+      return shape.oddUnit !== undefined || !isOrdered(shape.minor, shape.major) || !Number.isFinite(shape.orientation);
     case 'ArcBand':
       return (
         shape.oddUnit !== undefined ||
-        !isRising(shape.inner, shape.outer) ||
+        !isOrdered(shape.inner, shape.outer) ||
         !Number.isFinite(shape.start) ||
         !(shape.opening >= 0)
       );
@@ -41,12 +43,12 @@ export function reachOf(shape: RoundShape): number {
       return 0;
     case 'Circle':
     case 'Sphere':
-      return longer(shape.radius, 0);
+      return longerLength(shape.radius, 0);
     case 'Ellipse':
     case 'Ellipsoid':
-      return longer(shape.major, shape.minor);
+      return longerLength(shape.major, shape.minor);
     case 'ArcBand':
-      return longer(shape.outer, shape.inner);
+      return longerLength(shape.outer, shape.inner);
   }
 }
 
@@ -96,7 +98,7 @@ export function placeInRound(round: Round, position: Position): Containment {
   return depth > EDGE_METRES ? 'inside' : depth >= -EDGE_METRES ? 'edge' : 'outside';
 }
 
-/** Metres from the rim, negative outside. */
+/** Metres from the outline, negative outside. */
 function depthInEllipse({ major, minor, orientation }: Ellipse, metres: number, bearing: number): number {
   if (major === minor) return major - metres;
   const angle = (bearing - orientation) * RADIANS;
@@ -119,11 +121,11 @@ function radiusOfDisc(area: number): number {
   return 2 * MEAN_RADIUS * Math.asin(Math.min(1, Math.sqrt(area / (4 * Math.PI)) / MEAN_RADIUS));
 }
 
-function isRising(less: number, more: number): boolean {
+function isOrdered(less: number, more: number): boolean {
   return less >= 0 && more >= less;
 }
 
-function longer(a: number, b: number): number {
+function longerLength(a: number, b: number): number {
   const length = Math.max(Math.abs(a), Math.abs(b));
   return Number.isNaN(length) ? LONGEST_WAY : Math.min(length, LONGEST_WAY);
 }

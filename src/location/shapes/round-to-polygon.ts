@@ -1,6 +1,7 @@
 /**
- * Figures that lie just around and just within a round shape. Each is drafted in the plane of distances and bearings
- * from the shape's position, a margin away from the curve, and then laid on the globe with less error than that margin.
+ * Polygons that lie just around and just within a round shape. Each is drafted in the plane of distances and bearings
+ * from the shape's position, a margin away from the curve, and then projected onto the globe with less error than that
+ * margin.
  */
 
 import { finish } from '../../runtime/steps.js';
@@ -13,10 +14,11 @@ import { EDGE_METRES, type Round, reachOf } from './round-shapes.js';
 
 /** Sides to a full turn. They stray 0.12% from a circle. */
 const SIDES = 64;
-const STRAY = 1 / Math.cos(Math.PI / SIDES);
-/** As a part of the shape's size. */
+/** Scales a polygon whose vertices are on a circle so that its sides clear the circle. */
+const CIRCUMSCRIBE_SCALE = 1 / Math.cos(Math.PI / SIDES);
+/** The gap between the curve and the polygon, as a fraction of the shape's size. */
 const MARGIN = 0.002;
-/** A needle's margin goes by its length, or it would take vertices without end. */
+/** A more slender ellipse takes its margin from its length, since its width would call for too many vertices. */
 const MAX_SLENDERNESS = 100;
 /** The part of the margin that an edge may stray. The rest allows for the globe shrinking the draft, by up to 30%. */
 const TOLERANCE = 1 / 3;
@@ -33,10 +35,10 @@ export function polygonAround(round: Round): PlanarPolygon {
   const margin = marginOf(round);
   const reach = reachOf(round);
   if (reach <= MAX_REACH) {
-    const draft = round.kind === 'ArcBand' ? aroundBand(round, margin) : [ellipse(round, STRAY, margin)];
+    const draft = round.kind === 'ArcBand' ? aroundBand(round, margin) : [ellipse(round, CIRCUMSCRIBE_SCALE, margin)];
     // A band whose hole holds a pole is taken without the hole.
-    const figure = lay(round.at, draft, margin) ?? lay(round.at, draft.slice(0, 1), margin);
-    if (figure) return figure;
+    const polygon = projectToGlobe(round.at, draft, margin) ?? projectToGlobe(round.at, draft.slice(0, 1), margin);
+    if (polygon) return polygon;
   }
   return PlanarPolygon.rectangle(extentOfDisc(round.at, reach));
 }
@@ -46,10 +48,10 @@ export function polygonWithin(round: Round): PlanarPolygon | undefined {
   const margin = marginOf(round);
   if (round.kind === 'ArcBand') {
     const draft = withinBand({ ...round, outer: Math.min(round.outer, MAX_REACH) }, margin);
-    return draft && lay(round.at, draft, margin);
+    return draft && projectToGlobe(round.at, draft, margin);
   }
   const scale = Math.min(1, MAX_REACH / round.major) - margin / round.minor;
-  return scale > 0 ? lay(round.at, [ellipse(round, scale, 0)], margin) : undefined;
+  return scale > 0 ? projectToGlobe(round.at, [ellipse(round, scale, 0)], margin) : undefined;
 }
 
 function marginOf(round: Round): number {
@@ -70,13 +72,13 @@ function ellipse({ major, minor, orientation }: Ellipse, scale: number, margin: 
 
 function aroundBand({ inner, outer, start, opening }: ArcBand, margin: number): Offset[][] {
   const end = start + opening;
-  const far = (outer + margin) * STRAY;
+  const far = (outer + margin) * CIRCUMSCRIBE_SCALE;
   const near = Math.max(inner - margin, 2 * margin);
   const holdsTower = inner - margin < near;
   const wider = angleOf(margin, near);
   if (opening + 2 * wider >= 360) return holdsTower ? [arc(0, 360, far)] : [arc(0, 360, far), arc(0, 360, near)];
-  const rim = arc(start - angleOf(margin, far), end + angleOf(margin, far), far);
-  return [[...rim, ...arc(end + wider, start - wider + (holdsTower ? 360 : 0), near)]];
+  const outerArc = arc(start - angleOf(margin, far), end + angleOf(margin, far), far);
+  return [[...outerArc, ...arc(end + wider, start - wider + (holdsTower ? 360 : 0), near)]];
 }
 
 function withinBand({ inner, outer, start, opening }: ArcBand, margin: number): Offset[][] | undefined {
@@ -84,12 +86,12 @@ function withinBand({ inner, outer, start, opening }: ArcBand, margin: number): 
   if (opening === 360 && inner === 0) return far > 0 ? [arc(0, 360, far)] : undefined;
   // Nearer to the tower than this, the margins of the two straight sides would meet.
   const apex = margin / Math.sin(Math.min(opening / 4, 30) * RADIANS);
-  const near = Math.max(inner + margin, apex) * STRAY;
-  if (near * STRAY >= far) return undefined;
+  const near = Math.max(inner + margin, apex) * CIRCUMSCRIBE_SCALE;
+  if (near * CIRCUMSCRIBE_SCALE >= far) return undefined;
   if (opening === 360) return [arc(0, 360, far), arc(0, 360, near)];
   const end = start + opening;
-  const rim = arc(start + angleOf(margin, far), end - angleOf(margin, far), far);
-  return [[...rim, ...arc(end - angleOf(margin, near), start + angleOf(margin, near), near)]];
+  const outerArc = arc(start + angleOf(margin, far), end - angleOf(margin, far), far);
+  return [[...outerArc, ...arc(end - angleOf(margin, near), start + angleOf(margin, near), near)]];
 }
 
 function arc(from: number, to: number, radius: number): Offset[] {
@@ -106,7 +108,7 @@ function polar(bearing: number, radius: number): Offset {
   return [radius * Math.cos(bearing * RADIANS), radius * Math.sin(bearing * RADIANS)];
 }
 
-function lay(at: Position, draft: readonly Offset[][], margin: number): PlanarPolygon | undefined {
+function projectToGlobe(at: Position, draft: readonly Offset[][], margin: number): PlanarPolygon | undefined {
   const rings = draft.map((offsets) => trace(at, offsets, TOLERANCE * margin));
   return finish(unroll(rings, at.lat < 0 ? -90 : 90));
 }
@@ -123,7 +125,7 @@ function trace(at: Position, offsets: readonly Offset[], tolerance: number): Rin
     if (length > tolerance) {
       const half: Offset = [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2];
       const middle = place(half);
-      if (length > MAX_EDGE_METRES || strayOf(from, middle, to) > tolerance) {
+      if (length > MAX_EDGE_METRES || deviationOf(from, middle, to) > tolerance) {
         follow(a, from, half, middle);
         follow(half, middle, b, to);
         return;
@@ -139,7 +141,7 @@ function trace(at: Position, offsets: readonly Offset[], tolerance: number): Rin
 }
 
 /** Metres from the middle of the edge to where it should be. */
-function strayOf(from: Position, middle: Position, to: Position): number {
+function deviationOf(from: Position, middle: Position, to: Position): number {
   const eastward = wrapLongitude(to.lon - from.lon);
   if (Math.abs(eastward) > MAX_EDGE_DEGREES) return Infinity;
   const east = wrapLongitude(from.lon + eastward / 2 - middle.lon) * Math.cos(middle.lat * RADIANS);

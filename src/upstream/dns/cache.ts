@@ -7,8 +7,11 @@ const MAX_NAMES = 8192;
 const MAX_LOOKUPS = 512;
 /** Longer than the DNS client takes to give up, so that only a lookup that hangs meets it. */
 const LOOKUP_MS = 5000;
-/** What an expired answer waits for its renewal: enough for a working DNS, and little of a call's budget. */
-const PATIENCE_MS = 100;
+/**
+ * How long a caller waits for a renewal before using the expired answer: enough for a working DNS, and little of a
+ * call's budget.
+ */
+const STALE_WAIT_MS = 100;
 /** Spares a failing DNS a lookup for every call, and hides its return only for a moment. */
 const FAILURE_MS = 1000;
 /** After that long without a new lookup, a failure no longer shows that DNS is failing. */
@@ -38,18 +41,18 @@ interface Entry<T> {
   readonly failed: boolean;
 }
 
-interface Flight {
+interface PendingLookup {
   /** Undefined once an expired answer has waited long enough. */
   next: Promise<void> | undefined;
   readonly abandon: () => void;
 }
 
-/** Keeps DNS answers for their TTL, and the last good one for as long as DNS fails (RFC 8767). */
+/** Keeps DNS answers for their TTL, and the last good answer for as long as DNS fails (RFC 8767). */
 export class DnsCache<T> {
   readonly #clock: Clock;
   readonly #lookup: Lookup<T>;
   readonly #entries = new LRUCache<string, Entry<T>>({ max: MAX_NAMES });
-  readonly #flights = new Map<string, Flight>();
+  readonly #pending = new Map<string, PendingLookup>();
   #closed = false;
 
   constructor(clock: Clock, lookup: Lookup<T>) {
@@ -64,39 +67,39 @@ export class DnsCache<T> {
     const overdue = entry ? this.#clock.now() - entry.until : 0;
     const failing = entry?.failed && overdue < FORGET_FAILURE_MS;
     if (overdue < 0 && !failing) return { state: 'fresh', records };
-    const next = overdue < 0 ? undefined : (this.#flights.get(name) ?? this.#start(name, records))?.next;
+    const next = overdue < 0 ? undefined : (this.#pending.get(name) ?? this.#start(name, records))?.next;
     if (records.length) return { state: 'stale', records, next: failing ? undefined : next };
     return { state: next && !failing ? 'pending' : 'failed', records, next };
   }
 
   close(): void {
     this.#closed = true;
-    for (const flight of this.#flights.values()) flight.abandon();
+    for (const pending of this.#pending.values()) pending.abandon();
   }
 
-  #start(name: string, lastGood: readonly T[]): Flight | undefined {
-    if (this.#closed || this.#flights.size >= MAX_LOOKUPS) return undefined;
+  #start(name: string, lastGood: readonly T[]): PendingLookup | undefined {
+    if (this.#closed || this.#pending.size >= MAX_LOOKUPS) return undefined;
     let wake = () => {};
     const next = new Promise<void>((resolve) => {
       wake = resolve;
     });
     const release = () => {
-      flight.next = undefined;
+      pending.next = undefined;
       wake();
     };
     const end = (records: readonly T[], ms: number, failed: boolean) => {
-      if (this.#flights.get(name) !== flight) return;
-      this.#flights.delete(name);
+      if (this.#pending.get(name) !== pending) return;
+      this.#pending.delete(name);
       this.#entries.set(name, { records, until: this.#clock.now() + ms, failed });
       for (const cancel of timers) cancel();
       release();
     };
-    const flight: Flight = { next, abandon: () => end(lastGood, FAILURE_MS, true) };
-    const timers = [this.#clock.after(LOOKUP_MS, flight.abandon)];
-    if (lastGood.length) timers.push(this.#clock.after(PATIENCE_MS, release));
-    this.#flights.set(name, flight);
-    this.#lookup(name).then(({ records, ttl }) => end(records, lifetime(records, ttl), false), flight.abandon);
-    return flight;
+    const pending: PendingLookup = { next, abandon: () => end(lastGood, FAILURE_MS, true) };
+    const timers = [this.#clock.after(LOOKUP_MS, pending.abandon)];
+    if (lastGood.length) timers.push(this.#clock.after(STALE_WAIT_MS, release));
+    this.#pending.set(name, pending);
+    this.#lookup(name).then(({ records, ttl }) => end(records, lifetime(records, ttl), false), pending.abandon);
+    return pending;
   }
 }
 

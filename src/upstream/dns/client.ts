@@ -7,14 +7,14 @@ import { askDns, type DnsServer, toDnsServer } from './exchange.js';
 
 /** A lost packet is sent again, to the next server if there is one, well within a query's deadline. */
 const RETRY_MS = 300;
-/** In all, or once for each server if there are more. */
+/** Tries for one question in all, or one for each server if there are more servers. */
 const TRIES = 4;
 /** Longer than a query's usual deadline, since a slow answer still serves the next caller. */
 const GIVE_UP_MS = 3000;
 /** Longer chains of CNAMEs are loops. */
 const MAX_ALIASES = 8;
-/** For a denial that has no SOA record to say how long it holds (RFC 2308 §5). */
-const DENIAL_TTL = 5;
+/** In seconds, for a negative answer that has no SOA record to say how long it holds (RFC 2308 §5). */
+const NEGATIVE_TTL = 5;
 /** dns-packet checks no lengths, and would send another name than the one meant. */
 const DOMAIN_NAME = /^(?=.{1,253}$)[\w-]{1,63}(?:\.[\w-]{1,63})*$/;
 
@@ -28,7 +28,7 @@ interface RecordData {
 export class DnsClient {
   readonly #clock: Clock;
   readonly #lookups = new Set<AbortController>();
-  /** The one that answered last comes first. */
+  /** The server that answered last comes first. */
   #servers: readonly DnsServer[];
   #closed = false;
 
@@ -46,7 +46,7 @@ export class DnsClient {
     let ttl = Number.POSITIVE_INFINITY;
     let reply: DecodedPacket | undefined;
     for (let aliases = 0; aliases <= MAX_ALIASES; aliases++) {
-      if (!DOMAIN_NAME.test(name)) return { records: [], ttl: DENIAL_TTL };
+      if (!DOMAIN_NAME.test(name)) return { records: [], ttl: NEGATIVE_TTL };
       // A recursive server sends the whole chain at once; another stops at the edge of its zone.
       if (!reply || !recordsAt(reply, name).length) reply = await this.#ask({ name, type, class: 'IN' });
       const owned = recordsAt(reply, name);
@@ -56,7 +56,7 @@ export class DnsClient {
         return { records, ttl: Math.min(ttl, ...found.map(ttlOf)) };
       }
       const alias = owned.find((record) => record.type === 'CNAME');
-      if (alias?.type !== 'CNAME') return { records: [], ttl: Math.min(ttl, denialTtl(reply)) };
+      if (alias?.type !== 'CNAME') return { records: [], ttl: Math.min(ttl, negativeTtl(reply)) };
       name = alias.data.toLowerCase();
       ttl = Math.min(ttl, ttlOf(alias));
     }
@@ -99,7 +99,7 @@ function ttlOf(record: Answer): number {
   return ttl < 2 ** 31 ? ttl : 0;
 }
 
-function denialTtl(reply: DecodedPacket): number {
+function negativeTtl(reply: DecodedPacket): number {
   const soa = reply.authorities?.find((record) => record.type === 'SOA');
-  return soa?.type === 'SOA' ? Math.min(ttlOf(soa), soa.data.minimum ?? 0) : DENIAL_TTL;
+  return soa?.type === 'SOA' ? Math.min(ttlOf(soa), soa.data.minimum ?? 0) : NEGATIVE_TTL;
 }

@@ -5,16 +5,17 @@ import type { Network } from '../transport.js';
 import { DnsCache, type DnsReading } from './cache.js';
 import { type NaptrRule, toRules, urlsOf } from './naptr.js';
 
-/** What is known of a target right now. */
+/** The URLs that are known for a target (a server's name, or a URL) right now. */
 export interface Listing {
   readonly server: string;
   /** In order of preference. */
   readonly urls: readonly string[];
+  /** The URLs are not from the configuration, so the address policy applies. */
   readonly discovered: boolean;
   readonly result: DnsResult;
   /** Settles when DNS may have more to say. */
   readonly next?: Promise<unknown>;
-  /** `next` is not just another try of a lookup that has been failing. */
+  /** Whether `next` is worth waiting for: it is not just another try of a lookup that has been failing. */
   readonly hopeful?: boolean;
   /** A name on the way has neither been answered nor failed, so the URLs may not be all. */
   readonly pending?: boolean;

@@ -35,7 +35,7 @@ export class Hosts {
     this.#cache = new DnsCache(clock, (host) => this.#lookup(host));
   }
 
-  /** At least one, in the order in which to dial them. */
+  /** At least one address, in the order in which to dial them. */
   async addresses(host: string): Promise<readonly string[]> {
     if (isIP(host)) return [host];
     let reading = this.#cache.read(host);
@@ -61,20 +61,20 @@ export class Hosts {
     const ipv4 = this.#dns.lookup(host, 'A').catch(() => undefined);
     const ipv6 = this.#dns.lookup(host, 'AAAA').catch(() => undefined);
     const both = await Promise.race([
-      ipv4.then(async (first) => [first, await this.#after(first, WAIT_FOR_IPV6_MS, ipv6)]),
-      ipv6.then(async (first) => [await this.#after(first, WAIT_FOR_IPV4_MS, ipv4), first]),
+      ipv4.then(async (first) => [first, await this.#awaitOtherFamily(first, WAIT_FOR_IPV6_MS, ipv6)]),
+      ipv6.then(async (first) => [await this.#awaitOtherFamily(first, WAIT_FOR_IPV4_MS, ipv4), first]),
     ]);
-    // The families take turns, so that a broken one costs one head start (RFC 8305 §4).
+    // The families take turns, so that a broken family delays dialling only once (RFC 8305 §4).
     const records = Array.from({ length: MAX_PER_FAMILY }, (_, i) =>
-      both.flatMap((one) => one?.records[i] ?? []),
+      both.flatMap((family) => family?.records[i] ?? []),
     ).flat();
     if (!records.length && both.includes(undefined)) throw new Error('DNS failed');
     // That one family has no records says nothing of how long the other's hold.
-    const telling = both.filter((one) => !one || one.records.length || !records.length);
-    return { records, ttl: Math.min(...telling.map((one) => one?.ttl ?? PARTIAL_TTL)) };
+    const decidingTtl = both.filter((family) => !family || family.records.length || !records.length);
+    return { records, ttl: Math.min(...decidingTtl.map((family) => family?.ttl ?? PARTIAL_TTL)) };
   }
 
-  #after(first: Addresses | undefined, ms: number, other: Promise<Addresses | undefined>) {
+  #awaitOtherFamily(first: Addresses | undefined, ms: number, other: Promise<Addresses | undefined>) {
     return first?.records.length ? within(this.#clock, ms, other) : other;
   }
 }

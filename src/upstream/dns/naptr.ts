@@ -2,7 +2,7 @@
 import { isHttpUrl } from '../../lost/names.js';
 import type { NaptrRecord } from '../transport.js';
 
-/** Real zones delegate once or twice. This ends a loop of new names, and one that fans out. */
+/** Real zones delegate once or twice. This ends an endless chain of new names, and delegations that fan out. */
 const MAX_NAMES = 12;
 /** More than any deadline leaves time to try. */
 const MAX_URLS = 16;

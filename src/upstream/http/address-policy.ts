@@ -7,7 +7,7 @@ type Network = [Address, number];
 const GUARDED = ['127.0.0.0/8', '169.254.0.0/16', '0.0.0.0/8', '::1/128', 'fe80::/10', '::/128'].map(toNetwork);
 
 /** IPv6 networks whose addresses lead to an IPv4 address, and the byte at which that stands. */
-const WRAPPERS: readonly (readonly [Network, number])[] = [
+const IPV4_EMBEDDINGS: readonly (readonly [Network, number])[] = [
   [toNetwork('::ffff:0:0/96'), 12], // mapped, RFC 4291
   [toNetwork('::/96'), 12], // compatible, RFC 4291
   [toNetwork('::ffff:0:0:0/96'), 12], // translated, RFC 2765
@@ -16,7 +16,7 @@ const WRAPPERS: readonly (readonly [Network, number])[] = [
   [toNetwork('2002::/16'), 2], // 6to4, RFC 3056
 ];
 
-/** Whether a URL that a stranger gave us may lead to an address. `allow` lists CIDRs that are exempt. */
+/** Whether a URL that is not from the configuration may lead to an address. `allow` lists CIDRs that are exempt. */
 export function addressPolicy(allow: readonly string[]): (address: string) => boolean {
   const allowed = allow.map(toNetwork);
   return (text) => {
@@ -28,7 +28,7 @@ export function addressPolicy(allow: readonly string[]): (address: string) => bo
 }
 
 function unwrap(address: Address): Address {
-  const at = WRAPPERS.find(([network]) => isIn(address, [network]))?.[1];
+  const at = IPV4_EMBEDDINGS.find(([network]) => isIn(address, [network]))?.[1];
   return at === undefined ? address : ipaddr.fromByteArray(address.toByteArray().slice(at, at + 4));
 }
 

@@ -12,11 +12,11 @@ import type { Connection, ConnectionPool } from './pool.js';
 
 /** A moved server needs one or two; more is a loop. */
 const MAX_REDIRECTS = 5;
-/** Those after which the POST can be repeated. 303 asks for a GET, which LoST does not have. */
+/** The statuses after which the POST can be repeated. 303 asks for a GET, which LoST does not have. */
 const REDIRECTS = [301, 302, 307, 308];
-/** Read in one go. It takes under a millisecond, after which other queries get their turn. */
+/** Parsed in one go. That takes under a millisecond, after which other queries get their turn. */
 const SLICE_BYTES = 16 * 1024;
-/** The body of an HTTP error is read only to keep the connection, which is worth no longer a wait. */
+/** The body of an HTTP error is read only to keep the connection, which is not worth a longer wait. */
 const DRAIN_MS = 20;
 
 /** For all answers that are being read, on top of room for the largest. Reading takes several times as much. */
@@ -40,7 +40,8 @@ interface Post {
 
 type Response = Dispatcher.ResponseData;
 
-class CrowdedOut extends TransportError {}
+/** The answer was dropped to keep all answers being read within their `ByteBudget`. */
+class EvictedError extends TransportError {}
 
 /** LoST over HTTP (RFC 5222 §14). */
 export class HttpClient {
@@ -69,8 +70,8 @@ export class HttpClient {
       }
       throw new TransportError(`more than ${MAX_REDIRECTS} HTTP redirects`, true);
     } catch (error) {
-      // In a burst of misses for large boundaries, the route must not be lost for the sake of the bulk.
-      if (error instanceof CrowdedOut && query.type === 'findService' && query.serviceBoundary === 'value') {
+      // In a burst of misses for large boundaries, the route matters more than the boundary: ask again by reference.
+      if (error instanceof EvictedError && query.type === 'findService' && query.serviceBoundary === 'value') {
         return this.send({ url, server, discovered, signal, query: { ...query, serviceBoundary: 'reference' } });
       }
       throw new TransportError(signal.aborted ? 'the query was given up' : causeOf(error), replied);
@@ -80,10 +81,10 @@ export class HttpClient {
   async #post(post: Post): Promise<{ connection: Connection; response: Response }> {
     const { url, discovered, signal } = post;
     signal.throwIfAborted();
-    const kept = this.#connections.takeIdle(url, discovered);
+    const idle = this.#connections.takeIdle(url, discovered);
     // The server may have closed a kept connection just now. A LoST query changes nothing, so it can be sent again.
-    const response = kept && (await this.#request(kept, post).catch(() => undefined));
-    if (kept && response) return { connection: kept, response };
+    const response = idle && (await this.#request(idle, post).catch(() => undefined));
+    if (idle && response) return { connection: idle, response };
     signal.throwIfAborted();
     const connection = await this.#connections.open(url, discovered, signal);
     return { connection, response: await this.#request(connection, post) };
@@ -97,7 +98,8 @@ export class HttpClient {
         headers: headersFor(url),
         body,
         signal,
-        // undici loses a whole answer if the server hangs up during backpressure, so only an oversized one meets any.
+        // undici loses a whole answer if the server hangs up during backpressure, so only an oversized answer meets
+        // any.
         highWaterMark: this.#responseBytes + 1,
       });
       // A body that is dropped unread reports it as an error, which must not end the process.
@@ -114,7 +116,7 @@ export class HttpClient {
     let size = 0;
     let sinceTurn = 0;
     const share = this.#reading.open(() =>
-      response.body.destroy(new CrowdedOut('too many large answers are being read', true)),
+      response.body.destroy(new EvictedError('too many large answers are being read', true)),
     );
     // Bytes count as they arrive, also while this answer waits for its slice.
     const count = (): void => share.hold(size + response.body.readableLength);
@@ -178,7 +180,7 @@ function redirectTarget(from: URL, { statusCode, headers: { location } }: Respon
   return target;
 }
 
-/** Node's own texts name addresses, which are no business of a client's, so only their codes are told. */
+/** Node's own texts name addresses, which clients must not see, so only their codes are reported. */
 export function causeOf(error: unknown): string {
   if (error instanceof TransportError) return error.message;
   if (error instanceof LostError) return `its answer cannot be used: ${error.message}`;

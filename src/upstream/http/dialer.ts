@@ -33,7 +33,7 @@ export class Dialer {
     this.#clock = clock;
   }
 
-  /** For the connections to come. */
+  /** Takes renewed certificates, for new connections only. */
   renew(tls: TlsOptions): void {
     this.#secureContext = contextOf(tls);
   }

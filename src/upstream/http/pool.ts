@@ -4,7 +4,7 @@ import { Client } from 'undici';
 import type { Clock } from '../../runtime/clock.js';
 import type { Dialer } from './dialer.js';
 
-/** Those that keep idle connections. Redirects to ever new hosts must not use up our sockets. */
+/** Origins that keep idle connections. Redirects to ever new hosts must not use up our sockets. */
 const MAX_ORIGINS = 256;
 /** Covers a busy server's steady load. A burst opens more, and closes them after use. */
 const MAX_IDLE_PER_ORIGIN = 64;
@@ -37,7 +37,7 @@ export class ConnectionPool {
     this.#clock = clock;
   }
 
-  /** The one used last, which is the least likely to have been closed. */
+  /** The idle connection used last, which is the least likely to have been closed. */
   takeIdle(url: URL, discovered: boolean): Connection | undefined {
     const idle = this.#idle.get(keyOf(url, discovered));
     let connection = idle?.pop();
@@ -82,7 +82,7 @@ export class ConnectionPool {
   }
 }
 
-/** A connection for a configured URL has passed no address policy, so it must not serve a discovered one. */
+/** A connection for a configured URL has passed no address policy, so it must not serve a discovered URL. */
 function keyOf(url: URL, discovered: boolean): string {
   return `${discovered} ${url.origin}`;
 }
