@@ -61,8 +61,9 @@ function workplace() {
   return { folder, start };
 }
 
-test.skipIf(!has('curl'))("the tutorial's commands print what it shows", { timeout: 120_000 }, async () => {
-  const steps = stepsOf(await onFreePorts(textOf('docs/tutorial.md')));
+test("the tutorial's commands print what it shows", { timeout: 120_000 }, async () => {
+  const page = await onFreePorts(textOf('docs/tutorial.md'));
+  const steps = stepsOf(page).filter(({ command }) => !command?.startsWith('curl') || has('curl'));
   expect(steps.length).toBeGreaterThan(10);
   const { folder, start } = workplace();
   const running = new Map();
