@@ -1,4 +1,4 @@
-/** From the flags that all tools share to a client, and from its failure to advice. */
+/** Makes a client from the flags that all tools share, and turns its failures into advice. */
 
 import { type Client, createClient, type NoAnswerError } from '../client/client.js';
 import { ConfigError, Problems } from '../config/problems.js';

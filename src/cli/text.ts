@@ -1,18 +1,21 @@
-/** How the tools write for people. */
+/** Formats the commands' output for people. */
 
 export type LabelledRow = readonly [label: string, text: string | undefined];
 
-/** What would steer a terminal or reorder its line, apart from the line break. A server or a file may hold any of it. */
-const STEERING = /(?!\n)[\p{Cc}\p{Bidi_Control}]/gu;
+/**
+ * Characters that would control a terminal or reorder its line, apart from the line break. A server or a file may hold
+ * any of it.
+ */
+const CONTROL_CHARACTERS = /(?!\n)[\p{Cc}\p{Bidi_Control}]/gu;
 
 export function printable(text: string): string {
-  return text.replace(STEERING, ' ');
+  return text.replace(CONTROL_CHARACTERS, ' ');
 }
 
 /** JSON itself escapes only the controls below the space. */
 export function jsonText(value: unknown, replacer?: (key: string, value: unknown) => unknown): string {
   const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return JSON.stringify(value, replacer, 2).replace(STEERING, escaped);
+  return JSON.stringify(value, replacer, 2).replace(CONTROL_CHARACTERS, escaped);
 }
 
 /** Rows without a text are left out. */

@@ -1,7 +1,7 @@
-/** Checks on what the library is handed. Plain JavaScript has no types to catch `'20ms'`, which would pass for none. */
+/** Checks on what the library is handed. Plain JavaScript has no types to catch `'20ms'`, which would be ignored. */
 import { inspect } from 'node:util';
 
-/** Longer ones overflow Node's timers. */
+/** Longer durations overflow Node's timers. */
 export const LONGEST_MS = 2 ** 31 - 1;
 
 export function demand(holds: boolean, name: string, what: string, value: unknown): void {

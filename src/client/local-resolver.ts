@@ -9,9 +9,9 @@ import type { Resolution } from '../resolver/trace.js';
 
 export async function localResolver(
   settings: Settings,
-  surroundings?: Dependencies,
+  dependencies?: Dependencies,
 ): Promise<{ resolve(query: Query): Promise<Resolution>; close(): Promise<void> }> {
-  const { resolver, close } = await assemble(settings, surroundings);
+  const { resolver, close } = await assemble(settings, dependencies);
   return {
     async resolve(query) {
       let read: Query;

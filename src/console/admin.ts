@@ -3,7 +3,7 @@ import { byId } from './dom.js';
 
 const TOKEN_KEY = 'lost-resolver token';
 /** Longer than a query's deadline or the reload of a large table. */
-const PATIENCE_MS = 120_000;
+const TIMEOUT_MS = 120_000;
 
 export class AdminError extends Error {
   readonly problems: readonly string[];
@@ -20,7 +20,7 @@ export function messageOf(error: unknown): string {
 
 let unlocking: Promise<void> | undefined;
 
-/** Shows the token's form in the place of the console. All who need it wait for the same one. */
+/** Shows the token's form in the place of the console. All requests that need the token wait for the same form. */
 function askForToken(problem: string): Promise<void> {
   unlocking ??= new Promise((resolve) => {
     const [form, input] = [byId('unlock'), byId<HTMLInputElement>('token')];
@@ -52,24 +52,24 @@ export async function unlock(): Promise<void> {
 interface Options {
   readonly body?: unknown;
   readonly signal?: AbortSignal;
-  readonly patience?: number;
+  readonly timeout?: number;
 }
 
 /** Paths are relative, so that the page also works under a proxy's prefix. */
 export async function admin<Reply>(method: string, path: string, options: Options = {}): Promise<Reply> {
-  const { body, signal, patience = PATIENCE_MS } = options;
+  const { body, signal, timeout = TIMEOUT_MS } = options;
   const token = sessionStorage.getItem(TOKEN_KEY);
   const response = await fetch(path, {
     method,
     headers: { ...(token && { Authorization: `Bearer ${token}` }) },
     body: body === undefined ? undefined : JSON.stringify(body),
     cache: 'no-store',
-    signal: AbortSignal.any([AbortSignal.timeout(patience), ...(signal ? [signal] : [])]),
+    signal: AbortSignal.any([AbortSignal.timeout(timeout), ...(signal ? [signal] : [])]),
   }).catch(() => {
     throw new AdminError('the resolver does not answer');
   });
   if (response.status === 401) {
-    // Another request may have got a new one meanwhile.
+    // Another request may have got a new token meanwhile.
     if (unlocking || token === sessionStorage.getItem(TOKEN_KEY)) {
       sessionStorage.removeItem(TOKEN_KEY);
       await askForToken(token ? 'The resolver refused that token. Try again.' : '');

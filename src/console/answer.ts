@@ -3,10 +3,10 @@
 import type { AskReply } from './api-types.js';
 import { type Child, el, facts, table, withHint } from './dom.js';
 import type { FlushAction } from './flush.js';
-import { milliseconds, RULE_LABELS, wordsFor } from './labels.js';
+import { describeStep, milliseconds, RULE_LABELS } from './labels.js';
 import { routeParts } from './mapping-view.js';
 
-/** Their mappings are our own, and never in the cache. */
+/** Rules whose mappings are our own, and never in the cache. */
 const OWN_RULES = ['table', 'fallback'];
 
 const ADVICE: Readonly<Record<string, string>> = {
@@ -23,7 +23,7 @@ export function answerCard(reply: AskReply, flush: FlushAction, title?: string):
   const badge = el('span', `badge ${tone}`, missed ? 'Cache miss, from upstream' : label);
   const redirect = outcome === 'redirect' ? notes[0] : undefined;
   const trace = steps.map((step) => {
-    const [what, detail] = wordsFor(step);
+    const [what, detail] = describeStep(step);
     return [withHint(what, detail), 'ms' in step && step.ms !== undefined && milliseconds(step.ms)];
   });
   return el(

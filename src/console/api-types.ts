@@ -48,7 +48,7 @@ export interface MapLayer<Area> {
   readonly areas: readonly Drawn<Area>[];
   /** Areas in view for which the reply had no room. */
   readonly cut: number;
-  /** Those that have no place on a map: civic ones, records of a point, and answers for one question. */
+  /** How many cannot be drawn: civic areas, records of a point, and answers for one question. */
   readonly unplaced: number;
 }
 

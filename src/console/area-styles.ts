@@ -3,9 +3,9 @@ import type { PathOptions } from 'leaflet';
 import type { AreaState } from './api-types.js';
 import { el } from './dom.js';
 
-export type Mark = AreaState | 'coverage';
+export type AreaKind = AreaState | 'coverage';
 
-interface Look {
+interface AreaStyle {
   readonly label: string;
   readonly meaning: string;
   readonly weight: number;
@@ -20,7 +20,7 @@ const RISING = 'M-2 2l4-4M0 8l8-8M6 10l4-4';
 const FALLING = 'M-2 6l4 4M0 0l8 8M6-2l4 4';
 
 /** In the order of drawing: what needs attention lies on top. */
-export const LOOKS: Readonly<Record<Mark, Look>> = {
+export const AREA_STYLES: Readonly<Record<AreaKind, AreaStyle>> = {
   coverage: { label: 'Coverage record', meaning: 'says who answers here', weight: 1.4, opacity: 0.08 },
   fresh: { label: 'Fresh', meaning: 'callers inside get hits', weight: 0.5, opacity: 0.22 },
   stale: {
@@ -48,7 +48,7 @@ export const LOOKS: Readonly<Record<Mark, Look>> = {
   },
 };
 
-export const MARKS = Object.keys(LOOKS) as Mark[];
+export const AREA_KINDS = Object.keys(AREA_STYLES) as AreaKind[];
 
 export function colour(name: string): string {
   return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
@@ -58,26 +58,26 @@ function canvas(width: number, height: number): CanvasRenderingContext2D {
   return Object.assign(el('canvas', ''), { width, height }).getContext('2d') as CanvasRenderingContext2D;
 }
 
-function paintOf(mark: Mark): string | CanvasPattern {
-  const { hatch } = LOOKS[mark];
-  if (!hatch) return colour(mark);
+function paintOf(kind: AreaKind): string | CanvasPattern {
+  const { hatch } = AREA_STYLES[kind];
+  if (!hatch) return colour(kind);
   const tile = canvas(TILE, TILE);
-  Object.assign(tile, { strokeStyle: colour(mark), lineWidth: mark === 'doubtful' ? 2 : 1 }).stroke(new Path2D(hatch));
-  return tile.createPattern(tile.canvas, 'repeat') ?? colour(mark);
+  Object.assign(tile, { strokeStyle: colour(kind), lineWidth: kind === 'doubtful' ? 2 : 1 }).stroke(new Path2D(hatch));
+  return tile.createPattern(tile.canvas, 'repeat') ?? colour(kind);
 }
 
-export function styleOf(mark: Mark): PathOptions {
-  const { weight, opacity, dashes } = LOOKS[mark];
+export function styleOf(kind: AreaKind): PathOptions {
+  const { weight, opacity, dashes } = AREA_STYLES[kind];
   // Leaflet hands `fillColor` to the canvas as it is, and a canvas also takes a pattern.
-  const fillColor = paintOf(mark) as string;
-  return { color: colour(mark), weight, dashArray: dashes?.join(' '), fillColor, fillOpacity: opacity };
+  const fillColor = paintOf(kind) as string;
+  return { color: colour(kind), weight, dashArray: dashes?.join(' '), fillColor, fillOpacity: opacity };
 }
 
-export function swatchOf(mark: Mark): HTMLCanvasElement {
-  const { weight, opacity, dashes = [] } = LOOKS[mark];
+export function swatchOf(kind: AreaKind): HTMLCanvasElement {
+  const { weight, opacity, dashes = [] } = AREA_STYLES[kind];
   const swatch = canvas(26, 16);
-  Object.assign(swatch, { fillStyle: paintOf(mark), globalAlpha: opacity }).fillRect(1, 1, 24, 14);
-  Object.assign(swatch, { strokeStyle: colour(mark), lineWidth: weight, globalAlpha: 1 }).setLineDash(dashes);
+  Object.assign(swatch, { fillStyle: paintOf(kind), globalAlpha: opacity }).fillRect(1, 1, 24, 14);
+  Object.assign(swatch, { strokeStyle: colour(kind), lineWidth: weight, globalAlpha: 1 }).setLineDash(dashes);
   swatch.strokeRect(1.5, 1.5, 23, 13);
   return swatch.canvas;
 }

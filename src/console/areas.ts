@@ -2,14 +2,14 @@
 import * as L from 'leaflet';
 import { admin, messageOf } from './admin.js';
 import type { CachedArea, CoverageArea, MapReply, Polygons } from './api-types.js';
-import { LOOKS, MARKS, type Mark, onThemeChange, styleOf, swatchOf } from './area-styles.js';
+import { AREA_KINDS, AREA_STYLES, type AreaKind, onThemeChange, styleOf, swatchOf } from './area-styles.js';
 import { byId, el, facts, fill, linkButton } from './dom.js';
 import type { FlushAction } from './flush.js';
 import { formatCount, withNoun } from './labels.js';
 import { dateOf, routeParts, urisOf } from './mapping-view.js';
 import { holds, latLngsOf } from './rings.js';
 
-/** Each refresh walks the whole cache, so it is far rarer than that of the health. */
+/** Each refresh walks the whole cache, so it is far rarer than the Health panel's. */
 const REFRESH_MS = 15_000;
 /** Loaded around the view, as a share of it, so that a short pan needs no request. */
 const MARGIN = 0.3;
@@ -23,7 +23,7 @@ export class Areas {
   readonly #flush: FlushAction;
   readonly #layer = L.layerGroup();
   /** The box of each area that is drawn, to count those in view. */
-  #drawn: { readonly mark: Mark; readonly bounds: L.LatLngBounds }[] = [];
+  #drawn: { readonly kind: AreaKind; readonly bounds: L.LatLngBounds }[] = [];
   #service = '';
   #reply: MapReply | undefined;
   #loaded: { readonly bounds: L.LatLngBounds; readonly zoom: number } | undefined;
@@ -90,7 +90,7 @@ export class Areas {
     }
   }
 
-  /** Tells of the areas on a spot. Unless `always`, only where there is more to tell than the answer for it will. */
+  /** Opens a popup with the areas at a point. Unless `always`, only if it would show more than the answer does. */
   describe(at: L.LatLng, always: boolean): void {
     this.#map.closePopup();
     if (!this.#reply) return;
@@ -116,7 +116,7 @@ export class Areas {
   }
 
   #cachedCard(area: CachedArea): HTMLElement {
-    const { label, meaning } = LOOKS[area.state];
+    const { label, meaning } = AREA_STYLES[area.state];
     const capped = area.state === 'fresh' && !(Date.parse(area.expires) - Date.parse(area.freshUntil) < 1000);
     const more = { 'Hits end': capped && dateOf(area.freshUntil), State: `${label}: ${meaning}` };
     return el('div', 'area', ...routeParts(area, this.#flush, more));
@@ -126,10 +126,10 @@ export class Areas {
     const { coverage, cache, unit = 0 } = this.#reply ?? {};
     this.#layer.clearLayers();
     this.#drawn = [];
-    for (const mark of MARKS) {
-      // The resolver has simplified them, and Leaflet's way would part neighbours.
-      const style = { ...styleOf(mark), interactive: false, smoothFactor: 0.3 };
-      const areas = mark === 'coverage' ? coverage?.areas : cache?.areas.filter(({ state }) => state === mark);
+    for (const kind of AREA_KINDS) {
+      // The resolver has simplified them, and Leaflet's simplification would open gaps between neighbours.
+      const style = { ...styleOf(kind), interactive: false, smoothFactor: 0.3 };
+      const areas = kind === 'coverage' ? coverage?.areas : cache?.areas.filter(({ state }) => state === kind);
       for (const { polygons } of areas ?? []) {
         const bounds = L.latLngBounds([]);
         for (const rings of polygons) {
@@ -140,7 +140,7 @@ export class Areas {
           this.#layer.addLayer(polygon);
           bounds.extend(polygon.getBounds());
         }
-        this.#drawn.push({ mark, bounds });
+        this.#drawn.push({ kind, bounds });
       }
     }
     this.#writeLegend();
@@ -149,13 +149,13 @@ export class Areas {
   #writeLegend(): void {
     const [reply, view] = [this.#reply, this.#map.getBounds()];
     const inView = this.#drawn.filter(({ bounds }) => view.intersects(bounds));
-    const line = (mark: Mark): HTMLElement => {
-      const { label, meaning } = LOOKS[mark];
-      const number = el('span', 'hint', reply && formatCount(inView.filter((area) => area.mark === mark).length));
-      return Object.assign(el('li', '', swatchOf(mark), `${label} `, number), { title: `${label}: ${meaning}` });
+    const line = (kind: AreaKind): HTMLElement => {
+      const { label, meaning } = AREA_STYLES[kind];
+      const number = el('span', 'hint', reply && formatCount(inView.filter((area) => area.kind === kind).length));
+      return Object.assign(el('li', '', swatchOf(kind), `${label} `, number), { title: `${label}: ${meaning}` });
     };
     fill(byId('key-title'), `In view: ${this.#service.replace('urn:service:', '')}`);
-    fill(byId('legend'), ...MARKS.map(line));
+    fill(byId('legend'), ...AREA_KINDS.map(line));
     fill(byId('map-notes'), ...(reply ? notesOn(reply) : []).map((note) => el('p', '', note)));
   }
 }

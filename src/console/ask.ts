@@ -18,6 +18,7 @@ const LEGIBLE_PIXELS = 24;
 /** By then a trial, or the fetching of a boundary, has usually settled what an answer is. */
 const SETTLING_MS = 1500;
 
+/** Sends the form's query, shows the answer, and draws its boundary. */
 export class Ask {
   readonly #map: L.Map;
   readonly #areas: Areas;
@@ -130,7 +131,7 @@ export class Ask {
     this.#drawn.addLayer(L.circleMarker([lat, lon], { ...style, radius: 4.5, fillColor: '#fff', fillOpacity: 1 }));
   }
 
-  /** Across all that is drawn; 0 for a point alone. */
+  /** The diagonal of all that is drawn, in pixels; 0 for a point alone. */
   #pixels(): number {
     const bounds = this.#drawn.getBounds();
     if (!bounds.isValid()) return 0;

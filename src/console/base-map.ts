@@ -1,4 +1,4 @@
-/** The map itself: what lies under the areas, and where it looks. */
+/** The base map: the countries or tiles under the areas, and the view. */
 import * as L from 'leaflet';
 import { feature } from 'topojson-client';
 import { admin } from './admin.js';
@@ -9,7 +9,7 @@ import { turnToward } from './rings.js';
 import { readFragment, writeFragment } from './url-state.js';
 
 /** Far enough past the 180th meridian to see a country on both sides of it whole. */
-const REACH = 270;
+const MAX_LONGITUDE = 270;
 const WORLD: MapBox = { west: -170, south: -55, east: 180, north: 72 };
 /** Near enough to see a town, yet with its surroundings. */
 const FIT_ZOOM = 12;
@@ -21,14 +21,14 @@ export function createMap({ tiles, box }: Setup): L.Map {
     renderer: L.canvas({ padding: 0.3 }),
     minZoom: 1,
     maxZoom: 18,
-    maxBounds: L.latLngBounds([-85, -REACH], [85, REACH]),
+    maxBounds: L.latLngBounds([-85, -MAX_LONGITUDE], [85, MAX_LONGITUDE]),
   });
   map.attributionControl.setPrefix('<a href="console/licences.txt">Leaflet · Natural Earth</a>');
   map.createPane('land').style.zIndex = '100';
   map.createPane('answer').style.zIndex = '450';
   if (!showFragmentView(map)) fit(map, box ?? WORLD);
   if (tiles) L.tileLayer(tiles).addTo(map);
-  // The areas are of use without them, and the health check tells if the resolver is gone.
+  // The areas are useful without the countries, and the health check tells if the resolver is gone.
   drawCountries(map).catch(() => {});
 
   map.on('moveend', () => {
@@ -42,7 +42,7 @@ export function createMap({ tiles, box }: Setup): L.Map {
 /** False if the page's address names no view. */
 export function showFragmentView(map: L.Map): boolean {
   const [zoom, lat, lon] = (readFragment().map ?? '').split('/').map(Number);
-  const valid = zoom >= 0 && Math.abs(lat) <= 90 && Math.abs(lon) <= REACH;
+  const valid = zoom >= 0 && Math.abs(lat) <= 90 && Math.abs(lon) <= MAX_LONGITUDE;
   if (valid) map.setView([lat, lon], zoom, { animate: false });
   return valid;
 }
@@ -77,8 +77,8 @@ async function drawCountries(map: L.Map): Promise<void> {
     if (id === ANTARCTICA) continue;
     for (const rings of geometry.type === 'Polygon' ? [geometry.coordinates] : geometry.coordinates) {
       const [[[start]]] = rings;
-      for (const turn of [-360, 0, 360].filter((turn) => Math.abs(start + turn) <= REACH + 45)) {
-        // No country is half the globe wide, so this mends those that the 180th meridian cuts.
+      for (const turn of [-360, 0, 360].filter((turn) => Math.abs(start + turn) <= MAX_LONGITUDE + 45)) {
+        // No country is half the globe wide, so this joins the countries that the 180th meridian cuts.
         const place = ([lon, lat]: number[]): L.LatLngTuple => [lat, lon + turnToward(lon, start) + turn];
         land.addLayer(
           L.polygon(

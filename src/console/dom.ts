@@ -39,7 +39,7 @@ export function table(head: readonly string[], rows: readonly (readonly Child[])
   );
 }
 
-/** Those without a value are left out. */
+/** A definition list. Names without a value are left out. */
 export function facts(values: Readonly<Record<string, Child>>): HTMLDListElement {
   const pairs = Object.entries(values).filter(([, value]) => value);
   return el('dl', 'facts', ...pairs.flatMap(([name, value]) => [el('dt', '', name), el('dd', '', value)]));

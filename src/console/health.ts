@@ -6,10 +6,10 @@ import { formatCount, fromNow, milliseconds, REASON_LABELS, type Tone, withNoun 
 import { type Traffic, trafficOf } from './traffic.js';
 
 const POLL_MS = 2000;
-/** Old figures must not pass for current ones for long. */
-const PATIENCE_MS = 10_000;
+/** Old figures must not pass for current figures for long. */
+const TIMEOUT_MS = 10_000;
 const WINDOW_SECONDS = 60;
-const STAND_INS = {
+const DEGRADED_RULES = {
   stale: 'Served stale',
   'last-resort': 'By last resort',
   fallback: 'By fallback',
@@ -24,7 +24,7 @@ export function watchHealth(visit: Visit): void {
   const poll = async (): Promise<void> => {
     const offline = byId('offline');
     try {
-      const now = await admin<Health>('GET', 'console/health', { patience: PATIENCE_MS });
+      const now = await admin<Health>('GET', 'console/health', { timeout: TIMEOUT_MS });
       // A reading with a greater uptime is from before a restart.
       readings = [
         ...readings.filter(({ uptime }) => uptime < now.uptime && uptime >= now.uptime - WINDOW_SECONDS),
@@ -81,13 +81,13 @@ function glanceAt({ servers, redis, contradictions }: Health, recent: Traffic): 
     el('div', '', el('dt', '', name), el('dd', tone, value));
   const having = (state: string): number =>
     servers.filter(({ urls }) => urls.some((url) => url.state === state)).length;
-  const [up, down, standIns] = [having('up'), having('down'), recent.served('stale', 'last-resort', 'fallback')];
+  const [up, down, degraded] = [having('up'), having('down'), recent.served('stale', 'last-resort', 'fallback')];
   const failed = recent.served('failure');
   return [
     tile('Queries/s', recent.rate),
     tile('Hits', recent.hits),
     tile('99% within', recent.slowest),
-    tile('Stale or fallback', formatCount(standIns), standIns > 0 ? 'warn' : ''),
+    tile('Stale or fallback', formatCount(degraded), degraded > 0 ? 'warn' : ''),
     failed > 0 && tile('Failed', formatCount(failed), 'bad'),
     tile(
       'Upstream',
@@ -106,7 +106,7 @@ function queriesOf(...spans: Traffic[]): Child[] {
     row('Hits', ({ hits }) => hits),
     row('Median time', ({ median }) => median),
     row('99% within', ({ slowest }) => slowest),
-    ...Object.entries(STAND_INS).map(([rule, name]) => row(name, ({ served }) => formatCount(served(rule)))),
+    ...Object.entries(DEGRADED_RULES).map(([rule, name]) => row(name, ({ served }) => formatCount(served(rule)))),
   ];
   // The page knows only of the time for which it has been open.
   const { seconds } = spans[0];

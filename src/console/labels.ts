@@ -48,7 +48,7 @@ const LOOKUPS: Readonly<Record<string, string>> = {
 };
 
 /** What happened, and a detail. */
-export function wordsFor(step: TraceStep): [string, string?] {
+export function describeStep(step: TraceStep): [string, string?] {
   switch (step.step) {
     case 'record':
       return ['Coverage table', step.origin];

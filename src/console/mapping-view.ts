@@ -11,7 +11,7 @@ export function dateOf(date: string): HTMLElement {
   return Object.assign(el('span', '', fromNow(date)), { title: date });
 }
 
-/** A mapping, as an answer and a popup both show it. Without `flush`, it is none that the cache could hold. */
+/** A mapping, as an answer and a popup both show it. `flush` is left out for a mapping that the cache cannot hold. */
 export function routeParts(route: Route, flush: FlushAction | undefined, more: Record<string, Child> = {}): Child[] {
   const { name, uris, source, sourceId, expires, number } = route;
   return [

@@ -2,7 +2,7 @@ import type { AskedPlace } from './api-types.js';
 
 const COORDINATES = /^([-+]?\d+(?:\.\d+)?)(?:\s*,\s*|\s+)([-+]?\d+(?:\.\d+)?)$/;
 
-/** What was typed. Throws with what to type instead. */
+/** Parses coordinates or an address. Throws an error that says what to type instead. */
 export function parsePlace(typed: string, radius: string): AskedPlace {
   const text = typed.trim().replaceAll('−', '-');
   const [, lat, lon] = COORDINATES.exec(text)?.map(Number) ?? [];

@@ -29,12 +29,15 @@ export interface ReloadParts {
   readonly started: Pick<Settings, 'config' | 'redisTls' | 'sync'>;
   /** Undefined where there is no file to read again. */
   readonly load: (() => Promise<Settings>) | undefined;
-  /** Must not fail: all that can has been done by `load`. */
+  /** Must not fail: every step that can fail belongs in `load`. */
   readonly apply: (settings: Settings) => void | Promise<void>;
   readonly onResult: (result: Reloaded) => void;
 }
 
-/** Reloads one at a time. All who ask during one share the next, so each sees the files as they were after it asked. */
+/**
+ * Runs one reload at a time. Requests made during a reload share the next, so each sees the files as they were after it
+ * was made.
+ */
 export function reloader({ started, load, apply, onResult }: ReloadParts): () => Promise<Reloaded> {
   const attempt = async (): Promise<Reloaded> => {
     if (!load) return { ok: false, problems: ['this resolver has no configuration file'] };

@@ -1,7 +1,7 @@
 import type { Polygon } from '../location/location.js';
 import type { TlsOptions } from '../upstream/http/dialer.js';
 
-/** What a peer may speak for. Names and services are in lower case. */
+/** The sources, services and region for which we accept a peer's records. Names and services are in lower case. */
 export interface Mandate {
   readonly sources: readonly string[];
   /** Without it, every service. */
@@ -12,7 +12,7 @@ export interface Mandate {
 
 export interface Peer extends Mandate {
   readonly name: string;
-  /** The name is its own, and not one that another peer could get by default. */
+  /** Whether the name is the peer's own, rather than a default name that another peer could also get. */
   readonly isNamed: boolean;
   readonly url?: string;
   /** PEM. */
@@ -31,7 +31,7 @@ export type Signers = ReadonlyMap<string, string>;
 
 /** Durations are milliseconds. */
 export interface SyncOptions {
-  /** Ours. */
+  /** This resolver's name. */
   readonly name: string;
   readonly peers: readonly Peer[];
   readonly signers: Signers;
@@ -47,14 +47,15 @@ export interface SyncOptions {
   readonly tls: TlsOptions;
 }
 
-/** Only a full pull shows what a peer no longer has. At the usual interval this makes one an hour. */
+/** Only a full pull shows what a peer no longer has. At the usual interval that is one full pull an hour. */
 export const FULL_PULL_EVERY = 12;
 
+/** Whether the peer is limited to some services or a region. */
 export function isNarrowed({ services, region }: Mandate): boolean {
   return services !== undefined || region !== undefined;
 }
 
-/** Without the peer's token, which has no business in a worker thread or a hash. */
+/** Copies only the mandate, so that the peer's token never reaches a worker thread or a hash. */
 export function mandateOf({ sources, services, region }: Mandate): Mandate {
   return { sources, services, region };
 }

@@ -46,6 +46,7 @@ export interface SyncParts {
   readonly install: (table: SyncedTable) => void;
 }
 
+/** Owns the ledger and the exchanges with all peers, and installs a new coverage table whenever records change. */
 export class Sync {
   readonly options: SyncOptions;
   readonly #parts: SyncParts;
@@ -54,7 +55,7 @@ export class Sync {
   readonly #intake: Intake;
   readonly #dns: DnsClient;
   readonly #hosts: Hosts;
-  readonly #peers = new Map<string, { readonly standing: PeerStatus; readonly link?: PeerSchedule }>();
+  readonly #peers = new Map<string, { readonly status: PeerStatus; readonly schedule?: PeerSchedule }>();
   readonly #publishing: PeriodicTask;
   #own: readonly CoverageRecord[] = [];
   #building: Promise<void> = Promise.resolve();
@@ -71,18 +72,18 @@ export class Sync {
     this.#hosts = new Hosts(this.#dns, clock);
     this.#publishing = new PeriodicTask(clock, options.interval, () => this.#publish());
     const shared = { options, ledger: this.#ledger, clock, report, stopping: this.#stop.signal };
-    // A pull and a push for each peer, and the ledger's turn.
+    // The signal's listeners: a pull and a push for each peer, and the work that holds the ledger.
     setMaxListeners(2 * options.peers.length + 4, this.#stop.signal);
     this.#intake = new Intake(shared);
     for (const peer of options.peers) {
-      const standing = new PeerStatus(peer.name, clock, report);
-      const caller = peer.url === undefined ? undefined : new PeerClient(peer.url, peer, options, this.#hosts, clock);
-      const link = caller && new PeerSchedule({ ...shared, intake: this.#intake, peer, caller, standing });
-      this.#peers.set(peer.name, { standing, link });
+      const status = new PeerStatus(peer.name, clock, report);
+      const client = peer.url === undefined ? undefined : new PeerClient(peer.url, peer, options, this.#hosts, clock);
+      const schedule = client && new PeerSchedule({ ...shared, intake: this.#intake, peer, client, status });
+      this.#peers.set(peer.name, { status, schedule });
     }
   }
 
-  /** Installs a table with what is stored. It calls nobody. */
+  /** Installs a table of our own and the stored records, without contacting any peer. */
   async open(own: readonly CoverageRecord[]): Promise<void> {
     await this.#ledger.open(this.#stop.signal);
     this.#own = own;
@@ -91,40 +92,40 @@ export class Sync {
 
   start(): void {
     this.#publishing.wake();
-    for (const { link } of this.#peers.values()) link?.start();
+    for (const { schedule } of this.#peers.values()) schedule?.start();
   }
 
-  /** After a reload. It does not wait for the changes to be published. */
+  /** Takes up our records and TLS files after a reload. It does not wait for the changes to be published. */
   async reconfigure(own: readonly CoverageRecord[], tls: TlsOptions): Promise<void> {
     this.#own = own;
     await this.#install();
-    for (const { link } of this.#peers.values()) link?.renew(tls);
+    for (const { schedule } of this.#peers.values()) schedule?.renew(tls);
     this.#publishing.wake();
   }
 
   /** The answer to a known peer's request. */
   async answer(peer: Peer, body: Promise<readonly Uint8Array[]>): Promise<Pieces> {
     const { name } = this.options;
-    const { standing, link } = this.#peers.get(peer.name) ?? {};
+    const { status, schedule } = this.#peers.get(peer.name) ?? {};
     try {
       const { message, notDeleted } = await this.#intake.take(peer, await body);
       if (message.type === 'getMappingsRequest') {
         const answer = this.#mappingsFor(peer, message.fingerprints);
-        link?.pulled();
-        if (!link || peer.sources.length === 0) standing?.succeeded('request', true);
+        schedule?.pulled();
+        if (!schedule || peer.sources.length === 0) status?.succeeded('request', true);
         return answer;
       }
       if (message.type !== 'pushMappings') throw new RejectedMessage('invalid', `<${message.type}> is no request`);
-      standing?.succeeded('request', true);
+      status?.succeeded('request', true);
       return notDeleted.length > 0 ? writeNotDeleted(name, notDeleted) : writeAcknowledgement();
     } catch (error) {
       if (this.#stop.signal.aborted) return writeError(name, 'internalError', 'the guide is stopping');
-      standing?.failed('request', error);
+      status?.failed('request', error);
       if (error instanceof RejectedMessage) return writeError(name, error.kind, error.message, error.culprits);
       const cause = error instanceof StorageError ? error.message : 'a fault in the resolver; see its log';
       return writeError(name, 'internalError', cause);
     } finally {
-      link?.heard();
+      schedule?.peerCalled();
     }
   }
 
@@ -133,7 +134,7 @@ export class Sync {
     for (const { peer, record } of this.#ledger.entries.values())
       if (record) counts.set(peer, (counts.get(peer) ?? 0) + 1);
     return this.options.peers.map(({ name, url }) => {
-      const { lastSuccess, refusals = 0, lastError } = this.#peers.get(name)?.standing ?? {};
+      const { lastSuccess, refusals = 0, lastError } = this.#peers.get(name)?.status ?? {};
       return { name, url, lastSuccess, records: counts.get(name) ?? 0, refusals, lastError };
     });
   }
@@ -142,9 +143,9 @@ export class Sync {
     this.#stop.abort();
     this.#hosts.close();
     this.#dns.close();
-    await Promise.all([this.#publishing.stop(), ...[...this.#peers.values()].map(({ link }) => link?.close())]);
+    await Promise.all([this.#publishing.stop(), ...[...this.#peers.values()].map(({ schedule }) => schedule?.close())]);
     this.#cancelStart?.();
-    await this.#ledger.inTurn(async () => {});
+    await this.#ledger.runExclusive(async () => {});
   }
 
   /** RFC 6739 §4.2, which has no way to report a deletion. */
@@ -152,12 +153,12 @@ export class Sync {
     // The peer would take an answer without our records to mean that they are gone.
     if (!this.#isPublished) throw new StorageError('our own records are not published yet');
     const has = new Map(fingerprints.map((version) => [ledgerKeyOf(version), version.updated]));
-    const news = [...this.#ledger.entries].flatMap(([key, entry]) =>
+    const newer = [...this.#ledger.entries].flatMap(([key, entry]) =>
       entry.kind === 'record' && isOfferedTo(entry, peer.name) && entry.updated > (has.get(key) ?? -Infinity)
         ? [entry]
         : [],
     );
-    return writeMappings('getMappingsResponse', news);
+    return writeMappings('getMappingsResponse', newer);
   }
 
   #publish(): Promise<boolean> {
@@ -170,7 +171,7 @@ export class Sync {
       this.#isPublished = true;
       const records = [...changes.values()].filter(({ kind }) => kind === 'record').length;
       if (changes.size > 0) report({ event: 'published', records, deletions: changes.size - records });
-      for (const { link } of this.#peers.values()) link?.changed();
+      for (const { schedule } of this.#peers.values()) schedule?.changed();
 
       // A record that starts before the next round is published on time.
       const wait = new Calendar(own).nextDate(now) - clock.now();
@@ -178,7 +179,7 @@ export class Sync {
       if (wait < this.options.interval) this.#cancelStart = clock.after(wait + 1, () => this.#publishing.wake());
       return true;
     };
-    return this.#ledger.inTurn(publish).catch((error: unknown) => {
+    return this.#ledger.runExclusive(publish).catch((error: unknown) => {
       if (!signal.aborted && !(error instanceof StorageError)) report({ event: 'fault', error });
       return false;
     });
@@ -187,10 +188,10 @@ export class Sync {
   async #changed(changes: LedgerEntries): Promise<void> {
     if (![...changes.values()].some(({ peer }) => peer !== undefined)) return;
     await this.#install();
-    for (const { link } of this.#peers.values()) link?.changed();
+    for (const { schedule } of this.#peers.values()) schedule?.changed();
   }
 
-  /** One at a time, or a table from before a reload could be finished last. */
+  /** Builds one table at a time. Otherwise a table from before a reload could be installed last. */
   #install(): Promise<void> {
     const built = this.#building.then(() => this.#build());
     this.#building = built.catch(() => {});
@@ -205,8 +206,8 @@ export class Sync {
       coverage: await inSlices(clock, CoverageTable.inSteps([...this.#own, ...learned.keys()])),
       isLastResort: (record, now) => {
         const { end = Infinity } = record;
-        const link = this.#peers.get(learned.get(record) ?? '')?.link;
-        return link?.isUnreachable === true && end <= now && now < end + this.options.maxStale;
+        const schedule = this.#peers.get(learned.get(record) ?? '')?.schedule;
+        return schedule?.isUnreachable === true && end <= now && now < end + this.options.maxStale;
       },
     });
   }

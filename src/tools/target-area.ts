@@ -1,4 +1,4 @@
-/** The ground that a tool works on: a box, or the polygons of a GeoJSON file. */
+/** The area that a tool works on: a box, or the polygons of a GeoJSON file. */
 
 import { ConfigError } from '../config/problems.js';
 import { checkCrs, geometryOf, typeOf } from '../coverage/files/geojson/geometry.js';
@@ -47,9 +47,9 @@ export function areaOfBox(box: Box): TargetArea {
 export async function readTargetArea(file: string): Promise<TargetArea> {
   if (file === DEMO) return areaOfRecords(await demoCounties());
   try {
-    const ground = new TargetArea(documentsIn((await readTextFile(file)).text).flatMap(polygonsIn));
-    if (ground.pieces.length === 0) throw new InputError('encloses no area; a region takes a Polygon or MultiPolygon');
-    return ground;
+    const target = new TargetArea(documentsIn((await readTextFile(file)).text).flatMap(polygonsIn));
+    if (target.pieces.length === 0) throw new InputError('encloses no area; a region takes a Polygon or MultiPolygon');
+    return target;
   } catch (error) {
     throw error instanceof InputError ? new ConfigError([`${file}: ${error.message}`]) : error;
   }

@@ -7,7 +7,7 @@ import { LogOutput, standardOutput } from '../../server/telemetry/log-output.js'
 import { withProgress } from '../progress.js';
 import { untilStopped } from '../signals.js';
 
-/** For the last lines, if the reader of standard output has stopped. */
+/** How long to wait for the last log lines to be written, in case the reader of standard output has stopped. */
 const FLUSH_MS = 1000;
 
 /** All that this prints is JSON lines, a failure to start included. */
@@ -40,7 +40,7 @@ export async function runServe(file: string): Promise<void> {
   process.exit(0);
 }
 
-/** Apart from `serve`, whose variables would keep the first coverage table alive after a reload. */
+/** Kept apart from `runServe`, whose variables would keep the first coverage table alive after a reload. */
 async function start(file: string, output: LogOutput): Promise<{ service: Service; log: Log }> {
   const settings = await withProgress((onProgress) => loadSettings(file, { onProgress }));
   const log = new Log(settings.config.log, output);

@@ -9,7 +9,7 @@ import { withProgress } from '../progress.js';
 import { stopSignal } from '../signals.js';
 import { counted, figure, jsonText, type LabelledRow, labelled, percent } from '../text.js';
 
-/** The largest few say where to look, and `--json` has them all. */
+/** The largest few gaps say where to look, and `--json` has them all. */
 const GAPS_SHOWN = 8;
 const ENDINGS: Readonly<Record<WarmResult['ended'], string | undefined>> = {
   done: undefined,
@@ -27,14 +27,14 @@ interface Flags extends ConnectionFlags {
 
 export async function runWarm(flags: Flags, command: Command): Promise<void> {
   const { bbox, region, service: services = [SOS], rate } = flags;
-  const ground = bbox
+  const target = bbox
     ? areaOfBox(bbox)
     : await readTargetArea(region ?? command.error('error: say what to cover, with --bbox or --region'));
   const client = await connect(flags);
   const signal = stopSignal();
   try {
     const results = await withProgress((show) =>
-      warmUp(client, ground, services, {
+      warmUp(client, target, services, {
         rate,
         signal,
         onProgress: (sofar) => show({ part: sofar.covered, doing: `covered for ${sofar.service}: ${countsOf(sofar)}` }),
@@ -55,13 +55,13 @@ function countsOf({ routes, queries }: WarmProgress): string {
   return `${counted(routes, 'route')} from ${counted(queries, 'query', 'queries')}`;
 }
 
-function textOf(warmth: WarmResult): string {
-  const { service, covered, failures, ended, gaps } = warmth;
+function textOf(result: WarmResult): string {
+  const { service, covered, failures, ended, gaps } = result;
   const rest = gaps.slice(GAPS_SHOWN);
   const restShare = rest.reduce((sum, { share }) => sum + share, 0);
   return labelled([
     ['service', service],
-    ['covered', `${percent(covered)} of the ground, with ${countsOf(warmth)}`],
+    ['covered', `${percent(covered)} of the ground, with ${countsOf(result)}`],
     ...gaps.slice(0, GAPS_SHOWN).map(({ at, share, km2, reason }): LabelledRow => {
       return ['gap', `${percent(share)} (${figure(km2)} km²) around ${at.lat},${at.lon}: ${reason}`];
     }),

@@ -4,7 +4,7 @@ import type { MiddlewareHandler } from 'hono';
 
 const LOOPBACK_HOST = /^(?:localhost|127(?:\.\d+){3}|\[::1\])(?::\d+)?$/i;
 
-/** In constant time. The hashes have one length, so the token's own does not show either. */
+/** Compares in constant time. Hashing first hides the token's length too. */
 export function isBearerOf(token: string, authorization: string | undefined): boolean {
   const given = /^Bearer +(.*)$/i.exec(authorization ?? '')?.[1] ?? '';
   return timingSafeEqual(hash('sha256', given, 'buffer'), hash('sha256', token, 'buffer'));

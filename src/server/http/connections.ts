@@ -1,15 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 
-/** No LoST client pipelines. One that does must not queue queries without end. */
+/** LoST clients do not pipeline. A client that does must not queue queries without end. */
 const MAX_PIPELINED = 8;
 
 interface Connection {
   readonly socket: Socket;
   readonly peer: string;
-  /** Requests since it last had none open. */
+  /** Requests since the connection last had no response pending. */
   pipelined: number;
-  /** Answers leave in order, so it has none open once this one has finished. */
+  /** The last response. Responses leave in order, so none is pending once it has finished. */
   latest: ServerResponse | undefined;
 }
 
@@ -17,11 +17,16 @@ function isOpen({ latest }: Connection): boolean {
   return latest !== undefined && !latest.writableFinished;
 }
 
-/** Bounds a port's connections. At the limit one that has long been idle goes, so idlers cannot lock callers out. */
+/**
+ * Bounds a port's connections. At the limit a long-idle connection is closed, so that idle clients cannot lock callers
+ * out.
+ */
 export class ClientConnections {
   readonly #limit: number;
   readonly #onShed: () => void;
-  /** By the peer's address, which is all that a TLS socket has in common with the one beneath it. Idlest first. */
+  /**
+   * By the peer's address, which is all that a TLS socket has in common with the TCP socket beneath it. Idlest first.
+   */
   readonly #byPeer = new Map<string, Connection>();
   readonly #bySocket = new WeakMap<Socket, Connection>();
 
@@ -59,7 +64,7 @@ export class ClientConnections {
     return true;
   }
 
-  /** Ends those that wait for no answer of ours; with `all`, the others too. */
+  /** Closes the connections that wait for no answer; with `all`, every connection. */
   close(all: boolean): void {
     for (const connection of this.#byPeer.values()) if (all || !isOpen(connection)) connection.socket.destroy();
   }
@@ -74,7 +79,7 @@ export class ClientConnections {
     if (this.#byPeer.delete(connection.peer)) this.#byPeer.set(connection.peer, connection);
   }
 
-  /** Passes over those that wait for their answer. */
+  /** Closes the idlest connection that is not waiting for an answer. False if there is none. */
   #evict(): boolean {
     let left = this.#byPeer.size;
     for (const connection of this.#byPeer.values()) {

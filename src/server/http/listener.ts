@@ -6,7 +6,7 @@ import type { HttpBindings } from '@hono/node-server';
 import { getRequestListener } from '@hono/node-server';
 import type { Hono } from 'hono';
 import type { Tls } from '../../config/tls.js';
-import type { Taker } from '../sync/port.js';
+import type { SyncSender } from '../sync/port.js';
 import { ClientConnections } from './connections.js';
 
 /** A query is a few kilobytes, so only a stalled or hostile client takes longer. */
@@ -18,7 +18,10 @@ const KEEP_ALIVE_MS = 75_000;
 /** When stopping, a connection that has just been opened gets this long to send its query. */
 const SWEEP_MS = 100;
 const DEFAULT_CONNECTIONS = 1024;
-/** Connections that wait to be accepted: a burst from several proxies. A longer queue would only hold callers who have left. */
+/**
+ * Connections that wait to be accepted: a burst from several proxies. A longer queue would only hold callers who have
+ * left.
+ */
 const BACKLOG = 1024;
 
 export type App = Hono<{ Bindings: HttpBindings }> & {
@@ -34,8 +37,11 @@ export interface Address {
 /** LoST-Sync on the same port. */
 export interface Peering {
   /** Sees each request before the app. */
-  take(request: IncomingMessage, response: ServerResponse): Taker;
-  /** For a peer's request to arrive. Undefined without peers; with them, clients are asked for a certificate. */
+  take(request: IncomingMessage, response: ServerResponse): SyncSender;
+  /**
+   * How long a peer's request may take to arrive. Undefined without peers; with peers, clients are asked for a
+   * certificate.
+   */
   readonly timeout: number | undefined;
 }
 
@@ -51,7 +57,7 @@ export interface ListenOptions {
 export interface Listener {
   readonly url: string;
   readonly connections: number;
-  /** For the connections to come. Those that are open stay. */
+  /** Sets the certificates for new connections. Open connections stay. */
   renew(tls: Tls): void;
   /** Stops accepting, and gives the requests under way this long to finish. */
   close(graceMs: number): Promise<void>;
@@ -66,15 +72,16 @@ const CAUSES: Readonly<Record<string, string>> = {
   EADDRNOTAVAIL: 'this machine has no such address',
 };
 
+/** Serves the app over HTTP or HTTPS, with limits on connections and on slow requests. Throws a StartError. */
 export async function listen(app: App, { host, port }: Address, options: ListenOptions = {}): Promise<Listener> {
   const { tls, peering, onShed = () => {}, onHandshakeError = () => {} } = options;
   const connections = new ClientConnections(options.connections ?? DEFAULT_CONNECTIONS, onShed);
   const serve = listenerOf(app);
   const onRequest: RequestListener = (request, response) => {
     if (!connections.use(request, response)) return;
-    const taker = peering?.take(request, response);
-    if (peering?.timeout && taker !== 'peer') hurry(request, response);
-    if (!taker) serve(request, response);
+    const sender = peering?.take(request, response);
+    if (peering?.timeout && sender !== 'peer') enforceRequestTimeout(request, response);
+    if (!sender) serve(request, response);
   };
   const clients = {
     requestCert: tls?.ca !== undefined || !!peering?.timeout,
@@ -115,8 +122,10 @@ export async function listen(app: App, { host, port }: Address, options: ListenO
   };
 }
 
-/** Node has one time limit for all requests. Where peers need a longer one, everybody else gets the usual one here. */
-function hurry(request: IncomingMessage, response: ServerResponse): void {
+/**
+ * Node has one time limit for all requests. Where it is raised for peers, this holds everybody else to the usual limit.
+ */
+function enforceRequestTimeout(request: IncomingMessage, response: ServerResponse): void {
   const timer = setTimeout(() => {
     if (request.complete) return;
     if (!response.headersSent) request.socket.write('HTTP/1.1 408 Request Timeout\r\nConnection: close\r\n\r\n');

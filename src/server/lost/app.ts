@@ -14,12 +14,12 @@ import { endOfTurn, inStep, isBehind } from './event-loop-batching.js';
 import { type Body, RequestBody } from './request-body.js';
 import { ResponseWriter } from './response-writer.js';
 
-/** For all large requests that are being read or answered. */
+/** The memory budget of all large requests that are being read or answered. */
 const READING_BYTES = 8 * 2 ** 20;
 
 /** One query and what became of it. */
 export interface Exchange extends Resolution {
-  /** Undefined if it could not be read. */
+  /** Undefined if the query could not be read. */
   readonly query?: Query;
   readonly client?: string;
   /** From the query's last byte to our answer. */
@@ -41,12 +41,12 @@ export interface LostAppParts {
 
 const FORBIDDEN: Body = { error: new LostError('forbidden', "this address is not among the resolver's clients") };
 
-/** The port that clients ask. */
+/** The app of the LoST port: reads each query, resolves it and writes the answer. */
 export function lostApp(parts: LostAppParts): App {
   const { resolver, requestBytes, isReady, mayAsk = () => true, onExchange, onShed = () => {}, report } = parts;
   const { name } = resolver;
   const budget = new ByteBudget(READING_BYTES + requestBytes);
-  const sender = new ResponseWriter(name, () => onShed('slow-reader'));
+  const writer = new ResponseWriter(name, () => onShed('slow-reader'));
   const refusal = (error: unknown): Resolution => {
     const known = error instanceof LostError;
     if (!known) report({ event: 'fault', error });
@@ -59,9 +59,9 @@ export function lostApp(parts: LostAppParts): App {
   const answerOne = async (incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> => {
     const { socket } = incoming;
     const client = socket.remoteAddress;
-    const reading = mayAsk(socket) ? new RequestBody(requestBytes, budget) : undefined;
+    const requestBody = mayAsk(socket) ? new RequestBody(requestBytes, budget) : undefined;
     try {
-      const arrival = reading ? await reading.receive(incoming) : 'whole';
+      const arrival = requestBody ? await requestBody.receive(incoming) : 'whole';
       if (arrival === 'broken-off') return;
       if (arrival !== 'whole') {
         onShed(arrival);
@@ -81,22 +81,22 @@ export function lostApp(parts: LostAppParts): App {
       if (isBehind(started) && socket.bytesWritten === 0) await endOfTurn(performance.now());
       if (!socket.writable) return onShed('abandoned');
 
-      const body = reading?.finish() ?? FORBIDDEN;
+      const body = requestBody?.finish() ?? FORBIDDEN;
       await inStep();
       const query = 'query' in body ? body.query : undefined;
       const resolution = 'query' in body ? await resolver.resolve(body.query).catch(refusal) : refusal(body.error);
       const { answer, rule, steps } = resolution;
-      const reply = sender.prepare(answer, cacheStatus(name, resolution));
-      // A large one counts against the bytes that wait for clients before the next is written.
+      const reply = writer.prepare(answer, cacheStatus(name, resolution));
+      // A large answer is sent at once, so that it counts as unsent before the next answer is written.
       if (!reply.large) await inStep();
-      sender.send(outgoing, reply, !isReady());
+      writer.send(outgoing, reply, !isReady());
       await inStep();
       onExchange({ answer, rule, steps, query, client, ms: performance.now() - started });
     } catch (error) {
       report({ event: 'fault', error });
       if (!outgoing.headersSent) sendText(outgoing, 500, 'A fault in the resolver; see its log.');
     } finally {
-      reading?.release();
+      requestBody?.release();
     }
   };
 

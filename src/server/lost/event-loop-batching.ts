@@ -1,4 +1,4 @@
-/** A turn this long means that more work arrives than gets done. */
+/** An event-loop turn this long means that more work arrives than gets done. */
 const SLOW_TURN_MS = 10;
 const BEHIND_MS = 1000;
 const NOW = Promise.resolve();
@@ -7,7 +7,7 @@ let turn: Promise<void> | undefined;
 let slowAt = -Infinity;
 
 /**
- * Resolves once all input that is ready has been read. Those who wait go on together, step by step, so each step's
+ * Resolves once all input that is ready has been read. The waiting requests then go through each step together, so its
  * code stays in the processor's cache, and each client is woken once for all its answers.
  */
 export function endOfTurn(now: number): Promise<void> {
@@ -21,12 +21,12 @@ export function endOfTurn(now: number): Promise<void> {
   return turn;
 }
 
-/** Lets the others who waited for this turn's end do the step that we have just done. */
+/** Yields, so that the other requests of this turn do the step that this request has just done. */
 export function inStep(): Promise<void> {
   return NOW;
 }
 
-/** Whether a turn of the last second was slow. Both take `now` from `performance.now()`. */
+/** Whether a turn of the last second was slow. Like `endOfTurn`, it takes `now` from `performance.now()`. */
 export function isBehind(now: number): boolean {
   return now - slowAt < BEHIND_MS;
 }

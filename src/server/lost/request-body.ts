@@ -3,10 +3,14 @@ import type { Query } from '../../lost/messages.js';
 import { QueryReader } from '../../lost/reader.js';
 import type { ByteBudget, Share } from '../../runtime/byte-budget.js';
 
+/** How receiving a body ended. `crowded-out`: the memory budget for large requests had no room for it. */
 export type Arrival = 'whole' | 'too-large' | 'crowded-out' | 'broken-off';
 export type Body = { readonly query: Query } | { readonly error: unknown };
 
-/** Nearly every real query is smaller, and gets through whatever the large ones hold. The connections bound these. */
+/**
+ * Nearly every real query is smaller. Such bodies are exempt from the budget, since the limit on connections bounds
+ * them.
+ */
 const SMALL_BYTES = 4096;
 
 /**
@@ -18,7 +22,10 @@ export class RequestBody {
   readonly #budget: ByteBudget;
   #reader: QueryReader | undefined;
   #failure: { readonly error: unknown } | undefined;
-  /** A small body that came in one piece. It is read in `finish`, in a row with the others of its turn. */
+  /**
+   * A small body that came in one piece. It is read in `finish`, together with the other requests of the same
+   * event-loop turn.
+   */
   #piece: Buffer | undefined;
   #resolve: ((arrival: Arrival) => void) | undefined;
   #share: Share | undefined;
@@ -41,7 +48,7 @@ export class RequestBody {
     return arrival;
   }
 
-  /** For a body that has arrived whole. */
+  /** The query, or why it cannot be read. Only for a body that has arrived whole. */
   finish(): Body {
     if (this.#piece) this.#feed(this.#piece);
     try {
@@ -51,7 +58,10 @@ export class RequestBody {
     }
   }
 
-  /** Its bytes count against the budget until now. An idle connection keeps its last request alive, and so this. */
+  /**
+   * Returns the body's bytes to the budget and drops its buffers, which an idle connection's last request would keep
+   * alive.
+   */
   release(): void {
     this.#share?.release();
     this.#reader = this.#failure = this.#piece = undefined;

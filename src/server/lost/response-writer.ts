@@ -36,7 +36,7 @@ export class ResponseWriter {
   }
 
   prepare(answer: Answer, status: string): WrittenAnswer {
-    const xml = write(this.#unsent.used < UNSENT_BYTES ? answer : this.#lightened(answer));
+    const xml = write(this.#unsent.used < UNSENT_BYTES ? answer : this.#withoutLargeBoundaries(answer));
     const bytes = Buffer.byteLength(xml);
     return { xml, bytes, large: bytes > SMALL_BYTES, status };
   }
@@ -59,8 +59,8 @@ export class ResponseWriter {
     if (large) this.#watch(outgoing, bytes);
   }
 
-  /** The route without the bulk. A boundary is optional (RFC 5222 §5.5). */
-  #lightened(answer: Answer): Answer {
+  /** The route still gets through, since a boundary is optional (RFC 5222 §5.5). */
+  #withoutLargeBoundaries(answer: Answer): Answer {
     if (answer.type === 'getServiceBoundaryResponse' || answer.type === 'getServiceListBoundaryResponse') {
       return isLarge(answer.boundary)
         ? errorAnswer(this.#name, 'internalError', 'too many large boundaries are being sent; try again')
@@ -69,6 +69,7 @@ export class ResponseWriter {
     return boundariesOf(answer).some(isLarge) ? withReferences(answer, () => undefined) : answer;
   }
 
+  /** Counts a large answer as unsent until it has left, and closes the connection of a client that stalls. */
   #watch(outgoing: ServerResponse, bytes: number): void {
     const { socket } = outgoing.req;
     if (socket.destroyed) return;

@@ -8,28 +8,34 @@ import { inSlices } from '../../runtime/slices.js';
 import type { ReportSync } from '../../sync/events.js';
 import { RejectedMessage } from '../../sync/intake/refusal.js';
 import type { Peer } from '../../sync/options.js';
-import { identifier } from '../../sync/peer/authenticate.js';
+import { authenticator } from '../../sync/peer/authenticate.js';
 import type { Sync } from '../../sync/sync.js';
 import { byteLengthOf, collect, inPages, tooLarge } from '../../sync/wire/body.js';
 import { SYNC_MEDIA_TYPE } from '../../sync/wire/names.js';
 import { type Pieces, writeError } from '../../sync/wire/write.js';
 
-/** A peer needs two, for a pull and a push. The rest is for one that does not wait for answers. */
+/**
+ * Requests under way from one peer. It needs two, for a pull and a push; the rest is for a peer that does not wait for
+ * answers.
+ */
 const MAX_REQUESTS = 32;
 /** A peer's requests may together hold this many times `sync.maxBytes`. */
 const MAX_FULL_REQUESTS = 2;
 
 const IS_SYNC = /^\s*application\/lostsync\+xml\s*(?:;|$)/i;
 
-/** Who took a request: a known peer's may take longer to arrive than a query. */
-export type Taker = 'peer' | 'stranger' | undefined;
+/**
+ * Who sent a LoST-Sync request; undefined for any other request. A known peer's request may take longer to arrive than
+ * a query.
+ */
+export type SyncSender = 'peer' | 'stranger' | undefined;
 
 export class SyncPort {
   readonly #name: string;
   readonly #sync: Sync | undefined;
   readonly #clock: Clock;
   readonly #report: ReportSync;
-  readonly #identify: ReturnType<typeof identifier>;
+  readonly #authenticate: ReturnType<typeof authenticator>;
   readonly #loads = new Map<Peer, { requests: number; bytes: number }>();
 
   constructor(name: string, sync: Sync | undefined, clock: Clock, report: ReportSync) {
@@ -37,11 +43,11 @@ export class SyncPort {
     this.#sync = sync;
     this.#clock = clock;
     this.#report = report;
-    this.#identify = identifier(sync?.options.peers ?? []);
+    this.#authenticate = authenticator(sync?.options.peers ?? []);
   }
 
-  /** Answers the request if it is one of LoST-Sync. */
-  take(request: IncomingMessage, response: ServerResponse): Taker {
+  /** Answers the request if it is a LoST-Sync message. */
+  take(request: IncomingMessage, response: ServerResponse): SyncSender {
     const { socket, headers, method } = request;
     if (method !== 'POST' || !IS_SYNC.test(headers['content-type'] ?? '')) return undefined;
     request.on('error', () => {});
@@ -50,7 +56,7 @@ export class SyncPort {
       certificate: socket.getPeerCertificate()?.raw,
       authorization: headers.authorization,
     };
-    const peer = shown && this.#identify(shown, this.#clock.now());
+    const peer = shown && this.#authenticate(shown, this.#clock.now());
     if (sync && peer) {
       this.#serve(sync, peer, request, response).catch(() => socket.destroy());
       return 'peer';

@@ -51,7 +51,7 @@ export class SyncService {
     this.#sync?.start();
   }
 
-  /** In the place of the assembly's own, which would leave queries without the learned records for a moment. */
+  /** Replaces `assembly.reconfigure`, which alone would leave queries without the learned records for a moment. */
   async reconfigure(next: Settings): Promise<void> {
     const { tables } = this.#assembly.resolver;
     this.#assembly.reconfigure(this.#sync ? { ...next, ...tables, fallback: next.fallback } : next);
@@ -73,7 +73,7 @@ export class SyncService {
   }
 }
 
-/** Without a certificate for upstream, we show peers that of our own port. */
+/** Without a certificate for upstream, we show peers the certificate of our own port. */
 function clientTlsOf({ upstreamTls, serverTls }: Settings): TlsOptions {
   return upstreamTls.cert ? upstreamTls : { ...upstreamTls, cert: serverTls?.cert, key: serverTls?.key };
 }

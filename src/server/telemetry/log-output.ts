@@ -4,7 +4,7 @@ import { isatty } from 'node:tty';
 
 /** Some ten thousand lines, for a reader that pauses. Past it, lines are dropped. */
 const MAX_WAITING = 4 * 2 ** 20;
-/** One write for many lines costs a fraction of one for each. */
+/** One write for many lines costs a fraction of a write for each line. */
 const BATCH_MS = 10;
 const BATCH_CHARACTERS = 64 * 1024;
 

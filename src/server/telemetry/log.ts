@@ -64,7 +64,7 @@ export class Log {
     const mapping = answer.type === 'findServiceResponse' ? answer.mappings[0] : undefined;
     const graded = steps.findLast((step) => step.step === 'grade');
     const { locations } = this.#options;
-    // Upstream's words may repeat the location. Ours never do.
+    // Upstream's error messages may repeat the location. Ours never do.
     const quotable = locations || (rule !== 'upstream' && rule !== 'failure' && rule !== 'negative');
     const message =
       answer.type === 'errors' && quotable ? answer.exceptions[0].message?.text.slice(0, MAX_TEXT) : undefined;

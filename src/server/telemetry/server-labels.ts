@@ -1,6 +1,6 @@
 import type { Settings } from '../../config/load.js';
 
-/** For each kind of name. A national forest has a few dozen servers. */
+/** The limit for configured names, and again for discovered names. A national forest has a few dozen servers. */
 const MAX_NAMES = 200;
 
 /** Servers' names as label values. Redirects can name any server, so there is a limit, and the rest are `other`. */
@@ -15,7 +15,7 @@ export class ServerLabels {
     this.#configured = new Set([...names].slice(0, MAX_NAMES));
   }
 
-  /** A name that we were redirected to gets its own label once it has answered, so made-up ones take no room. */
+  /** A name that we were redirected to gets its own label once it has answered, so made-up names take no room. */
   of(server: string, answered = false): string {
     const name = server.toLowerCase();
     if (this.#configured.has(name)) return name;

@@ -1,4 +1,4 @@
-/** The one way by which a peer's word enters the ledger. */
+/** The only way by which a peer's records and deletions enter the ledger. */
 import { sameName } from '../../lost/names.js';
 import type { Clock } from '../../runtime/clock.js';
 import { withDeadline } from '../../runtime/clock.js';
@@ -6,24 +6,27 @@ import type { ReportSync } from '../events.js';
 import { FULL_PULL_EVERY, isNarrowed, mandateOf, type Peer, type SyncOptions } from '../options.js';
 import { type LedgerEntries, type LedgerEntry, ledgerKeyOf, type Version } from '../store/entry.js';
 import type { Ledger } from '../store/ledger.js';
-import { type Rulings, resolveConflicts } from './conflicts.js';
+import { type ConflictResolution, resolveConflicts } from './conflicts.js';
 import { merge } from './merge.js';
 import { enforceQuota } from './quota.js';
 import { type Rejected, readMessage, type SyncMessage } from './reader.js';
 import { describe, isBeyondMandate, RejectedMessage } from './refusal.js';
 
-/** A withdrawal moves one guide further with each full pull. After this many it has gone round any likely ring. */
+/**
+ * A withdrawal moves one guide further with each full pull. After this many it has gone round any likely ring of
+ * guides.
+ */
 const SETTLING_FULL_PULLS = 6;
 
-export interface Taken {
+export interface IntakeResult {
   readonly message: SyncMessage;
   readonly notDeleted: readonly Version[];
-  /** Of an answer to a pull, what is not this peer's to send. */
+  /** The records in an answer to a pull that were skipped as outside the peer's mandate. */
   readonly leftOut: readonly Rejected[];
 }
 
 export interface Pull {
-  /** For a full one: what we held from the peer when we asked. */
+  /** For a full pull: what we held from the peer when we asked. */
   readonly expected?: readonly LedgerEntry[];
 }
 
@@ -43,27 +46,33 @@ export class Intake {
   }
 
   /** Reads a message and, if it is a push or answers `pull`, applies it whole. Else it throws, and nothing changes. */
-  take(peer: Peer, body: readonly Uint8Array[], pull?: Pull): Promise<Taken> {
+  take(peer: Peer, body: readonly Uint8Array[], pull?: Pull): Promise<IntakeResult> {
     const { ledger, clock, options, stopping } = this.#parts;
-    return ledger.inTurn(() =>
+    return ledger.runExclusive(() =>
       withDeadline(clock, options.timeout, stopping, (signal) => this.#take(peer, body, pull, signal)),
     );
   }
 
-  async #take(peer: Peer, body: readonly Uint8Array[], pull: Pull | undefined, signal: AbortSignal): Promise<Taken> {
+  async #take(
+    peer: Peer,
+    body: readonly Uint8Array[],
+    pull: Pull | undefined,
+    signal: AbortSignal,
+  ): Promise<IntakeResult> {
     const { ledger, clock, options, report } = this.#parts;
     const [held, now] = [ledger.entries, clock.now()];
     const signers = new Map([...options.signers].filter(([source]) => peer.sources.includes(source)));
     const learned = signers.size > 0 ? [...held.values()].filter((entry) => entry.peer !== undefined) : [];
-    const terms = { mandate: mandateOf(peer), signers, verified: new Set(learned.map(({ digest }) => digest)), now };
-    const message = await readMessage(body, { peer: peer.name, terms, clock, signal });
+    const rules = { mandate: mandateOf(peer), signers, verified: new Set(learned.map(({ digest }) => digest)), now };
+    const message = await readMessage(body, { peer: peer.name, rules, clock, signal });
     if (message.type !== (pull ? 'getMappingsResponse' : 'pushMappings'))
       return { message, notDeleted: [], leftOut: [] };
     if (!pull && message.accepted.length + message.rejected.length === 0)
       throw new RejectedMessage('invalid', '<pushMappings> has no <mapping>');
 
-    const { accepted, rejected, overruled } = await this.#sift(peer, message, held, signal);
-    // A peer must answer a pull with all that it has (RFC 6739 §4.2), whatever we allow it. What it pushes it chooses.
+    const { accepted, rejected, overruled } = await this.#checkAgainstLedger(peer, message, held, signal);
+    // A peer must answer a pull with all that it has (RFC 6739 §4.2), so only in a push is a record outside its mandate
+    // a fault.
     const faults = pull ? rejected.filter(({ objection }) => !isBeyondMandate(objection)) : rejected;
     if (faults.length > 0) throw new RejectedMessage(faults[0].objection.reason, summaryOf(faults), faults);
 
@@ -82,18 +91,18 @@ export class Intake {
   }
 
   /** The checks that depend on what we hold. */
-  async #sift(
+  async #checkAgainstLedger(
     peer: Peer,
     message: SyncMessage,
     held: LedgerEntries,
     signal: AbortSignal,
-  ): Promise<Pick<SyncMessage, 'accepted' | 'rejected'> & Pick<Rulings, 'overruled'>> {
+  ): Promise<Pick<SyncMessage, 'accepted' | 'rejected'> & Pick<ConflictResolution, 'overruled'>> {
     const { options, clock } = this.#parts;
     const ours = (version: Version): LedgerEntry | undefined => {
       const entry = held.get(ledgerKeyOf(version));
       return entry?.peer === undefined ? entry : undefined;
     };
-    // In a ring our own records come back to us, which is nobody's fault.
+    // In a ring of guides our own records come back to us, which is nobody's fault.
     const isEcho = (version: Version): boolean => version.updated <= (ours(version)?.updated ?? -Infinity);
     const rejected = message.rejected.filter((one) => !isEcho(one));
     const arrivals = message.accepted.filter((one) => !isEcho(one));

@@ -2,8 +2,8 @@
 import { sameName } from '../../lost/names.js';
 import { type LedgerEntries, type LedgerEntry, ledgerKeyOf, type Version } from '../store/entry.js';
 
-export interface Circumstances {
-  /** The peer is held to some services or a region. */
+export interface MergeContext {
+  /** The peer is limited to some services or a region. */
   readonly narrowed: boolean;
   /** The keys whose held entry came from a peer that has no say over what now arrives. */
   readonly overruled: ReadonlySet<string>;
@@ -21,35 +21,38 @@ export interface Merged {
   readonly notDeleted: Version[];
 }
 
-export function merge(held: LedgerEntries, arrivals: readonly LedgerEntry[], circumstances: Circumstances): Merged {
+export function merge(held: LedgerEntries, arrivals: readonly LedgerEntry[], context: MergeContext): Merged {
   const changes = new Map<string, LedgerEntry>();
   const notDeleted: Version[] = [];
   for (const arrival of arrivals) {
     const key = ledgerKeyOf(arrival);
-    const before = changes.get(key) ?? (circumstances.overruled.has(key) ? undefined : held.get(key));
+    const before = changes.get(key) ?? (context.overruled.has(key) ? undefined : held.get(key));
     if (arrival.kind === 'deletion' && (!before || before.kind === 'unmatched')) notDeleted.push(arrival);
-    const isBlind = arrival.kind === 'deletion' && circumstances.narrowed && !isKnownToSender(before, arrival);
-    const next: LedgerEntry = isBlind ? { ...arrival, kind: 'unmatched', xml: '' } : arrival;
-    if (!before || supersedes(next, before, circumstances)) changes.set(key, next);
+    const isUnmatched = arrival.kind === 'deletion' && context.narrowed && !isKnownToSender(before, arrival);
+    const next: LedgerEntry = isUnmatched ? { ...arrival, kind: 'unmatched', xml: '' } : arrival;
+    if (!before || supersedes(next, before, context)) changes.set(key, next);
   }
 
-  const listed = new Set(circumstances.expected && arrivals.map(ledgerKeyOf));
-  for (const entry of circumstances.expected ?? []) {
+  const listed = new Set(context.expected && arrivals.map(ledgerKeyOf));
+  for (const entry of context.expected ?? []) {
     const key = ledgerKeyOf(entry);
-    // One that a push has changed since we asked is newer than this answer.
+    // An entry that a push has changed since we asked is newer than this answer.
     if (listed.has(key) || held.get(key) !== entry) continue;
     const { source, id, updated, peer } = entry;
-    changes.set(key, { source, id, updated, peer, kind: 'withdrawn', xml: '', digest: '', entered: circumstances.now });
+    changes.set(key, { source, id, updated, peer, kind: 'withdrawn', xml: '', digest: '', entered: context.now });
   }
   return { changes, notDeleted };
 }
 
-/** A live record has been held against the sender's mandate by now, and so once was what the sender's tombstone ended. */
+/**
+ * Whether a deletion's target is known to lie within the sender's mandate. A live record has just been checked, and the
+ * sender's own tombstone was checked earlier.
+ */
 function isKnownToSender(before: LedgerEntry | undefined, { peer }: LedgerEntry): boolean {
   return before !== undefined && (before.kind === 'record' || (before.kind !== 'unmatched' && before.peer === peer));
 }
 
-function supersedes(next: LedgerEntry, before: LedgerEntry, { pulled, settled }: Circumstances): boolean {
+function supersedes(next: LedgerEntry, before: LedgerEntry, { pulled, settled }: MergeContext): boolean {
   // An unmatched deletion binds only the peer that sent it.
   if (next.kind === 'unmatched' && before.peer !== next.peer) return false;
   if (before.kind === 'unmatched' && before.peer !== next.peer) return true;
@@ -57,13 +60,13 @@ function supersedes(next: LedgerEntry, before: LedgerEntry, { pulled, settled }:
   // A deletion may bear the date of what it deletes (RFC 6739 §5.3).
   if (next.kind === 'deletion') return before.kind !== 'deletion';
   if (!pulled || before.kind === 'deletion' || before.kind === 'unmatched') return false;
-  // What we have at first hand, no other guide can withdraw.
+  // Prefer the copy that came straight from its source, so that no other guide can withdraw it.
   if (before.kind === 'record') return isFirstHand(next) && !isFirstHand(before);
-  // Another peer's copy may be our own, come round a ring. It would then keep itself alive for ever.
+  // Another peer's copy may be our own, returned by a ring of guides. It would then keep itself alive for ever.
   return next.peer === before.peer || isFirstHand(next) || before.entered < settled;
 }
 
-/** A peer's default name is its URL's host, with any port. */
+/** Whether the entry came straight from its source. A peer's default name is its URL's host, with any port. */
 function isFirstHand({ peer = '', source }: LedgerEntry): boolean {
   return sameName(peer.replace(/:\d+$/, ''), source);
 }

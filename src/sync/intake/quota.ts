@@ -1,4 +1,4 @@
-/** What one peer may have us hold. */
+/** Limits how many entries and bytes we hold from one peer. */
 import type { LedgerEntries, LedgerEntry } from '../store/entry.js';
 import { RejectedMessage } from './refusal.js';
 
@@ -8,7 +8,8 @@ const MAX_CHARACTERS = 512 * 2 ** 20;
 
 /**
  * The keys of the peer's oldest tombstones, which must go if the changes are to fit. A record without an id of its own
- * leaves one at each edit, and they must never keep a correction out. Throws a Refused if the records alone do not fit.
+ * leaves a tombstone at each edit, and those must never keep a correction out. Throws a RejectedMessage if the records
+ * alone do not fit.
  */
 export function enforceQuota(peer: string, held: LedgerEntries, changes: LedgerEntries): string[] {
   let [count, characters] = [0, 0];

@@ -1,26 +1,26 @@
-/** Reads and vets a message, or stored mappings, in a worker thread. */
+/** Reads and validates a message, or stored mappings, in a worker thread. */
 import { LostError } from '../../lost/errors.js';
 import type { Version } from '../store/entry.js';
 import { type Envelope, readEnvelope } from '../wire/envelope.js';
 import { type AcceptanceRules, RecordValidator, type Validated } from './validate.js';
 
-/** The main thread takes in a part in one piece. Each of these is a few milliseconds of that. */
+/** Limits on one Part, which the main thread receives without a break. Each amounts to a few milliseconds. */
 const MAX_ITEMS = 250;
 const MAX_CHARACTERS = 2 ** 20;
 
-export interface ReadOrder {
+export interface ReadJobInput {
   readonly input: { readonly message: readonly Uint8Array[] } | { readonly mappings: readonly string[] };
-  readonly terms: AcceptanceRules;
+  readonly rules: AcceptanceRules;
 }
 
 export type Part =
   | { readonly unreadable: string }
   | { readonly head: Pick<Envelope, 'type' | 'error'> }
   | { readonly fingerprints: readonly Version[] }
-  | { readonly vetted: readonly Validated[] };
+  | { readonly validated: readonly Validated[] };
 
-export default async function* read({ input, terms }: ReadOrder): AsyncGenerator<Part> {
-  if ('mappings' in input) return yield* vet(input.mappings, terms);
+export default async function* read({ input, rules }: ReadJobInput): AsyncGenerator<Part> {
+  if ('mappings' in input) return yield* validate(input.mappings, rules);
   let envelope: Envelope;
   try {
     envelope = readEnvelope(input.message);
@@ -32,20 +32,20 @@ export default async function* read({ input, terms }: ReadOrder): AsyncGenerator
   yield { head: { type, error } };
   for (let at = 0; at < fingerprints.length; at += MAX_ITEMS)
     yield { fingerprints: fingerprints.slice(at, at + MAX_ITEMS) };
-  yield* vet(mappings, terms);
+  yield* validate(mappings, rules);
 }
 
-async function* vet(mappings: readonly string[], terms: AcceptanceRules): AsyncGenerator<Part> {
+async function* validate(mappings: readonly string[], rules: AcceptanceRules): AsyncGenerator<Part> {
   if (mappings.length === 0) return;
-  const vetting = new RecordValidator(terms);
-  const vetted: Validated[] = [];
+  const validator = new RecordValidator(rules);
+  const validated: Validated[] = [];
   let characters = 0;
   for (const xml of mappings) {
-    vetted.push(await vetting.vet(xml));
+    validated.push(await validator.validate(xml));
     characters += xml.length;
-    if (vetted.length < MAX_ITEMS && characters < MAX_CHARACTERS) continue;
+    if (validated.length < MAX_ITEMS && characters < MAX_CHARACTERS) continue;
     characters = 0;
-    yield { vetted: vetted.splice(0) };
+    yield { validated: validated.splice(0) };
   }
-  yield { vetted };
+  yield { validated };
 }

@@ -6,16 +6,16 @@ import { runJob } from '../../runtime/worker.js';
 import { type LedgerEntry, type Version, versionLabel } from '../store/entry.js';
 import type { Envelope } from '../wire/envelope.js';
 import { recordOf } from '../wire/mapping.js';
-import read, { type Part, type ReadOrder } from './read-job.js';
+import read, { type Part, type ReadJobInput } from './read-job.js';
 import { type Objection, RejectedMessage } from './refusal.js';
 import type { AcceptanceRules, Validated } from './validate.js';
 
 /** The largest message as text of two bytes a character, twice over, and what is made of it. */
 const HEAP_MEGABYTES = 2048;
-/** So small a message is read in a millisecond or two, and starting a thread takes fifty. */
+/** So small a message is read in a millisecond or two, and starting a thread takes 50 ms. */
 const MAX_INLINE_BYTES = 8192;
 /** What is handed to a thread is copied in one piece, which for this much takes a few milliseconds. */
-const MAX_ORDER_CHARACTERS = 8 * 2 ** 20;
+const MAX_JOB_CHARACTERS = 8 * 2 ** 20;
 
 export interface Rejected extends Version {
   readonly objection: Objection;
@@ -30,20 +30,20 @@ export interface SyncMessage extends Partial<Pick<Envelope, 'type' | 'error'>> {
 export interface ReadContext {
   /** The name of the sender. */
   readonly peer: string;
-  readonly terms: AcceptanceRules;
+  readonly rules: AcceptanceRules;
   readonly clock: Clock;
   readonly signal: AbortSignal;
 }
 
-/** Throws a Refused if the message as a whole cannot be read. */
+/** Throws a RejectedMessage if the message as a whole cannot be read. */
 export async function readMessage(message: readonly Uint8Array[], reading: ReadContext): Promise<SyncMessage> {
-  const { terms, signal } = reading;
-  const order = { input: { message }, terms };
+  const { rules, signal } = reading;
+  const job = { input: { message }, rules };
   const isSmall = message.reduce((sum, { length }) => sum + length, 0) <= MAX_INLINE_BYTES;
-  // A signature or a fence makes even a small message slow.
-  const isQuick = isSmall && !terms.signers?.size && !terms.mandate?.region;
+  // A signature or a region limit makes even a small message slow.
+  const isQuick = isSmall && !rules.signers?.size && !rules.mandate?.region;
   try {
-    return await gather(isQuick ? read(order) : inThread(order, signal), reading);
+    return await gather(isQuick ? read(job) : inThread(job, signal), reading);
   } catch (error) {
     if (signal.aborted) throw new RejectedMessage('timeout', 'the message could not be read within sync.timeout');
     if ((error as NodeJS.ErrnoException).code !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
@@ -51,31 +51,31 @@ export async function readMessage(message: readonly Uint8Array[], reading: ReadC
   }
 }
 
-/** For mappings that we already hold. */
+/** Reads and validates mappings that we already hold. */
 export function readMappings(mappings: readonly string[], reading: ReadContext): Promise<SyncMessage> {
   async function* parts(): AsyncGenerator<Part> {
-    for (const some of inOrders(mappings))
-      yield* inThread({ input: { mappings: some }, terms: reading.terms }, reading.signal);
+    for (const some of inJobBatches(mappings))
+      yield* inThread({ input: { mappings: some }, rules: reading.rules }, reading.signal);
   }
   return gather(parts(), reading);
 }
 
-/** In lists that can each be handed to a thread without holding up queries. */
-export function* inOrders(texts: readonly string[]): Generator<string[]> {
-  const order: string[] = [];
+/** Splits texts into lists that can each be handed to a thread without holding up queries. */
+export function* inJobBatches(texts: readonly string[]): Generator<string[]> {
+  const job: string[] = [];
   let characters = 0;
   for (const text of texts) {
-    order.push(text);
+    job.push(text);
     characters += text.length;
-    if (characters < MAX_ORDER_CHARACTERS) continue;
+    if (characters < MAX_JOB_CHARACTERS) continue;
     characters = 0;
-    yield order.splice(0);
+    yield job.splice(0);
   }
-  if (order.length > 0) yield order;
+  if (job.length > 0) yield job;
 }
 
-function inThread(order: ReadOrder, signal: AbortSignal): AsyncIterable<Part> {
-  return runJob<ReadOrder, Part>('sync/intake/read-job.js', order, { signal, heapMegabytes: HEAP_MEGABYTES });
+function inThread(job: ReadJobInput, signal: AbortSignal): AsyncIterable<Part> {
+  return runJob<ReadJobInput, Part>('sync/intake/read-job.js', job, { signal, heapMegabytes: HEAP_MEGABYTES });
 }
 
 async function gather(parts: AsyncIterable<Part>, { peer, clock }: ReadContext): Promise<SyncMessage> {
@@ -84,7 +84,7 @@ async function gather(parts: AsyncIterable<Part>, { peer, clock }: ReadContext):
     if ('unreadable' in part) throw new RejectedMessage('invalid', part.unreadable);
     if ('head' in part) Object.assign(message, part.head);
     else if ('fingerprints' in part) message.fingerprints.push(...part.fingerprints);
-    else await inSlices(clock, unpack(part.vetted, message, peer, clock.now()));
+    else await inSlices(clock, unpack(part.validated, message, peer, clock.now()));
     // Node hands over messages that are waiting without a turn of the event loop between them.
     await nextSlice(clock);
   }
@@ -103,7 +103,7 @@ function* unpack(
     else if (!content) message.accepted.push({ ...entry, kind: 'deletion' });
     else {
       const region = new Region(content.parts);
-      // A region remembers these, and the table asks for them of all its records in one piece.
+      // A region caches these. Computing them here, in slices, spares the table from doing so for all records at once.
       for (const measure of ['boxes', 'area', 'key'] as const) {
         void region[measure];
         yield;

@@ -1,6 +1,6 @@
 import { type Version, versionLabel } from '../store/entry.js';
 
-/** The record may be sound, but it is not this peer's to send. */
+/** Reasons that mean the record may be valid, but lies outside the peer's mandate. */
 const BEYOND_MANDATE = ['source', 'service', 'region'] as const;
 
 export const REJECTION_REASONS = [...BEYOND_MANDATE, 'signature', 'future', 'invalid', 'too-large', 'timeout'] as const;
@@ -19,7 +19,7 @@ export function describe(version: Pick<Version, 'source' | 'id'>, { cause }: Obj
   return `${versionLabel(version)}: ${cause}`;
 }
 
-/** A peer's message changes nothing. The text goes to the peer and into the log. */
+/** A peer's message was refused whole, and changed nothing. The text goes to the peer and into the log. */
 export class RejectedMessage extends Error {
   readonly reason: RejectionReason;
   /** The records at fault, so that the sender can go on with the others. */
@@ -31,7 +31,7 @@ export class RejectedMessage extends Error {
     this.culprits = culprits;
   }
 
-  /** Of the errors that RFC 6739 §5.2 allows. */
+  /** The error to answer with, among those that RFC 6739 §5.2 allows. */
   get kind(): 'forbidden' | 'badRequest' | 'serverTimeout' {
     if (this.reason === 'timeout') return 'serverTimeout';
     return this.reason === 'signature' || isBeyondMandate({ reason: this.reason, cause: '' })

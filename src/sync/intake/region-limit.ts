@@ -27,7 +27,8 @@ export class RegionLimit {
     if (!('rings' in part) || !isPlanar(part)) return false;
     const own = new Region([part]);
     const { box } = own;
-    // The clipper and the table could differ on what a tangled ring holds, and a line has no area to be left over.
+    // The clipper and the table could differ on what a self-intersecting ring holds, and a line has no area to be left
+    // over.
     if (!box || !own.sane || !this.#isNearAll(part.rings[0])) return false;
     const near = this.#pieces.filter(({ region }) => region.meets(box)).map(({ rings }) => rings);
     try {

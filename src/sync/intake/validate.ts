@@ -1,4 +1,4 @@
-/** Whether one mapping may enter the table on a peer's word. */
+/** Checks a peer's mapping: its form, source, service, region, date and signature. */
 import { type KeyObject, X509Certificate } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { formatDate } from '../../lost/dates.js';
@@ -9,11 +9,11 @@ import { BadMapping, type Content, type ParsedMapping, readMapping } from '../wi
 import type { Objection } from './refusal.js';
 import { RegionLimit } from './region-limit.js';
 
-/** Room for clocks that differ. No correction is blocked for longer than this. */
+/** How far in the future a date may lie, for clock skew. A wrong date blocks a correction for no longer than this. */
 const MAX_AHEAD_MS = 10 * 60_000;
 
 export interface AcceptanceRules {
-  /** Without one, only the form is checked. */
+  /** Without a mandate, only the form is checked. */
   readonly mandate?: Mandate;
   readonly signers?: Signers;
   /** The digests of mappings whose signatures have been verified before. */
@@ -23,7 +23,7 @@ export interface AcceptanceRules {
 }
 
 export interface Validated extends Version {
-  /** As it came if it is signed, and else written afresh. */
+  /** As received if it is signed, and otherwise rewritten. */
   readonly xml: string;
   readonly digest: string;
   readonly content?: Content;
@@ -31,18 +31,18 @@ export interface Validated extends Version {
 }
 
 export class RecordValidator {
-  readonly #terms: AcceptanceRules;
-  readonly #fence: RegionLimit | undefined;
+  readonly #rules: AcceptanceRules;
+  readonly #regionLimit: RegionLimit | undefined;
   readonly #keys: ReadonlyMap<string, KeyObject>;
 
-  constructor(terms: AcceptanceRules) {
-    const { mandate, signers = [] } = terms;
-    this.#terms = terms;
-    this.#fence = mandate?.region && new RegionLimit(mandate.region);
+  constructor(rules: AcceptanceRules) {
+    const { mandate, signers = [] } = rules;
+    this.#rules = rules;
+    this.#regionLimit = mandate?.region && new RegionLimit(mandate.region);
     this.#keys = new Map([...signers].map(([source, cert]) => [source, new X509Certificate(cert).publicKey]));
   }
 
-  async vet(received: string): Promise<Validated> {
+  async validate(received: string): Promise<Validated> {
     const refuse = (version: Version, objection: Objection): Validated => ({
       ...version,
       xml: '',
@@ -55,7 +55,8 @@ export class RecordValidator {
     } catch (error) {
       if (!(error instanceof BadMapping)) throw error;
       const { version, message: cause } = error;
-      // What a peer passes on from a source that we do not take from it is no concern of ours, however it is written.
+      // A malformed mapping from a source outside the mandate is refused for its source, so that it does not fail a
+      // whole pull.
       return refuse(version, (version.source.includes('.') && this.#source(version)) || { reason: 'invalid', cause });
     }
     const { version, content, signatures } = reading;
@@ -65,26 +66,29 @@ export class RecordValidator {
       this.#date(version) ??
       (await this.#signature(received, reading));
     if (objection) return refuse(version, objection);
-    const xml = signatures.length > 0 ? received : reading.afresh();
+    const xml = signatures.length > 0 ? received : reading.rewrite();
     return { ...version, xml, digest: digestOf(xml), content };
   }
 
   #source({ source }: Version): Objection | undefined {
-    if (this.#terms.mandate?.sources.includes(source.toLowerCase()) ?? true) return undefined;
+    if (this.#rules.mandate?.sources.includes(source.toLowerCase()) ?? true) return undefined;
     return { reason: 'source', cause: 'the peer may not speak for this source' };
   }
 
   #scope({ service = '', parts, at }: Content): Objection | undefined {
-    if (this.#terms.mandate?.services?.some((allowed) => isUnder(service.toLowerCase(), allowed)) === false)
+    if (this.#rules.mandate?.services?.some((allowed) => isUnder(service.toLowerCase(), allowed)) === false)
       return { reason: 'service', cause: `the peer may not speak for ${service || 'every service'}` };
-    const fence = this.#fence;
-    if (!fence || (parts.every((part) => fence.encloses(part)) && (!at || fence.encloses({ kind: 'Point', at }))))
+    const regionLimit = this.#regionLimit;
+    if (
+      !regionLimit ||
+      (parts.every((part) => regionLimit.encloses(part)) && (!at || regionLimit.encloses({ kind: 'Point', at })))
+    )
       return undefined;
     return { reason: 'region', cause: 'it is not wholly within the region that the peer may speak for' };
   }
 
   #date({ updated }: Version): Objection | undefined {
-    if (updated <= (this.#terms.now ?? updated) + MAX_AHEAD_MS) return undefined;
+    if (updated <= (this.#rules.now ?? updated) + MAX_AHEAD_MS) return undefined;
     return { reason: 'future', cause: `its lastUpdated, ${formatDate(updated)}, lies in the future` };
   }
 
@@ -94,7 +98,7 @@ export class RecordValidator {
     if (!key) return undefined;
     const refuse = (cause: string): Objection => ({ reason: 'signature', cause });
     if (signatures.length !== 1) return refuse('it must have one signature, by the key of its source');
-    if (this.#terms.verified?.has(digestOf(xml))) return undefined;
+    if (this.#rules.verified?.has(digestOf(xml))) return undefined;
     // Loading xml-crypto takes longer than reading most messages.
     const { signedPartOf } = await import('../wire/signature.js');
     const signed = signedPartOf(xml, signatures[0], key);

@@ -1,16 +1,19 @@
-/** Who is calling. */
+/** Finds the configured peer that a request comes from. */
 import { hash, timingSafeEqual, X509Certificate } from 'node:crypto';
 import type { Peer } from '../options.js';
 
-/** What a caller showed over TLS. */
+/** What a client presented over TLS. */
 export interface Credentials {
-  /** DER. The handshake has proved that the caller holds its key. */
+  /** DER. The handshake has proved that the client holds its key. */
   readonly certificate?: Buffer;
   readonly authorization?: string;
 }
 
-/** A certificate must be the very one in the entry, whoever issued it. An entry with a token too needs both. */
-export function identifier(peers: readonly Peer[]): (shown: Credentials, now: number) => Peer | undefined {
+/**
+ * A certificate must equal the one configured for the peer, whoever issued it. A peer with a token too must present
+ * both.
+ */
+export function authenticator(peers: readonly Peer[]): (shown: Credentials, now: number) => Peer | undefined {
   const digest = (token: string): Buffer => hash('sha256', token, 'buffer');
   const known = peers.map((peer) => ({
     peer,
@@ -24,7 +27,8 @@ export function identifier(peers: readonly Peer[]): (shown: Credentials, now: nu
     const matches = known.filter(
       ({ cert, token }) => (cert || token) && (!cert || isShown(cert)) && (!token || timingSafeEqual(token, given)),
     );
-    // We show our certificate to every peer, and a token only to the one that it is meant for.
+    // A match by token wins: a guide shows its certificate to every peer, but a token only to the peer that it is meant
+    // for.
     return (matches.find(({ token }) => token) ?? matches.at(0))?.peer;
   };
 }

@@ -15,11 +15,14 @@ import { byteLengthOf, collect, inPages } from '../wire/body.js';
 import { SYNC_MEDIA_TYPE } from '../wire/names.js';
 import type { Pieces } from '../wire/write.js';
 
-/** Until a call has failed, a silent peer's expired records are no last resort. That must not take `sync.timeout`. */
+/**
+ * A silent peer's expired records become a last resort only once a call has failed, so connecting gets less than
+ * `sync.timeout`.
+ */
 const CONNECT_MS = 10_000;
 const TOO_LARGE = 413;
 
-/** The peer gave no answer of LoST-Sync. */
+/** The peer gave no LoST-Sync answer. */
 export class Unreachable extends Error {
   /** It refused the message for its size. */
   readonly isTooLarge: boolean;
@@ -43,19 +46,19 @@ export class PeerClient {
     this.#peer = peer;
     this.#options = options;
     this.#clock = clock;
-    this.#dialer = new Dialer({ allow: [], tls: trusting(peer, options.tls) }, hosts, clock);
+    this.#dialer = new Dialer({ allow: [], tls: tlsFor(peer, options.tls) }, hosts, clock);
     this.#connections = new ConnectionPool(this.#dialer, clock);
   }
 
   renew(tls: TlsOptions): void {
-    this.#dialer.renew(trusting(this.#peer, tls));
+    this.#dialer.renew(tlsFor(this.#peer, tls));
   }
 
   close(): Promise<void> {
     return this.#dialer.close();
   }
 
-  /** The answer's bytes. Throws an Unreachable, or a Refused if it is too large. */
+  /** The answer's bytes. Throws an Unreachable, or a RejectedMessage if the answer is too large. */
   call(pieces: Pieces, stopping: AbortSignal): Promise<Uint8Array[]> {
     return withDeadline(this.#clock, this.#options.timeout, stopping, (signal) =>
       this.#post(pieces, signal).catch((error: unknown) => {
@@ -101,8 +104,8 @@ export class PeerClient {
   }
 }
 
-/** A peer's self-signed certificate is also trusted as that of its server, and for no other. */
-function trusting({ cert }: Peer, tls: TlsOptions): TlsOptions {
+/** Also trusts the peer's self-signed certificate as its server certificate, on connections to this peer only. */
+function tlsFor({ cert }: Peer, tls: TlsOptions): TlsOptions {
   const own = cert === undefined ? undefined : new X509Certificate(cert);
   if (!own?.verify(own.publicKey)) return tls;
   return { ...tls, ca: [...(tls.ca ? [tls.ca] : rootCertificates), own.toString()].join('\n') };

@@ -1,4 +1,4 @@
-/** RFC 6739 §4.1. */
+/** Fetches a peer's records with <getMappingsRequest> (RFC 6739 §4.1). */
 import { inSlices } from '../../runtime/slices.js';
 import { type Intake, type IntakeParts, summaryOf } from '../intake/intake.js';
 import { RejectedMessage } from '../intake/refusal.js';
@@ -11,14 +11,14 @@ import { PeerError, type PeerStatus } from './status.js';
 export interface PeerParts extends IntakeParts {
   readonly intake: Intake;
   readonly peer: Peer;
-  readonly caller: PeerClient;
-  readonly standing: PeerStatus;
+  readonly client: PeerClient;
+  readonly status: PeerStatus;
 }
 
 export class Puller {
   readonly #parts: PeerParts;
   #pulls = 0;
-  /** What we left out, so that it is not sent again. Each full pull starts it afresh. */
+  /** Versions that we refused. Our pulls list them so that they are not sent again. Each full pull resets this. */
   #leftOut = new Map<string, Version>();
 
   constructor(parts: PeerParts) {
@@ -26,7 +26,7 @@ export class Puller {
   }
 
   async pull(): Promise<void> {
-    const { ledger, intake, peer, caller, standing, clock, stopping } = this.#parts;
+    const { ledger, intake, peer, client, status, clock, stopping } = this.#parts;
     const isFull = this.#pulls % FULL_PULL_EVERY === 0;
     const held = [...ledger.entries.values()];
     const expected = isFull ? held.filter((entry) => entry.peer === peer.name && entry.record) : undefined;
@@ -34,12 +34,12 @@ export class Puller {
     const known = isFull ? [] : [...held.filter(({ xml }) => xml), ...this.#leftOut.values()];
 
     const request = await inSlices(clock, writePull(known));
-    const body = await caller.call(request, stopping).catch((error: unknown) => {
-      if (error instanceof Unreachable && error.isTooLarge) this.#nextInFull();
+    const body = await client.call(request, stopping).catch((error: unknown) => {
+      if (error instanceof Unreachable && error.isTooLarge) this.#makeNextPullFull();
       throw error;
     });
     const { message, leftOut } = await intake.take(peer, body, { expected });
-    if (message.error?.kind === 'badRequest') this.#nextInFull();
+    if (message.error?.kind === 'badRequest') this.#makeNextPullFull();
     if (message.error) throw new PeerError(`${message.error.kind}: ${message.error.message}`);
     if (message.type !== 'getMappingsResponse')
       throw new RejectedMessage('invalid', `it answered a pull with <${message.type}>`);
@@ -47,12 +47,12 @@ export class Puller {
     this.#pulls++;
     if (isFull) this.#leftOut = new Map();
     for (const version of leftOut) this.#leftOut.set(ledgerKeyOf(version), version);
-    standing.succeeded('pull', true);
-    if (leftOut.length > 0) standing.refused('pull', leftOut[0].objection.reason, `left out: ${summaryOf(leftOut)}`);
+    status.succeeded('pull', true);
+    if (leftOut.length > 0) status.refused('pull', leftOut[0].objection.reason, `left out: ${summaryOf(leftOut)}`);
   }
 
-  /** Our fingerprints may be more than the peer takes, and a full pull has none. */
-  #nextInFull(): void {
+  /** Our fingerprints may be more than the peer takes, and a full pull sends no fingerprints. */
+  #makeNextPullFull(): void {
     this.#pulls = 0;
   }
 }

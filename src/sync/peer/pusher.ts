@@ -1,4 +1,4 @@
-/** RFC 6739 §5.1. */
+/** Sends our changes to a peer with <pushMappings> (RFC 6739 §5.1). */
 
 import { withDeadline } from '../../runtime/clock.js';
 import { readMessage } from '../intake/reader.js';
@@ -9,17 +9,20 @@ import { Unreachable } from './client.js';
 import type { PeerParts } from './puller.js';
 import { PeerError } from './status.js';
 
-/** A peer verifies so many signatures in a few seconds, and takes so many bytes in one. */
+/** A peer verifies this many signatures in a few seconds, and receives this many characters in about a second. */
 const BATCH_RECORDS = 1000;
 const BATCH_CHARACTERS = 4 * 2 ** 20;
-/** For each round: enough to find a few records at fault by halving. A peer that refuses everything gets no more. */
+/**
+ * Refused batches in one push: enough to find a few bad records by halving, and a bound for a peer that refuses
+ * everything.
+ */
 const MAX_REFUSALS = 32;
 
-interface Setback {
+interface PushFailure {
   readonly cause: string;
   /** The keys of the records that the peer named. */
   readonly culprits: ReadonlySet<string>;
-  /** A part of the batch may fare better. */
+  /** Whether to split the batch and try again, since a part of it may be accepted. */
   readonly isDivisible: boolean;
 }
 
@@ -27,70 +30,75 @@ export class Pusher {
   readonly #parts: PeerParts;
   /** Not kept over a restart, after which everything is pushed once. */
   #acknowledged = new WeakSet<LedgerEntry>();
-  /** When each was refused. It is offered again after a while, since the peer's configuration may have been mended. */
+  /**
+   * When the peer refused each entry. It is offered again later, since the peer's configuration may have been fixed.
+   */
   readonly #refused = new WeakMap<LedgerEntry, number>();
   /** When the peer last pulled, or was due to get everything. */
-  #renewed: number;
+  #lastFullSync: number;
   #isPulling = false;
 
   constructor(parts: PeerParts) {
     this.#parts = parts;
-    this.#renewed = parts.clock.now();
+    this.#lastFullSync = parts.clock.now();
   }
 
-  /** A peer that pulls fetches for itself whatever it has lost. */
+  /** Notes that the peer has pulled. Such a peer fetches whatever it has lost, so we need not push everything again. */
   pulled(): void {
-    this.#renewed = this.#parts.clock.now();
+    this.#lastFullSync = this.#parts.clock.now();
     this.#isPulling = true;
   }
 
   /** Sends what the peer has not acknowledged. Throws if some of it is to be tried again soon. */
   async push(): Promise<void> {
-    const { peer, standing, clock, options } = this.#parts;
-    if (clock.now() - this.#renewed >= FULL_PULL_EVERY * options.interval) {
+    const { peer, status, clock, options } = this.#parts;
+    if (clock.now() - this.#lastFullSync >= FULL_PULL_EVERY * options.interval) {
       this.#acknowledged = new WeakSet();
-      this.#renewed = clock.now();
+      this.#lastFullSync = clock.now();
       this.#isPulling = false;
     }
     const pending = this.#pending();
     const batches = inBatches(
-      pending.length > 0 ? pending : this.#signOfLife(),
+      pending.length > 0 ? pending : this.#heartbeat(),
       Math.min(BATCH_CHARACTERS, options.maxBytes / 2),
     );
     if (batches.length === 0) return;
     let refusals = 0;
     let cause: string | undefined;
     for (let batch = batches.shift(); batch; batch = batches.shift()) {
-      const setback = await this.#send(batch);
-      if (!setback) {
+      const failure = await this.#send(batch);
+      if (!failure) {
         for (const entry of batch) this.#acknowledged.add(entry);
         continue;
       }
-      cause = setback.cause;
-      const named = batch.filter((entry) => setback.culprits.has(ledgerKeyOf(entry)));
-      if (named.length === 0 && (!setback.isDivisible || ++refusals > MAX_REFUSALS)) throw new PeerError(cause);
+      cause = failure.cause;
+      const named = batch.filter((entry) => failure.culprits.has(ledgerKeyOf(entry)));
+      if (named.length === 0 && (!failure.isDivisible || ++refusals > MAX_REFUSALS)) throw new PeerError(cause);
       const culprits = batch.length === 1 ? batch : named;
       for (const entry of culprits) this.#refused.set(entry, clock.now());
       const rest = batch.filter((entry) => !culprits.includes(entry));
       const cut = culprits.length > 0 ? 0 : rest.length >> 1;
       batches.unshift(...[rest.slice(0, cut), rest.slice(cut)].filter(({ length }) => length > 0));
     }
-    if (cause === undefined) standing.succeeded('push', peer.sources.length === 0);
-    else standing.failed('push', new PeerError(cause));
+    if (cause === undefined) status.succeeded('push', peer.sources.length === 0);
+    else status.failed('push', new PeerError(cause));
   }
 
-  /** Between two batches the peer routes by half a change. So a city comes before its county, and deletions last. */
+  /**
+   * Between two batches the peer routes by a partial change, so smaller areas go first (a city before its county) and
+   * deletions last.
+   */
   #pending(): LedgerEntry[] {
     const { ledger, peer, clock, options } = this.#parts;
-    const forgiven = clock.now() - FULL_PULL_EVERY * options.interval;
+    const retryCutoff = clock.now() - FULL_PULL_EVERY * options.interval;
     const isDue = (entry: LedgerEntry): boolean =>
-      isOfferedTo(entry, peer.name) && !this.#acknowledged.has(entry) && (this.#refused.get(entry) ?? 0) <= forgiven;
+      isOfferedTo(entry, peer.name) && !this.#acknowledged.has(entry) && (this.#refused.get(entry) ?? 0) <= retryCutoff;
     const sizeOf = ({ area = Number.MAX_VALUE }: LedgerEntry): number => area;
     return [...ledger.entries.values()].filter(isDue).sort((a, b) => sizeOf(a) - sizeOf(b));
   }
 
-  /** Where neither side pulls, a record sent again is all that tells both a quiet peer from a dead one. */
-  #signOfLife(): LedgerEntry[] {
+  /** Where neither side pulls, one record is sent again, so that both can tell a quiet peer from a dead peer. */
+  #heartbeat(): LedgerEntry[] {
     const { ledger, peer } = this.#parts;
     if (this.#isPulling || peer.sources.length > 0) return [];
     const taken = [...ledger.entries.values()].find(
@@ -99,17 +107,17 @@ export class Pusher {
     return taken ? [taken] : [];
   }
 
-  async #send(batch: readonly LedgerEntry[]): Promise<Setback | undefined> {
-    const { caller, peer, clock, options, stopping } = this.#parts;
+  async #send(batch: readonly LedgerEntry[]): Promise<PushFailure | undefined> {
+    const { client, peer, clock, options, stopping } = this.#parts;
     let body: Uint8Array[];
     try {
-      body = await caller.call(writeMappings('pushMappings', batch), stopping);
+      body = await client.call(writeMappings('pushMappings', batch), stopping);
     } catch (error) {
       if (!(error instanceof Unreachable && error.isTooLarge)) throw error;
       return { cause: error.message, culprits: new Set(), isDivisible: true };
     }
     const { type, error, fingerprints } = await withDeadline(clock, options.timeout, stopping, (signal) =>
-      readMessage(body, { peer: peer.name, terms: { mandate: { sources: [] } }, clock, signal }),
+      readMessage(body, { peer: peer.name, rules: { mandate: { sources: [] } }, clock, signal }),
     );
     if (!error) {
       if (type === 'pushMappingsResponse' || type === 'errors') return undefined;

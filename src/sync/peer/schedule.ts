@@ -5,10 +5,13 @@ import { type PeerParts, Puller } from './puller.js';
 import { Pusher } from './pusher.js';
 import type { Activity } from './status.js';
 
-/** A peer that can call us while we cannot call it must not undo our backing off. */
-const MIN_HURRY_MS = 10_000;
+/**
+ * The least time between early retries, so that a peer that can call us while we cannot call it does not undo our
+ * backoff.
+ */
+const MIN_EARLY_RETRY_MS = 10_000;
 
-/** When we call a peer that has a URL. */
+/** Decides when we pull from and push to a peer that has a URL. */
 export class PeerSchedule {
   readonly #parts: PeerParts;
   /** None for a peer that may only read, since nothing that it sent could be used. */
@@ -17,14 +20,14 @@ export class PeerSchedule {
   readonly #pusher: Pusher;
   /** The activities whose last call got no answer. */
   readonly #unanswered = new Set<Activity>();
-  #hurried = 0;
+  #lastEarlyRetry = 0;
 
   constructor(parts: PeerParts) {
     const [puller, pusher] = [new Puller(parts), new Pusher(parts)];
     this.#parts = parts;
     this.#pusher = pusher;
-    this.#pulls = parts.peer.sources.length > 0 ? this.#routine('pull', () => puller.pull()) : undefined;
-    this.#pushes = this.#routine('push', () => pusher.push());
+    this.#pulls = parts.peer.sources.length > 0 ? this.#periodicTask('pull', () => puller.pull()) : undefined;
+    this.#pushes = this.#periodicTask('push', () => pusher.push());
   }
 
   get isUnreachable(): boolean {
@@ -41,10 +44,10 @@ export class PeerSchedule {
   }
 
   /** The peer has called us, so if it was down it need not wait for our next retry. */
-  heard(): void {
+  peerCalled(): void {
     const now = this.#parts.clock.now();
-    if (this.#unanswered.size === 0 || now - this.#hurried < MIN_HURRY_MS) return;
-    this.#hurried = now;
+    if (this.#unanswered.size === 0 || now - this.#lastEarlyRetry < MIN_EARLY_RETRY_MS) return;
+    this.#lastEarlyRetry = now;
     if (this.#unanswered.has('pull')) this.#pulls?.wake();
     if (this.#unanswered.has('push')) this.#pushes.wake();
   }
@@ -54,15 +57,15 @@ export class PeerSchedule {
   }
 
   renew(tls: TlsOptions): void {
-    this.#parts.caller.renew(tls);
+    this.#parts.client.renew(tls);
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.#pulls?.stop(), this.#pushes.stop(), this.#parts.caller.close()]);
+    await Promise.all([this.#pulls?.stop(), this.#pushes.stop(), this.#parts.client.close()]);
   }
 
-  #routine(activity: Activity, work: () => Promise<void>): PeriodicTask {
-    const { clock, options, standing, stopping } = this.#parts;
+  #periodicTask(activity: Activity, work: () => Promise<void>): PeriodicTask {
+    const { clock, options, status, stopping } = this.#parts;
     return new PeriodicTask(clock, options.interval, async () => {
       try {
         await work();
@@ -71,7 +74,7 @@ export class PeerSchedule {
       } catch (error) {
         if (error instanceof Unreachable) this.#unanswered.add(activity);
         else this.#unanswered.delete(activity);
-        if (!stopping.aborted) standing.failed(activity, error);
+        if (!stopping.aborted) status.failed(activity, error);
         return false;
       }
     });

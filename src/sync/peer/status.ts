@@ -7,17 +7,20 @@ import { Unreachable } from './client.js';
 /** The peer answered with an error. */
 export class PeerError extends Error {}
 
-/** Our pulls, our pushes, and the peer's own requests. Success at one does not hide failure at another. */
+/**
+ * Our pulls, our pushes, and the peer's own requests. Each has its own last error, so success in one hides no failure
+ * in another.
+ */
 export type Activity = 'pull' | 'push' | 'request';
 
-/** How things stand with one peer. */
+/** A peer's last success, refusals and errors, for the admin port and the log. */
 export class PeerStatus {
   lastSuccess: number | undefined;
   refusals = 0;
   readonly #peer: string;
   readonly #clock: Clock;
   readonly #report: ReportSync;
-  /** The latest comes last. */
+  /** The current error of each activity, the most recent last. */
   readonly #errors = new Map<Activity, string>();
 
   constructor(peer: string, clock: Clock, report: ReportSync) {

@@ -4,19 +4,20 @@ import { collapse } from '../../lost/xml/text.js';
 import type { Clock } from '../../runtime/clock.js';
 import { inSlices } from '../../runtime/slices.js';
 import { runJob } from '../../runtime/worker.js';
-import { inOrders } from '../intake/reader.js';
+import { inJobBatches } from '../intake/reader.js';
 import type { SyncOptions } from '../options.js';
 import { digestOf, type LedgerEntries, type LedgerEntry, ledgerKeyOf } from '../store/entry.js';
 import { MAX_ID, writeRecord } from '../wire/mapping.js';
 import { writeDeletion } from '../wire/write.js';
-import type { SignOrder } from './sign-job.js';
+import type { SignJobInput } from './sign-job.js';
 import { TieRanks } from './tie-ranks.js';
 
-/** A peer may keep its dates in whole seconds. */
+/** The least gap between the dates of two versions of a record, since a peer may keep dates in whole seconds. */
 const STEP_MS = 1000;
 
 type Publisher = Pick<SyncOptions, 'name' | 'sign'>;
 
+/** The ledger entries, by key, that bring what we have published in line with `records`. Signed if we have a key. */
 export async function publicationOf(
   records: readonly CoverageRecord[],
   held: LedgerEntries,
@@ -27,9 +28,9 @@ export async function publicationOf(
   let changed = await inSlices(clock, changesOf(records, held, publisher, clock.now()));
   if (publisher.sign) {
     const signed: string[][] = [];
-    for (const mappings of inOrders(changed.map(({ xml }) => xml))) {
-      const order = { mappings, key: publisher.sign.key };
-      for await (const some of runJob<SignOrder, string[]>('sync/publish/sign-job.js', order, { signal }))
+    for (const mappings of inJobBatches(changed.map(({ xml }) => xml))) {
+      const job = { mappings, key: publisher.sign.key };
+      for await (const some of runJob<SignJobInput, string[]>('sync/publish/sign-job.js', job, { signal }))
         signed.push(some);
     }
     changed = signed.flat().map((xml, i) => ({ ...changed[i], xml }));
@@ -45,29 +46,30 @@ function* changesOf(
 ): Generator<undefined, LedgerEntry[]> {
   const changed: LedgerEntry[] = [];
   const current = new Set<string>();
-  const ties = new TieRanks();
+  const tieRanks = new TieRanks();
   const signer = digestOf(sign?.cert ?? '');
   const after = (before: LedgerEntry | undefined): number => Math.max(now, (before?.updated ?? 0) + STEP_MS);
 
   for (const record of records) {
     const { region, service, start = now, end } = record;
-    // A record for every place is our own default route. One that has yet to start would be used at once.
+    // A record without a region is our own default route. A record that has yet to start would be used by peers at
+    // once.
     if (!region || start > now) continue;
-    const ground = `${service?.toLowerCase()} ${region.key}`;
+    const placeKey = `${service?.toLowerCase()} ${region.key}`;
     const own = record.kind === 'uri' ? record : undefined;
-    const says = own ? [own.uris, own.name, own.number, own.ttl, own.at] : record.kind === 'server' && record.tree;
-    // Our name keeps the id apart from that of another guide's record for the same tree.
-    const stem = own ? fitting(own.id) : digestOf(JSON.stringify([name, ground, says]));
+    const content = own ? [own.uris, own.name, own.number, own.ttl, own.at] : record.kind === 'server' && record.tree;
+    // Our name keeps the id apart from the id of another guide's record for the same tree.
+    const stem = own ? normalizeId(own.id) : digestOf(JSON.stringify([name, placeKey, content]));
 
     for (const source of record.kind === 'server' ? record.servers : [name]) {
-      const rank = ties.rankOf(service, region);
-      const digest = digestOf(JSON.stringify([service, region.key, end, says, rank, signer]));
-      const id = current.has(ledgerKeyOf({ source, id: stem })) ? fitting(`${stem}~${digest}`) : stem;
+      const rank = tieRanks.rankOf(service, region);
+      const digest = digestOf(JSON.stringify([service, region.key, end, content, rank, signer]));
+      const id = current.has(ledgerKeyOf({ source, id: stem })) ? normalizeId(`${stem}~${digest}`) : stem;
       const key = ledgerKeyOf({ source, id });
       const before = held.get(key);
       current.add(key);
       if (before?.kind === 'record' && before.peer === undefined && before.digest === digest) continue;
-      // Never the record's own date: peers may hold a later one from us, of which a lost state file tells nothing.
+      // Not the record's own date: if our state file was lost, peers may hold a later version from us than we know of.
       const version = { source, id, updated: after(before) };
       const xml = writeRecord(record, version, rank);
       changed.push({ ...version, kind: 'record', xml, digest, entered: now, area: region.area });
@@ -84,7 +86,7 @@ function* changesOf(
   return changed;
 }
 
-/** As a peer will read it. */
-function fitting(id: string): string {
+/** The id as a peer will read it: with its white space collapsed, or hashed if it is too long. */
+function normalizeId(id: string): string {
   return id.length > MAX_ID ? digestOf(id) : collapse(id);
 }

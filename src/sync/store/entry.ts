@@ -11,7 +11,7 @@ export interface Version {
 }
 
 /**
- * All but `record` are tombstones. A `deletion` is the source's word. A record is `withdrawn` when its peer's full
+ * All but `record` are tombstones. A `deletion` comes from the source. A record is `withdrawn` when its peer's full
  * answer lacks it. A deletion is `unmatched` when we cannot tell whether it lies within its peer's services and region.
  */
 export const ENTRY_KINDS = ['record', 'deletion', 'withdrawn', 'unmatched'] as const;
@@ -21,13 +21,13 @@ export interface LedgerEntry extends Version {
   readonly kind: (typeof ENTRY_KINDS)[number];
   /** The <mapping> that we pass on, with all the namespaces that it needs. Empty where there is nothing to pass on. */
   readonly xml: string;
-  /** Of a learned entry's `xml`; of our own, of its content without the date. */
+  /** A hash of `xml` for a learned entry; for our own, of the content without the date. */
   readonly digest: string;
-  /** Who sent it. Our own have none. */
+  /** The peer that sent it. Undefined for our own entries. */
   readonly peer?: string;
-  /** When it was entered. */
+  /** When it entered the ledger, in milliseconds since 1970. */
   readonly entered: number;
-  /** What it adds to the table, if it is learned and alive. */
+  /** What it adds to the table, if it is learned and no tombstone. */
   readonly record?: CoverageRecord;
   /** Its place among its source's records that it could tie with. */
   readonly rank?: number;
@@ -46,12 +46,15 @@ export function versionLabel({ source, id }: Pick<Version, 'source' | 'id'>): st
   return `mapping ${quote(id)} of ${quote(source)}`;
 }
 
-/** 128 bits. */
+/** A hash of 128 bits, in hex. */
 export function digestOf(text: string): string {
   return hash('sha256', text).slice(0, 32);
 }
 
-/** Never back to its sender, and never a tombstone that is only our own conclusion. */
+/**
+ * An entry never goes back to its sender. Nor do we pass on `withdrawn` and `unmatched` tombstones, which are our own
+ * conclusions.
+ */
 export function isOfferedTo(entry: LedgerEntry, peer: string): boolean {
   return entry.peer !== peer && (entry.kind === 'record' || entry.kind === 'deletion');
 }

@@ -1,4 +1,6 @@
-/** Version 1 of the stored form of entries. It is described in docs/storage.md, and every later release must read it. */
+/**
+ * Version 1 of the stored form of entries. It is described in docs/storage.md, and every later release must read it.
+ */
 
 import { z } from 'zod';
 import { seal, unseal } from '../../runtime/sealed-line.js';
@@ -21,7 +23,10 @@ const entry = z.object({
   xml: z.string(),
 });
 
-/** `credential` and `trust` are hashes: of how the peer was known, and of the terms on which its entries were accepted. */
+/**
+ * `credential` is a hash of the peer's certificate and token, and `trust` a hash of the rules under which its entries
+ * were accepted.
+ */
 export type StoredPeer = z.output<typeof storedPeer>;
 
 export interface StoredState {
@@ -39,7 +44,7 @@ export function* encode(peers: readonly StoredPeer[], entries: Iterable<LedgerEn
   yield `${seal('end')}\n`;
 }
 
-/** Keeps the lines that are sound. */
+/** Reads a state file, skipping damaged lines. */
 export async function decode(lines: AsyncIterable<string>): Promise<StoredState> {
   const entries: LedgerEntry[] = [];
   let peers: StoredPeer[] | undefined;

@@ -2,7 +2,10 @@ import type { Clock } from '../../runtime/clock.js';
 import { type LedgerEntries, type LedgerEntry, ledgerKeyOf } from './entry.js';
 import type { StateFile } from './state-file.js';
 
-/** No copy of a deleted record is likely to be still on its way, or in a guide that is switched off, after a year. */
+/**
+ * How long tombstones are kept. After a year, no copy of a deleted record is likely to be in transit or in a guide that
+ * is switched off.
+ */
 const TOMBSTONE_MS = 365 * 86_400_000;
 
 /** All that we publish and have learned. It changes one message at a time, on disk first. */
@@ -29,14 +32,16 @@ export class Ledger {
     this.#entries = new Map(stored.map((entry) => [ledgerKeyOf(entry), entry]));
   }
 
-  /** Runs the work when all before it is done. Callers bound the queue: each has a few in it at most. */
-  inTurn<T>(work: () => Promise<T>): Promise<T> {
+  /**
+   * Runs the work after all earlier work is done. The queue is bounded because each user has only a few items in it.
+   */
+  runExclusive<T>(work: () => Promise<T>): Promise<T> {
     const result = this.#queue.then(work);
     this.#queue = result.catch(() => {});
     return result;
   }
 
-  /** Only within a turn. If it throws, nothing has changed. */
+  /** Must be called inside `runExclusive`. If it throws, nothing has changed. */
   async commit(changes: LedgerEntries, forgotten: readonly string[] = []): Promise<void> {
     if (changes.size === 0) return;
     const oldest = this.#clock.now() - TOMBSTONE_MS;

@@ -44,7 +44,7 @@ export class StateFile {
       const now = this.#successorOf(then, stored.peers);
       const peer = this.#options.peers.find(({ name }) => name === now?.name);
       const entries = stored.entries.filter((entry) => entry.peer === then.name);
-      if (peer) lists.push(await this.#revive(entries, peer, now?.trust === then.trust, clock, signal));
+      if (peer) lists.push(await this.#restore(entries, peer, now?.trust === then.trust, clock, signal));
     }
     const entries = lists.flat();
     const dropped = stored.entries.length - entries.length;
@@ -62,26 +62,29 @@ export class StateFile {
     return this.#peers.find(({ credential }) => credential === then.credential) ?? this.#peers.find(isRenewed);
   }
 
-  /** Under the same terms nothing is checked again, since verifying a country's signatures would hold up the start. */
-  async #revive(
+  /**
+   * Rebuilds stored entries' records. Under unchanged rules they are not checked again, since verifying a country's
+   * signatures would hold up the start.
+   */
+  async #restore(
     entries: LedgerEntry[],
     peer: Peer,
-    sameTerms: boolean,
+    sameRules: boolean,
     clock: Clock,
     signal: AbortSignal,
   ): Promise<LedgerEntry[]> {
-    const terms = sameTerms ? {} : { mandate: mandateOf(peer), signers: this.#options.signers };
+    const rules = sameRules ? {} : { mandate: mandateOf(peer), signers: this.#options.signers };
     const mappings = entries.map(({ xml }) => xml).filter(Boolean);
-    const { accepted } = await readMappings(mappings, { peer: peer.name, terms, clock, signal });
+    const { accepted } = await readMappings(mappings, { peer: peer.name, rules, clock, signal });
     const read = new Map(accepted.map((entry) => [ledgerKeyOf(entry), entry]));
     return entries.flatMap((entry) => {
       const again = entry.xml ? read.get(ledgerKeyOf(entry)) : entry;
       if (!again) return [];
-      const revived: LedgerEntry = { ...entry, peer: peer.name, record: again.record, rank: again.rank };
-      if (sameTerms || entry.kind === 'record') return [revived];
-      // A tombstone does not say what it ended. Under new terms it must not keep out what other peers bring.
+      const restored: LedgerEntry = { ...entry, peer: peer.name, record: again.record, rank: again.rank };
+      if (sameRules || entry.kind === 'record') return [restored];
+      // A tombstone does not say what it deleted, so under changed rules it must not block records from other peers.
       if (entry.kind !== 'deletion') return [];
-      return [isNarrowed(peer) ? { ...revived, kind: 'unmatched', xml: '' } : revived];
+      return [isNarrowed(peer) ? { ...restored, kind: 'unmatched', xml: '' } : restored];
     });
   }
 
@@ -96,7 +99,7 @@ export class StateFile {
     }
     if (stored.problem) {
       this.#report({ event: 'storage', problem: `${this.#file} could not be read whole: ${stored.problem}` });
-      // The next change replaces it, and it may be a later release's.
+      // Keep a copy: the next change overwrites the file, which a later release may have written.
       await copyFile(this.#file, `${this.#file}.unread`).catch(() => {});
     }
     return stored;

@@ -7,7 +7,9 @@ import type { Pieces } from './write.js';
 /** Copied or encrypted in well under a millisecond. */
 const PAGE_BYTES = 128 * 1024;
 
-/** In shared memory, so that a worker thread gets the message without a copy. Throws a Refused past the limit. */
+/**
+ * In shared memory, so that a worker thread gets the message without a copy. Throws a RejectedMessage past the limit.
+ */
 export async function collect(chunks: AsyncIterable<Uint8Array>, limit: number): Promise<Uint8Array[]> {
   const pages: Uint8Array[] = [];
   let size = 0;

@@ -12,7 +12,7 @@ import { type Version, versionLabel } from '../store/entry.js';
 import { SYNC } from './names.js';
 
 const TYPES = ['getMappingsRequest', 'getMappingsResponse', 'pushMappings', 'pushMappingsResponse'] as const;
-/** Twice what one peer may have us hold. */
+/** Twice the quota of one peer. */
 const MAX_ITEMS = 100_000;
 /** A peer's own words are cut to this before they are logged. */
 const MAX_MESSAGE = 300;
@@ -25,9 +25,9 @@ export interface ErrorElement {
 export interface Envelope {
   readonly type: (typeof TYPES)[number] | 'errors';
   readonly mappings: string[];
-  /** What the asker has; or in an error, the records at fault. */
+  /** In a pull, the versions that the sender already has. In an error, the records at fault. */
   readonly fingerprints: Version[];
-  /** The first that is not `notDeleted`, which is no failure. */
+  /** The first error other than `notDeleted`, which is no failure. */
   error?: ErrorElement;
 }
 
@@ -127,7 +127,7 @@ function fingerprintsFrame({ fingerprints }: Envelope): Frame {
       if (name !== 'mapping-fingerprint') return undefined;
       const [source, id, date] = ['source', 'sourceId', 'lastUpdated'].map((key) => collapse(attributes[key] ?? ''));
       const updated = parseDate(date);
-      // One that cannot be read claims nothing, so its mapping is sent.
+      // A fingerprint that cannot be read is ignored, so its mapping is sent.
       if (updated !== undefined) add(fingerprints, { source: detach(source), id: detach(id), updated });
       return undefined;
     },

@@ -1,6 +1,6 @@
 /**
- * Between a <mapping> and a record. An answer from upstream is mended where it can be. A record that is to enter the
- * table is not: without a part of its boundary, its service or its URI it would route other calls than its source meant.
+ * Converts between a <mapping> and a record. Unlike an upstream answer, a faulty mapping is refused, never repaired:
+ * without a part of its boundary, its service or its URI it would route other calls than its source meant.
  */
 import { type CoverageRecord, treeName } from '../../coverage/records/record.js';
 import { LOST_EXT, serviceLocation } from '../../coverage/search/elements.js';
@@ -29,7 +29,7 @@ import { writeDeletion } from './write.js';
 const DEFAULT_TTL_MS = 3_600_000;
 /** Ids are keys in memory, and go into every fingerprint. A UUID with its agency's name takes a fifth of this. */
 export const MAX_ID = 512;
-/** Of RFC 5222 §5, beside <service> and <uri>. */
+/** The children of <mapping> (RFC 5222 §5) other than <service> and <uri>. */
 const OTHER_CHILDREN = ['displayName', 'serviceBoundary', 'serviceBoundaryReference', 'serviceNumber'];
 
 /** What a record says, in a form that can leave a worker thread. With no URIs, its source is the server to ask. */
@@ -52,7 +52,8 @@ export interface ParsedMapping {
   /** A deletion has none. */
   readonly content?: Content;
   readonly signatures: readonly string[];
-  afresh(): string;
+  /** The mapping as our own writer writes it, without signatures. */
+  rewrite(): string;
 }
 
 /** Says which record cannot be read, as far as that can be told. */
@@ -100,10 +101,10 @@ function strictFrame(xml: string, root: Element, version: Version, done: (readin
   let services = 0;
   let at: Position | undefined;
   const lenient = mappingFrame(root, version.source, (mapping) => {
-    if (isEmpty) return done({ version, signatures, afresh: () => writeDeletion(version) });
+    if (isEmpty) return done({ version, signatures, rewrite: () => writeDeletion(version) });
     const content = contentOf(mapping, collapse(root.attributes.expires ?? ''), at);
     const extensions = [...(mapping.extensions ?? []), ...(at ? [serviceLocation(at)] : [])];
-    done({ version, content, signatures, afresh: () => standalone({ ...mapping, extensions }) });
+    done({ version, content, signatures, rewrite: () => standalone({ ...mapping, extensions }) });
   });
   const checked = (element: Element, check: (text: string) => void): Frame =>
     textFrame((text) => {
@@ -161,7 +162,7 @@ function contentOf(mapping: Mapping, expires: string, at: Position | undefined):
   };
 }
 
-/** The record that a mapping stands for, but for its region. */
+/** The record that a mapping stands for, without its region. */
 export function recordOf({ source, id, updated }: Version, content: Content, origin: string): CoverageRecord {
   const { service, end, uris, name, lang, number, at, ttl, exact } = content;
   if (uris.length === 0)
@@ -169,7 +170,7 @@ export function recordOf({ source, id, updated }: Version, content: Content, ori
   return { kind: 'uri', service, origin, end, uris, name, lang, number, source, id, updated, ttl, ...(at && { at }) };
 }
 
-/** One of our own records. */
+/** Writes one of our own records as a <mapping>. */
 export function writeRecord(record: CoverageRecord, { source, id, updated }: Version, rank: number): string {
   const own = record.kind === 'uri' ? record : undefined;
   const hints =

@@ -24,7 +24,7 @@ function fingerprint(version: Version): string {
   return element('sync:mapping-fingerprint', identity(version), '');
 }
 
-/** §5.1. */
+/** A deletion is a <mapping> without content (RFC 6739 §5.1). */
 export function writeDeletion(version: Version): string {
   const expires = attribute('expires', formatDate(version.updated));
   return element('mapping', declaration('', LOST) + identity(version) + expires, '');

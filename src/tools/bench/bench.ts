@@ -22,14 +22,14 @@ export interface BenchOptions extends Load {
   readonly service: string;
   /** Queries in a second. Without it, the loop is closed. */
   readonly rate?: number;
-  /** The client's. */
+  /** The client's timeout, in milliseconds. */
   readonly timeout: number;
   readonly truth?: CoverageTable;
   /** `part` is from 0 to 1. */
   readonly onProgress?: (tally: Tally, part: number) => void;
 }
 
-/** What `bench --json` prints, but for its verdict. */
+/** What `bench --json` prints, without its verdict. */
 export interface Results {
   readonly queries: number;
   readonly seconds: number;

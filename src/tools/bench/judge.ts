@@ -1,4 +1,4 @@
-/** Holds an answer against the true coverage. */
+/** Checks an answer against the true coverage. */
 
 import type { CoverageRecord } from '../../coverage/records/record.js';
 import { beats } from '../../coverage/table/ranking.js';
@@ -19,7 +19,7 @@ export interface WrongRoute {
 }
 
 /**
- * Undefined for what the truth has no word on: a failure, a default mapping, a mapping where it names a server, a
+ * Undefined for what the true coverage cannot judge: a failure, a default mapping, a mapping where it names a server, a
  * redirect where it names none.
  */
 export function judge(

@@ -48,7 +48,7 @@ export function openLoop(load: Load, rate: number, timeout: number, sender: Send
         if (now - due >= timeout) sender.drop();
         else if (underWay < load.connections) {
           underWay++;
-          sender.send(due).then(landed, reject);
+          sender.send(due).then(finished, reject);
         } else {
           crowded = true;
           return;
@@ -63,7 +63,7 @@ export function openLoop(load: Load, rate: number, timeout: number, sender: Send
       timer = undefined;
       pump();
     };
-    const landed = (): void => {
+    const finished = (): void => {
       underWay--;
       pump();
     };

@@ -55,7 +55,7 @@ function headerIn(text: string, name: string): Header {
     if (odd) throw new InputError(`has the column ${show(odd)}; give it in metres, and name it "radius"`);
     return header;
   } catch (error) {
-    // Those words are about an entry of the configuration, and a replay has none.
+    // That message speaks of an entry of the configuration, which a replay does not have.
     throw error instanceof InputError && error.message.includes('entry') ? new InputError(COLUMNS) : error;
   }
 }
@@ -92,7 +92,9 @@ function addressIn(values: Record<string, string>): Location {
   return addressOf(parsed.data);
 }
 
-/** Not if it is empty, a rule, a comment, a total, or the header again, as where two logs were joined. */
+/**
+ * False for a row that is empty, a ruled line, a comment, a total, or the header again, as where two logs were joined.
+ */
 function holdsData(cells: readonly string[], names: readonly string[]): boolean {
   if (cells.every((cell) => /^[\s=_-]*$/.test(cell)) || /^(?:#(?: |$)|(?:total|sum):?$)/i.test(cells[0])) return false;
   return !names.every((name, i) => name === (cells[i] ?? ''));

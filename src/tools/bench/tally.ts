@@ -19,7 +19,7 @@ export interface Percentiles {
   readonly max: number;
 }
 
-/** Times to three digits, kept in microseconds. */
+/** A histogram of durations, in microseconds to three significant digits. */
 export class Times {
   readonly #histogram: Histogram = build({ numberOfSignificantValueDigits: 3, bitBucketSize: 64 });
 

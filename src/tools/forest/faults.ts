@@ -8,31 +8,32 @@ import type { App } from '../../server/http/listener.js';
 import type { Random } from '../random.js';
 import type { Faults, Span } from './types.js';
 
-export function drawFrom(span: Span, chance: Random): number {
-  return typeof span === 'number' ? span : Math.round(span[0] + (span[1] - span[0]) * chance());
+export function drawFrom(span: Span, random: Random): number {
+  return typeof span === 'number' ? span : Math.round(span[0] + (span[1] - span[0]) * random());
 }
 
-/** The same server with faults. Its nth query meets the same fate in every run. */
-export function withFaults(app: App, name: string, faults: Faults, chance: Random): App {
+/** The same server with faults. Its nth query gets the same fault in every run. */
+export function withFaults(app: App, name: string, faults: Faults, random: Random): App {
   const { latency = 0, errors = 0, silence = 0 } = faults;
   if (!latency && !errors && !silence) return app;
   const internalError = write(errorAnswer(name, 'internalError', 'a simulated fault'));
   const front: App = new Hono();
   return front.all('*', async (c) => {
     const { incoming, outgoing } = c.env;
-    const [fate, kind, delay] = [chance(), Math.floor(3 * chance()), drawFrom(latency, chance)];
-    if (fate < silence) {
+    const [roll, kind, delay] = [random(), Math.floor(3 * random()), drawFrom(latency, random)];
+    if (roll < silence) {
       incoming.resume();
       return RESPONSE_ALREADY_SENT;
     }
     // The timer must not keep a process alive whose forest is closed.
     if (delay > 0) await new Promise((done) => setTimeout(done, delay).unref());
     if (outgoing.destroyed) return RESPONSE_ALREADY_SENT;
-    if (fate >= silence + errors) return app.fetch(c.req.raw, c.env);
+    if (roll >= silence + errors) return app.fetch(c.req.raw, c.env);
     incoming.resume();
     if (kind === 0) return c.body(internalError, 200, { 'Content-Type': MEDIA_TYPE });
     if (kind === 1) return c.text('A simulated fault.\n', 503);
-    // Past its head, so that it does not pass for a kept connection that had just been closed, and is not sent again.
+    // Cut off after the headers, so that the client does not take it for a closed idle connection and send the query
+    // again.
     outgoing.writeHead(200, { 'Content-Type': MEDIA_TYPE, 'Content-Length': internalError.length });
     outgoing.write(internalError.slice(0, internalError.length / 2), () => outgoing.destroy());
     return RESPONSE_ALREADY_SENT;

@@ -19,7 +19,7 @@ interface Running {
 }
 
 /**
- * Serves each table on loopback: on free ports, or on `port` and those after it. The first member is the way in.
+ * Serves each table on loopback: on free ports, or on `port` and those after it. The first member is the guide.
  * The servers redirect and never recurse.
  */
 export async function serveForest(members: readonly ForestServer[], faults: Faults = {}, port = 0): Promise<Forest> {
@@ -42,10 +42,10 @@ export async function serveForest(members: readonly ForestServer[], faults: Faul
 
 async function startMember({ name, records }: ForestServer, faults: Faults, port: number): Promise<Running> {
   const { ttl, seed = 1 } = faults;
-  const lives = seeded(seed, `ttl ${name}`);
+  const ttlRandom = seeded(seed, `ttl ${name}`);
   const coverage = new CoverageTable(
     records.map((record) =>
-      record.kind === 'uri' && ttl !== undefined ? { ...record, ttl: drawFrom(ttl, lives) } : record,
+      record.kind === 'uri' && ttl !== undefined ? { ...record, ttl: drawFrom(ttl, ttlRandom) } : record,
     ),
   );
   // The configuration needs some coverage to be valid. The real table then takes its place.

@@ -30,16 +30,19 @@ export async function membersOf(files: readonly string[], options?: ReadOptions)
     // A server knows of its neighbours, or its boundaries would take in a city that another file maps.
     const near = new Set(lists[i].flatMap(({ region }) => (region ? index.around(region) : [])));
     const known = rows.filter((row) => row.server === name || near.has(row));
-    return { name, records: known.map(({ record, server }) => (server === name ? record : handedTo(server, record))) };
+    return {
+      name,
+      records: known.map(({ record, server }) => (server === name ? record : delegatedTo(server, record))),
+    };
   });
   // A point without an area is found by a search from anywhere, but must not come before a record for everywhere.
   const isBare = ({ record }: (typeof rows)[number]): boolean => isSite(record) && !record.region;
   const searches = new Map(rows.filter(isBare).map((row) => [`${row.server} ${row.record.service}`, row]));
-  const handed = [...rows.filter((row) => !isBare(row)), ...searches.values()];
-  return [{ name: guide, records: handed.map(({ record, server }) => handedTo(server, record)) }, ...trees];
+  const delegated = [...rows.filter((row) => !isBare(row)), ...searches.values()];
+  return [{ name: guide, records: delegated.map(({ record, server }) => delegatedTo(server, record)) }, ...trees];
 }
 
-function handedTo(server: string, { service, region, origin, start, end }: CoverageRecord): ServerRecord {
+function delegatedTo(server: string, { service, region, origin, start, end }: CoverageRecord): ServerRecord {
   const servers = [server];
   return { kind: 'server', service, region, origin, start, end, servers, exact: false, tree: treeName(servers, false) };
 }

@@ -1,4 +1,4 @@
-/** Apart from the forest's code, so that the library's types need none of a web server's. */
+/** Kept apart from the forest's code, so that the library's types do not depend on the web server's. */
 
 /** Milliseconds: one value, or the least and the most to draw from evenly. */
 export type Span = number | readonly [number, number];
@@ -12,7 +12,7 @@ export interface Faults {
   readonly silence?: number;
   /** How long mappings last, in the place of each record's own `ttl`. Drawn once for a record. */
   readonly ttl?: Span;
-  /** For all that is drawn. Default: 1. */
+  /** The seed of all random choices. Default: 1. */
   readonly seed?: number;
 }
 

@@ -48,7 +48,7 @@ export async function unitedStates(): Promise<ForestServer[]> {
   );
   const trees = states.map((state) => {
     const mappings = counties
-      .filter((county) => county.id.startsWith(state.id) && hasGround(county))
+      .filter((county) => county.id.startsWith(state.id) && hasArea(county))
       .map((county) => ({
         ...county,
         properties: {
@@ -64,7 +64,7 @@ export async function unitedStates(): Promise<ForestServer[]> {
 }
 
 /** At the atlas's scale, the smallest city has shrunk to a line. */
-function hasGround({ geometry }: Place): boolean {
+function hasArea({ geometry }: Place): boolean {
   const positions = geometry.coordinates.flat(geometry.type === 'Polygon' ? 1 : 2);
   return new Set(positions.map(String)).size >= 3;
 }

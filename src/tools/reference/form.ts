@@ -74,7 +74,7 @@ function unwrap(schema: z.core.$ZodType): Layers {
   throw new Error(`expected a schema made with closedObject, listOf, z.record, z.string or scalar, got a ${def.type}`);
 }
 
-/** A step is a function, so the shorthand that it allows shows only in what it makes of a lone word. */
+/** A preprocessing step is an opaque function, so the shorthand that it allows is found by giving it a single word. */
 function preprocessed(step: z.ZodTransform, inner: Layers): Layers {
   const made = step.parse('true');
   if (inner.kind === 'list') return { ...inner, orLone: Array.isArray(made) };

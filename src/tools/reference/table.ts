@@ -32,7 +32,7 @@ function childrenOf([path, form]: Key): Key[] {
   return Object.entries(form.keys).map(([key, value]) => [path ? `${path}.${key}` : key, value]);
 }
 
-/** Its keys have a page of their own. */
+/** Whether it is a coverage entry, whose keys have a page of their own. */
 function isRecord(form: Form): boolean {
   return form.kind === 'object' && form.shape === entrySchema.shape;
 }

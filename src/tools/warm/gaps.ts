@@ -2,11 +2,11 @@ import type { Position } from '../../location/location.js';
 import type { Cell, Lattice } from './lattice.js';
 import type { Survey } from './survey.js';
 
-/** Ground in one piece that has no boundary, for one reason. */
+/** A connected part of the target area that has no boundary, for one reason. */
 export interface Gap {
   /** A point in it, near its middle. */
   readonly at: Position;
-  /** Its part of the whole ground, from 0 to 1. */
+  /** Its part of the whole target area, from 0 to 1. */
   readonly share: number;
   readonly km2: number;
   readonly reason: string;

@@ -1,4 +1,4 @@
-/** Points in rows over the ground, by which its covered share and its gaps are measured. */
+/** Points in rows over the target area, by which its covered share and its gaps are measured. */
 import { MEAN_RADIUS, RADIANS } from '../../location/geometry/geodesy.js';
 import type { Position } from '../../location/location.js';
 import { rounded } from '../../location/measure.js';
@@ -6,9 +6,9 @@ import type { TargetArea } from '../target-area.js';
 
 /** Over the contiguous United States they are 12 km apart, and they are laid in well under a second. */
 const CELLS = 100_000;
-/** Bounds the work on ground that fills little of its boxes, such as a road. */
+/** Bounds the work on an area that fills little of its boxes, such as a road. */
 const MAX_TRIED = 2_000_000;
-/** Toward a pole a row's cells shrink to nothing. Columns are spaced as if no ground lay past here. */
+/** Toward a pole a row's cells shrink to nothing. Columns are spaced as if no area lay past here. */
 const MAX_LATITUDE = 80;
 
 export interface Cell {
@@ -30,11 +30,11 @@ export function latticeOver({ pieces }: TargetArea): Lattice {
   const metres = MEAN_RADIUS * RADIANS;
   const boxes = pieces.flatMap((piece) => piece.boxes.map((box) => ({ ...box, piece })));
   const largest = boxes.reduce((best, box) => (box.piece.area > best.piece.area ? box : best));
-  const squeeze = Math.cos(Math.min(MAX_LATITUDE, Math.abs(largest.south + largest.north) / 2) * RADIANS);
-  const ground = pieces.reduce((sum, { area }) => sum + area, 0) / metres ** 2;
-  const boxed = boxes.reduce((sum, box) => sum + (box.north - box.south) * (box.east - box.west) * squeeze, 0);
-  const height = Math.sqrt(Math.max(ground / CELLS, boxed / MAX_TRIED));
-  const width = height / squeeze;
+  const lonScale = Math.cos(Math.min(MAX_LATITUDE, Math.abs(largest.south + largest.north) / 2) * RADIANS);
+  const squareDegrees = pieces.reduce((sum, { area }) => sum + area, 0) / metres ** 2;
+  const boxed = boxes.reduce((sum, box) => sum + (box.north - box.south) * (box.east - box.west) * lonScale, 0);
+  const height = Math.sqrt(Math.max(squareDegrees / CELLS, boxed / MAX_TRIED));
+  const width = height / lonScale;
 
   const cells = new Map<string, Cell>();
   for (const { west, south, east, north, piece } of boxes) {

@@ -22,7 +22,7 @@ export function replyOutcomeOf({ answer, cacheStatus = '' }: Reply, at: Position
   const { boundary, reference, expires, route } = summarize(answer);
   if (expires === undefined) return { reason: 'NO-CACHE' };
   if (answer.mappings.length > 1) return { reason: 'several mappings' };
-  // The resolver is fetching it meanwhile.
+  // The resolver is fetching the boundary now, so asking again will get it.
   if (!boundary && reference) return { reason: 'boundary only by reference', failed: true };
   if (!boundary) return { reason: 'no boundary' };
   return boundary.sane && boundary.covers({ kind: 'Point', at }) ? { boundary, route } : { reason: 'unsound boundary' };

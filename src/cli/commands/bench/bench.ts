@@ -17,9 +17,12 @@ import { progressText, resultsText } from './output.js';
 const DURATION_MS = 10_000;
 /** Keeps one core of a server busy across a local network. */
 const CLOSED_CONNECTIONS = 32;
-/** They are opened only as needed. This many carry 500 queries a second of which each takes two. */
+/** They are opened only as needed. This many carry 500 queries a second of which each takes two seconds. */
 const OPEN_CONNECTIONS = 1000;
-/** A faulty server fails so now and then, and some real ones at every `listServices`. */
+/**
+ * Failures of the first test query that do not stop the run: a faulty server has them at times, and some real servers
+ * at every `listServices`.
+ */
 const MAY_PASS = /^(?:HTTP_5|HTTP_400|ETIMEDOUT|ECONNRESET|UNREADABLE)/;
 
 interface Flags extends ConnectionFlags {
@@ -64,7 +67,7 @@ export async function runBench(flags: Flags, command: Command): Promise<void> {
   }
 }
 
-/** A wrong URL or certificate is better told in words than counted for ten minutes. */
+/** Sends one test query, so that a wrong URL or certificate is reported at once rather than counted for ten minutes. */
 async function reach(client: Client): Promise<void> {
   await client.ask({ type: 'listServices', path: [] }).catch((error: unknown) => {
     if (!(error instanceof NoAnswerError && MAY_PASS.test(error.code))) throw error;
@@ -81,11 +84,11 @@ async function callersOf(
     let next = 0;
     return { nextCaller: () => callers[next++ % callers.length], rows: callers.length };
   }
-  const ground = bbox ? areaOfBox(bbox) : region ? await readTargetArea(region) : areaOfRecords(truth?.records ?? []);
-  if (ground.pieces.length === 0) {
+  const target = bbox ? areaOfBox(bbox) : region ? await readTargetArea(region) : areaOfRecords(truth?.records ?? []);
+  if (target.pieces.length === 0) {
     command.error('error: say where callers are, with --bbox, --region, --replay, or a --truth that has areas');
   }
-  return { nextCaller: drawCallers(ground, seeded(seed, 'callers'), radius) };
+  return { nextCaller: drawCallers(target, seeded(seed, 'callers'), radius) };
 }
 
 function failuresOf({ answers, routes, latencyMs }: Results, { maxP99 = Infinity }: Flags): string[] {

@@ -6,7 +6,7 @@ import { readTextFile } from '../../../input/text-file.js';
 import { writeAtomically } from '../../../runtime/atomic-file.js';
 import type { Forest } from '../../../tools/forest/types.js';
 
-/** Tells our own file from one that an operator would not want changed. */
+/** Marks a file that we wrote, so that an operator's own file is never overwritten. */
 const MARK = '# Written by lost-resolver forest';
 const FIRST_DRAFT = `${MARK}. Each start replaces coverage and servers, and keeps your other keys.
 

@@ -90,7 +90,7 @@ function print(
   }
 }
 
-/** A file or a pipe gets the very bytes. */
+/** A file or a pipe gets the bytes unchanged. */
 function printXml(xml: string | Uint8Array): void {
   const { stdout } = process;
   stdout.on('error', (error: NodeJS.ErrnoException) => {

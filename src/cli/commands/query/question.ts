@@ -1,4 +1,4 @@
-/** From the flags of `query` to its message. */
+/** Builds the LoST query from the flags of `query`. */
 
 import { findService, SOS } from '../../../client/queries.js';
 import { LOST_EXT } from '../../../coverage/search/elements.js';
@@ -41,8 +41,8 @@ export function questionOf(
     '--limit': limit,
     '--region': region,
   };
-  const idle = Object.entries(given).find(([name, value]) => value && !TAKES[type].includes(name));
-  if (idle) misuse(`${type} takes no ${idle[0]}`);
+  const unusable = Object.entries(given).find(([name, value]) => value && !TAKES[type].includes(name));
+  if (unusable) misuse(`${type} takes no ${unusable[0]}`);
 
   if (type === 'listServices') return { type, service, path: [] };
   if (type === 'getServiceBoundary' || type === 'getServiceListBoundary') {

@@ -17,7 +17,10 @@ import { outcomeOf } from '../../telemetry/outcome.js';
 import { routeOf, shorten, shortenAll } from './mapping-summary.js';
 import { sketch, unitAt } from './polygons.js';
 
-/** Written in a few milliseconds, and already far more than anyone reads. */
+/**
+ * Larger boundaries are left out of the XML shown. This many take a few milliseconds to write, and are more than anyone
+ * reads.
+ */
 const MAX_XML_POINTS = 5000;
 /** A boundary is drawn once for every zoom, as finely as this many points allow. */
 const MAX_DRAWN_POINTS = 50_000;

@@ -1,4 +1,4 @@
-/** Regions made fit for a screen. */
+/** Simplifies regions for drawing on the console's map. */
 
 import type { Polygons } from '../../../console/api-types.js';
 import { unroll } from '../../../location/geometry/antimeridian.js';
@@ -24,24 +24,24 @@ export interface Sketch {
   readonly points: number;
 }
 
-/** What of the region shows in the view, at each turn of the globe that the view takes in. */
+/** The part of the region that shows in the view, repeated for each copy of the world that the view takes in. */
 export function* sketch(region: Region, view: Extent, unit: number): Steps<Sketch> {
   const polygons: number[][][] = [];
-  let speck: number[][] | undefined;
+  let placeholder: number[][] | undefined;
   let points = 0;
   for (const shape of region.shapes) {
     yield;
-    const figure = yield* unroll(ringsOf(shape));
-    if (!figure || figure.extent.north < view.south || figure.extent.south > view.north) continue;
-    for (let turn = firstTurn(figure.extent.east, view); figure.extent.west + turn <= view.east; turn += 360) {
+    const planar = yield* unroll(ringsOf(shape));
+    if (!planar || planar.extent.north < view.south || planar.extent.south > view.north) continue;
+    for (let turn = firstTurn(planar.extent.east, view); planar.extent.west + turn <= view.east; turn += 360) {
       const rings: number[][] = [];
-      for (const ring of figure.rings) {
+      for (const ring of planar.rings) {
         const snapped = yield* snap(ring, turn, view, unit);
         if (snapped.length >= 6) {
           rings.push(snapped);
           points += snapped.length / 2;
         } else if (rings.length === 0) {
-          if (sidesOf(ring[0] + turn, ring[1], view) === 0) speck ??= [squareAt(snapped[0], snapped[1])];
+          if (sidesOf(ring[0] + turn, ring[1], view) === 0) placeholder ??= [squareAt(snapped[0], snapped[1])];
           break;
         }
       }
@@ -49,7 +49,7 @@ export function* sketch(region: Region, view: Extent, unit: number): Steps<Sketc
     }
   }
   // An area smaller than a pixel must not look like a gap.
-  return polygons.length === 0 && speck ? { polygons: [speck], points: 4 } : { polygons, points };
+  return polygons.length === 0 && placeholder ? { polygons: [placeholder], points: 4 } : { polygons, points };
 }
 
 function squareAt(x: number, y: number): number[] {
@@ -86,6 +86,6 @@ function ringsOf(shape: Shape): readonly Ring[] {
   const round = roundOf(shape);
   const curve = (outward: number) =>
     Array.from({ length: CURVE_SIDES + 1 }, (_, i) => positionIn(round, outward, i / CURVE_SIDES));
-  const rim = round.kind === 'ArcBand' ? [...curve(1), ...curve(0).reverse()] : curve(1);
-  return [Float64Array.from(rim.flatMap(({ lon, lat }) => [lon, lat]))];
+  const outline = round.kind === 'ArcBand' ? [...curve(1), ...curve(0).reverse()] : curve(1);
+  return [Float64Array.from(outline.flatMap(({ lon, lat }) => [lon, lat]))];
 }

@@ -15,7 +15,10 @@ import { mapOf, setupOf } from './map.js';
 
 /** Room for an address with every element. */
 const MAX_ASK_BYTES = 8192;
-/** A page has one walk under way, so this is a room full of operators. */
+/**
+ * Limit on waiting walks over the cache and the table. A page has one under way, so this allows a room full of
+ * operators.
+ */
 const MAX_WALKS = 16;
 /** A pixel is then a few centimetres. */
 const MAX_ZOOM = 22;
