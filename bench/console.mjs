@@ -15,6 +15,7 @@ const service = await startService(settings, { exchange() {}, event() {} });
 await askAboutEach(forest.counties, service.assembly.resolver);
 
 const url = `${service.adminUrl}console/map?service=urn:service:sos&bbox=-190,10,-60,72&zoom=5`;
+/** @returns {Promise<Buffer[]>} */
 const load = () => new Promise((resolve) => get(url, (reply) => resolve(reply.toArray())));
 const body = Buffer.concat(await load());
 const delay = monitorEventLoopDelay({ resolution: 1 });
@@ -27,7 +28,7 @@ for (let round = 0; round < ROUNDS; round++) {
 }
 delay.disable();
 console.log({
-  areas: JSON.parse(body).cache.areas.length,
+  areas: JSON.parse(body.toString()).cache.areas.length,
   replyMB: body.length / 2 ** 20,
   medianMs: times.sort((a, b) => a - b)[ROUNDS >> 1],
   loopDelayMs: { median: delay.percentile(50) / 1e6, p99: delay.percentile(99) / 1e6, most: delay.max / 1e6 },

@@ -9,13 +9,22 @@ export const COLUMNS = 85;
 export const SIDE = 0.5;
 export const [WEST, SOUTH] = [-120, 28];
 
-/** Bends of some kilometres down to some tens of metres, which vanish at the corners. */
+/**
+ * Bends of some kilometres down to some tens of metres, which vanish at the corners.
+ * @param {number} t
+ * @param {number} seed
+ */
 function sway(t, seed) {
   const waves = 0.02 * Math.sin(19 * t + seed) + 0.003 * Math.sin(170 * t + 2 * seed) + 0.0003 * Math.sin(2300 * t);
   return Math.sin(Math.PI * t) * waves;
 }
 
-/** The border from a corner of the grid to the next one east or north. */
+/**
+ * The border from a corner of the grid to the next one east or north.
+ * @param {number} column
+ * @param {number} row
+ * @param {boolean} northward
+ */
 function border(column, row, northward) {
   return Array.from({ length: POINTS_PER_SIDE + 1 }, (_, i) => {
     const t = i / POINTS_PER_SIDE;
@@ -25,6 +34,7 @@ function border(column, row, northward) {
   });
 }
 
+/** @param {number} n */
 function region(n) {
   const [column, row] = [n % COLUMNS, Math.floor(n / COLUMNS)];
   const ring = [
@@ -39,7 +49,11 @@ function region(n) {
   return `{"type":"Feature","properties":${properties},"geometry":{"type":"Polygon","coordinates":[[${ring}]]}}`;
 }
 
-/** Gives the path of the configuration. */
+/**
+ * Gives the path of the configuration.
+ * @param {string} folder
+ * @param {number} regions
+ */
 export function writeTable(folder, regions) {
   mkdirSync(join(folder, 'regions'), { recursive: true });
   for (let first = 0; first < regions; first += REGIONS_PER_FILE) {

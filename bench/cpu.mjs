@@ -1,15 +1,21 @@
 // Loads servers with wrk, and reads from /proc what each query cost them.
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
-import { file, findService, launch } from './rig.mjs';
+import { file, findService, launch, numberIn, outputOf } from './rig.mjs';
+
+/** @import { Running } from './rig.mjs' */
+/** @typedef {{ lat: number, lon: number, radius: number }} Place */
 
 const ROUNDS = 5;
 /** By then Node has compiled what it is going to. */
 const WARM_QUERIES = 20_000;
-const CORE = /Cpus_allowed_list:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1];
+const CORE = String(numberIn(readFileSync('/proc/self/status', 'utf8'), /Cpus_allowed_list:\s*(\d+)/));
 let scripts = 0;
 
-/** Of all its threads, so the garbage collector counts. */
+/**
+ * Of all its threads, so the garbage collector counts.
+ * @param {number} pid
+ */
 function cpuMicroseconds(pid) {
   const threads = readdirSync(`/proc/${pid}/task`).map((thread) =>
     readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8'),
@@ -17,7 +23,11 @@ function cpuMicroseconds(pid) {
   return threads.reduce((sum, stat) => sum + Number.parseInt(stat, 10) / 1000, 0);
 }
 
-/** No two queries in a run are equal: the id counts up, and so do the latitude's last digits. */
+/**
+ * No two queries in a run are equal: the id counts up, and so do the latitude's last digits.
+ * @param {Place[]} places
+ * @param {string} [attributes]
+ */
 export function script(places, attributes, connection = 'keep-alive') {
   const templates = places.map(
     ({ lat, lon, radius }) =>
@@ -37,7 +47,12 @@ export function script(places, attributes, connection = 'keep-alive') {
   );
 }
 
-/** Two seconds of as much as the server takes. */
+/**
+ * Two seconds of as much as the server takes.
+ * @param {Running} server
+ * @param {string} lua
+ * @param {{ pinned?: boolean, expected?: string }} [options]
+ */
 export async function load({ url, pid }, lua, { pinned, expected } = {}) {
   const started = cpuMicroseconds(pid);
   const [program, ...args] = [
@@ -51,13 +66,18 @@ export async function load({ url, pid }, lua, { pinned, expected } = {}) {
     url,
     ...(expected ? ['--', expected] : []),
   ];
-  const report = Buffer.concat(await launch(program, args).stdout.toArray()).toString();
+  const report = await outputOf(launch(program, args));
   if (/Unexpected|Non-2xx|Socket errors/.test(report)) throw new Error(report);
-  const queries = Number(/(\d+) requests in/.exec(report)[1]);
+  const queries = numberIn(report, /(\d+) requests in/);
   return { queries, microseconds: (cpuMicroseconds(pid) - started) / queries };
 }
 
-/** Two servers at once on one core, so that whatever slows one slows the other. Gives the round with the median ratio. */
+/**
+ * Two servers at once on one core, so that whatever slows one slows the other. Gives the round with the median ratio.
+ * @param {Running[]} servers
+ * @param {string} lua
+ * @param {string} expected
+ */
 export async function compare(servers, lua, expected) {
   for (const server of servers) {
     await load(server, lua, { expected });

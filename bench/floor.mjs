@@ -22,4 +22,4 @@ createServer((request, response) => {
       const { body, headers } = answers[sent++ % answers.length];
       response.writeHead(200, headers).end(body);
     });
-}).listen(port, '127.0.0.1');
+}).listen(Number(port), '127.0.0.1');

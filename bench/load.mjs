@@ -1,5 +1,6 @@
 // What it costs to load, hold, search and check a table of regions of 6,000 points.
 //   npm run build && node bench/load.mjs [REGIONS...]
+import assert from 'node:assert';
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -11,6 +12,9 @@ import { loadSettings } from '../dist/config/load.js';
 import { lint } from '../dist/coverage/lint/lint.js';
 import { COLUMNS, SIDE, SOUTH, WEST, writeTable } from './coverage-files.mjs';
 
+/** @import { CoverageTable } from '../dist/coverage/table/table.js' */
+/** @import { Location } from '../dist/location/location.js' */
+
 const LOOKUPS = 200_000;
 const ROUNDS = 5;
 
@@ -21,12 +25,18 @@ function cpu() {
 }
 
 function megabytes() {
+  assert(globalThis.gc, 'run Node with --expose-gc');
   globalThis.gc();
   return Math.round(process.memoryUsage().rss / 2 ** 20);
 }
 
-/** Microseconds for a point in a region picked at random: the median of some rounds, after one to warm up. */
+/**
+ * Microseconds for a point in a region picked at random: the median of some rounds, after one to warm up.
+ * @param {CoverageTable} coverage
+ * @param {number} regions
+ */
 function lookup(coverage, regions) {
+  /** @type {Location[]} */
   const points = Array.from({ length: LOOKUPS }, () => {
     const n = Math.floor(Math.random() * regions);
     const [column, row] = [(n % COLUMNS) + Math.random(), Math.floor(n / COLUMNS) + Math.random()];
@@ -40,12 +50,14 @@ function lookup(coverage, regions) {
   return rounds.slice(1).sort((a, b) => a - b)[Math.floor(ROUNDS / 2)];
 }
 
+/** @param {string} config */
 async function measure(config) {
   const stalls = monitorEventLoopDelay({ resolution: 1 });
   stalls.enable();
   await sleep(10);
   const [wall, started] = [performance.now(), cpu()];
   const { coverage } = await loadSettings(config);
+  /** @type {Record<string, number>} */
   const figures = { 'load, s': (performance.now() - wall) / 1000, 'load, CPU s': cpu() - started };
   // The last stall, in which the table is built, is counted at the next turn.
   await sleep(10);
@@ -64,13 +76,14 @@ async function measure(config) {
 const args = process.argv.slice(2);
 if (args[0] === '--measure') console.log(JSON.stringify(await measure(args[1])));
 else {
+  /** @type {Record<string, Record<string, number>>} */
   const table = {};
   for (const regions of args.length > 0 ? args.map(Number) : [323, 3230]) {
     const folder = mkdtempSync(join(tmpdir(), 'lost-bench-'));
     try {
       // In a process of its own, whose memory holds nothing but the table.
       const command = ['--expose-gc', fileURLToPath(import.meta.url), '--measure', writeTable(folder, regions)];
-      for (const [name, value] of Object.entries(JSON.parse(execFileSync(process.execPath, command)))) {
+      for (const [name, value] of Object.entries(JSON.parse(execFileSync(process.execPath, command).toString()))) {
         table[name] = { ...table[name], [`${regions} regions`]: value };
       }
     } finally {

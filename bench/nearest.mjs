@@ -4,10 +4,16 @@ import { cpus } from 'node:os';
 import { searchAnswer } from '../dist/coverage/search/answer.js';
 import { CoverageTable } from '../dist/coverage/table/table.js';
 
+/** @import { CoverageRecord } from '../dist/coverage/records/record.js' */
+/** @import { Position } from '../dist/location/location.js' */
+/** @import { FindService } from '../dist/lost/messages.js' */
+
 const POINTS = 100_000;
 const QUERIES = 5000;
 const service = 'urn:service:food.pizza';
-const extensions = [{ namespace: 'urn:ietf:params:xml:ns:lost-ext', name: 'limit', text: '10' }];
+const extensions = [
+  { namespace: 'urn:ietf:params:xml:ns:lost-ext', name: 'limit', text: '10', attributes: {}, xml: '' },
+];
 
 let seed = 6451;
 function random() {
@@ -15,6 +21,7 @@ function random() {
   return seed / 2147483647;
 }
 
+/** @type {(south: number, west: number, north: number, east: number) => () => Position} */
 const inBox = (south, west, north, east) => () => ({
   lat: south + (north - south) * random(),
   lon: west + (east - west) * random(),
@@ -23,6 +30,7 @@ const country = inBox(25, -125, 49, -67);
 const city = inBox(48.1, 16.2, 48.3, 16.5);
 const globe = () => ({ lat: (Math.asin(2 * random() - 1) * 180) / Math.PI, lon: 360 * random() - 180 });
 
+/** @param {() => void} work */
 function cpuMs(work) {
   const before = process.cpuUsage();
   work();
@@ -30,7 +38,12 @@ function cpuMs(work) {
   return (user + system) / 1000;
 }
 
+/**
+ * @param {() => Position} place
+ * @param {() => Position} caller
+ */
 function measure(place, caller) {
+  /** @type {CoverageRecord[]} */
   const records = Array.from({ length: POINTS }, (_, i) => ({
     kind: 'uri',
     service,
@@ -41,11 +54,23 @@ function measure(place, caller) {
     updated: 0,
     ttl: 3_600_000,
   }));
+  /** @type {CoverageTable} */
   let table;
   const ask = () => {
-    const query = { service, location: { kind: 'Point', at: caller() }, extensions };
+    /** @type {FindService} */
+    const query = {
+      type: 'findService',
+      service,
+      location: { kind: 'Point', at: caller() },
+      extensions,
+      validateLocation: false,
+      serviceBoundary: 'reference',
+      recursive: false,
+      path: [],
+    };
     const answer = searchAnswer(table, query, { source: 'guide.example', emergency: false, now: 0 });
-    if (answer.mappings.length !== 10) throw new Error('expected 10 mappings');
+    if (answer?.type !== 'findServiceResponse' || answer.mappings.length !== 10)
+      throw new Error('expected 10 mappings');
   };
   const load = cpuMs(() => {
     table = new CoverageTable(records);

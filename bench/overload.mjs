@@ -4,16 +4,31 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { Agent, createServer } from 'node:http';
 import { connect } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { answerWith, findService, NAMESPACES, post, ring, startResolver } from './rig.mjs';
+import {
+  answerWith,
+  chosenRows,
+  findService,
+  NAMESPACES,
+  numberIn,
+  portOf,
+  post,
+  ring,
+  startResolver,
+} from './rig.mjs';
+
+/** @import { Socket } from 'node:net' */
 
 const SECONDS = 6;
+/** @param {number} length */
 const head = (length) => `POST / HTTP/1.1\r\nHost: a\r\nContent-Length: ${length}\r\n\r\n`;
+/** @param {string} xml */
 const whole = (xml) => head(xml.length) + xml;
 const NUMBERS = Buffer.from('1 2 '.repeat(16_384));
 
 const tree = createServer(async (request, response) => {
-  const lat = Number(/<gml:pos>(\S+)/.exec(Buffer.concat(await request.toArray()))?.[1]);
+  const lat = Number(/<gml:pos>(\S+)/.exec(await text(request))?.[1]);
   if (lat > 60) return;
   if (lat > 0) return response.end(answerWith(ring(Math.round(lat), 0, lat > 15 ? 200_000 : 40)));
   response.write(
@@ -24,7 +39,10 @@ const tree = createServer(async (request, response) => {
 }).listen(0, '127.0.0.1');
 await once(tree, 'listening');
 
-/** Each gives `count` connections that send these bytes, and read nothing. */
+/**
+ * Each gives `count` connections that send these bytes, and read nothing.
+ * @type {Record<string, { count: number, bytes(index: number): string }>}
+ */
 const CASES = {
   'slow clients': { count: 6000, bytes: () => `${head(900)}<findService ` },
   'large slow requests': {
@@ -42,22 +60,23 @@ const CASES = {
   },
 };
 
-for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CASES)) {
-  const { count, bytes } = CASES[name];
-  const servers = { 'tree.example': `http://127.0.0.1:${tree.address().port}/` };
+for (const [name, { count, bytes }] of chosenRows(CASES)) {
+  const servers = { 'tree.example': `http://127.0.0.1:${portOf(tree)}/` };
   const resolver = await startResolver({ coverage: [{ server: 'tree.example' }], servers });
   const agent = new Agent({ keepAlive: true });
   for (const lat of [10, 20]) await post(resolver.url, findService(lat, 0), agent);
 
+  /** @type {Socket[]} */
   const sockets = [];
   const abuse = (async () => {
     for (let i = 0; i < count; i++) {
-      const socket = connect(new URL(resolver.url).port, '127.0.0.1').on('error', () => {});
+      const socket = connect(Number(new URL(resolver.url).port), '127.0.0.1').on('error', () => {});
       sockets.push(socket.pause());
       socket.write(bytes(i));
       if (i % Math.ceil(count / 300) === 0) await sleep(10);
     }
   })();
+  /** @type {number[]} */
   const times = [];
   for (const end = Date.now() + SECONDS * 1000; Date.now() < end; await sleep(5)) {
     const started = performance.now();
@@ -66,7 +85,8 @@ for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys
   }
   await abuse;
   times.sort((a, b) => a - b);
-  const peakMB = Math.round(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${resolver.pid}/status`, 'utf8'))[1] / 1024);
+  const peakMB = Math.round(numberIn(readFileSync(`/proc/${resolver.pid}/status`, 'utf8'), /VmHWM:\s+(\d+)/) / 1024);
+  /** @param {number} share */
   const at = (share) => Number(times[Math.floor((times.length - 1) * share)].toFixed(1));
   console.log(JSON.stringify({ name, count, medianMs: at(0.5), p99Ms: at(0.99), peakMB }));
   for (const socket of sockets) socket.destroy();

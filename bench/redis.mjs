@@ -1,48 +1,64 @@
 // Starts a redis-server of its own. Prints its memory with all US counties, and the cost of a lookup as it fills.
 // Usage: node bench/redis.mjs
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { createServer } from 'node:net';
+import assert from 'node:assert';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { assemble } from '../dist/assemble.js';
 import { settingsFrom } from '../dist/config/load.js';
 import { Region } from '../dist/location/region/region.js';
 import { askAboutEach, countyForest } from './county-forest.mjs';
+import { freePort, launch, numberIn } from './rig.mjs';
+
+/** @import { FindService, Query } from '../dist/lost/messages.js' */
+/** @import { Report } from '../dist/resolver/trace.js' */
+/** @import { Network } from '../dist/upstream/transport.js' */
 
 const LOOKUPS = 2000;
 const BATCH = 50;
 const PATIENCE_MS = 10_000;
-const probe = createServer().listen(0, '127.0.0.1');
-await once(probe, 'listening');
-const { port } = probe.address();
-await once(probe.close(), 'close');
-const server = spawn('redis-server', ['--port', port, '--bind', '127.0.0.1', '--save', '']);
-process.on('exit', () => server.kill());
+const port = await freePort();
+const server = launch('redis-server', ['--port', port, '--bind', '127.0.0.1', '--save', '']);
 await sleep(500);
 const client = new Redis({ port, host: '127.0.0.1' });
-const info = async (name) => Number(new RegExp(`^${name}:(.*)`, 'm').exec(await client.info())[1]);
+/** @param {string} name */
+const info = async (name) => numberIn(await client.info(), new RegExp(`^${name}:(.*)`, 'm'));
 
-async function join(config, transport, report) {
+/**
+ * @param {object} config
+ * @param {Network['send']} [send]
+ * @param {Report} [report]
+ */
+async function join(config, send, report) {
+  const transport = send && { send, naptr: async () => ({ records: [], ttl: 0 }), close: async () => {} };
   const cache = { audit: 0, redis: `redis://127.0.0.1:${port}` };
   const node = await assemble(await settingsFrom({ name: 'resolver.example', ...config, cache }), {
     transport,
     report,
   });
-  await node.cache.fleet.inStep(PATIENCE_MS);
-  return node;
+  const { fleet } = node.cache;
+  assert(fleet);
+  const inStep = () => fleet.inStep(PATIENCE_MS);
+  await inStep();
+  return { ...node, inStep };
 }
 
-/** Lets a node ask about each batch in turn. On a busy machine it drops writes, and then asks about that batch again. */
-async function fill(config, transport, batches, ask) {
+/**
+ * Lets a node ask about each batch in turn. On a busy machine it drops writes, and then asks about that batch again.
+ * @template Batch
+ * @param {object} config
+ * @param {Network['send'] | undefined} send
+ * @param {Batch[]} batches
+ * @param {(batch: Batch, resolve: (query: Query) => Promise<unknown>) => Promise<unknown>} ask
+ */
+async function fill(config, send, batches, ask) {
   let lost = false;
-  const { cache, resolver, close } = await join(config, transport, ({ event, result }) => {
-    lost ||= event === 'fleet-write' && result !== 'ok';
+  const { inStep, resolver, close } = await join(config, send, (report) => {
+    lost ||= report.event === 'fleet-write' && report.result !== 'ok';
   });
   for (const batch of batches) {
     do {
       lost = false;
-      await cache.fleet.inStep(PATIENCE_MS);
+      await inStep();
       await ask(batch, (query) => resolver.resolve(query, true));
       await client.ping();
     } while (lost);
@@ -61,21 +77,31 @@ console.log({
 });
 await forest.close();
 
-/** `count` tiles of 20 corners over the same 25 by 60 degrees, so that more of them means denser. */
+/**
+ * `count` tiles of 20 corners over the same 25 by 60 degrees, so that more of them means denser.
+ * @param {number} count
+ */
 async function measure(count) {
   await client.flushall();
   const side = Math.sqrt((25 * 60) / count);
   const columns = Math.floor(60 / side);
+  /** @param {number} n */
   const at = (n) => ({ lat: 25 + (Math.floor(n / columns) + 0.5) * side, lon: -125 + ((n % columns) + 0.5) * side });
+  /** @type {(n: number) => FindService} */
   const query = (n) => ({
     type: 'findService',
     location: { kind: 'Point', at: at(n) },
     service: 'urn:service:sos',
+    validateLocation: false,
+    serviceBoundary: 'reference',
     recursive: true,
     path: [],
   });
-  const send = async ({ query: { location } }) => {
-    const { lat, lon } = location.at;
+  /** @type {Network['send']} */
+  const send = async ({ query }) => {
+    assert(query.type === 'findService' && query.location.kind === 'Point');
+    const { lat, lon } = query.location.at;
+    /** @param {number} i */
     const corner = (i) => [
       lon + (Math.cos((i * Math.PI) / 10) * side) / 2,
       lat + (Math.sin((i * Math.PI) / 10) * side) / 2,
@@ -98,26 +124,30 @@ async function measure(count) {
   };
   const config = { coverage: [{ server: 'tree.example' }], servers: { 'tree.example': 'http://tree.example/' } };
   const starts = Array.from({ length: count / BATCH }, (_, i) => i * BATCH);
-  await fill(config, { send }, starts, (start, resolve) =>
+  await fill(config, send, starts, (start, resolve) =>
     Promise.all(Array.from({ length: BATCH }, (_, i) => resolve(query(start + i)))),
   );
 
   // With nothing to learn from upstream, a lookup that runs out of time causes no further reads.
-  const reader = await join(config, {
-    send: async () => ({ type: 'errors', source: 'tree.example', exceptions: [{ kind: 'internalError' }] }),
-  });
-  const [memory, times] = [await info('used_memory'), []];
+  const reader = await join(config, async () => ({
+    type: 'errors',
+    source: 'tree.example',
+    exceptions: [{ kind: 'internalError' }],
+  }));
+  const memory = await info('used_memory');
+  const times = [];
   await client.config('RESETSTAT');
   let hits = 0;
   for (let i = 0; i < LOOKUPS; i++) {
-    await reader.cache.fleet.inStep(PATIENCE_MS);
+    await reader.inStep();
     const started = performance.now();
     if ((await reader.resolver.resolve(query(Math.floor((i * count) / LOOKUPS)))).rule === 'area') hits++;
     times.push(performance.now() - started);
   }
   times.sort((a, b) => a - b);
   const stats = await client.info('commandstats');
-  const each = (command) => Number(new RegExp(`cmdstat_${command}:calls=(\\d+)`).exec(stats)[1]) / LOOKUPS;
+  /** @param {string} command */
+  const each = (command) => numberIn(stats, new RegExp(`cmdstat_${command}:calls=(\\d+)`)) / LOOKUPS;
   const redisMB = (memory - empty) / 2 ** 20;
   console.log({
     areas: count,

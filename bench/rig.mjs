@@ -1,4 +1,5 @@
 // What the benchmarks on real processes share.
+import assert from 'node:assert';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, openSync, rmSync, writeFileSync } from 'node:fs';
@@ -6,13 +7,19 @@ import { request } from 'node:http';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
+
+/** @import { ChildProcess } from 'node:child_process' */
+/** @import { Agent } from 'node:http' */
+/** @import { AddressInfo, Server } from 'node:net' */
 
 export const NAMESPACES =
   'xmlns="urn:ietf:params:xml:ns:lost1" xmlns:gml="http://www.opengis.net/gml" xmlns:gs="http://www.opengis.net/pidflo/1.0"';
 const SRS = 'srsName="urn:ogc:def:crs:EPSG::4326"';
 
 export const folder = mkdtempSync(join(tmpdir(), 'lost-bench-'));
+/** @type {Set<ChildProcess>} */
 const children = new Set();
 process.on('exit', () => {
   for (const child of children) child.kill();
@@ -20,44 +27,105 @@ process.on('exit', () => {
 });
 process.on('SIGINT', () => process.exit(1));
 
+/**
+ * @param {string} name
+ * @param {string} content
+ */
 export function file(name, content) {
   writeFileSync(join(folder, name), content);
   return join(folder, name);
 }
 
-/** A child that ends with this process at the latest. */
+/**
+ * A child that ends with this process at the latest.
+ * @param {string} program
+ * @param {(string | number)[]} args
+ * @param {'pipe' | number} stdout
+ */
 export function launch(program, args, stdout = 'pipe') {
   const child = spawn(program, args.map(String), { stdio: ['ignore', stdout, 'inherit'] });
   children.add(child.on('exit', () => children.delete(child)));
   return child;
 }
 
+/**
+ * All that a child prints.
+ * @param {ChildProcess} child
+ */
+export async function outputOf({ stdout }) {
+  assert(stdout, 'the output of this child goes to a file');
+  return text(stdout);
+}
+
+/**
+ * The number that the first group of `pattern` finds.
+ * @param {string} report
+ * @param {RegExp} pattern
+ */
+export function numberIn(report, pattern) {
+  const match = pattern.exec(report);
+  assert(match, `expected ${pattern} in: ${report}`);
+  return Number(match[1]);
+}
+
+/**
+ * The rows of `table` that the command line names, or else all of them.
+ * @template Row
+ * @param {Record<string, Row>} table
+ */
+export function chosenRows(table) {
+  const names = process.argv.slice(2);
+  for (const name of names) assert(name in table, `"${name}" is not one of: ${Object.keys(table).join(', ')}`);
+  return Object.entries(table).filter(([name]) => names.length === 0 || names.includes(name));
+}
+
+/** @param {Server} server */
+export const portOf = (server) => /** @type {AddressInfo} */ (server.address()).port;
+
 export async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
-  const { port } = probe.address();
+  const port = portOf(probe);
   await once(probe.close(), 'close');
   return port;
 }
 
+/**
+ * @param {string} url
+ * @param {string} body
+ * @param {Agent} [agent]
+ * @returns {Promise<string>}
+ */
 export function post(url, body, agent) {
   return new Promise((resolve, reject) => {
-    const read = (response) => response.toArray().then((chunks) => resolve(Buffer.concat(chunks).toString()), reject);
-    request(url, { method: 'POST', agent }, read).on('error', reject).end(body);
+    request(url, { method: 'POST', agent }, (response) => resolve(text(response)))
+      .on('error', reject)
+      .end(body);
   });
 }
 
-/** The child as a server, once it answers. */
+/** @typedef {{ url: string, pid: number, stop(): void }} Running */
+
+/**
+ * The child as a server, once it answers.
+ * @param {ChildProcess} child
+ * @param {number} port
+ * @returns {Promise<Running>}
+ */
 export async function serving(child, port) {
   const url = `http://127.0.0.1:${port}/`;
   for (let tries = 0; (await post(url, '').catch(() => undefined)) === undefined; tries++) {
     if (tries > 1200 || child.exitCode !== null) throw new Error(`${child.spawnfile} did not start`);
     await sleep(50);
   }
+  assert(child.pid);
   return { url, pid: child.pid, stop: () => child.kill() };
 }
 
-/** Its log goes to a file. `BENCH_NODE_FLAGS=--cpu-prof` profiles it. */
+/**
+ * Its log goes to a file. `BENCH_NODE_FLAGS=--cpu-prof` profiles it.
+ * @param {object} config
+ */
 export async function startResolver(config) {
   const [port, adminPort] = [await freePort(), await freePort()];
   const keys = {
@@ -80,6 +148,11 @@ export async function startResolver(config) {
   return { ...(await serving(child, port)), adminUrl: `http://127.0.0.1:${adminPort}/` };
 }
 
+/**
+ * @param {number | string} lat
+ * @param {number | string} lon
+ * @param {{ radius?: number, id?: string, service?: string, attributes?: string }} [options]
+ */
 export function findService(
   lat,
   lon,
@@ -92,7 +165,12 @@ export function findService(
   return `<?xml version="1.0" encoding="UTF-8"?>\n<findService ${NAMESPACES} ${attributes}><location id="${id}" profile="geodetic-2d">${shape}</location><service>${service}</service></findService>`;
 }
 
-/** A ragged outline about `size` degrees from its centre. */
+/**
+ * A ragged outline about `size` degrees from its centre.
+ * @param {number} lat
+ * @param {number} lon
+ * @param {number} points
+ */
 export function ring(lat, lon, points, size = 0.4) {
   const corners = Array.from({ length: points + 1 }, (_, i) => {
     const angle = ((i % points) / points) * 2 * Math.PI;
@@ -102,6 +180,7 @@ export function ring(lat, lon, points, size = 0.4) {
   return `<gml:Polygon ${SRS}><gml:exterior><gml:LinearRing><gml:posList>${corners.join(' ')}</gml:posList></gml:LinearRing></gml:exterior></gml:Polygon>`;
 }
 
+/** @param {string} boundary */
 export function answerWith(boundary, expires = 'NO-EXPIRATION') {
   return `<findServiceResponse ${NAMESPACES}><mapping source="tree.example" sourceId="1" lastUpdated="2030-01-01T00:00:00Z" expires="${expires}"><displayName xml:lang="en">PSAP</displayName><service>urn:service:sos</service><serviceBoundary profile="geodetic-2d">${boundary}</serviceBoundary><uri>sip:psap@psap.example</uri></mapping></findServiceResponse>`;
 }

@@ -6,49 +6,81 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { countyForest } from './county-forest.mjs';
 import { compare, load, script } from './cpu.mjs';
-import { answerWith, file, findService, folder, freePort, launch, post, ring, serving, startResolver } from './rig.mjs';
+import {
+  answerWith,
+  chosenRows,
+  file,
+  findService,
+  folder,
+  freePort,
+  launch,
+  outputOf,
+  post,
+  ring,
+  serving,
+  startResolver,
+} from './rig.mjs';
+
+/** @import { Place } from './cpu.mjs' */
+/** @import { Running } from './rig.mjs' */
 
 const QUIET = { log: { queries: false } };
 const forest = await countyForest();
 const agent = new Agent({ keepAlive: true });
 
 /** A caller in each county. Two in three have a circle, as from a phone. */
-const callers = forest.counties.flatMap(({ region }, i) => {
-  const [{ at } = {}] = region.innerLocations();
+const callers = forest.counties.flatMap((region, i) => {
+  const [inside] = region.innerLocations();
+  const at = inside?.kind === 'Point' && inside.at;
   const radius = [0, 30, 300][i % 3];
   return at && region.holds({ kind: 'Circle', at, radius: radius + 50 }) ? [{ ...at, radius }] : [];
 });
 const states = file('states.geojson', forest.statesGeoJson);
 const national = { coverage: [{ file: states }], servers: forest.config.servers, cache: { audit: 0 } };
 
+/** @param {object} config */
 async function warm(config) {
   const resolver = await startResolver({ ...national, ...config });
   for (const { lat, lon } of callers) await post(resolver.url, findService(lat, lon), agent);
   return resolver;
 }
 
-/** A server that reads the body, and sends these answers in turn. */
+/**
+ * A server that reads the body, and sends these answers in turn.
+ * @param {string[]} answers
+ */
 async function fixed(...answers) {
   const port = await freePort();
   const files = answers.map((answer, i) => file(`${port}-${i}.xml`, answer));
   return serving(launch(process.execPath, [join(import.meta.dirname, 'floor.mjs'), port, ...files]), port);
 }
 
-const before = (tree, config) =>
+/** @param {Running} tree */
+const before = (tree) =>
   startResolver({
     coverage: [{ server: 'tree.example' }],
     servers: { 'tree.example': tree.url },
     cache: { audit: 0 },
     ...QUIET,
-    ...config,
   });
 
-async function againstFloor(server, attributes, expected, places = callers, connection = undefined) {
+/**
+ * @param {Running} server
+ * @param {string | undefined} attributes
+ * @param {string} expected
+ * @param {Place[]} places
+ * @param {string} [connection]
+ */
+async function againstFloor(server, attributes, expected, places = callers, connection = 'keep-alive') {
   const floor = await fixed(await post(server.url, findService(places[0].lat, places[0].lon, { attributes })));
   const [bare, ours] = await compare([floor, server], script(places, attributes, connection), expected);
   return `${(bare / ours).toFixed(2)} of the floor (${ours.toFixed(1)} µs against ${bare.toFixed(1)})`;
 }
 
+/**
+ * @param {Running[]} servers
+ * @param {Place[]} places
+ */
 async function ratio(servers, places) {
   for (const { url } of servers) await post(url, findService(places[0].lat, places[0].lon));
   const [base, other] = await compare(servers, script(places), '<uri>');
@@ -61,7 +93,13 @@ const around = Array.from({ length: 2000 }, (_, i) => ({
   radius: [0, 30, 300][i % 3],
 }));
 
-/** The latency of hits at a set rate, while `act` is done for one of `items` every 2 s. */
+/**
+ * The latency of hits at a set rate, while `act` is done for one of `items` every 2 s.
+ * @param {Running} resolver
+ * @param {number} rate
+ * @param {number[]} items
+ * @param {(item: number) => unknown} act
+ */
 async function steadily(resolver, rate, items, act) {
   const query = findService(10.1, 0.1, { radius: 30 });
   const steady = launch(process.execPath, [
@@ -74,12 +112,10 @@ async function steadily(resolver, rate, items, act) {
   // Left alone, the kernel often puts the two on one core, since each wakes the other.
   for (const [i, { pid }] of [resolver, steady].entries())
     execFileSync('taskset', ['-c', '-p', String(i), String(pid)]);
-  const report = steady.stdout.toArray();
+  const report = outputOf(steady);
   await sleep(4000);
   for (const item of items) await Promise.all([act(item), sleep(2000)]);
-  return Buffer.concat(await report)
-    .toString()
-    .trim();
+  return (await report).trim();
 }
 
 const ROWS = {
@@ -132,6 +168,7 @@ const ROWS = {
     const tops = [];
     while (tops.length < 5) tops.push((await load(resolver, lua)).queries / 2);
     const rate = Math.round(tops.sort((a, b) => a - b)[2] / 2);
+    /** @param {number} lat */
     const miss = (lat) => post(resolver.url, findService(lat, 0), agent);
     // The first run shows what the machine adds by itself.
     const calm = await steadily(resolver, rate, misses, () => {});
@@ -139,8 +176,7 @@ const ROWS = {
   },
 };
 
-for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(ROWS))
-  console.log(`${name}: ${await ROWS[name]()}`);
+for (const [name, row] of chosenRows(ROWS)) console.log(`${name}: ${await row()}`);
 // A resolver writes its profile as it ends.
 if (process.env.BENCH_NODE_FLAGS) await sleep(5000);
 process.exit(0);

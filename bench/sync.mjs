@@ -9,9 +9,18 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { feature } from 'topojson-client';
 import { file, findService, folder, freePort, launch } from './rig.mjs';
 
+/** @import { ChildProcess } from 'node:child_process' */
+/** @import { Feature, MultiPolygon } from 'geojson' */
+/** @import { GeometryCollection, Topology } from 'topojson-specification' */
+
+/** @type {Topology<{ counties: GeometryCollection }>} */
 const atlas = createRequire(import.meta.url)('us-atlas/counties-10m.json');
-const hasGround = ({ geometry: { type, coordinates } }) =>
-  new Set(coordinates.flat(type === 'Polygon' ? 1 : 2).map(String)).size >= 3;
+/** @param {Feature} county */
+function hasGround({ geometry }) {
+  const polygons =
+    geometry.type === 'Polygon' ? [geometry.coordinates] : /** @type {MultiPolygon} */ (geometry).coordinates;
+  return new Set(polygons.flat(2).map(String)).size >= 3;
+}
 const features = feature(atlas, atlas.objects.counties)
   .features.filter(hasGround)
   .map((county) => ({ ...county, properties: { id: county.id, uri: `sip:${county.id}@psap.example` } }));
@@ -23,6 +32,7 @@ execFileSync('openssl', [...openssl.split(' '), '-keyout', tls.key, '-out', tls.
 const agent = new Agent({ keepAlive: true, ca: readFileSync(tls.cert) });
 const QUERY = findService(30.27, -97.74);
 
+/** @param {{ url: string }} server */
 const ask = ({ url }) =>
   new Promise((resolve, reject) => {
     request(url, { method: 'POST', agent }, (reply) => reply.toArray().then(resolve, reject))
@@ -30,32 +40,39 @@ const ask = ({ url }) =>
       .end(QUERY);
   });
 
+/** @param {string} name */
 async function guide(name) {
   const [port, admin] = [await freePort(), await freePort()];
-  const self = {
-    url: `https://127.0.0.1:${port}/`,
-    admin: `http://127.0.0.1:${admin}/`,
-    state: join(folder, `${port}`),
-  };
+  const url = `https://127.0.0.1:${port}/`;
+  const state = join(folder, `${port}`);
   const ports = {
     listen: `127.0.0.1:${port}`,
     admin: { listen: `127.0.0.1:${admin}` },
     dns: { servers: '127.0.0.1:9' },
   };
-  self.configure = (keys) =>
-    file(`${port}.yaml`, JSON.stringify({ name, tls, stateDir: self.state, ...ports, ...keys }));
-  self.start = async (keys) => {
-    const command = [join(import.meta.dirname, '../dist/cli/main.js'), 'serve', '--config', self.configure(keys)];
-    self.child = launch(process.execPath, command, openSync(join(folder, `${port}.log`), 'w'));
-    while (!(await ask(self).catch(() => undefined))) {
-      if (self.child.exitCode !== null) throw new Error(`${name} did not start`);
+  /** @type {ChildProcess} */
+  let child;
+  /** @param {object} keys */
+  const configure = (keys) => file(`${port}.yaml`, JSON.stringify({ name, tls, stateDir: state, ...ports, ...keys }));
+  /** @param {object} keys */
+  async function start(keys) {
+    const command = [join(import.meta.dirname, '../dist/cli/main.js'), 'serve', '--config', configure(keys)];
+    child = launch(process.execPath, command, openSync(join(folder, `${port}.log`), 'w'));
+    while (!(await ask({ url }).catch(() => undefined))) {
+      if (child.exitCode !== null) throw new Error(`${name} did not start`);
       await sleep(20);
     }
-  };
-  return self;
+  }
+  return { url, admin: `http://127.0.0.1:${admin}/`, state, configure, start, stop: () => child.kill() };
 }
 
-/** Until the receiver holds every county. */
+/**
+ * Until the receiver holds every county.
+ * @param {string} label
+ * @param {{ admin: string, state: string }} receiver
+ * @param {{ url: string }[]} asked
+ * @param {() => unknown} begin
+ */
 async function measure(label, receiver, asked, begin = () => {}) {
   const started = performance.now();
   let [done, longest] = [false, 0];
@@ -68,7 +85,10 @@ async function measure(label, receiver, asked, begin = () => {}) {
     }
   });
   await begin();
-  const held = async () => (await (await fetch(`${receiver.admin}sync`)).json()).peers[0].records;
+  const held = async () => {
+    const status = await (await fetch(`${receiver.admin}sync`)).json();
+    return /** @type {{ peers: { records: number }[] }} */ (status).peers[0].records;
+  };
   while ((await held()) < features.length) await sleep(100);
   done = true;
   await Promise.all(callers);
@@ -82,6 +102,7 @@ for (const signed of [false, true]) {
   const kind = signed ? 'signed' : 'unsigned';
   const [source, pushed, pulling] = [await guide('a.example'), await guide('b.example'), await guide('c.example')];
   const trust = { upstream: { tls: { ca: tls.cert } } };
+  /** @param {object} peer */
   const receiving = (peer) => ({
     ...trust,
     sync: { peers: { sources: 'a.example', ...peer }, signers: signed ? { 'a.example': tls.cert } : {} },
@@ -95,6 +116,6 @@ for (const signed of [false, true]) {
   );
   await pulling.start(receiving({ url: source.url, token: 'c' }));
   await measure(`${kind}, full pull`, pulling, [source, pulling]);
-  for (const { child } of [source, pushed, pulling]) child.kill();
+  for (const { stop } of [source, pushed, pulling]) stop();
 }
 process.exit(0);
