@@ -1,10 +1,31 @@
+import { availableParallelism } from 'node:os';
+import { relative } from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
+import { isQuick, testFiles } from './test/support/quick.js';
 
-export default defineConfig({
+/** Leaves the quick files for last, so that no long file runs on alone at the end. */
+class SlowFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    const rank = ({ moduleId }: TestSpecification) => Number(isQuick(relative('.', moduleId)));
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
+  }
+}
+
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['test/**/*.test.ts'],
+    include: mode === 'quick' ? testFiles().filter(isQuick) : ['test/**/*.test.ts'],
     globalSetup: 'test/support/setup.ts',
+    // Tests of real processes spend much of their time waiting, so one more worker than cores keeps the cores busy.
+    maxWorkers: availableParallelism() + (mode === 'quick' ? 0 : 1),
+    sequence: { sequencer: SlowFirst },
+    // Loading the source takes longer than most files' tests, so a worker loads it once for all its files.
+    // What a test changes in the process is therefore put back before the next test.
+    isolate: false,
+    restoreMocks: true,
+    unstubEnvs: true,
+    unstubGlobals: true,
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },
-});
+}));

@@ -1,27 +1,35 @@
-import { accessSync, constants } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { expect, onTestFinished } from 'vitest';
+import { pathOf } from './programs.js';
 
 /** For a busy machine. No test waits this long unless it fails. */
 const PATIENCE_MS = 40_000;
 
-function onPath(program) {
-  return process.env.PATH.split(delimiter)
-    .map((folder) => join(folder, program))
-    .find((file) => {
-      try {
-        accessSync(file, constants.X_OK);
-        return true;
-      } catch {
-        return false;
-      }
-    });
-}
+/** Chromium reads only one such list, so this one replaces Playwright's. */
+const DISABLED_FEATURES = [
+  // Parts of the browser's own window, which take a second of CPU to load for each tab.
+  'WebUIOmniboxPopup',
+  'WebUIOmniboxAimPopup',
+  'WebUIOmniboxFullPopup',
+  'WebUIReloadButton',
+  'InitialWebUI',
+  'PreloadTopChromeWebUI',
+  'SpareRendererForSitePerProcess',
+  // From Playwright's list: these hold back input, or use the network unasked.
+  'AvoidUnnecessaryBeforeUnloadCheckSync',
+  'DestroyProfileOnBrowserClose',
+  'PaintHolding',
+  'HttpsUpgrades',
+  'MediaRouter',
+  'OptimizationHints',
+  'NetworkTimeServiceQuerying',
+  'AimEnabled',
+  'PreconnectToSearch',
+];
 
 export const launchBrowser = () =>
   chromium.launch({
-    executablePath: onPath('chromium'),
+    executablePath: pathOf('chromium'),
     args: [
       '--disable-gpu',
       '--disable-quic',
@@ -29,6 +37,7 @@ export const launchBrowser = () =>
       '--disable-background-networking',
       '--disable-component-update',
       '--disable-sync',
+      `--disable-features=${DISABLED_FEATURES}`,
       '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
     ],
   });

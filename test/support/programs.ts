@@ -1,5 +1,5 @@
-import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
 
 /** Programs that some tests need, and how to get them. */
 export const PROGRAMS = {
@@ -13,6 +13,8 @@ export const PROGRAMS = {
 };
 
 /** Debian puts servers in a folder that is not on an ordinary user's PATH. */
-export const pathOf = (program) => (existsSync(`/usr/sbin/${program}`) ? `/usr/sbin/${program}` : program);
+const FOLDERS = [...process.env.PATH.split(delimiter), '/usr/sbin'];
 
-export const has = (program) => spawnSync(pathOf(program), ['--version']).error === undefined;
+export const pathOf = (program) => FOLDERS.map((folder) => join(folder, program)).find(existsSync);
+
+export const has = (program) => pathOf(program) !== undefined;
