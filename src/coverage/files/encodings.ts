@@ -1,6 +1,8 @@
-/** Text from before Unicode, which spreadsheets and Shapefiles still write. */
-import { InputError, show } from '../../input/problems.js';
-import { decodeWindows1252, guessWindows1252, type LegacyDecoder } from '../../input/text-file.js';
+/** The text of coverage files, which spreadsheets and GIS tools still write in encodings older than Unicode. */
+import { TextDecoder } from '@exodus/bytes/encoding.js';
+import { chooseEncoding, DEFAULT_LEGACY_ENCODING } from '../../input/encoding.js';
+import { show } from '../../input/problems.js';
+import { decodeText } from '../../input/text-file.js';
 import type { Source } from './source.js';
 
 /** Windows' numbers for the code pages that have other names on the web. */
@@ -13,10 +15,13 @@ const CODE_PAGES: Readonly<Record<string, string>> = {
   65001: 'utf-8',
 };
 
-/** Letters enough to know a word by. */
-const WORD = 20;
+/** How many characters to each side of a non-ASCII one a warning may quote. */
+const SAMPLE_LENGTH = 20;
 
-/** The standard name, also of what a `.cpg` holds: `1250`, `ANSI 1251`, `88592`. */
+/** Ends the message for bytes that do not decode. */
+export const SET_ENCODING = 'set "encoding" on its entry to the one that it is in, or save it as UTF-8';
+
+/** The standard name for a label, or undefined if it is unknown. A `.cpg` has labels such as `ANSI 1251` and `88592`. */
 export function encodingOf(label: string): string | undefined {
   const number = /^(?:ansi|cp|oem|iso)?[ -]?(\d[\d-]*)$/i.exec(label)?.[1].replace('-', '');
   const numbered =
@@ -28,32 +33,21 @@ export function encodingOf(label: string): string | undefined {
   }
 }
 
-export function decoderOf(encoding: string): LegacyDecoder {
-  if (encoding === 'windows-1252') return decodeWindows1252;
-  const decoder = new TextDecoder(encoding, { fatal: true });
-  return (bytes) => {
-    try {
-      return decoder.decode(bytes);
-    } catch {
-      throw new InputError(`is not in ${encoding}; give its entry the right "encoding"`);
-    }
-  };
+/** The text of a whole CSV or GeoJSON file. */
+export function decodeCoverageFile(bytes: Buffer, source: Source): string {
+  const named = source.options.encoding;
+  const encoding = chooseEncoding(bytes, named);
+  const text = decodeText(bytes, encoding, SET_ENCODING);
+  if (!named && encoding === DEFAULT_LEGACY_ENCODING) warnOfDefaultEncoding(text, source);
+  return text;
 }
 
-/** The entry's encoding, or else a guess, which is shown once with a word to judge it by. */
-export function legacyDecoder({ name, options, warn }: Source): LegacyDecoder {
-  if (options.encoding) return decoderOf(options.encoding);
-  let warned = false;
-  return (bytes) => {
-    const text = guessWindows1252(bytes);
-    const at = text.search(/[^\0-\x7f]/);
-    if (warned || at < 0) return text;
-    warned = true;
-    const [word] = /\p{L}*[^\0-\x7f]+\p{L}*/u.exec(text.slice(Math.max(0, at - WORD), at + WORD)) ?? [];
-    warn(
-      name,
-      `is not in Unicode, and is read as Windows-1252; if ${show(word)} is wrong, give its entry an "encoding"`,
-    );
-    return text;
-  };
+/** Quotes the first word that is not ASCII, by which the operator can judge the default. False if there is none. */
+export function warnOfDefaultEncoding(text: string, { name, warn }: Source): boolean {
+  const at = text.search(/[^\0-\x7f]/);
+  if (at < 0) return false;
+  const sample = text.slice(Math.max(0, at - SAMPLE_LENGTH), at + SAMPLE_LENGTH);
+  const [word] = /\p{L}*[^\0-\x7f]+\p{L}*/u.exec(sample) ?? [];
+  warn(name, `is not in Unicode, and is read as Windows-1252; if ${show(word)} is wrong, give its entry an "encoding"`);
+  return true;
 }

@@ -1,10 +1,9 @@
 /** From a path to records: the one place that knows the formats. It goes by content where a name leaves doubt. */
 import { readFileSync } from 'node:fs';
 import { InputError } from '../../input/problems.js';
-import { decodeText } from '../../input/text-file.js';
 import type { CoverageRecord } from '../records/record.js';
 import { readCsv } from './csv/csv.js';
-import { legacyDecoder } from './encodings.js';
+import { decodeCoverageFile } from './encodings.js';
 import { looksLikeJson, readJsonText } from './geojson/scanner.js';
 import { readShapefile } from './shapefile/shapefile.js';
 import { layerAt, layersIn, onDisk } from './shapefile/sidecar-files.js';
@@ -33,7 +32,7 @@ export function readCoverageFile(source: Source, size: number): Generator<Covera
     if (SHAPEFILE.test(path)) return readShapefile(layerAt(path), source);
     const bytes = onDisk(() => readFileSync(path));
     if (/\.zip$/i.test(path) || bytes.toString('latin1', 0, 4) === ZIP_MARK) return readZip(bytes, source);
-    const text = decodeText(bytes, legacyDecoder(source));
+    const text = decodeCoverageFile(bytes, source);
     if (text.trim() === '') throw new InputError('is empty');
     if (JSON_TEXT.test(path) || (!SHEET.test(path) && looksLikeJson(text))) return readJsonText(text, source);
     checkSize(size, 'sheet');

@@ -71,7 +71,11 @@ class Parser extends SaxesParser {
     this.on('doctype', () => this.fail('a DOCTYPE is not allowed'));
   }
 
-  /** saxes keeps text until the next tag, and has no public way to it. A long ring would then be read in one piece. */
+  /**
+   * saxes holds text back until the next tag, so a long <posList> would be parsed in one piece while other queries
+   * wait. This takes the text so far from two private fields. That is why package.json pins the version of saxes, and
+   * test/lost/stream.test.ts checks that it still works.
+   */
   handOverText(): void {
     const saxes = this as unknown as { state: number; text: string };
     const { state, text } = saxes;

@@ -71,6 +71,16 @@ describe('a civic sheet', () => {
     expect(partsOf(found)).toEqual([...PARTS, ...PARTS, [address({ country: 'PL', A3: 'Łódź' })]]);
     expect(found.warnings).toEqual([expect.stringMatching(/^b.CSV: .*Windows-1252; if "Görlitz" is wrong/)]);
   });
+
+  test.each([
+    ['UTF-8', undefined, 'AT;K\xc3\xa4rnten;a.example\nAT;P\xf6rtschach;b.example'],
+    ['SHIFT_JIS', 'cp932', 'JP;\x93\x8c;a.example\nJP;\x93;b.example'],
+  ])('that is not valid %s is refused with its name, the line and the key to set', async (name, encoding, rows) => {
+    const files = { 'a.csv': Buffer.from(`country;A3;server\n${rows}\n`, 'latin1') };
+    expect((await read(files, { file: 'a.csv', encoding })).errors).toEqual([
+      expect.stringContaining(`a.csv: is not valid ${name} at line 3; set "encoding"`),
+    ]);
+  });
 });
 
 describe('a sheet of points', () => {

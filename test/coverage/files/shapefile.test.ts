@@ -98,8 +98,23 @@ describe('columns', () => {
     ['Süd', 'S\xc3\xbcd', '1252'],
     ['Łódź', '\xa3\xf3d\x9f', 'ANSI 1250'],
     ['Łódź', '\xa3\xf3d\xbc', '88592'],
+    ['Šmarje', '\x8amarje', '1252'],
+    ['Süd', 'S\xc3\xbcd\xc3', 'UTF-8'],
+    ['Süd', 'S\xc3\xbcd\0\xff', 'UTF-8'],
   ])('hold %s as %j with the .cpg %s', (name, DsplayName, cpg) => {
     expect(layer({ dbf: dbf(COLUMNS, { ...PSAP, DsplayName }), cpg }).records[0].name).toBe(name);
+  });
+
+  test('that do not decode are refused with the row and the key to set', () => {
+    expect(layer({ dbf: dbf(COLUMNS, { ...PSAP, DsplayName: 'S\xfcd' }), cpg: 'UTF-8' }).errors).toEqual([
+      expect.stringContaining('is not valid UTF-8 in row 1; set "encoding"'),
+    ]);
+  });
+
+  test('may have a name in another encoding than their values', () => {
+    const rows = dbf({ ...COLUMNS, Größe: 'N' }, PSAP);
+    rows.write('Gr\xf6\xdfe\0\0', rows.indexOf('Größe'), 'latin1');
+    expect(layer({ dbf: rows, cpg: '1252' }).records).toMatchObject([{ uris: [PSAP.ServiceURI] }]);
   });
 
   test('of a deleted row make no record', () => {

@@ -1,14 +1,17 @@
 /** The rows of a Shapefile's `.dbf` (dBASE III). Every value stays text, as in a sheet. */
 import { isUtf8 } from 'node:buffer';
+import { TextDecoder } from '@exodus/bytes/encoding.js';
+import { chooseUtf8OrLegacy, DEFAULT_LEGACY_ENCODING } from '../../../input/encoding.js';
 import { InputError, show } from '../../../input/problems.js';
 import type { Columns } from '../columns/columns.js';
-import { decoderOf, encodingOf, legacyDecoder } from '../encodings.js';
+import { encodingOf, SET_ENCODING, warnOfDefaultEncoding } from '../encodings.js';
 import type { Source } from '../source.js';
 
 /** The size of the header's fixed part, and of each column's description after it. */
 const BLOCK = 32;
 const END_OF_COLUMNS = 0x0d;
 const DELETED = 0x2a;
+const SPACE = 0x20;
 /** What ArcGIS and GDAL put in byte 29 when they write no `.cpg`. 0x57, "whatever Windows used", says nothing. */
 const LANGUAGE_DRIVERS: Readonly<Record<number, string>> = {
   3: '1252',
@@ -34,14 +37,31 @@ export function tableOf(file: Buffer, cpg: string | undefined, source: Source): 
   if (file.length < BLOCK) throw new InputError('its .dbf is cut off');
   const [length, start, width] = [file.readUInt32LE(4), file.readUInt16LE(8), file.readUInt16LE(10)];
   if (start + length * width > file.length) throw new InputError('its .dbf is cut off');
-  const decode = decoderFor(cpg || LANGUAGE_DRIVERS[file[29]], file.subarray(start), source);
-  const textAt = (from: number, to: number) => decode(file.subarray(from, to)).split('\0')[0].trim();
+  const rows = file.subarray(start);
+  const label = cpg || LANGUAGE_DRIVERS[file[29]];
+  const named = source.options.encoding ?? (label ? encodingOf(label) : undefined);
+  if (label && !named && !isUtf8(rows)) {
+    throw new InputError(`its encoding is ${show(label)}, which we cannot read; export it in UTF-8`);
+  }
+  const encoding = chooseUtf8OrLegacy(rows, named);
+  let owesWarning = !named && encoding === DEFAULT_LEGACY_ENCODING;
+  const cellAt = (row: number, from: number, to: number): string => {
+    let text: string;
+    try {
+      text = decodeField(rows.subarray(row * width + from, row * width + to), encoding, true);
+    } catch {
+      throw new InputError(`its .dbf is not valid ${encoding.toUpperCase()} in row ${row + 1}; ${SET_ENCODING}`);
+    }
+    if (owesWarning) owesWarning = !warnOfDefaultEncoding(text, source);
+    return text;
+  };
 
   const columns: { name: string; type: string; from: number; to: number }[] = [];
   for (let at = BLOCK; at + BLOCK < start && file[at] !== END_OF_COLUMNS; at += BLOCK) {
     const from = columns.at(-1)?.to ?? 1;
     columns.push({
-      name: textAt(at, at + 11),
+      // The rows decide the encoding, so a column's name may not fit it. That is no reason to refuse the layer.
+      name: decodeField(file.subarray(at, at + 11), encoding, false),
       type: String.fromCharCode(file[at + 11]),
       from,
       to: from + file[at + 16],
@@ -51,26 +71,24 @@ export function tableOf(file: Buffer, cpg: string | undefined, source: Source): 
   return {
     length,
     row(i) {
-      const at = start + i * width;
-      if (file[at] === DELETED) return undefined;
+      if (rows[i * width] === DELETED) return undefined;
       return Object.fromEntries(
-        columns.map(({ name, type, from, to }) => [name, plain(textAt(at + from, at + to), type)]),
+        columns.map(({ name, type, from, to }) => [name, withoutFiller(cellAt(i, from, to), type)]),
       );
     },
   };
 }
 
-function decoderFor(label: string | undefined, rows: Buffer, source: Source): (bytes: Buffer) => string {
-  const named = source.options.encoding ?? (label && encodingOf(label));
-  // Labels are often wrong, and no other encoding looks like UTF-8 by chance. A cell may end within a character.
-  if (isUtf8(rows) || named === 'utf-8') return (bytes) => bytes.toString().replace(/\ufffd(?=[\s\0]*$)/, '');
-  if (named) return decoderOf(named);
-  if (label) throw new InputError(`its encoding is ${show(label)}, which we cannot read; export it in UTF-8`);
-  return legacyDecoder(source);
+/** A field ends at a zero byte, or is padded with spaces. */
+function decodeField(field: Buffer, encoding: string, fatal: boolean): string {
+  let end = field.includes(0) ? field.indexOf(0) : field.length;
+  while (field[end - 1] === SPACE) end--;
+  // Writers cut a long value off within a character. `stream` leaves out that last piece.
+  return new TextDecoder(encoding, { fatal }).decode(field.subarray(0, end), { stream: true }).trim();
 }
 
-/** No number is written as stars, and no date as zeros. */
-function plain(text: string, type: string): string {
+/** dBASE writes a missing number as stars and a missing date as zeros. Dates get dashes, and `911.000` becomes `911`. */
+function withoutFiller(text: string, type: string): string {
   if (type === 'D') return /^0*$/.test(text) ? '' : text.replace(/^(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3');
   return type === 'N' || type === 'F' ? text.replace(/^\*+$|\.0*$/, '') : text;
 }
