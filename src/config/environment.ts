@@ -1,4 +1,4 @@
-/** Variables in values. They are filled in after parsing, so what one holds can never change the file's structure. */
+/** Environment variables in values. They are filled in after parsing, so they can never change the file's structure. */
 import { isObject } from '../input/objects.js';
 import type { KeyPath } from './problems.js';
 
@@ -8,6 +8,7 @@ const NAME = /^[a-z_]\w*$/i;
 /** Deeper than any key. A YAML alias can make a value that contains itself. */
 const MAX_DEPTH = 8;
 
+/** A copy of `value` with each `${NAME}` filled in. `refuse` is called for a variable that is malformed or not set. */
 export function withEnvironment(
   value: unknown,
   refuse: (path: KeyPath, cause: string) => void,

@@ -1,4 +1,4 @@
-/** From a configuration to all that a resolver needs from disk, or to all that is wrong with it. */
+/** Loads a configuration and the files that it names, or lists every problem in them. */
 import { dirname, resolve } from 'node:path';
 import type { ReadOptions } from '../coverage/files/read.js';
 import type { CoverageRecord } from '../coverage/records/record.js';
@@ -47,7 +47,7 @@ export interface Draft {
 
 /** Reads a YAML file and the files that it names. Throws a ConfigError with all their problems. */
 export async function loadSettings(file: string, options: ReadOptions = {}): Promise<Settings> {
-  return settle(await loadDraft(file, options));
+  return settingsOf(await loadDraft(file, options));
 }
 
 /**
@@ -56,7 +56,7 @@ export async function loadSettings(file: string, options: ReadOptions = {}): Pro
  */
 export async function settingsFrom(input: unknown, directory = '.', options: ReadOptions = {}): Promise<Settings> {
   const problems = new Problems(() => undefined);
-  return settle(await draftOf(input, { ...options, directory, modified: systemClock.now(), problems }));
+  return settingsOf(await draftOf(input, { ...options, directory, modified: systemClock.now(), problems }));
 }
 
 /** Throws a ConfigError only if the file itself cannot be read as YAML. */
@@ -69,17 +69,18 @@ export async function loadDraft(file: string, options: ReadOptions = {}): Promis
   return draftOf(data, { ...options, directory: dirname(file), modified, problems: new Problems(locate) });
 }
 
-async function settle({ config, coverage, fallback, problems, ...certificates }: Draft): Promise<Settings> {
+async function settingsOf({ config, coverage, fallback, problems, ...certificates }: Draft): Promise<Settings> {
   if (!config || problems.any) throw problems.toError();
   const tableOf = (records: CoverageRecord[]) => inSlices(systemClock, CoverageTable.inSteps(records));
   return { config, coverage: await tableOf(coverage), fallback: await tableOf(fallback), ...certificates };
 }
 
-async function draftOf(written: unknown, reading: RecordsContext): Promise<Draft> {
-  const { directory, problems } = reading;
+async function draftOf(written: unknown, context: RecordsContext): Promise<Draft> {
+  const { directory, problems } = context;
+  // Keys whose variable could not be filled in. The schema would report each of them a second time.
   const unfilled = new Set<string>();
   const input = withEnvironment(written, (path, cause) => {
-    // A lone value may stand for a list of one, and is then found wanting as its first item.
+    // A lone value may stand for a list of one, and the schema then reports it as item 0.
     unfilled.add(keyPath(path)).add(keyPath([...path, 0]));
     problems.at(path, cause);
   });
@@ -90,8 +91,8 @@ async function draftOf(written: unknown, reading: RecordsContext): Promise<Draft
   if (parsed.data) checkPorts(parsed.data, problems);
 
   const keys = isObject(input) ? input : {};
-  const coverage = await readRecords('coverage', keys.coverage, reading);
-  const fallback = await readRecords('fallback', keys.fallback, reading);
+  const coverage = await readRecords('coverage', keys.coverage, context);
+  const fallback = await readRecords('fallback', keys.fallback, context);
   for (const record of fallback) {
     if (record.kind !== 'uri') {
       problems.report(record.origin, 'a fallback record needs a uri, since it is for when servers fail');
@@ -102,11 +103,11 @@ async function draftOf(written: unknown, reading: RecordsContext): Promise<Draft
   const tlsFiles = tlsSchema.safeParse(isObject(keys.upstream) && keys.upstream.tls).data ?? {};
   const tls = withAbsolute(tlsFiles, ['ca', 'cert', 'key'], directory);
   const upstreamTls = await readTls(tls, ['upstream', 'tls'], problems);
-  const pems = (files: Tls | undefined, path: string[], caKey?: string): Promise<Tls> | undefined =>
+  const readPems = (files: Tls | undefined, path: string[], caKey?: string): Promise<Tls> | undefined =>
     files && readTls(withAbsolute(files, ['ca', 'cert', 'key'], directory), path, problems, caKey);
-  const redisTls = await pems(parsed.data?.cache.redis?.tls, ['cache', 'redis', 'tls']);
-  const own = parsed.data?.tls;
-  const serverTls = await pems(own && { ...own, ca: own.clientCa }, ['tls'], 'clientCa');
+  const redisTls = await readPems(parsed.data?.cache.redis?.tls, ['cache', 'redis', 'tls']);
+  const serverFiles = parsed.data?.tls;
+  const serverTls = await readPems(serverFiles && { ...serverFiles, ca: serverFiles.clientCa }, ['tls'], 'clientCa');
   const sync = parsed.data && (await readSync(parsed.data, directory, problems));
 
   const config: Config | undefined = parsed.data && {

@@ -1,3 +1,4 @@
+/** Collects the problems of a configuration, and makes one error of them. */
 import { InputError, keyPath, type Problem, type ReportProblem } from '../input/problems.js';
 
 export type KeyPath = readonly PropertyKey[];
@@ -10,7 +11,7 @@ export class ConfigError extends Error {
   override readonly name = 'ConfigError';
   /** Each has the file, the place in it and the cause. */
   readonly problems: string[];
-  /** The same in parts, and not cut short. */
+  /** All the problems, however many, with place and cause apart. */
   readonly all: readonly Problem[];
 
   constructor(problems: string[], all: readonly Problem[] = problems.map((cause) => ({ place: '', cause }))) {
@@ -24,7 +25,7 @@ export class ConfigError extends Error {
 export class Problems {
   readonly #locate: (path: KeyPath) => string | undefined;
   readonly errors: Problem[] = [];
-  /** They stop nothing, and only `check` shows them. */
+  /** Warnings do not stop a start, and only `check` shows them. */
   readonly warnings: Problem[] = [];
 
   /** `locate` gives the file and line of a key, if the configuration is from a file. */
@@ -45,11 +46,14 @@ export class Problems {
     this.warnings.push({ place, cause });
   };
 
+  /** Reports an error at a key. */
   at(path: KeyPath, cause: string): void {
     this.report(this.placeOf(path), cause);
   }
 
-  /** What `read` gives, or undefined once its refusal of the file is reported at the key that names it. */
+  /**
+   * Returns the result of `read`. An InputError is reported at `path`, the key that names `file`, and gives undefined.
+   */
   async reading<T>(path: KeyPath, file: string, read: () => Promise<T>): Promise<T | undefined> {
     try {
       return await read();

@@ -8,7 +8,7 @@ import { attempt } from '../input/problems.js';
 import type { Problems } from './problems.js';
 import { entrySchema } from './schema.js';
 
-/** One reading of a configuration. */
+/** What `readRecords` needs to know of the configuration that is being loaded. */
 export interface RecordsContext extends ReadOptions {
   /** Where relative paths start. */
   readonly directory: string;
@@ -17,9 +17,11 @@ export interface RecordsContext extends ReadOptions {
   readonly problems: Problems;
 }
 
-/** Takes the entries unchecked and passes over bad ones, so that a mistake elsewhere does not hide those in files. */
-export async function readRecords(key: string, entries: unknown, reading: RecordsContext): Promise<CoverageRecord[]> {
-  const { directory, modified, problems } = reading;
+/**
+ * Skips entries that the schema refuses, which the caller reports, so that one run also finds the problems in files.
+ */
+export async function readRecords(key: string, entries: unknown, context: RecordsContext): Promise<CoverageRecord[]> {
+  const { directory, modified, problems } = context;
   const files: FileEntry[] = [];
   // In the order written, which settles ties: a record, or the number of an entry in `files`.
   const items: (CoverageRecord | number | undefined)[] = [];
@@ -45,7 +47,7 @@ export async function readRecords(key: string, entries: unknown, reading: Record
       });
     }
   }
-  const lists = await readFiles(files, problems, reading);
+  const lists = await readFiles(files, problems, context);
   return ([] as CoverageRecord[]).concat(
     ...items.map((item) => (typeof item === 'number' ? lists[item] : (item ?? []))),
   );

@@ -6,7 +6,7 @@ import { endpoint, flag, path } from './values.js';
 
 const DEFAULT_PORT = 6379;
 
-/** Never quoted back. */
+/** A password or token. Its error messages do not quote it. */
 export const secret = z.string({ error: 'expected a text' }).min(1, 'is empty');
 
 const url = z
@@ -14,7 +14,7 @@ const url = z
   .meta({ what: 'a redis or rediss URL' })
   .transform((text, context) => {
     const parsed = URL.canParse(text) ? new URL(text) : undefined;
-    const decoded = parsed && [parsed.username, parsed.password].map(decode);
+    const decoded = parsed && [parsed.username, parsed.password].map(percentDecode);
     if (
       !parsed?.hostname ||
       !/^rediss?:$/.test(parsed.protocol) ||
@@ -40,7 +40,7 @@ const url = z
     };
   });
 
-function decode(text: string): string | undefined {
+function percentDecode(text: string): string | undefined {
   try {
     return decodeURIComponent(text);
   } catch {
@@ -48,7 +48,7 @@ function decode(text: string): string | undefined {
   }
 }
 
-/** Checked before `endpoint` sees it, since that would quote a URL pasted here by mistake. */
+/** Checked before `endpoint` sees it, whose error message would quote a URL pasted here by mistake. */
 const address = z
   .custom((input) => !String(input).includes('@'), 'expected host:port; a password has a key of its own')
   .pipe(endpoint);
@@ -59,7 +59,7 @@ const tlsFiles = closedObject({
   key: path.optional().describe('A PEM file with the private key of `cert`.'),
 });
 
-const form = closedObject({
+const redisKeys = closedObject({
   url: url.optional().describe('One server. `cache.redis` may also be this URL alone.'),
   cluster: listOf(address, { filled: true }).optional().describe('Some nodes of a Cluster, as host:port.'),
   sentinels: listOf(address, { filled: true }).optional().describe('The sentinels, as host:port.'),
@@ -79,7 +79,7 @@ const form = closedObject({
 });
 
 export const redisSchema = z
-  .preprocess((input) => (isObject(input) ? input : { url: input }), form)
+  .preprocess((input) => (isObject(input) ? input : { url: input }), redisKeys)
   .transform(({ url, ...rest }, context) => {
     const refuse = (message: string): void => context.addIssue({ code: 'custom', message });
     if ([url, rest.cluster, rest.sentinels].filter(Boolean).length !== 1)

@@ -10,6 +10,7 @@ import { hasPeers, syncSchema } from './sync.js';
 import { isCipherList } from './tls.js';
 import { count, dnsServer, duration, endpoint, flag, isLoopback, network, path, share, size, url } from './values.js';
 
+/** The default of `cache.areaServices`. */
 const AREA_SERVICES = [
   'urn:service:sos',
   'urn:service:test.sos',
@@ -20,8 +21,8 @@ const AREA_SERVICES = [
 
 /** No call waits longer for a route, so a higher value is a mistake of unit. */
 const LONGEST_WAIT = '60s';
-/** Borders do not stand still for longer. */
-const LONGEST_KEEPING = '365d';
+/** The limit of every cache lifetime. Borders change more often than this. */
+const LONGEST_LIFETIME = '365d';
 
 /** A section may be left out, or be left empty by commenting out its keys. */
 function section<T extends z.ZodType>(schema: T) {
@@ -119,13 +120,13 @@ const cache = closedObject({
   maxMemory: size('64KB', '1024GB')
     .prefault('256MB')
     .describe('Memory for answers and boundaries. The least recently used give way.'),
-  maxTtl: duration('0', LONGEST_KEEPING)
+  maxTtl: duration('0', LONGEST_LIFETIME)
     .prefault('24h')
     .describe('The longest that an answer stays fresh, even with NO-EXPIRATION, so that a moved border is noticed.'),
-  negativeTtl: duration('0', LONGEST_KEEPING)
+  negativeTtl: duration('0', LONGEST_LIFETIME)
     .prefault('30s')
     .describe('How long a notFound is kept: enough for the retries of one call, and soon over once a gap is mended.'),
-  maxStale: duration('0', LONGEST_KEEPING)
+  maxStale: duration('0', LONGEST_LIFETIME)
     .prefault('7d')
     .describe('How long past its expiry an answer may stand in for a failing server. A week outlasts most outages.'),
   staleAfter: duration('0', LONGEST_WAIT)

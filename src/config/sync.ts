@@ -80,6 +80,7 @@ type SyncConfig = z.output<typeof syncSchema>;
 export interface SyncFiles {
   readonly peers: readonly (Omit<SyncConfig['peers'][number], 'region'> & {
     readonly name: string;
+    /** Whether `name` is from the peer's `name` or `url`, and not derived from its sources or position. */
     readonly isNamed: boolean;
     readonly region?: FeatureGeometry['polygons'];
   })[];
@@ -91,7 +92,7 @@ export function hasPeers(config: unknown): boolean {
   return isObject(config) && isObject(config.sync) && [config.sync.peers ?? []].flat().length > 0;
 }
 
-/** Undefined where sync is off. */
+/** Reads the certificates and regions that the section names, and checks its peers. Undefined if there is no peer. */
 export async function readSync(
   config: { readonly sync: SyncConfig; readonly tls?: object; readonly stateDir?: string },
   directory: string,
@@ -108,11 +109,14 @@ export async function readSync(
     const cert = entry.cert && (await certificate(entry.cert, [...at, 'cert']));
     const file = entry.region && resolve(directory, entry.region);
     const region = file ? await problems.reading([...at, 'region'], file, () => readRegion(file)) : undefined;
-    const usual = url ? new URL(url).host : (sources.at(0) ?? `peer-${i + 1}`);
+    const defaultName = url ? new URL(url).host : (sources.at(0) ?? `peer-${i + 1}`);
     const isTaken = (name: string): boolean => peers.some((other) => other.name === name);
-    const name = entry.name ?? (isTaken(usual) ? `${usual}-${i + 1}` : usual);
+    const name = entry.name ?? (isTaken(defaultName) ? `${defaultName}-${i + 1}` : defaultName);
     if (isTaken(name)) problems.at([...at, 'name'], 'is also that of an earlier peer');
-    if ((cert ?? token) && peers.some((other) => other.token === token && leafOf(other.cert) === leafOf(cert)))
+    if (
+      (cert ?? token) &&
+      peers.some((other) => other.token === token && fingerprintOf(other.cert) === fingerprintOf(cert))
+    )
       problems.at(at, 'has the cert or token of an earlier peer, so the two could not be told apart');
     if (!url && !config.tls) problems.at(at, 'has no url, and without `tls` it cannot call us');
     peers.push({ ...entry, name, isNamed: (entry.name ?? url) !== undefined, cert, region });
@@ -140,7 +144,8 @@ export async function readSync(
   return { peers, signers, sign: cert && key ? { cert, key } : undefined };
 }
 
-function leafOf(pem: string | undefined): string | undefined {
+/** The fingerprint of the first certificate. */
+function fingerprintOf(pem: string | undefined): string | undefined {
   return pem && new X509Certificate(pem).fingerprint256;
 }
 
@@ -161,7 +166,7 @@ async function readRegion(file: string): Promise<FeatureGeometry['polygons']> {
   if (!isObject(document)) throw new InputError(expected('GeoJSON', document));
   checkCrs(document);
   const features: unknown[] = Array.isArray(document.features) ? document.features : [document];
-  const geometries = features.map((one) => (isObject(one) && 'geometry' in one ? one.geometry : one));
+  const geometries = features.map((item) => (isObject(item) && 'geometry' in item ? item.geometry : item));
   const polygons = geometries.flatMap((geometry) => geometryOf(geometry).polygons);
   if (polygons.length === 0) throw new InputError('has no polygon');
   return polygons;

@@ -1,4 +1,4 @@
-/** PEM files, checked at the start so that a bad one is not first noticed in a call. */
+/** PEM files, checked at the start so that a bad file is not first noticed in a call. */
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { createSecureContext } from 'node:tls';
 import { InputError } from '../input/problems.js';
@@ -20,7 +20,7 @@ export function isCipherList(ciphers: string): boolean {
   }
 }
 
-/** From the files' absolute paths to their texts. */
+/** Replaces the absolute paths in `files` by the files' texts. `caKey` is the configuration's name for `ca`. */
 export async function readTls(files: Tls, path: KeyPath, problems: Problems, caKey = 'ca'): Promise<Tls> {
   const texts: Tls = files.ciphers === undefined ? {} : { ciphers: files.ciphers };
   for (const part of ['ca', 'cert', 'key'] as const) {
@@ -48,7 +48,7 @@ export async function readTls(files: Tls, path: KeyPath, problems: Problems, caK
   return texts;
 }
 
-/** Each one is parsed, since Node skips a damaged authority without a word. */
+/** Parses every certificate, since Node silently skips a damaged authority. */
 function checkCertificates(text: string): void {
   const blocks = text.split(/(?=-----BEGIN CERTIFICATE-----)/).filter((block) => block.includes('BEGIN CERTIFICATE-'));
   if (blocks.length === 0) throw new InputError('holds no PEM certificate');

@@ -72,14 +72,14 @@ export function isLoopback({ host }: HostAndPort): boolean {
   return ipaddr.isValid(host) ? ipaddr.process(host).range() === 'loopback' : host.toLowerCase() === 'localhost';
 }
 
-/** Leaves as `address:port`, an IPv6 address in brackets. A name will not do, since it would take DNS to find. */
+/** Gives `address:port`, with an IPv6 address in brackets. A name is refused, since it would take DNS to look it up. */
 export const dnsServer = scalar('an IP address and perhaps a port, such as 192.0.2.53:53', (text) => {
   const server = isIP(text) ? { host: text, port: DNS_PORT } : parseEndpoint(text);
   if (!server || !isIP(server.host) || server.port === 0) return undefined;
   return `${isIP(server.host) === 6 ? `[${server.host}]` : server.host}:${server.port}`;
 });
 
-/** Leaves in CIDR notation. Node checks the address, since ipaddr.js would read `010.0.0.0` as octal. */
+/** Gives CIDR notation. Node checks the address, since ipaddr.js would read `010.0.0.0` as octal. */
 export const network = scalar('a network such as 10.0.0.0/8, or one IP address', (text) => {
   const version = isIP(text.split('/')[0]);
   const cidr = text.includes('/') ? text : `${text}/${version === 4 ? 32 : 128}`;

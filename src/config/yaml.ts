@@ -4,7 +4,7 @@ import { type KeyPath, Problems } from './problems.js';
 
 export interface Yaml {
   readonly data: unknown;
-  /** The file and line of the key, or of the nearest one around it that is written. */
+  /** The file and line of the key, or of its nearest parent if the key is not in the file. */
   locate(path: KeyPath): string;
 }
 
@@ -42,7 +42,7 @@ export function parseYaml(text: string, file: string): Yaml {
   try {
     return { data: document.toJS(), locate };
   } catch {
-    // The parser's words would repeat the value, which may be a password.
+    // The parser's message would repeat the value, which may be a password.
     problems.at([], 'an alias has no anchor, or expands too far; a value that starts with * needs quotes');
     throw problems.toError();
   }

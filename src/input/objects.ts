@@ -1,4 +1,4 @@
-/** Schemas for keys with values, and the problems that they find. */
+/** Schemas for objects, and the problems in a zod error. */
 import { z } from 'zod';
 import { expected, unknownKey } from './problems.js';
 
@@ -6,7 +6,7 @@ export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** An object that refuses other keys, and suggests the one that was meant. */
+/** An object that refuses other keys, and suggests the key that was meant. */
 export function closedObject<Shape extends z.ZodRawShape>(shape: Shape) {
   return z.strictObject(shape, {
     // zod makes one issue of all unknown keys, so its message has a line for each, which `causesOf` takes apart.
@@ -17,6 +17,7 @@ export function closedObject<Shape extends z.ZodRawShape>(shape: Shape) {
   });
 }
 
+/** One problem for each bad or unknown key. */
 export function causesOf(error: z.ZodError): { path: PropertyKey[]; cause: string }[] {
   return error.issues.flatMap((issue) => {
     if (issue.code !== 'unrecognized_keys') return [{ path: issue.path, cause: issue.message }];

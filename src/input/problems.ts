@@ -1,4 +1,4 @@
-/** The words in which a bad configuration or coverage file is refused. */
+/** Problems in a configuration or coverage file, and the pieces that their messages are made of. */
 
 /** Takes one problem, as its place and its cause. Reading goes on, so that one run finds them all. */
 export type ReportProblem = (place: string, cause: string) => void;
@@ -12,7 +12,7 @@ export interface Problem {
 /** Thrown where nothing more can be read from a file or a feature. Its message is the cause. */
 export class InputError extends Error {}
 
-/** What `read` gives, or undefined once its refusal is reported. */
+/** Returns the result of `read`. If that throws an InputError, reports it at `place` and returns undefined. */
 export function attempt<T>(place: string, report: ReportProblem, read: () => T): T | undefined {
   try {
     return read();
@@ -26,6 +26,7 @@ export function attempt<T>(place: string, report: ReportProblem, read: () => T):
 /** Enough to recognise a value by, and little enough for one line. */
 const MAX_SHOWN = 80;
 
+/** A value as a message quotes it. */
 export function show(value: unknown): string {
   if (value === undefined || value === null || value === '') return 'nothing';
   if (typeof value === 'object') return Array.isArray(value) ? 'a list' : 'keys and values';
@@ -43,13 +44,14 @@ export function keyPath(path: readonly PropertyKey[]): string {
   return path.map(step).join('');
 }
 
-/** A slip of the hand changes about one letter in three at most; past that it is another word. */
-const LETTERS_PER_SLIP = 3;
+/** A typo changes about one letter in three at most; past that it is another word. */
+const LETTERS_PER_TYPO = 3;
 
+/** The message for an unknown key, with the known key that was probably meant. */
 export function unknownKey(key: string, known: readonly string[]): string {
   const distances = known.map((name) => editDistance(key.slice(0, MAX_SHOWN).toLowerCase(), name.toLowerCase()));
   const least = Math.min(...distances);
-  return least <= Math.ceil(key.length / LETTERS_PER_SLIP)
+  return least <= Math.ceil(key.length / LETTERS_PER_TYPO)
     ? `unknown key; did you mean "${known[distances.indexOf(least)]}"?`
     : `unknown key; the keys here are ${known.join(', ')}`;
 }

@@ -25,7 +25,7 @@ export function refuseUnreadable(error: NodeJS.ErrnoException): never {
   throw new InputError(CAUSES[error.code ?? ''] ?? `cannot be read: ${error.message}`);
 }
 
-/** Throws a Refusal if the file cannot be read as text. */
+/** Throws an InputError if the file cannot be read as text. */
 export async function readTextFile(path: string): Promise<TextFile> {
   const status = await stat(path).catch(refuseUnreadable);
   if (status.isDirectory()) throw new InputError('is a folder, not a file');

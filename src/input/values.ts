@@ -17,10 +17,13 @@ export function scalar<T>(what: string, parse: (text: string) => T | undefined) 
     });
 }
 
-/** Soft hyphens, zero-width spaces and marks of direction, which come along when text is pasted. Joiners are spelling. */
+/**
+ * Soft hyphens, zero-width spaces and marks of direction, which come along when text is pasted. Joiners stay: some
+ * scripts need them.
+ */
 const INVISIBLE = /[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069]/g;
 
-/** A name as it looks on the screen, if that passes `test`. */
+/** A name that passes `test` once its invisible characters are removed. */
 export function nameThat(what: string, test: (text: string) => boolean) {
   return scalar(what, (text) => {
     const seen = visible(text);
@@ -28,6 +31,7 @@ export function nameThat(what: string, test: (text: string) => boolean) {
   });
 }
 
+/** The text without invisible characters, trimmed. */
 export function visible(text: string): string {
   return text.replace(INVISIBLE, '').trim();
 }
@@ -52,7 +56,7 @@ export function listOf<T extends z.ZodType>(item: T, { separator, filled }: { se
   return z.preprocess(asList, z.array(item).min(filled ? 1 : 0, 'is empty'));
 }
 
-/** Words for people on one line and in one Unicode form, without the characters that XML cannot carry. */
+/** Free text, put on one line and into Unicode form NFC, without the characters that XML cannot carry. */
 export const words = scalar('some text', (text) => {
   return (
     visible(text)

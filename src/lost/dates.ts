@@ -35,6 +35,7 @@ export function mendDate(text: string): string | undefined {
   return VALID.test(text) ? text : formatDate(time);
 }
 
+/** A valid `expires` value. A date that cannot be read becomes `NO-CACHE`. */
 export function mendExpires(text: string): string {
   return text.toUpperCase() === 'NO-EXPIRATION' ? 'NO-EXPIRATION' : (mendDate(text) ?? 'NO-CACHE');
 }

@@ -1,3 +1,4 @@
+/** LoST errors (RFC 5222 §13): raising them, making answers of them, and telling what an answer's error means. */
 import type { Answer, Errors, ExceptionKind, Exceptions } from './messages.js';
 
 /** Why a message cannot be used. Its text never holds a location, so it is safe to log. */
@@ -46,5 +47,8 @@ export function isDisclaimer(answer: Answer): boolean {
 }
 
 export function hasWarning(answer: Answer, kind: ExceptionKind): boolean {
-  return 'warnings' in answer && answer.warnings.some(({ exceptions }) => exceptions.some((one) => one.kind === kind));
+  return (
+    'warnings' in answer &&
+    answer.warnings.some(({ exceptions }) => exceptions.some((warning) => warning.kind === kind))
+  );
 }

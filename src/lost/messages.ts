@@ -20,7 +20,7 @@ export interface ForeignAttribute {
   readonly value: string;
 }
 
-/** Words for people, with their language. */
+/** Text for people to read, with its language. */
 export interface Text {
   readonly text: string;
   readonly lang: string;
@@ -95,7 +95,7 @@ export interface Mapping extends Extensible {
   readonly displayNames: readonly Text[];
   /** Absent only where upstream left it out. */
   readonly service?: string;
-  /** At most one of these two is written; the value goes first. */
+  /** At most one of these two is written; `boundary` wins. */
   readonly boundary?: Region;
   readonly reference?: BoundaryReference;
   readonly uris: readonly string[];

@@ -25,7 +25,7 @@ export function asServerName(text: string): string {
   return `${host.replace(/[^a-z0-9-]+/gi, '-').slice(0, 63) || 'unnamed'}.invalid`;
 }
 
-/** Proxies copy a mapping's URI into SIP headers, so nothing may be in it that could end one. */
+/** Proxies copy a mapping's URI into SIP headers, so nothing may be in it that could end a header. */
 const URI = /^[a-z][a-z0-9+.-]*:[^\s<>"\p{Cc}\p{Cs}\ufffe\uffff]+$/iu;
 const IPV6_HOST = /(?<=[:@]|\/\/)\[[0-9a-f:.]+\](?=$|[:;/?#])/i;
 

@@ -29,7 +29,7 @@ export class AnswerReader {
   #answer: Answer | undefined;
   readonly #stream: XmlStream;
 
-  /** `server` is the name of who was asked. It stands in for a source that is missing or invalid. */
+  /** `server` is the name of the server that was asked. It stands in for a source that is missing or invalid. */
   constructor(server: string) {
     const done = (answer: Answer): void => {
       this.#answer = answer;

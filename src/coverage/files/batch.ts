@@ -1,4 +1,4 @@
-/** What passes between the thread that reads files and the one that serves. */
+/** The messages between the worker thread that reads files and the main thread. */
 
 import type { Problem } from '../../input/problems.js';
 import type { Location } from '../../location/location.js';
@@ -31,6 +31,6 @@ export interface Batch {
   readonly warnings: Problem[];
   /** The file that is being read. */
   readonly file: string;
-  /** The part of all files that is read, from 0 to 1. */
+  /** How much of all the files is read, from 0 to 1. */
   readonly part: number;
 }

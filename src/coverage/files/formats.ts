@@ -49,6 +49,7 @@ function* readZip(bytes: Buffer, zip: Source): Generator<CoverageRecord> {
   }
 }
 
+/** Passes the records on, and reports an InputError as a problem of the whole file. */
 function* reporting({ name, report }: Source, read: () => Iterable<CoverageRecord>): Generator<CoverageRecord> {
   try {
     yield* read();

@@ -7,29 +7,29 @@ import { isCoverage } from './formats.js';
 import { onDisk } from './shapefile/sidecar-files.js';
 
 /** Hidden files, the locks and copies of editors, and the parts of a Shapefile, which are read with its `.shp`. */
-const NO_FILE_OF_ITS_OWN =
+const SKIPPED_FILE =
   /^\.|^~\$|~$|^(?:thumbs\.db|desktop\.ini)$|\.(?:dbf|shx|prj|cpg|sb[nx]|qix|qpj|qmd|csvt|shp\.xml)$/i;
 
-export interface Listed {
+export interface ListedFile {
   readonly path: string;
   readonly size: number;
   /** Milliseconds since 1970. */
   readonly modified: number;
 }
 
-/** In the order of their paths, which is the same on every machine. Throws a Refusal if there is none. */
-export function listFiles(file: string, directory: string, warn: ReportProblem): Listed[] {
+/** In the order of their paths, which is the same on every machine. Throws an InputError if there is none. */
+export function listFiles(file: string, directory: string, warn: ReportProblem): ListedFile[] {
   const path = resolve(directory, file);
   const pattern = process.platform === 'win32' ? file.replaceAll('\\', '/') : file;
   if (!existsSync(path) && isDynamicPattern(pattern)) {
     const options = { cwd: directory, absolute: true, expandDirectories: false, caseSensitiveMatch: false };
-    const matches = globSync(pattern, options).filter((match) => !NO_FILE_OF_ITS_OWN.test(basename(match)));
+    const matches = globSync(pattern, options).filter((match) => !SKIPPED_FILE.test(basename(match)));
     if (matches.length === 0) throw new InputError('no file matches this pattern');
     return matches.sort().map((match) => listed(resolve(match)));
   }
   if (!onDisk(() => statSync(path)).isDirectory()) return [listed(path)];
 
-  const names = onDisk(() => readdirSync(path)).filter((name) => !NO_FILE_OF_ITS_OWN.test(name));
+  const names = onDisk(() => readdirSync(path)).filter((name) => !SKIPPED_FILE.test(name));
   const files = names.filter(isCoverage).sort();
   if (files.length === 0) throw new InputError('is a folder without a GeoJSON file, a Shapefile or a CSV file');
   for (const name of names.filter((other) => !isCoverage(other))) {
@@ -38,8 +38,8 @@ export function listFiles(file: string, directory: string, warn: ReportProblem):
   return files.map((name) => listed(join(path, name)));
 }
 
-/** A file that cannot be seen is listed all the same, so that reading it names it and says why. */
-function listed(path: string): Listed {
+/** A file that is missing or out of reach is listed all the same, so that reading it names it and says why. */
+function listed(path: string): ListedFile {
   const status = existsSync(path) ? statSync(path) : undefined;
   return { path, size: status?.size ?? 0, modified: Math.floor(status?.mtimeMs ?? 0) };
 }

@@ -6,7 +6,7 @@ import { civicName } from '../records/address.js';
 import { fieldName, spellingOf } from './columns/columns.js';
 import { encodingOf } from './encodings.js';
 
-/** As the new name of a column: it is not read, and not remarked on. */
+/** As the new name of a column: it is not read, and gets no warning. */
 export const IGNORE = 'ignore';
 
 const columnName = scalar(`a key of a record, a civic element, latitude, longitude or ${IGNORE}`, (text) => {

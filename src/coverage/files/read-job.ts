@@ -6,7 +6,7 @@ import { readCoverageFile } from './formats.js';
 import { listFiles } from './listing.js';
 import { IGNORE } from './options.js';
 
-/** The main thread takes in a batch in one piece. Each of these is a millisecond or two of that. */
+/** Limits of a batch. The main thread deserializes a batch in one piece, which then takes a millisecond or two. */
 const MAX_ITEMS = 500;
 const MAX_POINTS = 100_000;
 
@@ -19,7 +19,7 @@ export default function* readFiles(entries: readonly FileEntry[]): Generator<Bat
     return { ...found, files: files ?? [] };
   });
   const total = listings.flatMap(({ files }) => files).reduce((sum, { size }) => sum + size, 0) || 1;
-  let before = 0;
+  let bytesRead = 0;
   let part = 0;
 
   for (const [entry, { files, errors, warnings }] of listings.entries()) {
@@ -28,22 +28,22 @@ export default function* readFiles(entries: readonly FileEntry[]): Generator<Bat
     function* flush(file: string): Generator<Batch> {
       points = 0;
       do {
-        const some = <T>(items: T[]) => items.splice(0, MAX_ITEMS);
-        yield { entry, file, part, records: some(records), errors: some(errors), warnings: some(warnings) };
+        const take = <T>(items: T[]) => items.splice(0, MAX_ITEMS);
+        yield { entry, file, part, records: take(records), errors: take(errors), warnings: take(warnings) };
       } while (errors.length + warnings.length > 0);
     }
 
     const { defaults, options, place, file } = entries[entry];
-    const unfound = new Map(options.columns);
-    const found = (spelling: string) => void unfound.delete(spelling);
-    let isRead = false;
+    const missingColumns = new Map(options.columns);
+    const found = (spelling: string) => void missingColumns.delete(spelling);
+    let hasRecords = false;
     for (const { path, size, modified } of files) {
-      // Said first, so that the file is known by name if it ends the thread.
+      // An empty batch first, so that the main thread can name the file if this thread runs out of memory on it.
       yield* flush(path);
       const report: ReportProblem = (where, cause) =>
         errors.push({ place: where === path ? `${place}: ${path}` : where, cause });
-      const reached = (own: number) => {
-        part = (before + own * size) / total;
+      const reached = (ofFile: number) => {
+        part = (bytesRead + ofFile * size) / total;
       };
       const source = {
         name: path,
@@ -57,16 +57,16 @@ export default function* readFiles(entries: readonly FileEntry[]): Generator<Bat
       };
       for (const record of readCoverageFile(source, size)) {
         records.push({ ...record, region: record.region?.parts });
-        isRead = true;
+        hasRecords = true;
         points += record.region?.points ?? 0;
         if (records.length === MAX_ITEMS || points >= MAX_POINTS) yield* flush(path);
       }
       reached(1);
-      before += size;
+      bytesRead += size;
       yield* flush(path);
     }
-    // A slip here, or a column that a new export renamed, would leave every record wider than it is meant to be.
-    for (const [column, key] of isRead ? unfound : []) {
+    // A typo in `columns`, or a column that a new export renamed, would make every record cover more than it should.
+    for (const [column, key] of hasRecords ? missingColumns : []) {
       if (key !== IGNORE)
         errors.push({ place, cause: `"columns" reads ${key} from ${show(column)}, but ${file} has no such column` });
     }
@@ -78,7 +78,7 @@ function into(problems: Problem[]): ReportProblem {
   return (place, cause) => problems.push({ place, cause });
 }
 
-/** What is true of a file is noticed at each of its rows. */
+/** Drops repeats, since a warning about a whole file comes up again at each of its rows. */
 function onceEach(report: ReportProblem): ReportProblem {
   const said = new Set<string>();
   return (place, cause) => {

@@ -10,7 +10,10 @@ import type { CoverageRecord } from '../records/record.js';
 import type { Batch, FileEntry, Packed } from './batch.js';
 import { OUT_OF_MEMORY } from './sizes.js';
 
-/** The largest file as a string of two bytes a character, twice over while its line ends are mended, and its features. */
+/**
+ * The largest file as a string of two bytes a character, twice over while its line ends are normalized, and its
+ * features.
+ */
 const HEAP_MEGABYTES = 3072;
 
 export interface Progress {
@@ -54,7 +57,7 @@ export async function readFiles(
   return lists;
 }
 
-/** A region remembers what it has worked out, so what the table will ask of it in one piece is asked here. */
+/** Rebuilds the regions. They cache their measures, so computing those here, in steps, saves the table a long pause. */
 function* unpack(batch: readonly Packed[], records: CoverageRecord[]): Steps {
   for (const packed of batch) {
     const region = packed.region && new Region(packed.region);

@@ -1,4 +1,7 @@
-/** How large a file may be. Each is refused by its size, before any of it is read. */
+/**
+ * How large a file may be. A larger one is refused before any of it is read. A sheet is CSV; a layer is any other
+ * format.
+ */
 import { InputError } from '../../input/problems.js';
 import { MAX_FILE_MB } from '../../input/text-file.js';
 

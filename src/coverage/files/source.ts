@@ -3,13 +3,13 @@ import type { Fields } from '../records/fields.js';
 import type { DateOrder } from './columns/dates.js';
 
 export interface FileOptions {
-  /** From the spelling of a column to its new name. */
+  /** From a column's name, as `spellingOf` normalizes it, to the key that the column holds. */
   readonly columns?: ReadonlyMap<string, string>;
   readonly dates?: DateOrder;
   readonly encoding?: string;
 }
 
-/** A file of records, whatever its format, and where its reader says what it finds. */
+/** A file of records, whatever its format, with the callbacks through which its reader reports. */
 export interface Source {
   readonly name: string;
   /** Milliseconds since 1970. */
@@ -20,8 +20,8 @@ export interface Source {
   readonly report: ReportProblem;
   /** For a guess that is most likely right. Only `check` shows it. */
   readonly warn: ReportProblem;
-  /** Takes the spelling of a column that the file has; of all that `options.columns` names, at least. */
+  /** Called with the `spellingOf` of a column that the file has, at least for each that `options.columns` names. */
   readonly found?: (spelling: string) => void;
-  /** Takes the part of the file that is read, from 0 to 1. */
+  /** Reports progress: how much of the file is read, from 0 to 1. */
   readonly reached: (part: number) => void;
 }

@@ -21,6 +21,7 @@ export function civicName(key: string): string | undefined {
   return EXTENSION.test(key) ? key : BY_LOWER_CASE.get(key.trim().toLowerCase());
 }
 
+/** The schema of a record's `civic` key. Gives the elements under their standard names. */
 export const civic = z
   .record(z.string(), z.unknown(), { error: ({ input }) => expected('an address such as { country: AT }', input) })
   .transform((input, context) => {

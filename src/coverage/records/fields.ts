@@ -15,7 +15,7 @@ import {
 import { isServiceNumber, isUri } from '../../lost/names.js';
 import { civic } from './address.js';
 
-/** A URI may hold a comma or a semicolon, so one separates only before a space or the next scheme. */
+/** A URI may hold a comma or a semicolon, so these separate URIs only before a space or the next scheme. */
 const BETWEEN_URIS = /[,;]?\s+|[,;](?=(?:sips?|tel|xmpp|https?):)/i;
 
 /** `psap.example:5060` is a URI by the grammar, but its scheme was left out. */

@@ -1,4 +1,6 @@
-/** From checked keys to a record. Every source of coverage ends here. */
+/**
+ * Makes a record from keys that the schema has checked. Records from the configuration, files and code all pass here.
+ */
 import { createHash } from 'node:crypto';
 import { InputError } from '../../input/problems.js';
 import type { Position } from '../../location/location.js';
@@ -7,14 +9,14 @@ import { addressOf } from './address.js';
 import { type Fields, ONLY_FOR } from './fields.js';
 import { type CoverageRecord, treeName } from './record.js';
 
-/** A mended border reaches every client within the hour, and a busy one still asks seldom. */
+/** A corrected border reaches every client within the hour, and a busy client still asks seldom. */
 const DEFAULT_TTL_MS = 3_600_000;
 /** 128 bits in hexadecimal: no two records of a table will share one. */
 const ID_LENGTH = 32;
 /** Some GIS formats write 1899-12-30 or 1970-01-01 for "no date". As an end, that would silently drop the record. */
 const EARLIEST_END = Date.parse('1971-01-01T00:00:00Z');
 
-/** `modified` is the time of the file that holds the record. Throws a Refusal if the keys do not make one. */
+/** `modified` is the time of the file that holds the record. Throws an InputError if the keys make no record. */
 export function makeRecord(
   fields: Fields,
   region: Region | undefined,
@@ -38,12 +40,15 @@ export function makeRecord(
   return { kind: 'uri', service, region, origin, start, end, uris, name, number, id, updated, ttl, ...(at && { at }) };
 }
 
-/** A record written in the configuration, where a key that would do nothing is a mistake and no stray column. */
+/**
+ * A record written in the configuration. Unlike a file's spare column, a key that would do nothing is an error here.
+ */
 export function makeInlineRecord(fields: Fields, origin: string, modified: number): CoverageRecord {
   const record = makeRecord(fields, fields.civic && new Region([addressOf(fields.civic)]), origin, modified);
   const other = record.kind === 'uri' ? 'server' : 'uri';
-  const idle = ONLY_FOR[other].filter((key) => fields[key] !== undefined);
-  if (idle.length > 0) throw new InputError(`has ${idle.join(' and ')}, which only a record with a ${other} can use`);
+  const unused = ONLY_FOR[other].filter((key) => fields[key] !== undefined);
+  if (unused.length > 0)
+    throw new InputError(`has ${unused.join(' and ')}, which only a record with a ${other} can use`);
   return record;
 }
 

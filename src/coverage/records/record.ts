@@ -3,9 +3,9 @@ import type { Position } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
 
 interface RecordBase {
-  /** As written. Without one, the record is for every service. */
+  /** As written. If absent, the record is for every service. */
   readonly service?: string;
-  /** Without one, the record is for every place. */
+  /** If absent, the record is for every place. */
   readonly region?: Region;
   /** The file and feature, or the place in the configuration, for traces and errors. */
   readonly origin: string;
@@ -14,7 +14,7 @@ interface RecordBase {
   readonly end?: number;
 }
 
-/** Hands its region to a tree. */
+/** Delegates its region to a tree of LoST servers. */
 export interface ServerRecord extends RecordBase {
   readonly kind: 'server';
   /** Equal servers, in the order in which to try them. */
@@ -32,10 +32,10 @@ export interface UriRecord extends RecordBase {
   /** Where the service itself is (RFC 6451). With this and no region, the record has no service area at all. */
   readonly at?: Position;
   readonly name?: string;
-  /** Of the name. Default: English. */
+  /** The language of `name`. Default: English. */
   readonly lang?: string;
   readonly number?: string;
-  /** Of a mapping learned from a peer. Our own have our name. */
+  /** Set only on a mapping learned from a peer. The source of our own mappings is our name. */
   readonly source?: string;
   readonly id: string;
   /** Milliseconds since 1970. */

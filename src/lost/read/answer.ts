@@ -1,3 +1,4 @@
+/** Reads the root element of an answer: a response, <errors> or <redirect>. */
 import type { Location } from '../../location/location.js';
 import { Region } from '../../location/region/region.js';
 import { detach } from '../../runtime/strings.js';
@@ -63,7 +64,7 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
   const mappings: Mapping[] = [];
   const parts: Location[] = [];
   const list: { expires?: string; reference?: BoundaryReference } = {};
-  const ofList = type === 'listServicesByLocationResponse' || type === 'getServiceListBoundaryResponse';
+  const isServiceList = type === 'listServicesByLocationResponse' || type === 'getServiceListBoundaryResponse';
   let services: string[] | undefined;
   let validation: Validation | undefined;
   let locationUsed: string | undefined;
@@ -74,7 +75,7 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
     }
     if (type === 'getServiceBoundaryResponse' || type === 'getServiceListBoundaryResponse') {
       if (parts.length === 0) throw unusable('the response has no boundary that can be read');
-      return { type, boundary: new Region(parts), ...(ofList && { expires: list.expires }), ...common };
+      return { type, boundary: new Region(parts), ...(isServiceList && { expires: list.expires }), ...common };
     }
     if (!services) throw unusable('the response has no <serviceList>');
     if (type === 'listServicesResponse') return { type, services, ...common };
@@ -84,7 +85,7 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
   };
   return {
     open(element) {
-      if (ofList && element.namespace === SLB) {
+      if (isServiceList && element.namespace === SLB) {
         if (element.name === 'serviceListBoundaryReference')
           return referenceFrame(element, 'serviceListKey', server, list);
         if (element.name === 'serviceListBoundary') {
@@ -106,7 +107,7 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
             services = collapse(text).split(' ').filter(isUri).map(detach);
           });
         case 'serviceBoundary':
-          return ofList ? undefined : boundaryFrame(element, parts);
+          return isServiceList ? undefined : boundaryFrame(element, parts);
         case 'warnings':
           return exceptionsFrame(element, server, (warnings) => {
             if (warnings.exceptions.length > 0 || warnings.extensions) common.warnings.push(warnings);
@@ -124,6 +125,7 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
   };
 }
 
+/** A list may have several boundaries, and expires with the first of them. */
 function earlierOf(known: string | undefined, written: string | undefined): string | undefined {
   if (written === undefined) return known;
   const expires = detach(mendExpires(collapse(written)));

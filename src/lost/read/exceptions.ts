@@ -1,3 +1,4 @@
+/** Reads errors and warnings, which RFC 5222's schema calls exceptions (§13). */
 import { detach } from '../../runtime/strings.js';
 import { EXCEPTION_KINDS, type Exception, type ExceptionKind, type Exceptions, type Text } from '../messages.js';
 import { isServerName } from '../names.js';
@@ -17,6 +18,7 @@ export function sourceOf(element: Element): string | undefined {
   return isServerName(source) ? detach(source) : undefined;
 }
 
+/** `words` with the element's language, or undefined if they are empty. */
 export function textOf(element: Element, words: string | undefined): Text | undefined {
   const text = collapse(words ?? '');
   return text ? { text: detach(text), lang: languageOf(element.attributes['xml:lang']) ?? 'en' } : undefined;

@@ -1,3 +1,4 @@
+/** Keeps elements that LoST does not define, so that they can be passed on. */
 import { detach } from '../../runtime/strings.js';
 import type { Extension } from '../messages.js';
 import { LOST } from '../namespaces.js';

@@ -1,3 +1,4 @@
+/** Reads <mapping> and references to boundaries (RFC 5222 §5). */
 import type { Location } from '../../location/location.js';
 import { Region } from '../../location/region/region.js';
 import { detach } from '../../runtime/strings.js';
@@ -15,7 +16,7 @@ function token(text: string | undefined): string {
   return detach(collapse(text ?? ''));
 }
 
-/** Gives the owner the reference, if it has a key. */
+/** Reads a boundary reference into `owner.reference`, unless it has no key. */
 export function referenceFrame(
   element: Element,
   keyName: string,
@@ -30,7 +31,7 @@ export function referenceFrame(
   return { open: (child) => keepForeign(child, reference) };
 }
 
-/** Reads a <mapping>, and mends or leaves out what the schema would not allow. */
+/** Reads a <mapping>, and corrects or leaves out what the schema would not allow. */
 export function mappingFrame(mapping: Element, server: string, done: (mapping: Mapping) => void): Frame {
   const { attributes } = mapping;
   const source = sourceOf(mapping) ?? server;

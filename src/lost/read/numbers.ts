@@ -1,3 +1,4 @@
+/** Parses the numbers in GML text. A boundary has tens of thousands, so plain decimals are read without a substring. */
 import { LostError } from '../errors.js';
 import type { Frame } from '../xml/stream.js';
 
@@ -6,7 +7,7 @@ const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 /** Up to here the digits and the power of ten are both exact, so their quotient is rounded rightly. */
 const EXACT_DIGITS = 15;
 const POWERS = Array.from({ length: EXACT_DIGITS + 1 }, (_, exponent) => Number(`1e${exponent}`));
-/** Not worth an array of its own. */
+/** A shorter piece of text is joined to the next, and not parsed into an array of its own. */
 const SHORT_TEXT = 4096;
 
 /** The numbers in an element's text, which white space or commas separate. */
@@ -44,13 +45,16 @@ export function readNumbers(text: string, element: string, most = 16): number[] 
   return into;
 }
 
-/** The same for a text that may be long. It is read piece by piece, and kept off the heap, whose collection stalls all. */
+/**
+ * The same for a text that may be long. It is read in pieces into typed arrays, which the garbage collector need not
+ * walk.
+ */
 export function numbersFrame(element: string, most: number, done: (numbers: Float64Array) => void): Frame {
   const pieces: Float64Array[] = [];
-  let [unread, room] = ['', most];
+  let [unread, remaining] = ['', most];
   const read = (text: string): void => {
-    const numbers = readNumbers(text, element, room);
-    room -= numbers.length;
+    const numbers = readNumbers(text, element, remaining);
+    remaining -= numbers.length;
     if (numbers.length > 0) pieces.push(new Float64Array(numbers));
   };
   return {

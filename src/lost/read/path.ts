@@ -1,3 +1,4 @@
+/** Reads <path>, the servers that a query has passed (RFC 5222 §6). */
 import { detach } from '../../runtime/strings.js';
 import { LostError } from '../errors.js';
 import type { Via } from '../messages.js';

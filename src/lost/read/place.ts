@@ -48,7 +48,7 @@ export function locationFrame(element: Element, done: (used: UsedLocation | Lost
   };
   return {
     open(child) {
-      // A second shape or address must not travel on, or upstream might answer for that one.
+      // A second shape or address is dropped: if it were forwarded, upstream might answer for it instead.
       if (isAddress(child)) return location || profile === 'geodetic' ? undefined : addressFrame(child, found);
       if (geometryName(child) === undefined) return keepForeign(child, beside);
       return location || profile === 'civic' ? undefined : shapeFrame(child, found);
@@ -62,7 +62,7 @@ export function locationFrame(element: Element, done: (used: UsedLocation | Lost
   };
 }
 
-/** Adds a boundary's shapes and addresses to `parts`. One that cannot be read whole adds nothing. */
+/** Adds a boundary's shapes and addresses to `parts`. A boundary that cannot be read whole adds nothing. */
 export function boundaryFrame(element: Element, parts: Location[]): Frame | undefined {
   if (!profileOf(element)) return undefined;
   const before = parts.length;

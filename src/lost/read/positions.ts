@@ -1,3 +1,4 @@
+/** Reads GML positions and rings, and checks their coordinate system and range. */
 import type { Position, Ring } from '../../location/location.js';
 import { LostError } from '../errors.js';
 import { GEO_SHAPE, GML } from '../namespaces.js';
@@ -8,13 +9,13 @@ import { joined, numbersFrame, readNumbers } from './numbers.js';
 /** Once round the Earth. No length or altitude is longer, and longer numbers crash some servers. */
 export const MAX_METRES = 40_075_000;
 
-/** In one message. It bounds the memory, and the time in one piece, that a message of short numbers can take. */
+/** For one message. It bounds the memory and the uninterrupted CPU time that a message of short numbers can take. */
 const MAX_POSITIONS = 500_000;
 
 const USUAL_SRS = 'urn:ogc:def:crs:EPSG::4326';
 const SRS =
   /^(?:urn:(?:x-)?ogc:def:+crs:|http:\/\/www\.opengis\.net\/def\/crs\/)?EPSG(?::[\d.]*:|:|\/0\/)(4326|4979)$/i;
-const REMARKS = new Set(['name', 'description', 'identifier', 'metadataproperty', 'boundedby']);
+const ANNOTATIONS = new Set(['name', 'description', 'identifier', 'metadataproperty', 'boundedby']);
 
 export function invalid(message: string): LostError {
   return new LostError('locationInvalid', message);
@@ -30,10 +31,10 @@ export function geometryName({ namespace, name }: Element): string | undefined {
   return known ? name.toLowerCase() : undefined;
 }
 
-/** Skips a remark. Geometry that we do not know may be a hole, so it is never skipped. */
+/** Skips an annotation such as <gml:name>. Geometry that we do not know may be a hole, so it is never skipped. */
 export function unexpected(element: Element, parent: string): undefined {
   const name = geometryName(element);
-  if (name !== undefined && !REMARKS.has(name))
+  if (name !== undefined && !ANNOTATIONS.has(name))
     throw invalid(`${quote(element.name)} is not understood in <${parent}>`);
 }
 
@@ -74,7 +75,7 @@ export function ringFrame(
   const dimension = dimensionOf(ring, inherited);
   const pairs: Float64Array[] = [];
   const altitudes: Float64Array[] = [];
-  /** Of the <pos> elements since the last list. */
+  /** The positions of the <pos> elements since the last <posList>. */
   const single = { pairs: [] as number[], altitudes: [] as number[] };
   const count = (positions: number): void => {
     ring.document.positions += positions;
@@ -85,14 +86,14 @@ export function ringFrame(
     single.pairs.push(lon, lat);
     if (alt !== undefined) single.altitudes.push(alt);
   };
-  const gather = (): void => {
+  const flushSingles = (): void => {
     if (single.pairs.length > 0) pairs.push(new Float64Array(single.pairs.splice(0)));
     if (single.altitudes.length > 0) altitudes.push(new Float64Array(single.altitudes.splice(0)));
   };
   const addList = (numbers: Float64Array, declared: number): void => {
     const list = positionsOf(numbers, declared);
     count(list.pairs.length / 2);
-    gather();
+    flushSingles();
     pairs.push(list.pairs);
     if (list.altitudes) altitudes.push(list.altitudes);
   };
@@ -105,22 +106,22 @@ export function ringFrame(
       return numbersFrame('posList', 3 * MAX_POSITIONS, (numbers) => addList(numbers, declared));
     },
     close() {
-      gather();
+      flushSingles();
       let [all, heights] = [joined(pairs), joined(altitudes)];
-      const raised = heights.length * 2 === all.length;
+      const hasAltitudes = heights.length * 2 === all.length;
       if (all[0] !== all.at(-2) || all[1] !== all.at(-1)) {
         count(1);
         [all, heights] = [joined([all, all.subarray(0, 2)]), joined([heights, heights.subarray(0, 1)])];
       }
       if (all.length < 8) throw invalid('a ring needs at least three corners');
-      done(all, raised ? heights : undefined);
+      done(all, hasAltitudes ? heights : undefined);
     },
   };
 }
 
-/** Longitude and latitude in turn. A flat list is turned round where it is. */
+/** Turns GML's latitude and longitude into longitude and latitude. Without altitudes, it does so in place. */
 function positionsOf(numbers: Float64Array, declared: number): { pairs: Float64Array; altitudes?: Float64Array } {
-  // Some writers get the dimension wrong. A list that closes only with the other one gives that away.
+  // Some writers get the dimension wrong. If the ring closes only with the other dimension, that is the true one.
   const step = !closes(numbers, declared) && closes(numbers, 5 - declared) ? 5 - declared : declared;
   if (numbers.length % step !== 0)
     throw invalid(`<posList> has ${numbers.length} numbers; expected ${step} for each point`);

@@ -1,3 +1,4 @@
+/** Reads the root element of a query, and checks that the query is complete. */
 import { LostError } from '../errors.js';
 import type { Extension, ForeignAttribute, Query, Via } from '../messages.js';
 import { LOST, SLB, XML, XSI } from '../namespaces.js';
@@ -18,17 +19,18 @@ const TYPES = [
 ] as const;
 const OWN_ATTRIBUTES = ['recursive', 'serviceBoundary', 'validateLocation', 'key', 'serviceListKey'];
 
-function bad(message: string): LostError {
+function badRequest(message: string): LostError {
   return new LostError('badRequest', message);
 }
 
-function formOf(what: string, written = 'reference'): 'value' | 'reference' {
+function boundaryFormOf(what: string, written = 'reference'): 'value' | 'reference' {
   const form = written.trim();
-  if (form !== 'value' && form !== 'reference') throw bad(`${what} is ${quote(form)}; expected value or reference`);
+  if (form !== 'value' && form !== 'reference')
+    throw badRequest(`${what} is ${quote(form)}; expected value or reference`);
   return form;
 }
 
-/** Gathers a query's parts in any order. `finish` judges them, once the XML is known to be whole. */
+/** Gathers a query's parts in any order. `finish` checks them, once the XML is known to be whole. */
 export class QueryFrame implements Frame {
   extensions: Extension[] | undefined;
   readonly #root: Element;
@@ -43,8 +45,8 @@ export class QueryFrame implements Frame {
     const type = TYPES.find((name) => name === root.name);
     const namespace = type === 'getServiceListBoundary' ? SLB : LOST;
     if (root.namespace !== namespace)
-      throw bad(`the root is in the namespace ${quote(root.namespace)}; expected ${namespace}`);
-    if (!type) throw bad(`the root is ${quote(root.name)}; expected one of ${TYPES.join(', ')}`);
+      throw badRequest(`the root is in the namespace ${quote(root.namespace)}; expected ${namespace}`);
+    if (!type) throw badRequest(`the root is ${quote(root.name)}; expected one of ${TYPES.join(', ')}`);
     this.#root = root;
     this.#type = type;
   }
@@ -58,7 +60,7 @@ export class QueryFrame implements Frame {
           this.#used = used;
         });
       case 'service':
-        if (this.#service !== undefined) throw bad('there is more than one <service>');
+        if (this.#service !== undefined) throw badRequest('there is more than one <service>');
         return textFrame((text) => {
           this.#service = collapse(text);
         });
@@ -72,7 +74,7 @@ export class QueryFrame implements Frame {
         ) {
           return keepAny(element, this);
         }
-        this.#listBoundary = formOf('the type of <serviceListBoundaryRequest>', element.attributes.type);
+        this.#listBoundary = boundaryFormOf('the type of <serviceListBoundaryRequest>', element.attributes.type);
         return undefined;
     }
   }
@@ -82,12 +84,12 @@ export class QueryFrame implements Frame {
     if (type === 'getServiceBoundary' || type === 'getServiceListBoundary') {
       const name = type === 'getServiceBoundary' ? 'key' : 'serviceListKey';
       const key = collapse(this.#root.attributes[name] ?? '');
-      if (!key) throw bad(`<${type}> has no ${name}`);
+      if (!key) throw badRequest(`<${type}> has no ${name}`);
       return { type, key, extensions, attributes };
     }
     const service = this.#service || undefined;
     if (service !== undefined && !isServiceUrn(service)) {
-      throw bad(`<service> is ${quote(service)}; expected a service URN such as urn:service:sos`);
+      throw badRequest(`<service> is ${quote(service)}; expected a service URN such as urn:service:sos`);
     }
     if (type === 'listServices') return { type, service, path, extensions, attributes };
 
@@ -107,8 +109,8 @@ export class QueryFrame implements Frame {
         attributes,
       };
     }
-    if (service === undefined) throw bad('<findService> has no <service>');
-    const serviceBoundary = formOf('serviceBoundary', this.#root.attributes.serviceBoundary);
+    if (service === undefined) throw badRequest('<findService> has no <service>');
+    const serviceBoundary = boundaryFormOf('serviceBoundary', this.#root.attributes.serviceBoundary);
     const validateLocation = this.#flag('validateLocation', false);
     return {
       type,
@@ -128,7 +130,7 @@ export class QueryFrame implements Frame {
   #location(): UsedLocation {
     if (this.#used instanceof LostError) throw this.#used;
     if (this.#used) return this.#used;
-    if (!this.#sawLocation) throw bad(`<${this.#type}> has no <location>`);
+    if (!this.#sawLocation) throw badRequest(`<${this.#type}> has no <location>`);
     throw new LostError('locationProfileUnrecognized', 'no <location> is in the profile geodetic-2d or civic');
   }
 
@@ -137,7 +139,7 @@ export class QueryFrame implements Frame {
     if (value === undefined) return absent;
     if (value === 'true' || value === '1') return true;
     if (value === 'false' || value === '0') return false;
-    throw bad(`${name} is ${quote(value)}; expected true or false`);
+    throw badRequest(`${name} is ${quote(value)}; expected true or false`);
   }
 
   #foreignAttributes(): ForeignAttribute[] | undefined {
@@ -147,7 +149,7 @@ export class QueryFrame implements Frame {
       if (OWN_ATTRIBUTES.includes(written)) continue;
       const colon = written.indexOf(':');
       const namespace = colon < 0 ? '' : (resolvePrefix(scope, written.slice(0, colon)) ?? '');
-      // These speak of the document, not of the question.
+      // These describe the XML document, and are no part of the query.
       if (namespace === XSI || namespace === XML) continue;
       document.keep(namespace.length);
       foreign ??= [];

@@ -1,3 +1,4 @@
+/** Reads the shapes of RFC 5491, with lengths in metres and angles in degrees. */
 import type { Polygon, Position, Ring, Shape } from '../../location/location.js';
 import { detach } from '../../runtime/strings.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
@@ -20,7 +21,7 @@ const MEASURES = new Set(
   ),
 );
 
-/** By EPSG code or by name. */
+/** Metres, and below degrees, in each unit of measure, by its EPSG code or its name. */
 const METRES = new Map([
   ['9001', 1],
   ['m', 1],

@@ -1,3 +1,4 @@
+/** Reads <locationValidation> (RFC 5222 §8.4.2). */
 import { detach } from '../../runtime/strings.js';
 import type { QualifiedName, Validation } from '../messages.js';
 import { LOST } from '../namespaces.js';

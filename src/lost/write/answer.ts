@@ -1,3 +1,4 @@
+/** Writes responses, <errors> and <redirect> as XML. */
 import { detach } from '../../runtime/strings.js';
 import type {
   Answer,
@@ -74,7 +75,7 @@ function payload(response: Exclude<Response, { type: 'getServiceListBoundaryResp
 
 const prewritten = new WeakMap<Mapping, string>();
 
-/** Writes a mapping now, for all the answers that will have this very object. */
+/** Writes a mapping now, and reuses the XML in every answer that holds the same object. */
 export function prewrite(mapping: Mapping): void {
   prewritten.set(mapping, detach(writeMapping(mapping)));
 }
@@ -120,8 +121,8 @@ function names(list: string, qualified: readonly QualifiedName[] | undefined): s
 }
 
 function exceptions(name: string, namespace: string, container: Exceptions): string {
-  const children = each(container.exceptions, (one) =>
-    element(one.kind, message(one.message), writeExtensions(one.extensions)),
+  const children = each(container.exceptions, (exception) =>
+    element(exception.kind, message(exception.message), writeExtensions(exception.extensions)),
   );
   return element(
     name,

@@ -1,3 +1,4 @@
+/** Writes shapes, civic addresses and boundaries as XML. */
 import { LRUCache } from 'lru-cache';
 import type { CivicAddress, CivicElement, Location, Polygon, Position, Shape } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
@@ -9,9 +10,9 @@ const DEGREES = 'urn:ogc:def:uom:EPSG::9102';
 /** Smaller numbers are written as 0, since very long ones crash some servers. */
 const MAX_LEADING_ZEROS = 20;
 
-/** Spelling out a point takes half a microsecond, so the text of large boundaries is kept for the next client. */
+/** Formatting a point takes half a microsecond, so the text of large boundaries is kept for the next client. */
 const LARGE_POINTS = 1000;
-const large = new LRUCache<string, string>({ maxSize: 16 * 2 ** 20, sizeCalculation: (xml) => xml.length });
+const largeBoundaries = new LRUCache<string, string>({ maxSize: 16 * 2 ** 20, sizeCalculation: (xml) => xml.length });
 
 /** The shortest spelling without an exponent. */
 export function decimal(value: number): string {
@@ -39,17 +40,17 @@ export function writeBoundary(region: Region, name = 'serviceBoundary', attribut
 
 function writeShapes(region: Region): string {
   const isLarge = region.points >= LARGE_POINTS;
-  const xml = (isLarge && large.get(region.key)) || region.shapes.map(writeShape).join('');
-  if (isLarge) large.set(region.key, xml);
+  const xml = (isLarge && largeBoundaries.get(region.key)) || region.shapes.map(writeShape).join('');
+  if (isLarge) largeBoundaries.set(region.key, xml);
   return xml;
 }
 
 function writeShape(shape: Shape): string {
-  const raised = 'at' in shape ? shape.at.alt !== undefined : shape.altitudes !== undefined;
+  const hasAltitude = 'at' in shape ? shape.at.alt !== undefined : shape.altitudes !== undefined;
   const inGml = shape.kind === 'Point' || shape.kind === 'Polygon';
   const tag = `${inGml ? 'gml' : 'gs'}:${shape.kind}`;
   const namespaces = `xmlns:gml="${GML}"${inGml ? '' : ` xmlns:gs="${GEO_SHAPE}"`}`;
-  return `<${tag} ${namespaces} srsName="urn:ogc:def:crs:EPSG::${raised ? 4979 : 4326}">${contentOf(shape)}</${tag}>`;
+  return `<${tag} ${namespaces} srsName="urn:ogc:def:crs:EPSG::${hasAltitude ? 4979 : 4326}">${contentOf(shape)}</${tag}>`;
 }
 
 function contentOf(shape: Shape): string {

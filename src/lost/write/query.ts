@@ -1,3 +1,4 @@
+/** Writes queries as XML. */
 import type { ForeignAttribute, LocatedQuery, Query } from '../messages.js';
 import { LOST, SLB } from '../namespaces.js';
 import { declaration } from '../xml/scope.js';

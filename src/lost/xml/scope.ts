@@ -1,3 +1,4 @@
+/** XML namespace bindings: which prefix means what at a place in a document. */
 import { LostError } from '../errors.js';
 import { CIVIC, GEO_SHAPE, GML, LOST, XML, XMLNS } from '../namespaces.js';
 import { escapeXml, quote } from './text.js';
@@ -15,11 +16,11 @@ export interface Scope {
 
 export const OUTERMOST: Scope = { prefix: '', namespace: '', outer: undefined, size: 0 };
 
-/** Frames compare namespaces all the time, which is instant for the very same string and slow for a slice. */
-const USUAL = [LOST, GML, GEO_SHAPE, CIVIC];
+/** Frames compare namespaces all the time, which is instant for one of these constants and slow for a slice. */
+const KNOWN_NAMESPACES = [LOST, GML, GEO_SHAPE, CIVIC];
 
 export function bind(outer: Scope, prefix: string, written: string): Scope {
-  const namespace = USUAL.find((usual) => usual === written) ?? written;
+  const namespace = KNOWN_NAMESPACES.find((known) => known === written) ?? written;
   if (outer.size >= MAX_BINDINGS)
     throw new LostError('badRequest', `more than ${MAX_BINDINGS} namespaces are in scope`);
   const reserved = prefix === 'xmlns' || namespace === XMLNS || (prefix === 'xml') !== (namespace === XML);

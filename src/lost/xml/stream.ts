@@ -1,3 +1,4 @@
+/** A streaming XML reader over saxes. It resolves namespaces, enforces limits, and hands each element to a Frame. */
 import { SaxesParser, type SaxesTagPlain } from 'saxes';
 import { LostError } from '../errors.js';
 import { Decoder } from './decoder.js';
@@ -8,14 +9,17 @@ import { quote } from './text.js';
 const MAX_DEPTH = 32;
 /** Room for a state's border with an element for each point. */
 const MAX_ELEMENTS = 500_000;
-/** Extensions repeat the bindings in scope, so a small message could otherwise be passed on as a huge one. */
+/**
+ * Limits on the characters kept for extensions: a free allowance, a multiple of the text read so far, and a ceiling.
+ * Extensions repeat the bindings in scope, so a small message could otherwise be passed on as a huge one.
+ */
 const KEPT_FREELY = 16_384;
 const MAX_KEPT_GROWTH = 3;
 const MAX_KEPT = 4_000_000;
 const MAX_IDLE_PARSERS = 16;
-/** A parser keeps its last chunk alive, so one that read much is let go. */
+/** A parser keeps its last chunk alive, so it is not reused after a longer message. */
 const MAX_REUSED_LENGTH = 65_536;
-/** Less than one slice of a large message. */
+/** Text of this length is handed over before its element ends. It is less than one chunk of a large message. */
 const LONG_TEXT = 8192;
 /** The state S_TEXT of saxes 6. */
 const IN_TEXT = 13;
@@ -36,7 +40,7 @@ export interface Element {
 export interface Frame {
   /** The frame for a child, or undefined to skip it. */
   open?(element: Element): Frame | undefined;
-  /** In any number of pieces. */
+  /** Takes the element's text, in any number of pieces. */
   text?(text: string): void;
   close?(): void;
   /** Takes any error but `badRequest` from this frame and those inside it. The rest of the element is skipped. */
@@ -90,8 +94,11 @@ class Parser extends SaxesParser {
   }
 }
 
+/**
+ * The state of one message while it is read: the open frames, their namespace scopes, and the counts for the limits.
+ */
 class Document {
-  /** How many the rings so far have had. */
+  /** How many positions the message's rings have had so far. */
   positions = 0;
   readonly #frames: Frame[];
   readonly #parser: SaxesParser;
@@ -169,6 +176,7 @@ class Document {
     this.#scope = this.#scopes[--this.#depth];
   }
 
+  /** Counts characters that a frame keeps to pass on, and throws past the limit. */
   keep(characters: number): void {
     this.#kept += characters;
     const limit = Math.min(MAX_KEPT, KEPT_FREELY + MAX_KEPT_GROWTH * this.#parser.position);
@@ -219,12 +227,12 @@ function checkName(name: string, colon: number): void {
   }
 }
 
-const idle: Parser[] = [];
+const idleParsers: Parser[] = [];
 
 /** Feeds bytes to a frame. After a throw it is of no further use. */
 export class XmlStream {
   readonly #decoder = new Decoder();
-  readonly #parser = idle.pop() ?? new Parser();
+  readonly #parser = idleParsers.pop() ?? new Parser();
   #length = 0;
 
   constructor(root: Frame, maxElements = MAX_ELEMENTS) {
@@ -241,7 +249,7 @@ export class XmlStream {
     if (this.#length === 0) throw new LostError('badRequest', 'the body is empty');
     this.#parser.close();
     this.#parser.document = undefined;
-    if (this.#length <= MAX_REUSED_LENGTH && idle.length < MAX_IDLE_PARSERS) idle.push(this.#parser);
+    if (this.#length <= MAX_REUSED_LENGTH && idleParsers.length < MAX_IDLE_PARSERS) idleParsers.push(this.#parser);
   }
 
   #feed(text: string): void {

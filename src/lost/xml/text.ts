@@ -1,3 +1,4 @@
+/** Escaping and normalizing the text in XML. */
 import { detach } from '../../runtime/strings.js';
 
 const ESCAPES: Readonly<Record<string, string>> = {
@@ -26,11 +27,12 @@ export function collapse(text: string): string {
 
 const MAX_QUOTED = 60;
 
-/** A peer's word, short enough for an error message. */
+/** Text from a peer, in quotes and short enough for an error message. */
 export function quote(text: string): string {
   return `"${text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED)}...` : text}"`;
 }
 
+/** The value of an `xml:lang` attribute, if it is a well-formed language tag. */
 export function languageOf(tag: string | undefined): string | undefined {
   return tag !== undefined && tag.length < 64 && /^[a-z]{1,8}(?:-[a-z0-9]{1,8})*$/i.test(tag) ? detach(tag) : undefined;
 }

@@ -60,7 +60,7 @@ function headerIn(text: string, name: string): Header {
   }
 }
 
-function callerOf(cells: readonly string[], { columns, drawn, separator }: Header): Caller {
+function callerOf(cells: readonly string[], { columns, hasPoints, separator }: Header): Caller {
   const stray = cells.slice(columns.length).find((cell) => cell !== '');
   if (stray !== undefined) {
     throw new InputError(`has ${show(stray)} past its last column; a value with ${show(separator)} in it needs quotes`);
@@ -73,7 +73,7 @@ function callerOf(cells: readonly string[], { columns, drawn, separator }: Heade
   const { service } = values;
   if (service && !isServiceUrn(service))
     throw new InputError(expected('a service URN such as urn:service:sos', service));
-  return { location: drawn ? shapeOf(values) : addressIn(values), service };
+  return { location: hasPoints ? shapeOf(values) : addressIn(values), service };
 }
 
 function shapeOf({ latitude = '', longitude = '', radius }: Record<string, string>): Location {

@@ -10,7 +10,10 @@ import { yearFirst } from './dates.js';
 
 export type Columns = Readonly<Record<string, unknown>>;
 
-/** From NENA's GIS data model, and two of them as RFC 5222 spells them. Its `Effective` and `Expire` are our own names already. */
+/**
+ * From NENA's GIS data model, and two of them as RFC 5222 spells them. Its `Effective` and `Expire` are our own names
+ * already.
+ */
 const NENA_NAMES = new Map<string, FieldName>([
   ['serviceurn', 'service'],
   ['serviceuri', 'uri'],
@@ -54,7 +57,7 @@ export function fieldName(spelling: string): FieldName | undefined {
   return NENA_NAMES.get(spelling) ?? (Object.hasOwn(FIELDS, spelling) ? (spelling as FieldName) : undefined);
 }
 
-/** With the names that the file's entry gives them. Such a column takes the place of one that had the name already. */
+/** Applies the entry's `columns` option. A renamed column replaces any other that holds the same key. */
 export function renamed(columns: Columns, { options, found }: Source): Columns {
   const names = options.columns;
   if (!names) return columns;
@@ -71,6 +74,7 @@ export function renamed(columns: Columns, { options, found }: Source): Columns {
   return Object.fromEntries([...others.filter(([column]) => !taken.has(meaningOf(column))), ...taken]);
 }
 
+/** The filled columns by the key that they hold. Calls `clash` for two that differ on a key that decides routes. */
 function cellsOf(columns: Columns, clash: (a: string, b: string) => void): Map<FieldName, Cell> {
   const cells = new Map<FieldName, Cell>();
   for (const [column, value] of Object.entries(columns)) {
@@ -86,13 +90,13 @@ function cellsOf(columns: Columns, clash: (a: string, b: string) => void): Map<F
   return cells;
 }
 
-/** What its owner calls the row, to find it by. */
+/** The row's name or id, by which a message points to it. */
 export function labelOf(columns: Columns): unknown {
   const cells = cellsOf(columns, () => {});
   return (cells.get('name') ?? cells.get('id'))?.value;
 }
 
-/** The civic elements among the columns, or under one named `civic`, not yet checked. */
+/** The civic elements among the columns, or within a column named `civic`, not yet checked. */
 export function civicColumns(columns: Columns): Columns | undefined {
   const nested = cellsOf(columns, () => {}).get('civic')?.value;
   const elements = [

@@ -8,10 +8,10 @@ const TIME = /^(.+?)(?:,? +(\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?) ?([ap]m)?( ?(?:Z|U
 
 type Day = readonly [year: string, month: string | number, day: string];
 
-/** The date in the order of ISO 8601, or the value as it is if it is none. Throws a Refusal rather than guess an order. */
+/** Rewrites a date as ISO 8601, and leaves other values alone. Throws an InputError if day and month are ambiguous. */
 export function yearFirst(value: unknown, order: DateOrder | undefined): unknown {
-  const [, date = '', hour, rest, half, zone = ''] = TIME.exec(String(value).normalize('NFKC').trim()) ?? [];
-  // Its first day is in 1899 or in 1904, and the file does not say which.
+  const [, date = '', hour, rest, amOrPm, zone = ''] = TIME.exec(String(value).normalize('NFKC').trim()) ?? [];
+  // A spreadsheet's count of days starts in 1899 or in 1904, and the file does not say which.
   if (/^\d{5}(?:[.,]\d+)?$/.test(date)) {
     throw new InputError(`${expected('a date', value)}, a spreadsheet's count of days; format the column as dates`);
   }
@@ -20,7 +20,7 @@ export function yearFirst(value: unknown, order: DateOrder | undefined): unknown
   const padded = (number: string | number) => String(number).padStart(2, '0');
   const text = day.map(padded).join('-');
   if (hour === undefined) return text;
-  const hours = half ? (Number(hour) % 12) + (half.toLowerCase() === 'pm' ? 12 : 0) : hour;
+  const hours = amOrPm ? (Number(hour) % 12) + (amOrPm.toLowerCase() === 'pm' ? 12 : 0) : hour;
   return `${text}T${padded(hours)}${rest}${zone}`;
 }
 

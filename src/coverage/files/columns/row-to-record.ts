@@ -17,16 +17,16 @@ export function placeOf(source: Source, number: string, columns: Columns, id?: u
   return `${source.name}: ${number}${shown.length > 0 ? ` (${shown.join(', ')})` : ''}`;
 }
 
-/** Undefined once all the row's problems are reported. Without `draw`, which gives its geometry, the row is civic. */
+/** The row's record, or undefined once all its problems are reported. Without `readGeometry`, the row is civic. */
 export function recordOfRow(
   columns: Columns,
-  draw: (() => FeatureGeometry) | undefined,
+  readGeometry: (() => FeatureGeometry) | undefined,
   place: string,
   source: Source,
 ): CoverageRecord | undefined {
-  const address = draw ? undefined : civicColumns(columns);
-  const ground = attempt(place, source.report, (): FeatureGeometry => {
-    if (draw) return draw();
+  const address = readGeometry ? undefined : civicColumns(columns);
+  const geometry = attempt(place, source.report, (): FeatureGeometry => {
+    if (readGeometry) return readGeometry();
     if (!address) throw new InputError('has no geometry, and no value in a civic column such as country or A1');
     return { polygons: [], points: [] };
   });
@@ -34,12 +34,12 @@ export function recordOfRow(
   if (!fields) return undefined;
   warnOfUnread(columns, fields, source);
   return attempt(place, source.report, () => {
-    const parts = fields.civic ? [addressOf(fields.civic)] : (ground?.polygons ?? []);
+    const parts = fields.civic ? [addressOf(fields.civic)] : (geometry?.polygons ?? []);
     const region = parts.length > 0 ? new Region(parts) : undefined;
     // Made even if the geometry was refused, for the problems that making it finds.
-    const record = makeRecord(fields, region, place, source.modified, ground?.points[0]);
-    if (!ground) return undefined;
-    const points = ground.points.length;
+    const record = makeRecord(fields, region, place, source.modified, geometry?.points[0]);
+    if (!geometry) return undefined;
+    const points = geometry.points.length;
     if (record.kind === 'uri' && points > 1)
       throw new InputError(`has ${points} points, but a service is at one place`);
     if (region || (record.kind === 'uri' && points === 1)) return record;

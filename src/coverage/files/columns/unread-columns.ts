@@ -6,7 +6,10 @@ import { IGNORE } from '../options.js';
 import type { Source } from '../source.js';
 import { type Columns, fieldName, isEmpty, spellingOf } from './columns.js';
 
-/** Left unread, one of these would hand a town's row all of its country. NENA's names are among them. */
+/**
+ * Common and NENA names for civic elements. Left unread, such a column would make a town's row match its whole
+ * country.
+ */
 const ADDRESS_WORDS = new Map(
   Object.entries({
     country: 'countrycode',
@@ -25,7 +28,7 @@ const SERVICE = /^\s*urn:(?:\w+:)?service:/i;
 const START = /^(?:effective|startdate|validfrom)/;
 const END = /^(?:expir|enddate|valid(?:to|until))/;
 
-/** Throws a Refusal if a column looks like an element that the address lacks. `subject` starts its message. */
+/** Throws an InputError if a column looks like an element that the address lacks. `subject` starts its message. */
 export function checkAddressColumns(unread: readonly string[], elements: readonly string[], subject: string): void {
   const hints = unread.flatMap((name) => {
     const element = ADDRESS_WORDS.get(spellingOf(name));
@@ -38,7 +41,7 @@ export function checkAddressColumns(unread: readonly string[], elements: readonl
   );
 }
 
-/** A layer has many columns of its own, so only one that seems to hold a key which the record lacks is worth a word. */
+/** A layer has many columns of its own, so this warns only of those that seem to hold a key which the record lacks. */
 export function warnOfUnread(columns: Columns, fields: Fields, { name, warn }: Source): void {
   for (const [column, value] of Object.entries(columns)) {
     const spelling = spellingOf(column);

@@ -20,6 +20,7 @@ export function plainOf(cell: string): string {
     .replace(/^(\d+)\.0$/, '$1');
 }
 
+/** Throws an InputError for a placeholder such as `#N/A`. */
 export function checkCivicCell(value: string): void {
   if (NO_VALUE.test(value))
     throw new InputError(`${show(value)} is no part of an address; for any value, leave it empty`);
@@ -33,11 +34,11 @@ export function positionOf(latitude: string, longitude: string): Position {
     throw new InputError(`its latitude is ${lat} and its longitude ${lon}, which look swapped`);
   }
   if (lat === 0 && lon === 0) throw new InputError('is at 0, 0, which is what a failed search for an address leaves');
-  const mended = onTheGlobe(Float64Array.of(lon, lat));
-  return { lat: mended[1], lon: mended[0] };
+  const clamped = onTheGlobe(Float64Array.of(lon, lat));
+  return { lat: clamped[1], lon: clamped[0] };
 }
 
-/** Degrees never reach a thousand, so a comma can only be a decimal one. */
+/** Degrees never reach a thousand, so a comma can only be a decimal comma. */
 function degreesOf(cell: string, axis: string, sides: string): number {
   const [, before = '', number, after = ''] = DEGREES.exec(cell.normalize('NFKC').replace(/^[−–]/, '-')) ?? [];
   const side = (before + after).toLowerCase();

@@ -1,4 +1,4 @@
-/** Records from a sheet: civic ones, or points if it has columns of coordinates. */
+/** Records from a CSV sheet: civic addresses, or points if it has columns of coordinates. */
 import { CsvError } from 'csv-parse/sync';
 import { attempt, InputError, show } from '../../../input/problems.js';
 import { isServerName, isUri } from '../../../lost/names.js';
@@ -14,7 +14,7 @@ import { type Header, headerOf, rowsOf } from './header.js';
 export function* readCsv(text: string, source: Source): Generator<CoverageRecord> {
   const { header, rows } = parseSheet(text, source);
   for (const { written } of header.columns) source.found?.(spellingOf(written));
-  const checkApart = apartness(header, source);
+  const isDistinct = duplicateAddressCheck(header, source);
   const last = rows.length - 1;
   let found = false;
   if (!text.endsWith('\n') && holdsData(rows[last], rows[header.row]) && rows[last].length < rows[header.row].length) {
@@ -29,9 +29,9 @@ export function* readCsv(text: string, source: Source): Generator<CoverageRecord
     if (i <= header.row || !holdsData(cells, rows[header.row])) continue;
     found = true;
     const record = readRow(cells, header, `row ${i + 1}`, source);
-    if (record && checkApart(record, `row ${i + 1}`)) yield record;
+    if (record && isDistinct(record, `row ${i + 1}`)) yield record;
   }
-  // An export that went wrong must not hand its ground to a wider record.
+  // An export that went wrong must not leave its area to a wider record.
   if (!found) throw new InputError('has no rows under its column names');
   if (header.unread.length > 0) {
     const names = header.unread.map(show).join(', ');
@@ -49,7 +49,7 @@ function parseSheet(text: string, source: Source): { header: Header; rows: strin
   }
 }
 
-/** Not if it is empty, a rule, a comment, or the header again, as where two sheets were joined. */
+/** False for an empty row, a line of dashes, a comment, or the header repeated where two sheets were joined. */
 function holdsData(cells: readonly string[], names: readonly string[]): boolean {
   const filled = cells.filter((cell) => !/^[\s=_-]*$/.test(cell));
   if (filled.length === 0 || (filled.length === 1 && /^#(?: |$)/.test(cells[0]))) return false;
@@ -71,15 +71,15 @@ function readRow(cells: readonly string[], header: Header, number: string, sourc
   const columns: Record<string, string> = {};
   for (const [i, { written, meaning }] of header.columns.entries()) {
     if (meaning === undefined || meaning === IGNORE) continue;
-    // Under its own name where that will do, since problems are reported by it.
+    // Keep the column's written name if that means the same key, since problems are reported under it.
     columns[fieldName(spellingOf(written)) === meaning ? written : meaning] = plainOf(cells[i] ?? '');
   }
   const place = placeOf(source, number, columns);
   return attempt(place, source.report, () => {
     checkShape(cells, header);
-    if (header.drawn) {
-      const draw = () => ({ polygons: [], points: [positionOf(columns.latitude, columns.longitude)] });
-      return recordOfRow(columns, draw, place, source);
+    if (header.hasPoints) {
+      const readGeometry = () => ({ polygons: [], points: [positionOf(columns.latitude, columns.longitude)] });
+      return recordOfRow(columns, readGeometry, place, source);
     }
     for (const [name, value] of Object.entries(columns)) if (civicName(name)) checkCivicCell(value);
     return recordOfRow(columns, undefined, place, source);
@@ -97,20 +97,23 @@ function checkShape(cells: readonly string[], { columns, separator }: Header): v
   if (/^#(?!N\/A)\s*\p{L}/u.test(cells[0])) throw new InputError('starts with #; to leave a row out, delete it');
 }
 
-/** Two civic rows that differ only in a column that is not read show that this column is part of the address. */
-function apartness({ unread, drawn }: Header, { report }: Source) {
+/**
+ * Makes a check that reports and rejects a civic row with an earlier row's address but another destination. A column
+ * that is not read is then probably part of the address.
+ */
+function duplicateAddressCheck({ unread, hasPoints }: Header, { report }: Source) {
   const earlier = new Map<string, { number: string; destination: string }>();
   const names = unread.map(show);
   return (record: CoverageRecord, number: string): boolean => {
-    if (drawn || unread.length === 0) return true;
+    if (hasPoints || unread.length === 0) return true;
     const key = JSON.stringify([record.service, record.region?.parts, record.start, record.end]).toLowerCase();
     const destination = String(record.kind === 'uri' ? record.uris : record.servers);
-    const twin = earlier.get(key);
-    if (!twin) earlier.set(key, { number, destination });
-    if (!twin || twin.destination === destination) return true;
+    const first = earlier.get(key);
+    if (!first) earlier.set(key, { number, destination });
+    if (!first || first.destination === destination) return true;
     report(
       record.origin,
-      `has the address of ${twin.number} but another destination; if a column that is not read tells them apart ` +
+      `has the address of ${first.number} but another destination; if a column that is not read tells them apart ` +
         `(${names.join(', ')}), name it in the entry's "columns"`,
     );
     return false;

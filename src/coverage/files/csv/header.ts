@@ -10,7 +10,7 @@ import type { Source } from '../source.js';
 const SEPARATORS = [',', ';', '\t', '|'];
 /** More than any title, notes and empty rows take. */
 const MAX_TITLE_ROWS = 50;
-/** Characters enough for those rows. */
+/** How many characters are searched for the header: enough for MAX_TITLE_ROWS. */
 const HEAD_LENGTH = 100_000;
 
 const COORDINATES = new Map([
@@ -22,7 +22,7 @@ const GEOMETRY_WORDS = ['wkt', 'geom', 'geometry', 'thegeom', 'wktgeom', 'shapea
 
 export interface Column {
   readonly written: string;
-  /** A key of a record, a civic element, `latitude`, `longitude` or `ignore`. Undefined if it is none of ours. */
+  /** A key of a record, a civic element, `latitude`, `longitude` or `ignore`. Undefined for any other column. */
   readonly meaning: string | undefined;
 }
 
@@ -31,8 +31,8 @@ export interface Header {
   /** Counted from 0. */
   readonly row: number;
   readonly columns: readonly Column[];
-  /** Whether the rows are points. Else they are civic. */
-  readonly drawn: boolean;
+  /** Whether the rows are points, and not civic addresses. */
+  readonly hasPoints: boolean;
   /** The names of the columns that are not read, unless the entry says to ignore them. */
   readonly unread: readonly string[];
 }
@@ -49,7 +49,7 @@ export function rowsOf(text: string, delimiter: string, to?: number): string[][]
   });
 }
 
-/** The header is the row that names the most of our columns. Throws a Refusal if it leaves the rows' meaning in doubt. */
+/** The header is the row with the most known column names. Throws an InputError if its columns are ambiguous. */
 export function headerOf(text: string, source: Source): Header {
   let best = { separator: ',', row: 0, columns: [] as Column[], known: 0 };
   let mistake: unknown;
@@ -71,14 +71,14 @@ export function headerOf(text: string, source: Source): Header {
   }
   if (best.known === 0 && mistake) throw mistake;
   const meanings = best.columns.flatMap(({ meaning }) => meaning ?? []);
-  const drawn = meanings.includes('latitude') || meanings.includes('longitude');
+  const hasPoints = meanings.includes('latitude') || meanings.includes('longitude');
   const unread = best.columns.filter(({ written, meaning }) => written && !meaning).map(({ written }) => written);
   checkMeanings(best.columns);
-  if (drawn) {
+  if (hasPoints) {
     const missing = ['latitude', 'longitude'].find((name) => !meanings.includes(name));
     if (missing) throw new InputError(`has one column of coordinates, but none for the ${missing}`);
   } else checkCivic(meanings, unread);
-  return { ...best, drawn, unread };
+  return { ...best, hasPoints, unread };
 }
 
 function columnsOf(cells: readonly string[], { options }: Source): Column[] {
@@ -97,19 +97,19 @@ function columnsOf(cells: readonly string[], { options }: Source): Column[] {
 function checkMeanings(columns: readonly Column[]): void {
   for (const [i, { written, meaning }] of columns.entries()) {
     if (meaning === undefined || meaning === IGNORE) continue;
-    const twin = columns.slice(0, i).find((other) => other.meaning === meaning);
+    const earlier = columns.slice(0, i).find((other) => other.meaning === meaning);
     // Two names for one key of a record are settled row by row, as in every format.
-    if (twin && (!fieldName(meaning) || spellingOf(twin.written) === spellingOf(written))) {
-      throw new InputError(`its columns ${show(twin.written)} and ${show(written)} both hold ${meaning}`);
+    if (earlier && (!fieldName(meaning) || spellingOf(earlier.written) === spellingOf(written))) {
+      throw new InputError(`its columns ${show(earlier.written)} and ${show(written)} both hold ${meaning}`);
     }
   }
 }
 
 function checkCivic(meanings: readonly string[], unread: readonly string[]): void {
-  const drawing = unread.find((name) => GEOMETRY_WORDS.includes(spellingOf(name)));
-  if (drawing) {
+  const geometryColumn = unread.find((name) => GEOMETRY_WORDS.includes(spellingOf(name)));
+  if (geometryColumn) {
     throw new InputError(
-      `has the column ${show(drawing)}, but areas are not read from CSV; export GeoJSON or a Shapefile`,
+      `has the column ${show(geometryColumn)}, but areas are not read from CSV; export GeoJSON or a Shapefile`,
     );
   }
   checkAddressColumns(unread, meanings, 'has');

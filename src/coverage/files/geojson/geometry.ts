@@ -1,4 +1,4 @@
-/** The ground that a GeoJSON geometry covers (RFC 7946 §3.1). */
+/** The polygons and points of a GeoJSON geometry (RFC 7946 §3.1). */
 
 import { isObject } from '../../../input/objects.js';
 import { expected, InputError, show } from '../../../input/problems.js';
@@ -13,7 +13,7 @@ const MAX_NESTING = 8;
 const WGS_84 = /^(?:(?:.*[:/])?CRS:?84h?|.*EPSG.*[:/#](?:4326|4979|4269|4258)|WGS ?84)$/i;
 const LINES = ['linestring', 'multilinestring'];
 
-/** What a feature draws. Lines cover nothing, and are left out. */
+/** A feature's polygons and points. Lines cover nothing, and are left out. */
 export interface FeatureGeometry {
   readonly polygons: Polygon[];
   readonly points: Position[];
@@ -34,12 +34,12 @@ export function checkCrs({ crs }: Record<string, unknown>): void {
 }
 
 export function geometryOf(geometry: unknown): FeatureGeometry {
-  const ground: FeatureGeometry = { polygons: [], points: [] };
-  collect(geometry, ground, 0);
-  return ground;
+  const found: FeatureGeometry = { polygons: [], points: [] };
+  collect(geometry, found, 0);
+  return found;
 }
 
-function collect(geometry: unknown, ground: FeatureGeometry, depth: number): void {
+function collect(geometry: unknown, found: FeatureGeometry, depth: number): void {
   if (!isObject(geometry)) throw new InputError(expected('a GeoJSON geometry', geometry));
   checkCrs(geometry);
   const type = typeOf(geometry);
@@ -49,14 +49,14 @@ function collect(geometry: unknown, ground: FeatureGeometry, depth: number): voi
       const rings = listIn(part, 'rings').map(ringOf);
       // Converters from Esri's formats put all of a feature's parts in one Polygon, and maps draw them all.
       const nested = isJumbled(rings) ? nest(rings.filter(hasThreeCorners), () => true) : [rings];
-      for (const polygon of nested.flatMap(polygonOf)) ground.polygons.push(polygon);
+      for (const polygon of nested.flatMap(polygonOf)) found.polygons.push(polygon);
     }
   } else if (type === 'point' || type === 'multipoint') {
     const numbers = numbersOf(type === 'point' ? [coordinates] : listIn(coordinates, 'positions'));
-    for (let i = 0; i < numbers.length; i += 2) ground.points.push({ lat: numbers[i + 1], lon: numbers[i] });
+    for (let i = 0; i < numbers.length; i += 2) found.points.push({ lat: numbers[i + 1], lon: numbers[i] });
   } else if (type === 'geometrycollection') {
     if (depth === MAX_NESTING) throw new InputError(`its geometry is nested more than ${MAX_NESTING} deep`);
-    for (const part of listIn(geometry.geometries, 'geometries')) collect(part, ground, depth + 1);
+    for (const part of listIn(geometry.geometries, 'geometries')) collect(part, found, depth + 1);
   } else if (!LINES.includes(type)) throw new InputError(expected('a geometry type such as Polygon', geometry.type));
 }
 
@@ -90,6 +90,7 @@ function numbersOf(positions: readonly unknown[]): Float64Array {
   return onTheGlobe(numbers);
 }
 
+/** The ring with its first position repeated at the end, unless it is there already. */
 export function closed(numbers: Float64Array): Ring {
   if (numbers[0] === numbers.at(-2) && numbers[1] === numbers.at(-1)) return numbers;
   const ring = new Float64Array(numbers.length + 2);
@@ -97,7 +98,9 @@ export function closed(numbers: Float64Array): Ring {
   return ring.copyWithin(numbers.length, 0, 2);
 }
 
-/** Takes longitudes and latitudes in turn, and mends their rounding in place. Throws a Refusal if they are no degrees. */
+/**
+ * Takes longitudes and latitudes in turn, and clamps rounding errors in place. Throws an InputError if out of range.
+ */
 export function onTheGlobe(numbers: Float64Array): Float64Array {
   for (let i = 0; i < numbers.length; i += 2) {
     const lon = numbers[i];

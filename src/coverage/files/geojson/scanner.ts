@@ -29,8 +29,8 @@ export function readJsonText(text: string, source: Source): Iterable<CoverageRec
   if ((outer.length > 1 || rest.includes(RECORD_SEPARATOR)) && rest.replaceAll(RECORD_SEPARATOR, '').trim() === '') {
     return read(outer);
   }
-  if (rest.trimStart().startsWith('[')) return read(outline(text, outer));
-  const document = outline(text, listed);
+  if (rest.trimStart().startsWith('[')) return read(parseSkeleton(text, outer));
+  const document = parseSkeleton(text, listed);
   return readGeoJson(document, source, (item) => (item === document ? item : open(item)));
 }
 
@@ -73,13 +73,13 @@ function textAround(text: string, spans: readonly Span[]): string[] {
   return [...spans, { from: text.length }].map(({ from }, i) => text.slice(spans[i - 1]?.to ?? 0, from));
 }
 
-/** The document with these objects left as their spans. */
-function outline(text: string, spans: readonly Span[]): unknown {
+/** Parses the document with each of these objects replaced by its span, so that they can be parsed later. */
+function parseSkeleton(text: string, spans: readonly Span[]): unknown {
   const pieces = textAround(text, spans).map((piece, i) => piece + (JSON.stringify(spans[i]) ?? ''));
   try {
     return JSON.parse(pieces.join(''));
   } catch (error) {
-    // Only the text itself can say where its mistake is.
+    // Parsing the original text gives the error its true line and column.
     parse(text, { from: 0, to: text.length });
     throw error;
   }

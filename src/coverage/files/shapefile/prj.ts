@@ -5,7 +5,10 @@ import { onTheGlobe } from '../geojson/geometry.js';
 
 const EXPORT = 'export the layer in WGS 84 (EPSG:4326)';
 
-/** Datums within about two metres of WGS 84, which GIS tools convert without a shift. By their names in ESRI's and OGC's text. */
+/**
+ * Datums within about two metres of WGS 84, which GIS tools convert without a shift. By their names in ESRI's and
+ * OGC's text.
+ */
 const AS_WGS_84 = new RegExp(
   `^(?:${[
     'wgs(?:19)?84|worldgeodeticsystem1984|itrf|internationalterrestrial',
@@ -18,10 +21,10 @@ const AS_WGS_84 = new RegExp(
     'jgd20|japanesegeodeticdatum20|korea2000|koreangeodeticdatum2002|china2000|twd1997',
   ].join('|')})`,
 );
-/** Older datums whose shift proj4 knows, and gets right to a few metres. For others it makes none, without a word. */
+/** Older datums whose shift proj4 knows, and gets right to a few metres. For others it silently makes no shift. */
 const SHIFTED = ['osgb36', 'ch1903', 'mgi', 'amersfoort'];
 
-/** Those that agree with PROJ wherever EPSG uses them. Some others proj4 accepts, and puts thousands of kilometres off. */
+/** Projections where proj4 agrees with PROJ in every EPSG use. It accepts some others, but is thousands of km off. */
 const PROJECTIONS = new RegExp(
   `^(?:${[
     'longlat|transversemercator|gausskruger|cassini(?:soldner)?|(?:american)?polyconic',
@@ -32,12 +35,14 @@ const PROJECTIONS = new RegExp(
 
 /** In metres. An edge that is straight on the map is curved in degrees; pieces this long stay within 10 cm of it. */
 const MAX_EDGE = 2000;
-/** The longest edge that a map can hold, cut as above. */
+/** An edge once round the Earth, in pieces of MAX_EDGE. */
 const MAX_PIECES = 20_000;
-/** In metres. Past a projection's range, its way back leads somewhere else. */
+/** In metres. Outside a projection's range, converting a point there and back moves it further than this. */
 const MAX_ROUND_TRIP = 1;
 
-/** Both take x and y in turn, give longitude and latitude, and throw a Refusal for what has no place on the globe. */
+/**
+ * Both take x and y in turn, give longitude and latitude, and throw an InputError for what has no place on the globe.
+ */
 export interface Reprojection {
   ring(numbers: Float64Array): Float64Array;
   points(numbers: Float64Array): Float64Array;
@@ -52,7 +57,7 @@ interface Definition {
   readonly from_greenwich?: number;
 }
 
-/** Throws a Refusal unless it is sure where the coordinates lie. */
+/** Throws an InputError unless it is sure where the coordinates lie. */
 export function reprojectionOf(wkt: string): Reprojection {
   const name = /"([^"]*)"/.exec(wkt)?.[1] ?? wkt;
   const { definition, converter } = parsed(wkt, name);
@@ -95,10 +100,11 @@ function parsed(wkt: string, name: string) {
   }
 }
 
-function convert(numbers: Float64Array, one: (point: number[]) => number[]): Float64Array {
+function convert(numbers: Float64Array, transform: (point: number[]) => number[]): Float64Array {
   const converted = new Float64Array(numbers.length);
   try {
-    for (let i = 0; i < numbers.length; i += 2) [converted[i], converted[i + 1]] = one([numbers[i], numbers[i + 1]]);
+    for (let i = 0; i < numbers.length; i += 2)
+      [converted[i], converted[i + 1]] = transform([numbers[i], numbers[i + 1]]);
   } catch {
     converted.fill(Number.NaN);
   }
@@ -110,7 +116,7 @@ function withShortEdges(ring: Float64Array, longest: number): Float64Array {
   for (let i = 2; i < ring.length; i += 2) {
     const [ax, ay, bx, by] = [ring[i - 2], ring[i - 1], ring[i], ring[i + 1]];
     const pieces = Math.min(MAX_PIECES, Math.ceil(Math.hypot(bx - ax, by - ay) / longest));
-    // The same sum from either end, so that neighbours get the very same vertices on their common edge.
+    // The same sum from either end, so that neighbours get exactly the same vertices on their common edge.
     for (let k = 1; k < pieces; k++) {
       numbers.push((ax * (pieces - k) + bx * k) / pieces, (ay * (pieces - k) + by * k) / pieces);
     }

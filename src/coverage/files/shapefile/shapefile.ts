@@ -10,7 +10,7 @@ import { nest } from '../ring-nesting.js';
 import type { Source } from '../source.js';
 import { tableOf } from './dbf.js';
 import { IN_DEGREES, type Reprojection, reprojectionOf } from './prj.js';
-import { drawingOf, shapesIn } from './shp.js';
+import { coordinatesIn, shapesIn } from './shp.js';
 
 /** Gives the layer's file with this ending, if it has one. */
 export type Layer = (ending: 'shp' | 'dbf' | 'prj' | 'cpg') => Buffer | undefined;
@@ -34,20 +34,21 @@ export function* readShapefile(layer: Layer, source: Source): Generator<Coverage
     found = true;
     const columns = renamed(row, source);
     const place = placeOf(source, `feature ${i + 1}`, columns);
-    const doubt = () => source.warn(place, 'has a ring inside another that runs the same way round, so it is no hole');
-    const record = recordOfRow(columns, () => groundOf(shape, reprojection, doubt), place, source);
+    const warnOfWinding = () =>
+      source.warn(place, 'has a ring inside another that runs the same way round, so it is no hole');
+    const record = recordOfRow(columns, () => geometryOfShape(shape, reprojection, warnOfWinding), place, source);
     if (record) yield record;
   }
   if (!found) throw new InputError('has no features');
 }
 
-function groundOf(shape: Buffer, reprojection: Reprojection, doubt: () => void): FeatureGeometry {
-  const drawing = drawingOf(shape);
-  const nested = nest(drawing.rings.filter((ring) => ring.length > 0).map(closed), () => {
-    doubt();
+function geometryOfShape(shape: Buffer, reprojection: Reprojection, warnOfWinding: () => void): FeatureGeometry {
+  const coordinates = coordinatesIn(shape);
+  const nested = nest(coordinates.rings.filter((ring) => ring.length > 0).map(closed), () => {
+    warnOfWinding();
     return false;
   });
-  const numbers = reprojection.points(drawing.points);
+  const numbers = reprojection.points(coordinates.points);
   return {
     polygons: nested.flatMap((rings) => polygonOf(rings.map(reprojection.ring))),
     points: Array.from({ length: numbers.length / 2 }, (_, i) => ({ lat: numbers[2 * i + 1], lon: numbers[2 * i] })),

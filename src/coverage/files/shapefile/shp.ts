@@ -6,16 +6,16 @@ const HEADER_BYTES = 100;
 const RECORD_HEADER_BYTES = 8;
 /** A type, then a box of four numbers. */
 const BOXED_BYTES = 36;
-/** Each is 10 more with heights and 20 more with measures, which follow the rest and are not read. */
+/** Shape types. Heights add 10 to the number and measures 20; both follow the x and y values and are not read. */
 const TYPES = { none: 0, point: 1, polygon: 5, points: 8 };
 
 /** Each list has x and y in turn. */
-export interface Drawing {
+export interface ShapeCoordinates {
   readonly rings: Float64Array[];
   readonly points: Float64Array;
 }
 
-/** The content of each record. Throws a Refusal unless the file is whole. */
+/** The content of each record. Throws an InputError unless the file is whole. */
 export function shapesIn(file: Buffer): Buffer[] {
   if (file.length < HEADER_BYTES || file.readInt32BE(0) !== FILE_CODE) throw new InputError('is no Shapefile');
   // Lengths count words of two bytes.
@@ -30,7 +30,7 @@ export function shapesIn(file: Buffer): Buffer[] {
     const from = at + RECORD_HEADER_BYTES;
     const number = file.readUInt32BE(at);
     at = from + 2 * file.readUInt32BE(at + 4);
-    // Editing in place moves shapes to the end, and they would then be given the rows of others.
+    // Editing in place moves shapes to the end, and they would then be paired with the wrong rows.
     if (at > end || number !== shapes.length + 1) {
       throw new InputError(`is damaged or out of order at shape ${shapes.length + 1}; export the layer again`);
     }
@@ -39,17 +39,17 @@ export function shapesIn(file: Buffer): Buffer[] {
   return shapes;
 }
 
-export function drawingOf(shape: Buffer): Drawing {
+export function coordinatesIn(shape: Buffer): ShapeCoordinates {
   const view = new DataView(shape.buffer, shape.byteOffset, shape.length);
-  const within = (end: number) => {
+  const checkEnd = (end: number) => {
     if (end > shape.length) throw new InputError('its geometry is damaged');
   };
   const count = (at: number) => {
-    within(at + 4);
+    checkEnd(at + 4);
     return view.getUint32(at, true);
   };
   const positions = (at: number, length: number) => {
-    within(length < 0 ? Infinity : at + 16 * length);
+    checkEnd(length < 0 ? Infinity : at + 16 * length);
     const numbers = new Float64Array(2 * length);
     for (let i = 0; i < numbers.length; i++) numbers[i] = view.getFloat64(at + 8 * i, true);
     if (!numbers.every(Number.isFinite)) throw new InputError('its geometry has a coordinate that is no number');
@@ -62,7 +62,7 @@ export function drawingOf(shape: Buffer): Drawing {
   if (type !== TYPES.polygon) throw new InputError('has no geometry');
   const [parts, total, starts] = [count(BOXED_BYTES), count(BOXED_BYTES + 4), BOXED_BYTES + 8];
   const first = starts + 4 * parts;
-  within(first);
+  checkEnd(first);
   const startOf = (part: number) => (part < parts ? count(starts + 4 * part) : total);
   const rings = Array.from({ length: parts }, (_, i) =>
     positions(first + 16 * startOf(i), startOf(i + 1) - startOf(i)),

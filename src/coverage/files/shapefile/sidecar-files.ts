@@ -7,13 +7,13 @@ import { refuseUnreadable } from '../../../input/text-file.js';
 import { checkSize } from '../sizes.js';
 import type { Layer } from './shapefile.js';
 
-/** The copies with which macOS pads a zip file. */
+/** The metadata files that macOS adds to a zip file, under the names of the real files. */
 const RESOURCE_FORK = /(?:^|\/)(?:__MACOSX\/|\._)/;
 
 function layerOf(shp: string, names: readonly string[], read: (name: string) => Buffer): Layer {
   return (ending) => {
     const wanted = shp.slice(0, -3) + ending;
-    const name = names.includes(wanted) ? wanted : names.find((one) => one.toLowerCase() === wanted.toLowerCase());
+    const name = names.includes(wanted) ? wanted : names.find((other) => other.toLowerCase() === wanted.toLowerCase());
     return name === undefined ? undefined : read(name);
   };
 }
@@ -30,7 +30,7 @@ export function layerAt(path: string): Layer {
   );
 }
 
-/** By the names of their `.shp` files, in order. */
+/** The layers of a zip file, each with the name of its `.shp`, sorted by that name. */
 export function layersIn(zip: Buffer): [string, Layer][] {
   const entries = new Map(unzipping(() => new AdmZip(zip).getEntries()).map((entry) => [entry.entryName, entry]));
   const names = [...entries.keys()].filter((name) => !RESOURCE_FORK.test(name)).sort();
@@ -57,6 +57,7 @@ function unzipping<T>(read: () => T): T {
   }
 }
 
+/** Runs `read`, and turns an error of the file system into an InputError. */
 export function onDisk<T>(read: () => T): T {
   try {
     return read();
