@@ -1,6 +1,6 @@
 import { createWriteStream, fstatSync } from 'node:fs';
 import type { Writable } from 'node:stream';
-import { isatty } from 'node:tty';
+import { isatty, ReadStream as TerminalSocket } from 'node:tty';
 
 /** Some ten thousand lines, for a reader that pauses. Past it, lines are dropped. */
 const MAX_WAITING = 4 * 2 ** 20;
@@ -50,9 +50,9 @@ export class LogOutput {
 
 /** Node writes to a pipe without waiting, but would stop the process for a paused terminal or a disk that hangs. */
 export function standardOutput(): Writable {
+  // A file stream would leave a thread waiting for a paused terminal, and the process could not exit. tty.WriteStream
+  // blocks. tty.ReadStream is the same kind of socket without the blocking, and can be opened for writing.
+  if (isatty(1)) return new TerminalSocket(1, { readable: false, writable: true });
   const stats = fstatSync(1);
-  // A thread that waits for a paused terminal would keep the process from exiting. Node has no public way to this.
-  const terminal = isatty(1) && (process.stdout as { _handle?: { setBlocking?(blocking: boolean): number } })._handle;
-  if (terminal && terminal.setBlocking?.(false) === 0) return process.stdout;
   return stats.isFIFO() || stats.isSocket() ? process.stdout : createWriteStream('', { fd: 1, autoClose: false });
 }

@@ -33,6 +33,20 @@ type Layers = Structure & Notes & { readonly default?: unknown };
 
 export type Form = Layers & { readonly required: boolean; readonly nullable: boolean; readonly filled: boolean };
 
+/** The kinds of schema that `unwrap` looks into. */
+type KnownSchema =
+  | z.ZodOptional
+  | z.ZodNullable
+  | z.ZodReadonly
+  | z.ZodDefault
+  | z.ZodPrefault
+  | z.ZodPipe
+  | z.ZodObject
+  | z.ZodArray
+  | z.ZodRecord
+  | z.ZodString
+  | z.ZodUnion;
+
 /** Throws for a kind of schema that it cannot describe, so that no key is left out unnoticed. */
 export function formOf(schema: z.core.$ZodType): Form {
   const takes = (input: unknown): boolean => z.safeParse(schema, input).success;
@@ -46,7 +60,7 @@ function layersOf(schema: z.core.$ZodType): Layers {
 
 function unwrap(schema: z.core.$ZodType): Layers {
   if (schema === civic) return { kind: 'civic' };
-  const { def } = (schema as z.core.$ZodTypes)._zod;
+  const { def } = schema as KnownSchema;
   switch (def.type) {
     case 'optional':
     case 'nullable':
