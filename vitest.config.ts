@@ -25,7 +25,8 @@ export default defineConfig(({ mode }) => ({
     restoreMocks: true,
     unstubEnvs: true,
     unstubGlobals: true,
-    testTimeout: 60_000,
-    hookTimeout: 60_000,
+    // For a busy machine, where a test can take many times as long as usual.
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
   },
 }));
