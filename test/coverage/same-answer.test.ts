@@ -62,11 +62,13 @@ function holdsEverywhere({ places, locations }, ask) {
     for (const { answer, boundary, expires } of new Map(
       given.map((one) => [one.boundary.key + one.answer, one]),
     ).values()) {
+      const wrong = [];
       for (const location of locations.filter((one) => boundary.holds(one))) {
         const answers = TIMES.filter((now) => now < expires).map((now) => ask(table, service, location, now).answer);
-        expect([...new Set(answers)]).toEqual([answer]);
+        if (answers.length === 0 || answers.some((other) => other !== answer)) wrong.push({ location, answers });
         tried++;
       }
+      expect(wrong, `expected ${answer}`).toEqual([]);
     }
   });
   fc.assert(property, { seed: 6197, numRuns: 150 });
