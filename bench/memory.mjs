@@ -1,14 +1,19 @@
 // Fills a cache ten times over with one kind of answer, and compares the memory really held with cache.maxMemory.
 // Usage: node --expose-gc bench/memory.mjs [megabytes] [kind...]
+
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep, setImmediate as turn } from 'node:timers/promises';
 import { assemble } from '../dist/assemble.js';
+import { Admission } from '../dist/cache/admission.js';
 import { bytesOf } from '../dist/cache/entry.js';
 import { settingsFrom } from '../dist/config/load.js';
 import { readAnswer, readQuery } from '../dist/lost/reader.js';
+
+/** Wrapped below, to count the bytes that the cache takes in. */
+const { admit } = Admission.prototype;
 
 const MB = 2 ** 20;
 const [megabytes = 256, ...chosen] = process.argv.slice(2);
@@ -70,9 +75,8 @@ async function churn({ place, boundary, service = () => 'urn:service:sos', mode 
   const empty = held();
   const { resolver, cache, close } = await assemble(settings, { transport: { send } });
   let [offered, most, mark] = [0, 0, 0];
-  const admit = cache.holdings.admit.bind(cache.holdings);
-  cache.holdings.admit = (stored) => {
-    const entry = admit(stored);
+  Admission.prototype.admit = function (stored, origin) {
+    const entry = admit.call(this, stored, origin);
     if (entry) offered += bytesOf(entry) + (entry.boundary?.bytes ?? 0);
     return entry;
   };

@@ -18,6 +18,8 @@ export interface Dependencies {
   readonly transport?: Network;
   /** In the place of `cache.redis`. It too stays open. */
   readonly store?: SharedStore;
+  /** In the place of `stateDir`: fills the cache before it joins its fleet. */
+  readonly restore?: (cache: Cache) => Promise<unknown>;
   readonly report?: Report;
 }
 
@@ -31,21 +33,22 @@ export interface Assembly {
   close(): Promise<void>;
 }
 
-export async function assemble(settings: Settings, surroundings: Dependencies = {}): Promise<Assembly> {
+export async function assemble(settings: Settings, dependencies: Dependencies = {}): Promise<Assembly> {
   const { config } = settings;
-  const { clock = systemClock, random = Math.random, report = () => {} } = surroundings;
+  const { clock = systemClock, random = Math.random, report = () => {} } = dependencies;
   const { timeout, allow } = config.upstream;
   const { responseBytes, inFlight } = config.limits;
 
   const transport =
-    surroundings.transport ??
+    dependencies.transport ??
     createNetwork({ dnsServers: config.dns.servers, allow, responseBytes, tls: settings.upstreamTls }, clock);
   const upstream = new Upstream({ servers: config.servers, timeout }, clock, transport);
-  const cache = new Cache(config.cache, clock, report);
-  const snapshot = config.stateDir ? new SnapshotFile(config.stateDir, cache.holdings, clock, report) : undefined;
+  const store = dependencies.store ?? (await redisOf(settings));
+  const cache = new Cache(config.cache, { clock, report, store });
+  const snapshot = config.stateDir ? new SnapshotFile(config.stateDir, cache, clock, report) : undefined;
   await snapshot?.open();
-  const store = surroundings.store ?? (await redisOf(settings));
-  if (store) cache.join(store);
+  await dependencies.restore?.(cache);
+  cache.start();
   const resolver = new Pipeline(
     { name: config.name, recursion: config.recursion, timeout, inFlight, staleAfter: config.cache.staleAfter },
     { tables: settings, cache, upstream, clock, random, report },
@@ -63,10 +66,10 @@ export async function assemble(settings: Settings, surroundings: Dependencies = 
     },
     async close() {
       upstream.close();
-      if (!surroundings.transport) await transport.close();
+      if (!dependencies.transport) await transport.close();
       await resolver.tables.coverage.close();
-      cache.fleet?.close();
-      if (!surroundings.store) await store?.close();
+      cache.close();
+      if (!dependencies.store) await store?.close();
       await snapshot?.close();
     },
   };

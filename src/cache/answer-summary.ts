@@ -1,6 +1,8 @@
 /** What the cache needs to know of an answer, whatever its type. */
+
 import type { Region } from '../location/region/region.js';
 import { expiryOf } from '../lost/dates.js';
+import { hasWarning, isFailure } from '../lost/errors.js';
 import type { Answer, BoundaryReference } from '../lost/messages.js';
 
 export interface AnswerSummary {
@@ -83,4 +85,9 @@ export function withReferences<A extends Answer>(
   return withEach(answer, (part) =>
     part.boundary ? { ...part, boundary: undefined, reference: refer(part.boundary) } : part,
   );
+}
+
+/** Whether the answer says anything about the location. A failure or a default mapping does not. */
+export function isEvidence(answer: Answer): boolean {
+  return !isFailure(answer) && !hasWarning(answer, 'defaultMappingReturned');
 }

@@ -2,46 +2,73 @@ import type { Region } from '../location/region/region.js';
 import type { LocatedQuery } from '../lost/messages.js';
 import { type Clock, watched } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
+import { Admission } from './admission.js';
+import { boundariesOf } from './answer-summary.js';
 import type { Entry, Kind, QueryStamp } from './entry.js';
+import { spatialId } from './entry.js';
 import type { CacheEvent } from './events.js';
 import { Fleet } from './fleet/fleet.js';
 import type { SharedStore } from './fleet/shared-store.js';
 import type { Filter } from './flush/filter.js';
 import { type Fetched, Ingest, type StoreResult, type Want } from './ingest.js';
 import { type Found, lastResort, lookUp } from './lookup.js';
-import { type Page, pageOf } from './memory/listing.js';
+import { liveEntries, type Page, pageOf } from './memory/listing.js';
 import type { CacheOptions } from './options.js';
 import { Question, type Tree } from './question.js';
 import { CacheState } from './state.js';
+import { type Restored, restore, type SnapshotLines, snapshotLines } from './storage/snapshot.js';
+import type { SnapshotSource } from './storage/snapshot-file.js';
+import { ContradictionDetector } from './verify/contradiction-detector.js';
 
 /** A hit in this last share of an entry's life renews it. */
 const RENEWAL_SHARE = 0.1;
 
-/** The cache as the resolver sees it. It never asks upstream: it says what it has and what it wants checked. */
-export class Cache {
-  readonly holdings: CacheState;
+export interface CacheDependencies {
+  readonly clock: Clock;
+  readonly report: (event: CacheEvent) => void;
+  /** What the nodes of a fleet share. */
+  readonly store?: SharedStore;
+}
+
+/** What may be seen of the fleet from outside the cache. */
+export type FleetStatus = Pick<Fleet, 'state' | 'unsentFlushes' | 'inStep'>;
+
+/**
+ * The cache as the rest of the program sees it, and the one place where its parts are wired together.
+ * It never asks upstream: it says what it has, and what it wants checked.
+ */
+export class Cache implements SnapshotSource {
   readonly options: CacheOptions;
   readonly #clock: Clock;
-  readonly #learner: Ingest;
-  readonly #report: (event: CacheEvent) => void;
-  #fleet: Fleet | undefined;
+  readonly #state: CacheState;
+  readonly #fleet: Fleet | undefined;
+  readonly #admission: Admission;
+  readonly #ingest: Ingest;
 
-  constructor(options: CacheOptions, clock: Clock, report: (event: CacheEvent) => void) {
+  constructor(options: CacheOptions, { clock: unwatched, report, store }: CacheDependencies) {
+    const clock = watched(unwatched, (now) => state.setBack(now));
+    const state: CacheState = new CacheState(options, clock);
+    const fleet = store && new Fleet(store, options, state, clock, report);
+    const context = { options, clock, state, fleet, report };
+    const detector = new ContradictionDetector(context);
     this.options = options;
-    this.#clock = watched(clock, (now) => this.holdings.setBack(now));
-    this.#report = report;
-    this.holdings = new CacheState(options, this.#clock);
-    this.#learner = new Ingest(options, this.#clock, this.holdings, report);
+    this.#clock = clock;
+    this.#state = state;
+    this.#fleet = fleet;
+    this.#admission = new Admission(context, detector);
+    this.#ingest = new Ingest(context, this.#admission, detector);
   }
 
-  get fleet(): Fleet | undefined {
-    return this.#fleet;
+  /** Joins the fleet, if there is one. A snapshot is to be restored before this. */
+  start(): void {
+    this.#fleet?.start();
   }
 
-  /** From now on, shares what it learns through the store. A snapshot is to be read before this. */
-  join(store: SharedStore): Fleet {
-    this.#fleet = new Fleet(store, this.options, this.holdings, this.#clock, this.#report);
-    this.#learner.fleet = this.#fleet;
+  close(): void {
+    this.#fleet?.close();
+  }
+
+  get fleet(): FleetStatus | undefined {
     return this.#fleet;
   }
 
@@ -50,9 +77,9 @@ export class Cache {
   }
 
   lookUp(question: Question): Found {
-    const found = lookUp(this.holdings, question, this.#clock.now(), this.options.mode);
+    const found = lookUp(this.#state, question, this.#clock.now(), this.options.mode);
     const used = found.hit ?? found.stale;
-    if (used) this.holdings.memory.touch(used);
+    if (used) this.#state.memory.touch(used);
     return found;
   }
 
@@ -62,13 +89,13 @@ export class Cache {
     if (stale && this.#clock.now() < stale.freshUntil) return undefined;
     return this.#fleet
       ?.entriesFor(question)
-      ?.then((entries) => entries.flatMap((stored) => this.#learner.adopt(stored)));
+      ?.then((entries) => entries.flatMap((stored) => this.#ingest.adopt(stored)));
   }
 
   /** `disclaimed` are the scopes whose trees have just said that the place is not theirs. */
   lastResort(question: Question, disclaimed: readonly string[]): Entry | undefined {
-    const entry = lastResort(this.holdings, question, disclaimed, this.#clock.now());
-    if (entry) this.holdings.memory.touch(entry);
+    const entry = lastResort(this.#state, question, disclaimed, this.#clock.now());
+    if (entry) this.#state.memory.touch(entry);
     return entry;
   }
 
@@ -84,37 +111,77 @@ export class Cache {
 
   /** To be taken when a query leaves, and handed back with its answer. */
   stamp(): QueryStamp {
-    return { time: this.#clock.now(), sequence: this.holdings.flushes.sequence, epoch: this.holdings.epoch };
+    return { time: this.#clock.now(), sequence: this.#state.flushes.sequence, epoch: this.#state.epoch };
   }
 
   /** One of several trees has said that the place is not its own. What it said before must not wait for the others. */
   disclaimed(question: Question, disclaimer: Fetched): void {
-    this.#learner.disclaimed(question, disclaimer);
+    this.#ingest.disclaimed(question, disclaimer);
   }
 
   store(question: Question, fetched: Fetched): Promise<StoreResult> {
-    return this.#learner.store(question, fetched);
+    return this.#ingest.store(question, fetched);
   }
 
   boundary(key: string): Region | undefined {
-    return this.holdings.memory.boundary(key);
+    return this.#state.memory.boundary(key);
+  }
+
+  /** Asks the fleet for a boundary that this node lacks. Undefined if there is nobody to ask. */
+  sharedBoundary(key: string): Promise<Region | undefined> | undefined {
+    return this.#fleet?.boundary(key);
   }
 
   /** Returns how many entries went. */
   flush(filter: Filter): number {
-    return this.#fleet?.flush(filter) ?? this.holdings.flush(this.holdings.flushes.next(filter, this.#clock.now()));
+    return this.#fleet?.flush(filter) ?? this.#state.flush(this.#state.flushes.next(filter, this.#clock.now()));
   }
 
   /** The entries that the filter names, by id: how many there are, and the first `limit` after the id given. */
   list(filter: Filter, after: string, limit: number): Promise<Page> {
-    return inSlices(this.#clock, pageOf(this.holdings, filter, after, limit, this.#clock.now()));
+    return inSlices(this.#clock, pageOf(this.#state, filter, after, limit, this.#clock.now()));
+  }
+
+  /** The entries that can still serve somebody, for display. The cache may change between two of them. */
+  entries(): Iterable<Entry> {
+    return liveEntries(this.#state, this.#clock.now());
+  }
+
+  /** Whether this last resort has the boundary and URIs of an area, as every caller on a border leaves one. */
+  repeatsArea({ kind, claim = '' }: Entry): boolean {
+    const area = kind === 'last-resort' ? this.#state.memory.spatial(spatialId('area', claim)) : undefined;
+    return area !== undefined && this.#clock.now() < this.#state.endOf(area);
   }
 
   isContradicted({ claim, fetched }: Entry): boolean {
-    return claim !== undefined && this.holdings.contradictions.covers(claim, fetched);
+    return claim !== undefined && this.#state.contradictions.covers(claim, fetched);
   }
 
   usage(): { bytes: number; entries: Readonly<Record<Kind, number>> } {
-    return { bytes: this.holdings.bytes, entries: this.holdings.memory.counts };
+    return { bytes: this.#state.bytes, entries: this.#state.memory.counts };
+  }
+
+  get changes(): number {
+    return this.#state.changes;
+  }
+
+  get withdrawals(): number {
+    return this.#state.withdrawals;
+  }
+
+  snapshot(): Iterable<string> {
+    return snapshotLines(this.#state);
+  }
+
+  restore(lines: SnapshotLines): Promise<Restored> {
+    return restore(this.#state, this.#admission, lines);
+  }
+
+  /** Builds, step by step, the indexes that restored boundaries would otherwise build at their first use. */
+  *indexBoundaries(): Generator<unknown> {
+    for (const { answer } of this.#state.memory.entries()) {
+      for (const boundary of boundariesOf(answer)) yield* boundary.prepare();
+      yield;
+    }
   }
 }

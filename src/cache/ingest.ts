@@ -7,8 +7,9 @@ import type { Answer, BoundaryReference } from '../lost/messages.js';
 import type { Clock } from '../runtime/clock.js';
 import { digest } from '../runtime/digest.js';
 import { inSlices } from '../runtime/slices.js';
-import { type AnswerSummary, boundariesOf, gives, summarize, withBoundaries } from './answer-summary.js';
-import { isEvidence } from './disproof.js';
+import type { Admission } from './admission.js';
+import { type AnswerSummary, boundariesOf, gives, isEvidence, summarize, withBoundaries } from './answer-summary.js';
+import type { CacheContext } from './context.js';
 import {
   claimOf,
   type Entry,
@@ -25,14 +26,14 @@ import { type Grading, gradeOf } from './grade.js';
 import { type CacheOptions, SHARES } from './options.js';
 import type { Question } from './question.js';
 import type { CacheState } from './state.js';
-import { ContradictionDetector } from './verify/contradiction-detector.js';
+import type { ContradictionDetector } from './verify/contradiction-detector.js';
 import { disputedPlaces } from './verify/overlaps.js';
 
 export interface Fetched {
   readonly answer: Answer;
   /** Which of the question's trees answered. */
   readonly tree: number;
-  readonly departure: QueryStamp;
+  readonly stamp: QueryStamp;
 }
 
 /** Something that the cache wants asked of the question's first tree. */
@@ -64,24 +65,28 @@ const UNDATED_LIST_MS = 3600_000;
 
 /** Takes in upstream's answers: what is kept of them, and what should be checked. */
 export class Ingest {
-  /** Is told all that is learned here. */
-  fleet: Pick<Fleet, 'share' | 'end' | 'announce' | 'rivalsOf'> | undefined;
-  readonly #hearing: ContradictionDetector;
+  readonly fleet: Fleet | undefined;
+  readonly #admission: Admission;
+  readonly #detector: ContradictionDetector;
   readonly #options: CacheOptions;
   readonly #clock: Clock;
-  readonly #holdings: CacheState;
+  readonly #state: CacheState;
   readonly #report: (event: CacheEvent) => void;
   /** Our keys for upstream's references. A changed boundary gets a new reference (RFC 5222 §5.6). */
-  readonly #references: LRUCache<string, { readonly key: string; readonly departure: QueryStamp }>;
+  readonly #references: LRUCache<string, { readonly key: string; readonly stamp: QueryStamp }>;
 
-  constructor(options: CacheOptions, clock: Clock, holdings: CacheState, report: (event: CacheEvent) => void) {
+  constructor(
+    { options, clock, state, report, fleet }: CacheContext,
+    admission: Admission,
+    detector: ContradictionDetector,
+  ) {
+    this.fleet = fleet;
+    this.#admission = admission;
     this.#options = options;
     this.#clock = clock;
-    this.#holdings = holdings;
+    this.#state = state;
     this.#report = report;
-    this.#hearing = new ContradictionDetector(options.maxTtl, clock, holdings, report, (news) =>
-      this.fleet?.announce(news),
-    );
+    this.#detector = detector;
     const maxSize = Math.ceil(options.maxMemory * SHARES.references);
     this.#references = new LRUCache({ maxSize, sizeCalculation: () => REFERENCE_BYTES });
   }
@@ -90,9 +95,9 @@ export class Ingest {
     const { scope, scopes } = question;
     // A later tree speaks of its own areas, and its answer is also the one that the first tree's areas stand for.
     const heard = [...new Set([scope, scopes[fetched.tree]])].map((one) =>
-      this.#hearing.checkAnswer(one, question, fetched.answer, fetched.departure),
+      this.#detector.checkAnswer(one, question, fetched.answer, fetched.stamp),
     );
-    if (isEvidence(fetched.answer)) this.#end(question, fetched.departure);
+    if (isEvidence(fetched.answer)) this.#end(question, fetched.stamp);
     if (heard.some(({ outdated }) => outdated) || this.#spansClockStep(fetched)) {
       this.#report({ event: 'graded', grade: 'none', reason: 'outdated' });
       return {
@@ -104,91 +109,100 @@ export class Ingest {
     }
     const known = this.#referred(question, summarize(fetched.answer));
     const answer = await this.#prepared(withBoundaries(fetched.answer, () => known));
-    const lesson = this.#keep(question, { ...fetched, answer });
-    this.#report({ event: 'graded', grade: lesson.grade, reason: lesson.reason });
-    return lesson;
+    const stored = this.#keep(question, { ...fetched, answer });
+    this.#report({ event: 'graded', grade: stored.grade, reason: stored.reason });
+    return stored;
   }
 
   /** Ends what the tree itself has said of the place. What another tree said may still be needed as stale. */
-  disclaimed(question: Question, { answer, tree, departure }: Fetched): void {
+  disclaimed(question: Question, { answer, tree, stamp }: Fetched): void {
     const scope = question.scopes[tree];
-    this.#hearing.checkAnswer(scope, question, answer, departure);
-    if (this.#holdings.memory.forQuestion(question.key)?.scope === scope) this.#end(question, departure);
+    this.#detector.checkAnswer(scope, question, answer, stamp);
+    if (this.#state.memory.forQuestion(question.key)?.scope === scope) this.#end(question, stamp);
   }
 
   /** Takes in an entry that another node has learned. */
   adopt(stored: StoredEntry): readonly Want[] {
-    const offered = entryOf(stored);
-    const { id, question } = offered;
-    const { memory } = this.#holdings;
-    const held = question === undefined ? memory.spatial(id) : memory.forQuestion(id);
-    if (held && held.fetched >= stored.fetched && held.freshUntil >= stored.freshUntil) return [];
-    if (offered.kind === 'area' && isSpatial(offered)) this.#hearing.checkSharedArea(offered);
-    const entry = this.#holdings.admit(stored);
+    const held = this.#state.memory.spatial(entryOf(stored).id);
+    const entry = this.#admission.admit(stored, 'fleet');
     return entry?.kind === 'area' && !held ? this.#overlapsOf(entry) : [];
   }
 
   #checkAgainst(area: Entry, rivals: readonly StoredEntry[]): Want[] {
     for (const rival of rivals) this.adopt(rival);
-    return rivals.length > 0 && this.#holdings.memory.has(area) ? this.#overlapsOf(area) : [];
+    return rivals.length > 0 && this.#state.memory.has(area) ? this.#overlapsOf(area) : [];
   }
 
   #overlapsOf(area: Entry): Want[] {
-    const places = isSpatial(area) ? disputedPlaces(this.#holdings, area, this.#clock.now()) : [];
+    const places = isSpatial(area) ? disputedPlaces(this.#state, area, this.#clock.now()) : [];
     return places.map((location) => ({ want: 'overlap', location }));
   }
 
   /** Then nobody can tell whether the answer is older or newer than what we hold. */
-  #spansClockStep({ departure }: Fetched): boolean {
+  #spansClockStep({ stamp }: Fetched): boolean {
     // Only a reading of the clock finds a step.
     this.#clock.now();
-    return departure.epoch !== this.#holdings.epoch;
+    return stamp.epoch !== this.#state.epoch;
   }
 
   /** Ends the question's entry, unless that is from a later query. */
-  #end(question: Question, departure: QueryStamp): void {
-    const older = this.#holdings.memory.forQuestion(question.key);
-    if (older && older.fetched > departure.time) return;
-    this.#holdings.memory.remove(older);
+  #end(question: Question, stamp: QueryStamp): void {
+    const older = this.#state.memory.forQuestion(question.key);
+    if (older && older.fetched > stamp.time) return;
+    this.#state.memory.remove(older);
     this.fleet?.end(question);
   }
 
   /** Indexes large boundaries in slices, so that grading them holds up no other query. */
   async #prepared(answer: Answer): Promise<Answer> {
     if (summarize(answer).expires === undefined) return answer;
-    const shared = this.#holdings.share(answer);
+    const shared = this.#state.share(answer);
     for (const boundary of boundariesOf(shared)) await inSlices(this.#clock, boundary.prepare());
     return shared;
   }
 
   #keep(question: Question, fetched: Fetched): StoreResult {
-    const { answer, departure } = fetched;
-    const { memory, trials, contradictions } = this.#holdings;
-    const gist = summarize(answer);
-    const boundary = gist.expires === undefined ? undefined : gist.boundary;
-    const claim = boundary ? claimOf(question.scope, boundary, gist.route) : '';
+    const { answer, stamp } = fetched;
+    const { memory, trials, contradictions } = this.#state;
+    const summary = summarize(answer);
+    const boundary = summary.expires === undefined ? undefined : summary.boundary;
+    const claim = boundary ? claimOf(question.scope, boundary, summary.route) : '';
     const now = this.#clock.now();
     const wasArea = memory.spatial(spatialId('area', claim));
-    const trial = wasArea?.tried ? 'passed' : boundary ? trials.stateOf(claim, boundary, gist.source, now) : 'needless';
-    const { time, sequence } = departure;
+    const trial = wasArea?.tried
+      ? 'passed'
+      : boundary
+        ? trials.stateOf(claim, boundary, summary.source, now)
+        : 'needless';
+    const { time, sequence } = stamp;
     if (boundary?.sane && fetched.tree === 0)
-      this.#hearing.checkArea({ scope: question.scope, boundary, route: gist.route, claim, fetched: time, sequence });
-    const contradicted = contradictions.bars(claim, departure.time);
+      this.#detector.checkArea({
+        scope: question.scope,
+        boundary,
+        route: summary.route,
+        claim,
+        fetched: time,
+        sequence,
+      });
+    const contradicted = contradictions.bars(claim, stamp.time);
     const grading = gradeOf(question, answer, { laterTree: fetched.tree > 0, contradicted, trial });
     if (grading.grade === 'none') return { ...grading, answer, wants: [] };
 
     const store = (kind: Kind, key?: string): Entry | undefined => {
-      const entry = this.#holdings.admit({
-        kind,
-        scope: question.scopes[fetched.tree],
-        question: key,
-        answer: forOthers(answer, question),
-        fetched: departure.time,
-        freshUntil: isUndated(answer) ? now + UNDATED_LIST_MS : (gist.expires ?? now + this.#options.negativeTtl),
-        sequence: departure.sequence,
-        tried: trial === 'passed',
-        personal: question.validation,
-      });
+      const entry = this.#admission.admit(
+        {
+          kind,
+          scope: question.scopes[fetched.tree],
+          question: key,
+          answer: forOthers(answer, question),
+          fetched: stamp.time,
+          freshUntil: isUndated(answer) ? now + UNDATED_LIST_MS : (summary.expires ?? now + this.#options.negativeTtl),
+          sequence: stamp.sequence,
+          tried: trial === 'passed',
+          personal: question.validation,
+        },
+        'upstream',
+      );
       if (entry) this.fleet?.share(entry);
       return entry;
     };
@@ -199,8 +213,8 @@ export class Ingest {
       wants.push(...this.#overlapsOf(stored));
       const rivals = isSpatial(stored) && this.fleet?.rivalsOf(stored);
       if (rivals) wants.push({ want: 'later', wants: rivals.then((entries) => this.#checkAgainst(stored, entries)) });
-    } else if (stored && gist.reference && grading.reason === 'boundary-pending') {
-      wants.push(this.#wantBoundary(question, fetched, gist.reference, stored));
+    } else if (stored && summary.reference && grading.reason === 'boundary-pending') {
+      wants.push(this.#wantBoundary(question, fetched, summary.reference, stored));
     } else if (stored && boundary && grading.reason === 'awaiting-trial' && !trials.isRunning(claim, now)) {
       wants.push(this.#wantTrial(question, fetched, boundary, claim));
     }
@@ -210,7 +224,7 @@ export class Ingest {
   /** Grades an answer again now that more is known of it. */
   #regrade(question: Question, fetched: Fetched): readonly Want[] {
     if (this.#spansClockStep(fetched)) return [];
-    this.#end(question, fetched.departure);
+    this.#end(question, fetched.stamp);
     return this.#keep(question, fetched).wants;
   }
 
@@ -222,22 +236,22 @@ export class Ingest {
       );
       const name = referenceName(question, reference, pending.route);
       // A list's expiry comes only with its boundary, so that is fetched each time.
-      if (!isList) this.#references.set(name, { key: boundary.key, departure: fetched.departure });
+      if (!isList) this.#references.set(name, { key: boundary.key, stamp: fetched.stamp });
       // If the entry is gone, a later answer may have ended it.
-      return this.#holdings.memory.has(pending) ? this.#regrade(question, { ...fetched, answer }) : [];
+      return this.#state.memory.has(pending) ? this.#regrade(question, { ...fetched, answer }) : [];
     };
     return { want: 'boundary', reference, settle };
   }
 
   #referred(question: Question, { reference, route }: AnswerSummary): Region | undefined {
     const known = reference && this.#references.get(referenceName(question, reference, route));
-    if (!known || known.departure.sequence < this.#holdings.flushes.sequence) return undefined;
-    const young = this.#clock.now() < known.departure.time + this.#options.maxTtl;
-    return young ? this.#holdings.memory.boundary(known.key) : undefined;
+    if (!known || known.stamp.sequence < this.#state.flushes.sequence) return undefined;
+    const young = this.#clock.now() < known.stamp.time + this.#options.maxTtl;
+    return young ? this.#state.memory.boundary(known.key) : undefined;
   }
 
   #wantTrial(question: Question, fetched: Fetched, boundary: Region, claim: string): Want {
-    const { trials } = this.#holdings;
+    const { trials } = this.#state;
     const { source, route } = summarize(fetched.answer);
     const points = boundary.trialPoints();
     trials.begin(claim, this.#clock.now());
@@ -251,7 +265,7 @@ export class Ingest {
       if (verdict === 'failed') trials.fail(source, this.#clock.now());
       if (verdict !== 'passed') return [];
       trials.pass(claim);
-      return this.#holdings.contradictions.bars(claim, fetched.departure.time) ? [] : this.#regrade(question, fetched);
+      return this.#state.contradictions.bars(claim, fetched.stamp.time) ? [] : this.#regrade(question, fetched);
     };
     return { want: 'trial', points, settle };
   }

@@ -12,21 +12,21 @@ export interface Found {
   readonly conflict?: boolean;
 }
 
-export function lookUp(holdings: CacheState, question: Question, now: number, mode: CacheOptions['mode']): Found {
-  const found = byAge(holdings, question, now);
+export function lookUp(state: CacheState, question: Question, now: number, mode: CacheOptions['mode']): Found {
+  const found = byAge(state, question, now);
   if (mode === 'cache-first' || !found.hit) return found;
   return found.hit.kind === 'negative' ? {} : { stale: found.hit };
 }
 
-function byAge(holdings: CacheState, question: Question, now: number): Found {
-  const own = forQuestion(holdings, question, now);
+function byAge(state: CacheState, question: Question, now: number): Found {
+  const own = forQuestion(state, question, now);
   if (own && own.kind !== 'negative' && now < own.freshUntil) return { hit: own };
 
   let best: SpatialEntry | undefined;
   let conflict = false;
   if (question.plain && question.byArea) {
-    for (const area of holdings.memory.near(question.scope, question.location)) {
-      if (area.kind !== 'area' || !isAlive(holdings, area, now) || !area.boundary.holds(question.location)) continue;
+    for (const area of state.memory.near(question.scope, question.location)) {
+      if (area.kind !== 'area' || !isAlive(state, area, now) || !area.boundary.holds(question.location)) continue;
       if (best && best.route !== area.route) conflict = true;
       const rank =
         best && (Number(now < best.freshUntil) - Number(now < area.freshUntil) || bySizeThenAge(area, best, question));
@@ -40,28 +40,28 @@ function byAge(holdings: CacheState, question: Question, now: number): Found {
   return overtaken ? { conflict: true } : { stale: own ?? area, conflict };
 }
 
-function forQuestion(holdings: CacheState, question: Question, now: number): Entry | undefined {
-  const entry = holdings.memory.hasQuestions ? holdings.memory.forQuestion(question.key) : undefined;
-  if (!entry || !isAlive(holdings, entry, now)) return undefined;
+function forQuestion(state: CacheState, question: Question, now: number): Entry | undefined {
+  const entry = state.memory.hasQuestions ? state.memory.forQuestion(question.key) : undefined;
+  if (!entry || !isAlive(state, entry, now)) return undefined;
   // If the boundary has since been contradicted, the border may have moved across this location too.
-  const disproved = entry.fetched < (holdings.contradictions.of(entry.claim)?.at ?? -Infinity);
+  const disproved = entry.fetched < (state.contradictions.of(entry.claim)?.at ?? -Infinity);
   return disproved ? undefined : entry;
 }
 
 /** Of the boundaries that hold the centre, the best of the first tree that has one and has not disclaimed the place. */
 export function lastResort(
-  holdings: CacheState,
+  state: CacheState,
   question: Question,
   disclaimed: readonly string[],
   now: number,
 ): Entry | undefined {
   const { scopes, location } = question;
   const contradicted = ({ claim, fetched }: SpatialEntry): number =>
-    Number(holdings.contradictions.covers(claim, fetched));
+    Number(state.contradictions.covers(claim, fetched));
   const bests = scopes.flatMap((scope) =>
-    holdings.memory
+    state.memory
       .near(scope, location)
-      .filter((entry) => isAlive(holdings, entry, now) && entry.boundary.holdsCentre(location))
+      .filter((entry) => isAlive(state, entry, now) && entry.boundary.holdsCentre(location))
       .sort((a, b) => contradicted(a) - contradicted(b) || bySizeThenAge(a, b, question))
       .slice(0, 1),
   );
@@ -80,8 +80,8 @@ function bySizeThenAge(a: SpatialEntry, b: SpatialEntry, { location: place }: Qu
 }
 
 /** Clears the dead away as they are met. */
-function isAlive(holdings: CacheState, entry: Entry, now: number): boolean {
-  if (now < holdings.endOf(entry)) return true;
-  holdings.memory.remove(entry);
+function isAlive(state: CacheState, entry: Entry, now: number): boolean {
+  if (now < state.endOf(entry)) return true;
+  state.memory.remove(entry);
   return false;
 }

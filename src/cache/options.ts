@@ -26,5 +26,5 @@ export const SHARES = {
   trials: 0.01,
   references: 0.01,
   flushes: 0.01,
-  witnesses: 0.01,
+  recentAnswers: 0.01,
 } as const;

@@ -30,47 +30,47 @@ export class Background {
   }
 
   /** Asks again the question that `hit` has answered. */
-  recheck(job: 'audit' | 'renewal', errand: DelegatedQuery, hit: Entry): void {
-    this.#ask(job, { ...errand, query: anonymous(errand, errand.query.location) }, 0, hit);
+  recheck(job: 'audit' | 'renewal', delegated: DelegatedQuery, hit: Entry): void {
+    this.#ask(job, { ...delegated, query: anonymous(delegated, delegated.query.location) }, 0, hit);
   }
 
   /** Sees to what the cache wants checked about the answer that `target` gave. */
-  take(errand: DelegatedQuery, wants: readonly Want[], target: string | undefined, generation = 0): void {
+  take(delegated: DelegatedQuery, wants: readonly Want[], target: string | undefined, generation = 0): void {
     for (const want of wants) {
       if (want.want === 'overlap') {
-        if (generation < MAX_GENERATIONS) this.#ask('overlap', this.#about(errand, want.location), generation + 1);
+        if (generation < MAX_GENERATIONS) this.#ask('overlap', this.#about(delegated, want.location), generation + 1);
         continue;
       }
       (want.want === 'later'
         ? want.wants
         : want.want === 'trial'
-          ? this.#try(errand, want)
-          : this.#fetch(errand, want, target)
+          ? this.#try(delegated, want)
+          : this.#fetch(delegated, want, target)
       )
-        .then((more) => this.take(errand, more, target, generation))
+        .then((more) => this.take(delegated, more, target, generation))
         .catch((error: unknown) => this.#parts.report({ event: 'fault', error }));
     }
   }
 
-  #ask(job: BackgroundJob, errand: DelegatedQuery, generation: number, renews?: Entry): void {
-    if (this.#flights.equalTo(errand.question)) return;
-    const flight = this.#flights.start(errand, {
+  #ask(job: BackgroundJob, delegated: DelegatedQuery, generation: number, renews?: Entry): void {
+    if (this.#flights.equalTo(delegated.question)) return;
+    const flight = this.#flights.start(delegated, {
       deadline: this.#parts.clock.now() + this.#timeout,
       urgent: false,
       renews,
-      onWants: (wants, target) => this.take(errand, wants, target, generation),
+      onWants: (wants, target) => this.take(delegated, wants, target, generation),
     });
     this.#parts.report({ event: 'background', job, dropped: !flight });
   }
 
   /** Asks about as many points at once as there is room for. None of the answers is kept. */
-  async #try(errand: DelegatedQuery, { points, settle }: WantOf<'trial'>): Promise<readonly Want[]> {
+  async #try(delegated: DelegatedQuery, { points, settle }: WantOf<'trial'>): Promise<readonly Want[]> {
     const answers: Answer[] = [];
     const admitted = ++this.#trials <= MAX_TRIALS;
     while (admitted && answers.length < points.length) {
       const round = points.slice(answers.length).flatMap((point) => {
-        const { query, trees } = this.#about(errand, point);
-        return this.#withRoom((trip) => this.#parts.recursion.ask(query, trees, trip)) ?? [];
+        const { query, trees } = this.#about(delegated, point);
+        return this.#withRoom((context) => this.#parts.recursion.ask(query, trees, context)) ?? [];
       });
       if (round.length === 0) break;
       for (const { answer } of await Promise.all(round)) answers.push(answer);
@@ -89,7 +89,7 @@ export class Background {
     const name = `${type} ${target}  ${reference.source} ${reference.key}`;
     let fetch = this.#fetches.get(name);
     if (!fetch) {
-      fetch = this.#withRoom((trip) => this.#parts.recursion.fetchBoundary(type, reference, target, trip));
+      fetch = this.#withRoom((context) => this.#parts.recursion.fetchBoundary(type, reference, target, context));
       this.#parts.report({ event: 'background', job: 'boundary', dropped: !fetch });
       if (!fetch) return [];
       this.#fetches.set(name, fetch);
@@ -100,15 +100,15 @@ export class Background {
       : [];
   }
 
-  #withRoom<T>(work: (trip: Flight) => Promise<T>): Promise<T> | undefined {
+  #withRoom<T>(work: (context: Flight) => Promise<T>): Promise<T> | undefined {
     const { capacity, clock, report } = this.#parts;
     const release = capacity.take(false);
     return release && work(new Flight(clock.now() + this.#timeout, clock, report)).finally(release);
   }
 
   /** The same question at another place, for the tree whose boundary is in doubt. */
-  #about(errand: DelegatedQuery, location: Location): DelegatedQuery {
-    const [query, trees] = [anonymous(errand, location), errand.trees.slice(0, 1)];
+  #about(delegated: DelegatedQuery, location: Location): DelegatedQuery {
+    const [query, trees] = [anonymous(delegated, location), delegated.trees.slice(0, 1)];
     return { query, trees, question: this.#parts.cache.question(query, trees) };
   }
 }

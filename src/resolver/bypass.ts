@@ -4,13 +4,13 @@ import type { MissParts } from './miss.js';
 import type { Served, Step } from './trace.js';
 
 /** What upstream says now, with nothing in its place if it fails. The cache learns from it as from any answer. */
-export async function bypass(parts: MissParts, errand: DelegatedQuery, steps: Step[]): Promise<Served> {
+export async function bypass(parts: MissParts, delegated: DelegatedQuery, steps: Step[]): Promise<Served> {
   const { flights, background, clock, name, timeout } = parts;
   const deadline = clock.now() + timeout;
-  const flight = flights.start(errand, {
+  const flight = flights.start(delegated, {
     deadline,
     urgent: false,
-    onWants: (wants, target) => background.take(errand, wants, target),
+    onWants: (wants, target) => background.take(delegated, wants, target),
   });
   if (!flight) return { rule: 'failure', answer: errorAnswer(name, 'serverError', 'too many queries are upstream') };
   while (!flight.finished && clock.now() <= deadline) await flight.nextChange(deadline + 1);

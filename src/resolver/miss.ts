@@ -25,7 +25,7 @@ export interface MissParts extends FlightParts {
 /** One caller whom the cache could not serve: whom it waits for, how long, and what it gets if upstream fails. */
 export class Miss {
   readonly #parts: MissParts;
-  readonly #errand: DelegatedQuery;
+  readonly #delegated: DelegatedQuery;
   readonly #steps: Step[];
   readonly #fallback: () => Served | undefined;
   readonly #started: number;
@@ -36,13 +36,13 @@ export class Miss {
 
   constructor(
     parts: MissParts,
-    errand: DelegatedQuery,
+    delegated: DelegatedQuery,
     started: number,
     steps: Step[],
     fallback: () => Served | undefined,
   ) {
     this.#parts = parts;
-    this.#errand = errand;
+    this.#delegated = delegated;
     this.#steps = steps;
     this.#fallback = fallback;
     this.#started = started;
@@ -50,14 +50,14 @@ export class Miss {
   }
 
   async serve(found: Found): Promise<Served> {
-    if (this.#errand.question.emergency) return this.#ask(found);
+    if (this.#delegated.question.emergency) return this.#ask(found);
     const leave = this.#parts.capacity.wait();
     return leave ? this.#ask(found).finally(leave) : this.#overloaded();
   }
 
   async #ask(found: Found): Promise<Served> {
     const { flights, cache } = this.#parts;
-    const { question } = this.#errand;
+    const { question } = this.#delegated;
     this.#found = found;
     const mayWait = cache.options.mode === 'cache-first';
     const renewal = mayWait && found.stale && !flights.equalTo(question) && flights.renewing(found.stale);
@@ -101,22 +101,22 @@ export class Miss {
 
   #start(): Flight | undefined {
     const { flights, background } = this.#parts;
-    const errand = this.#errand;
+    const delegated = this.#delegated;
     const renews = this.#found.stale;
     // Nobody will wait for this one, so it must not take the room of a caller who has no route yet.
     const behind = renews !== undefined && this.#leadsToTrouble(renews);
-    return flights.start(errand, {
+    return flights.start(delegated, {
       deadline: this.#deadline,
-      urgent: errand.question.emergency && !behind,
+      urgent: delegated.question.emergency && !behind,
       renews,
-      onWants: (wants, target) => background.take(errand, wants, target),
+      onWants: (wants, target) => background.take(delegated, wants, target),
     });
   }
 
   /** By the servers that the entry came through, since a dead one says nothing of the rest of its tree. */
   #leadsToTrouble(entry: Entry): boolean {
     const vias = pathOf(entry).map(({ source }) => source);
-    return [...this.#errand.trees[0].servers, ...vias].some((server) => this.#parts.recursion.isTroubled(server));
+    return [...this.#delegated.trees[0].servers, ...vias].some((server) => this.#parts.recursion.isTroubled(server));
   }
 
   /** Upstream may have echoed the call identifiers of the caller who began the flight. */
@@ -162,7 +162,7 @@ export class Miss {
 
   /** The cache may have changed while we waited, so nothing that was found before is served unseen. */
   #lookAgain(orStale: boolean): Served | undefined {
-    this.#found = this.#parts.cache.lookUp(this.#errand.question);
+    this.#found = this.#parts.cache.lookUp(this.#delegated.question);
     const { hit, stale } = this.#found;
     if (hit) return fromEntry(hit, this.#now());
     return stale && orStale && !this.#disclaimed.includes(stale.scope)
@@ -172,7 +172,7 @@ export class Miss {
 
   /** These may name the wrong PSAP. */
   #doubtfulRoute(): Served | undefined {
-    const { question } = this.#errand;
+    const { question } = this.#delegated;
     const entry = this.#parts.cache.lastResort(question, this.#disclaimed);
     return entry ? asLastResort(entry, question, this.#parts.name, this.#now()) : this.#fallback();
   }

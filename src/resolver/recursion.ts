@@ -23,7 +23,7 @@ export interface Delegation extends Tree {
   readonly servers: readonly string[];
 }
 
-/** One trip upstream, which may take many hops. */
+/** One context upstream, which may take many hops. */
 export interface RecursionContext {
   readonly deadline: number;
   /** The path of the entry that it would renew. */
@@ -65,14 +65,14 @@ export class Recursion {
   async ask(
     query: LocatedQuery,
     trees: readonly Delegation[],
-    trip: RecursionContext,
+    context: RecursionContext,
     onDisclaimed?: (answer: Answer, tree: number) => void,
   ): Promise<Result & { tree: number }> {
-    const first = { ...(await this.#descend(query, trees[0].servers, trip)), tree: 0 };
+    const first = { ...(await this.#descend(query, trees[0].servers, context)), tree: 0 };
     if (!isDisclaimer(first.answer) || trees.length === 1) return first;
     onDisclaimed?.(first.answer, 0);
     for (let tree = 1; tree < trees.length; tree++) {
-      const later = await this.#descend(query, trees[tree].servers, trip);
+      const later = await this.#descend(query, trees[tree].servers, context);
       if (!isDisclaimer(later.answer)) return { ...later, tree };
       onDisclaimed?.(later.answer, tree);
     }
@@ -84,14 +84,14 @@ export class Recursion {
     type: GetBoundary['type'],
     { source, key }: BoundaryReference,
     giver: string | undefined,
-    trip: RecursionContext,
+    context: RecursionContext,
   ): Promise<Answer | undefined> {
     const targets = giver === undefined || sameName(giver, source) ? [source] : [source, giver];
-    const outcome = await this.#upstream.ask(targets, { type, key }, attemptOf(trip, false));
+    const outcome = await this.#upstream.ask(targets, { type, key }, attemptOf(context, false));
     return 'answer' in outcome ? outcome.answer : undefined;
   }
 
-  async #descend(query: LocatedQuery, servers: readonly string[], trip: RecursionContext): Promise<Result> {
+  async #descend(query: LocatedQuery, servers: readonly string[], context: RecursionContext): Promise<Result> {
     const asked = {
       ...query,
       recursive: true,
@@ -108,11 +108,11 @@ export class Recursion {
         return this.#failure(
           'loop',
           `${isHttpUrl(targets[0]) ? 'the next URL' : targets[0]} is already in the path`,
-          trip,
+          context,
         );
 
-      const outcome = await this.#hop(unvisited, { ...asked, path }, trip, trail.length);
-      if ('failure' in outcome) return this.#failure(outcome.failure, outcome.message, trip);
+      const outcome = await this.#hop(unvisited, { ...asked, path }, context, trail.length);
+      if ('failure' in outcome) return this.#failure(outcome.failure, outcome.message, context);
       const { answer, server, target } = outcome;
       if (answer.type === 'errors') return { answer };
       if (answer.type !== 'redirect') {
@@ -123,7 +123,7 @@ export class Recursion {
           target,
         };
       }
-      trip.onStep({
+      context.onStep({
         step: 'redirect',
         server,
         target: isHttpUrl(answer.target) ? new URL(answer.target).origin : answer.target,
@@ -132,28 +132,33 @@ export class Recursion {
       urls.add(target);
       targets = [answer.target];
     }
-    return this.#failure('serverError', `more than ${MAX_REDIRECTS} redirects`, trip);
+    return this.#failure('serverError', `more than ${MAX_REDIRECTS} redirects`, context);
   }
 
-  async #hop(targets: readonly string[], query: LocatedQuery, trip: RecursionContext, depth: number): Promise<Outcome> {
+  async #hop(
+    targets: readonly string[],
+    query: LocatedQuery,
+    context: RecursionContext,
+    depth: number,
+  ): Promise<Outcome> {
     // A server may sign its via with another name than the one that leads to it.
-    const names = (): string[] => [...targets, trip.lastPath?.[depth]?.source ?? targets[0]].map(nameOf);
+    const names = (): string[] => [...targets, context.lastPath?.[depth]?.source ?? targets[0]].map(nameOf);
     let noted: (() => boolean) | undefined;
     const onDown = (stillDown: () => boolean): void => {
       noted = stillDown;
       for (const name of names()) this.#down.set(name, stillDown);
-      trip.onDown(stillDown);
+      context.onDown(stillDown);
     };
-    trip.onDown(undefined);
+    context.onDown(undefined);
     try {
-      return await this.#upstream.ask(targets, query, { ...attemptOf(trip, isValidation(query)), onDown });
+      return await this.#upstream.ask(targets, query, { ...attemptOf(context, isValidation(query)), onDown });
     } finally {
       if (noted) for (const name of names()) if (this.#down.get(name) === noted) this.#down.delete(name);
     }
   }
 
-  #failure(kind: 'loop' | 'serverError' | 'serverTimeout', cause: string, trip: RecursionContext): Result {
-    trip.onStep({ step: 'failure', cause });
+  #failure(kind: 'loop' | 'serverError' | 'serverTimeout', cause: string, context: RecursionContext): Result {
+    context.onStep({ step: 'failure', cause });
     return { answer: errorAnswer(this.#name, kind, cause) };
   }
 }
@@ -163,12 +168,12 @@ function nameOf(target: string): string {
   return asServerName(target).toLowerCase();
 }
 
-function attemptOf(trip: RecursionContext, validation: boolean): Attempt {
+function attemptOf(context: RecursionContext, validation: boolean): Attempt {
   return {
-    deadline: trip.deadline,
+    deadline: context.deadline,
     validation,
-    onDown: (stillDown) => trip.onDown(stillDown),
-    report: (step) => trip.onStep(step),
+    onDown: (stillDown) => context.onDown(stillDown),
+    report: (step) => context.onStep(step),
   };
 }
 

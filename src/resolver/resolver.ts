@@ -47,7 +47,7 @@ export interface PipelineParts {
 export class Pipeline {
   readonly name: string;
   readonly #recurses: boolean;
-  #guide: LocalAnswers;
+  #local: LocalAnswers;
   readonly #parts: MissParts;
   readonly #random: () => number;
 
@@ -62,18 +62,18 @@ export class Pipeline {
     const flights = new FlightTable(parts);
     this.name = options.name;
     this.#recurses = options.recursion;
-    this.#guide = new LocalAnswers(options.name, tables, cache.options);
+    this.#local = new LocalAnswers(options.name, tables, cache.options);
     this.#parts = { ...options, ...parts, flights, background: new Background(parts, flights, options.timeout) };
     this.#random = random;
   }
 
   get tables(): Tables {
-    return this.#guide.tables;
+    return this.#local.tables;
   }
 
   /** Queries under way finish with the tables that they began with. */
   set tables(tables: Tables) {
-    this.#guide = new LocalAnswers(this.name, tables, this.#parts.cache.options);
+    this.#local = new LocalAnswers(this.name, tables, this.#parts.cache.options);
   }
 
   get inFlight(): number {
@@ -92,7 +92,7 @@ export class Pipeline {
 
   #serve(query: Query, steps: Step[], direct: boolean): Served | Promise<Served> {
     const { clock, cache } = this.#parts;
-    const [guide, now] = [this.#guide, clock.now()];
+    const [guide, now] = [this.#local, clock.now()];
     if ('key' in query) return this.#boundary(query, now);
     if (inPath(query.path, this.name)) return this.#loop(this.name);
     if (query.type === 'listServices') return guide.services(query, now);
@@ -106,36 +106,36 @@ export class Pipeline {
     const next = trees[0].servers.find((server) => !inPath(query.path, server));
     if (!next) return this.#loop(trees[0].servers[0]);
 
-    const errand = { query, trees, question: cache.question(query, trees) };
+    const delegated = { query, trees, question: cache.question(query, trees) };
     const recursive = query.recursive && this.#recurses;
-    if (direct && recursive) return bypass(this.#parts, errand, steps);
+    if (direct && recursive) return bypass(this.#parts, delegated, steps);
     const orElse = (served: Served): Served => guide.inPlaceOfError(query, served, records, clock.now());
     const goOn = (found: Found): Served | Promise<Served> => {
-      if (found.hit) return orElse(this.#hit(errand, found.hit, recursive));
+      if (found.hit) return orElse(this.#hit(delegated, found.hit, recursive));
       if (!recursive) return { rule: 'redirect', answer: { type: 'redirect', target: next, source: this.name } };
-      return new Miss(this.#parts, errand, now, steps, () => guide.fallback(query, clock.now()))
+      return new Miss(this.#parts, delegated, now, steps, () => guide.fallback(query, clock.now()))
         .serve(found)
         .then(orElse);
     };
 
-    const inMemory = cache.lookUp(errand.question);
+    const inMemory = cache.lookUp(delegated.question);
     steps.push({ step: 'cache', result: cache.options.mode === 'upstream-first' ? 'bypass' : resultOf(inMemory) });
-    const recall = inMemory.hit ? undefined : cache.loadFromFleet(errand.question, inMemory);
-    return recall ? this.#afterRecall(errand, recall, recursive, steps).then(goOn) : goOn(inMemory);
+    const recall = inMemory.hit ? undefined : cache.loadFromFleet(delegated.question, inMemory);
+    return recall ? this.#afterRecall(delegated, recall, recursive, steps).then(goOn) : goOn(inMemory);
   }
 
-  #hit(errand: DelegatedQuery, hit: Entry, mayAsk: boolean): Served {
+  #hit(delegated: DelegatedQuery, hit: Entry, mayAsk: boolean): Served {
     const { cache, background, clock } = this.#parts;
     const job = mayAsk && cache.checkAfter(hit, this.#random());
-    if (job) background.recheck(job, errand, hit);
-    const { query } = errand;
+    if (job) background.recheck(job, delegated, hit);
+    const { query } = delegated;
     const usual = hit.kind === 'area' && query.type === 'findService' && query.serviceBoundary === 'reference';
     return usual ? fromArea(hit, this.name, clock.now()) : fromEntry(hit, clock.now());
   }
 
   /** What the cache has once Redis has had its time. An entry that comes later still serves the next caller. */
   async #afterRecall(
-    errand: DelegatedQuery,
+    delegated: DelegatedQuery,
     recall: Promise<readonly Want[]>,
     mayAsk: boolean,
     steps: Step[],
@@ -143,14 +143,14 @@ export class Pipeline {
     const { cache, background, clock, report } = this.#parts;
     const started = clock.now();
     const done = recall
-      .then((wants) => mayAsk && background.take(errand, wants, undefined))
+      .then((wants) => mayAsk && background.take(delegated, wants, undefined))
       .catch((error: unknown) => report({ event: 'fault', error }));
     const inTime = await within(
       clock,
       REDIS_MS,
       done.then(() => true),
     );
-    const found = cache.lookUp(errand.question);
+    const found = cache.lookUp(delegated.question);
     steps.push({ step: 'redis', result: inTime ? resultOf(found) : 'timeout', ms: clock.now() - started });
     return found;
   }
@@ -158,10 +158,10 @@ export class Pipeline {
   async #boundary(query: GetBoundary, now: number): Promise<Served> {
     const { cache, clock } = this.#parts;
     const shared = (key: string): Promise<Region | undefined> =>
-      within(clock, REDIS_MS, Promise.resolve(cache.fleet?.boundary(key)));
+      within(clock, REDIS_MS, Promise.resolve(cache.sharedBoundary(key)));
     return {
       rule: 'boundary',
-      answer: await boundaryAnswer(query, { name: this.name, now, table: this.#guide.coverage, cache, shared }),
+      answer: await boundaryAnswer(query, { name: this.name, now, table: this.#local.coverage, cache, shared }),
     };
   }
 

@@ -3,6 +3,7 @@ import { maps, slowly } from '../support/forest.js';
 import { point, SOS } from '../support/places.js';
 import { COUNTY, farm, mill, POLICE, SHERIFF } from '../support/valley.js';
 import { TREE, world } from '../support/world.js';
+import { stateOf } from './state.js';
 
 const box = (west, south, east, north) => ({ bbox: { west, south, east, north } });
 
@@ -51,7 +52,7 @@ test('past the room for filters, more is voided and never less', async () => {
     for (let i = 0; i < 100; i++) cache.flush({ sourceId: `other ${i}` });
   });
   await ask(farm);
-  expect(cache.holdings.flushes.bytes).toBeLessThan(11_000);
+  expect(stateOf(cache).flushes.bytes).toBeLessThan(11_000);
   expect((await ask(mill)).rule).toBe('upstream');
 });
 

@@ -5,6 +5,7 @@ import { maps, says, slowly } from '../support/forest.js';
 import { address, circle, geoJson, jagged, point, polygon, rectangle, region, SOS } from '../support/places.js';
 import { abroad, COUNTY, farm, mill, POLICE, SHERIFF, square } from '../support/valley.js';
 import { TREE, world } from '../support/world.js';
+import { stateOf } from './state.js';
 
 const extension = (name, namespace = 'urn:example:x') => ({
   extensions: [{ name, namespace, attributes: {}, text: '', xml: `<${name}/>` }],
@@ -81,7 +82,7 @@ test.each([
 ])('%s: nothing is kept', async (reason, script) => {
   const { ask, cache } = await world(script);
   expect((await ask(farm)).reason).toBe(reason);
-  expect(cache.holdings.memory.bytes).toBe(0);
+  expect(stateOf(cache).memory.bytes).toBe(0);
 });
 
 test("one caller's identifiers do not reach the next", async () => {
@@ -141,7 +142,7 @@ test('the parts of one mapping live side by side, and an equal boundary is store
   now(maps(polygon(jagged(39, 39, 41, 41)), SHERIFF, { lastUpdated: '2029-06-01T00:00:00Z' }));
   await ask(abroad);
   expect([(await ask(mill)).rule, (await ask(point(40.5, 40))).rule]).toEqual(['area', 'area']);
-  expect(new Set([...cache.holdings.memory.entries()].map(({ boundary }) => boundary)).size).toBe(2);
+  expect(new Set([...cache.entries()].map(({ boundary }) => boundary)).size).toBe(2);
 });
 
 test("a client gets upstream's reference until the boundary is fetched, then ours or the value", async () => {

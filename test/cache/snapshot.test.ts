@@ -1,7 +1,6 @@
 import { copyFileSync, existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { snapshotLines } from '../../src/cache/storage/snapshot.js';
 import { Region } from '../../src/location/region/region.js';
 import { writeAtomically } from '../../src/runtime/atomic-file.js';
 import { seal } from '../../src/runtime/sealed-line.js';
@@ -10,6 +9,7 @@ import { maps, refusing, says } from '../support/forest.js';
 import { address, circle, jagged, point, polygon, rectangle, SOS } from '../support/places.js';
 import { abroad, COUNTY, farm, mill, POLICE, SHERIFF } from '../support/valley.js';
 import { world } from '../support/world.js';
+import { stateOf } from './state.js';
 
 const FIXTURE = join(import.meta.dirname, '../fixtures/cache-v1.snapshot');
 const fileIn = (stateDir) => join(stateDir, 'cache.snapshot');
@@ -30,7 +30,7 @@ test('a snapshot of format version 1 opens whole', async () => {
   copyFileSync(FIXTURE, fileIn(stateDir));
   const { ask, now, cache, events } = await world(refusing, { stateDir });
   expect(problems(events)).toEqual([]);
-  expect(cache.holdings.flushes.all).toMatchObject([{ filter: { source: 'gone.example' } }]);
+  expect(stateOf(cache).flushes.all).toMatchObject([{ filter: { source: 'gone.example' } }]);
 
   expect(await ask(mill, { serviceBoundary: 'value' })).toMatchObject({
     rule: 'area',
@@ -124,7 +124,7 @@ test.each([
 test('queries get their turn while many entries are left out of the snapshot', async () => {
   const { ask, cache } = await world(says('notFound'));
   await ask(farm);
-  const { memory } = cache.holdings;
+  const { memory } = stateOf(cache);
   const [negative] = memory.entries();
   let [inTurn, most] = [0, 0];
   const newTurn = () => {
@@ -137,7 +137,7 @@ test('queries get their turn while many entries are left out of the snapshot', a
       yield negative;
     }
   };
-  await writeAtomically(fileIn(folderWith()), snapshotLines(cache.holdings));
+  await writeAtomically(fileIn(folderWith()), cache.snapshot());
   expect(most).toBe(1000);
 });
 
@@ -146,7 +146,7 @@ test('boundaries from the snapshot are indexed before a caller needs them', asyn
   const prepare = vi.spyOn(Region.prototype, 'prepare');
   onTestFinished(() => prepare.mockRestore());
   const { cache } = await world(refusing, { stateDir });
-  for (const { boundary } of cache.holdings.memory.entries()) expect(prepare.mock.contexts).toContain(boundary);
+  for (const { boundary } of cache.entries()) expect(prepare.mock.contexts).toContain(boundary);
 });
 
 test("today's settings apply to what was saved under others", async () => {

@@ -3,6 +3,7 @@ import { broken, maps, says, slowly } from '../support/forest.js';
 import { address, circle, findService, jagged, point, polygon, rectangle, region } from '../support/places.js';
 import { abroad, COUNTY, farm, mill, POLICE, SHERIFF, square, TOWN } from '../support/valley.js';
 import { world } from '../support/world.js';
+import { stateOf } from './state.js';
 
 const BOX = polygon(rectangle(10, 20, 11, 21));
 const RARELY = { cache: { audit: 0.001 } };
@@ -164,7 +165,7 @@ test('upstream-first asks every time, and shows where the cache would have been 
 test('with no room to remember a contradiction, no area is let in until it would have ended', async () => {
   const { ask, cache, clock } = await world(maps(COUNTY, SHERIFF), { cache: { maxMemory: '64KB' } });
   for (let i = 0; i < 100; i++)
-    cache.holdings.contradict({ claim: `claim ${i}`, at: clock.now(), until: clock.now() + DAY });
+    stateOf(cache).contradict({ claim: `claim ${i}`, at: clock.now(), until: clock.now() + DAY });
   expect(cache.usage().bytes).toBeLessThan(3000);
   expect((await ask(farm)).reason).toBe('contradicted');
 });

@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
 import { assemble } from '../../src/assemble.js';
-import { restore, snapshotLines } from '../../src/cache/storage/snapshot.js';
 import { settingsFrom } from '../../src/config/load.js';
 import { findService, SOS } from '../support/places.js';
 import { VirtualClock } from '../support/virtual-clock.js';
@@ -52,11 +51,10 @@ export async function simulate(seed) {
   const report = (event) => (event.event === 'fault' ? failures.push(event.error) : count(event.event));
   let waiting = 0;
 
-  /** The snapshot is read before the node joins its fleet, as `assemble` does with a file. */
   const start = async (node, snapshot) => {
-    Object.assign(node, await assemble(settings, { clock, transport: node.transport, random: chance.next, report }));
-    if (snapshot) assert.equal((await restore(node.cache.holdings, snapshot)).damage, undefined);
-    if (fleet) node.cache.join(node.link);
+    const restore = snapshot && (async (cache) => assert.equal((await cache.restore(snapshot)).damage, undefined));
+    const { transport, link: store } = node;
+    Object.assign(node, await assemble(settings, { clock, transport, store, restore, random: chance.next, report }));
   };
   const nodes = Array.from({ length: fleet ? pick(2, 3) : 1 }, () => ({
     transport: servers.transport(),
@@ -85,7 +83,7 @@ export async function simulate(seed) {
     await node.close();
     await start(
       node,
-      [...snapshotLines(node.cache.holdings)].map((line) => line.trimEnd()),
+      [...node.cache.snapshot()].map((line) => line.trimEnd()),
     );
     fleet?.restarted();
   };

@@ -1,6 +1,6 @@
 import type { Region } from '../../location/region/region.js';
 import { type Clock, within } from '../../runtime/clock.js';
-import { type Entry, entryOf, type SpatialEntry, type StoredEntry } from '../entry.js';
+import type { Entry, SpatialEntry, StoredEntry } from '../entry.js';
 import type { CacheEvent, FleetState } from '../events.js';
 import { type Filter, matchesFilter } from '../flush/filter.js';
 import type { CacheOptions } from '../options.js';
@@ -18,7 +18,7 @@ import { FleetWriter } from './writer.js';
 
 /** Lookups go on after their callers have stopped waiting, so they need a bound of their own. */
 const MAX_LOOKUPS = 512;
-const MAX_SURVEYS = 256;
+const MAX_RIVAL_READS = 256;
 /** Flushes that may wait for the store. */
 const MAX_UNSENT = 1000;
 
@@ -27,59 +27,64 @@ export class TooManyFlushes extends Error {}
 /** This node's part in a fleet that shares one store. The store can only help: nothing here fails a query. */
 export class Fleet {
   readonly #options: CacheOptions;
-  readonly #holdings: CacheState;
+  readonly #state: CacheState;
   readonly #clock: Clock;
   readonly #report: (event: CacheEvent) => void;
   readonly #reader: FleetReader;
   readonly #writer: FleetWriter;
-  readonly #endings = new Tombstones((question) => this.#remove(question));
+  readonly #tombstones = new Tombstones((question) => this.#remove(question));
   readonly #stream: InvalidationStream;
-  readonly #link: StoreMonitor;
+  readonly #monitor: StoreMonitor;
   #lookups = 0;
-  #surveys = 0;
-  #surveyed: Promise<void> = Promise.resolve();
+  #rivalReads = 0;
+  #lastRivalRead: Promise<void> = Promise.resolve();
 
   constructor(
     store: SharedStore,
     options: CacheOptions,
-    holdings: CacheState,
+    state: CacheState,
     clock: Clock,
     report: (event: CacheEvent) => void,
   ) {
     const keys = new Keys(options.prefix);
     this.#options = options;
-    this.#holdings = holdings;
+    this.#state = state;
     this.#clock = clock;
     this.#report = report;
     this.#writer = new FleetWriter(store, keys, options, clock);
-    this.#reader = new FleetReader(store, keys, holdings.memory, clock, (key) => this.#writer.forget(key));
-    this.#stream = new InvalidationStream(store, keys.stream, holdings, options, clock, () => {
+    this.#reader = new FleetReader(store, keys, state.memory, clock, (key) => this.#writer.forget(key));
+    this.#stream = new InvalidationStream(store, keys.stream, state, options, clock, () => {
       this.#writer.forget();
       report({ event: 'fleet-break' });
     });
-    this.#link = new StoreMonitor(
+    this.#monitor = new StoreMonitor(
       this.#stream,
       () => store.set(keys.probe, '', 1000),
       clock,
       (state, cause) => report({ event: 'fleet-state', state, cause }),
-      () => this.#endings.resend(clock.now()),
+      () => this.#tombstones.resend(clock.now()),
     );
   }
 
+  /** Begins to follow the stream. A snapshot is to be read before this. */
+  start(): void {
+    this.#monitor.start();
+  }
+
   get state(): FleetState {
-    return this.#link.state;
+    return this.#monitor.state;
   }
 
   get unsentFlushes(): number {
-    return this.#holdings.place.unsent.length;
+    return this.#state.streamPosition.unsent.length;
   }
 
   /** Waits up to `ms` for this node to have read the stream and sent its flushes, and says whether it has. */
   async inStep(ms: number): Promise<boolean> {
     const until = this.#clock.now() + ms;
-    const done = (): boolean => this.#link.usable && this.unsentFlushes === 0;
+    const done = (): boolean => this.#monitor.usable && this.unsentFlushes === 0;
     while (!done() && this.#clock.now() < until)
-      await within(this.#clock, until - this.#clock.now(), this.#link.nextRound());
+      await within(this.#clock, until - this.#clock.now(), this.#monitor.nextRound());
     return done();
   }
 
@@ -90,78 +95,81 @@ export class Fleet {
 
   /** What other nodes have that may overlap a new area. These reads go one at a time, behind the callers'. */
   rivalsOf(area: SpatialEntry): Promise<StoredEntry[]> | undefined {
-    if (!this.#link.usable || this.#surveys >= MAX_SURVEYS) return undefined;
-    this.#surveys++;
-    const survey = this.#surveyed.then(async () =>
-      this.#link.usable ? this.#usable(await this.#reader.rivalsOf(area)) : [],
+    if (!this.#monitor.usable || this.#rivalReads >= MAX_RIVAL_READS) return undefined;
+    this.#rivalReads++;
+    const read = this.#lastRivalRead.then(async () =>
+      this.#monitor.usable ? this.#usable(await this.#reader.rivalsOf(area)) : [],
     );
-    const done = (): void => void this.#surveys--;
-    this.#surveyed = survey.then(done, done);
-    return survey;
+    const done = (): void => void this.#rivalReads--;
+    this.#lastRivalRead = read.then(done, done);
+    return read;
   }
 
   boundary(key: string): Promise<Region | undefined> | undefined {
     return /^[\da-f]{32}$/.test(key) ? this.#lookUp(() => this.#reader.boundary(key)) : undefined;
   }
 
+  /** Writes the entry to the store, unless it can tell where a caller was. */
   share(entry: Entry): void {
     if (!isShareable(entry)) return;
     // A sequence that is only ours would let the entry pass flushes on other nodes.
-    if (!this.#link.usable || entry.sequence > this.#holdings.place.cursor) {
+    if (!this.#monitor.usable || entry.sequence > this.#state.streamPosition.cursor) {
       this.#report({ event: 'fleet-write', result: 'dropped' });
       return;
     }
-    this.#endings.replace(entry);
+    this.#tombstones.replace(entry);
     this.#writer.write(entry).then((result) => {
-      if (result !== 'dropped') this.#link.wrote(result === 'ok' ? undefined : result);
+      if (result !== 'dropped') this.#monitor.wrote(result === 'ok' ? undefined : result);
       this.#report({ event: 'fleet-write', result: result instanceof Error ? 'failed' : result });
     });
   }
 
+  /** Deletes the question's entry from the store. */
   end(question: Question): void {
-    this.#endings.end(question.key, this.#clock.now());
+    this.#tombstones.end(question.key, this.#clock.now());
   }
 
+  /** Whether this node has ended or flushed the entry, although the store may not know it yet. */
+  isWithdrawn(entry: Entry): boolean {
+    const { unsent } = this.#state.streamPosition;
+    return this.#tombstones.covers(entry) || unsent.some((filter) => matchesFilter(filter, entry));
+  }
+
+  /** Tells the other nodes. */
   announce(contradiction: Contradiction): void {
     this.#stream.announce(contradiction);
-    this.#link.hurry();
+    this.#monitor.hurry();
   }
 
-  /** Applies it here at once. It gets its true sequence when the store has taken it. */
+  /** Applies the flush here at once. It gets its true sequence when the store has taken it. */
   flush(filter: Filter): number {
-    const { place, flushes } = this.#holdings;
-    if (place.unsent.length >= MAX_UNSENT) throw new TooManyFlushes(`${MAX_UNSENT} flushes already wait for Redis`);
-    place.unsent = [...place.unsent, { ...filter }];
-    this.#link.hurry();
+    const { streamPosition, flushes } = this.#state;
+    if (this.unsentFlushes >= MAX_UNSENT) throw new TooManyFlushes(`${MAX_UNSENT} flushes already wait for Redis`);
+    streamPosition.addUnsent(filter);
+    this.#monitor.hurry();
     // The lowest number will do, unless it is so old that the flush would be dropped while answers are on their way.
     const recent = this.#clock.now() - (this.#options.maxTtl + this.#options.maxStale) / 2;
-    return this.#holdings.flush({ sequence: Math.max(flushes.sequence + 1, Math.floor(recent) * 1000), filter });
+    return this.#state.flush({ sequence: Math.max(flushes.sequence + 1, Math.floor(recent) * 1000), filter });
   }
 
   close(): void {
-    this.#link.close();
+    this.#monitor.close();
   }
 
   async #remove(question: string): Promise<boolean> {
-    if (!this.#link.usable) return false;
+    if (!this.#monitor.usable) return false;
     const result = await this.#writer.remove(question);
-    if (result instanceof Error) this.#link.wrote(result);
+    if (result instanceof Error) this.#monitor.wrote(result);
     return result === 'ok';
   }
 
-  #usable(entries: readonly StoredEntry[]): StoredEntry[] {
-    const { place, flushes } = this.#holdings;
-    if (!this.#stream.caughtUp) return [];
-    const standing = entries.filter((stored) => {
-      const entry = entryOf(stored);
-      return !this.#endings.covers(entry) && !place.unsent.some((filter) => matchesFilter(filter, entry));
-    });
-    // Its writer may have been ahead of us, and our next flush must still be later than the entry.
-    return standing.map((stored) => ({ ...stored, sequence: Math.min(stored.sequence, flushes.sequence) }));
+  /** While the stream is being read from its start, a flush that voids these entries may still be ahead. */
+  #usable(entries: StoredEntry[]): StoredEntry[] {
+    return this.#stream.caughtUp ? entries : [];
   }
 
   #lookUp<T>(read: () => Promise<T>): Promise<T> | undefined {
-    if (!this.#link.usable || this.#lookups >= MAX_LOOKUPS) return undefined;
+    if (!this.#monitor.usable || this.#lookups >= MAX_LOOKUPS) return undefined;
     this.#lookups++;
     return read().finally(() => this.#lookups--);
   }

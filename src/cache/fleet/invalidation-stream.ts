@@ -39,7 +39,7 @@ function isSame(a: Filter, b: Filter): boolean {
 export class InvalidationStream {
   readonly #store: SharedStore;
   readonly #key: string;
-  readonly #holdings: CacheState;
+  readonly #state: CacheState;
   readonly #options: CacheOptions;
   readonly #clock: Clock;
   readonly #onBreak: () => void;
@@ -50,35 +50,40 @@ export class InvalidationStream {
   #replaying = false;
   /** The message that a rollback took away, until the fleet has been told. */
   #lost: number | undefined;
-  #heardAt: number;
+  #heardAt = 0;
   #trimmedAt = -Infinity;
 
   constructor(
     store: SharedStore,
     key: string,
-    holdings: CacheState,
+    state: CacheState,
     options: CacheOptions,
     clock: Clock,
     onBreak: () => void,
   ) {
     this.#store = store;
     this.#key = key;
-    this.#holdings = holdings;
+    this.#state = state;
     this.#options = options;
     this.#clock = clock;
     this.#onBreak = onBreak;
+  }
+
+  /** To be called once, after the snapshot was read and before the first read of the stream. */
+  start(): void {
+    const [state, clock] = [this.#state, this.#clock];
+    const { cursor } = state.streamPosition;
     this.#heardAt = clock.now();
-    const { cursor } = holdings.place;
     // A node that has heard nothing yet takes flushes from longer ago than this to be older than its entries.
-    if (cursor === 0) holdings.flushes.advanceTo((clock.now() - CLOCK_SKEW_MS) * 1000);
+    if (cursor === 0) state.flushes.advanceTo((clock.now() - CLOCK_SKEW_MS) * 1000);
     // These were found after the last message, so the process may have ended before it could send them.
-    for (const contradiction of holdings.contradictions.all.toReversed())
+    for (const contradiction of state.contradictions.all.toReversed())
       if (contradiction.at * 1000 > cursor) this.announce(contradiction);
   }
 
   /** Whether the stream exists and we have read it to its end. */
   get caughtUp(): boolean {
-    return this.#holdings.place.cursor !== 0 && !this.#replaying;
+    return this.#state.streamPosition.cursor !== 0 && !this.#replaying;
   }
 
   announce(contradiction: Contradiction): void {
@@ -88,12 +93,12 @@ export class InvalidationStream {
 
   /** Reads to the end. `onStep` shows that a long catching up is alive. */
   async read(onStep: () => void): Promise<void> {
-    const { place } = this.#holdings;
+    const position = this.#state.streamPosition;
     for (;;) {
-      const messages = await this.#store.range(this.#key, place.cursor, BATCH);
+      const messages = await this.#store.range(this.#key, position.cursor, BATCH);
       onStep();
-      if (messages[0]?.sequence === place.cursor) messages.shift();
-      else if (place.cursor !== 0) {
+      if (messages[0]?.sequence === position.cursor) messages.shift();
+      else if (position.cursor !== 0) {
         await this.#break();
         continue;
       } else if (messages.length > 0) this.#begin(messages[0].sequence);
@@ -105,8 +110,8 @@ export class InvalidationStream {
 
   /** Sends some of what is due. The result is undefined if nothing was, and else is to be called after the next read. */
   async send(): Promise<(() => void) | undefined> {
-    const { place, flushes } = this.#holdings;
-    const filters = place.unsent.slice(0, BATCH);
+    const { streamPosition: position, flushes } = this.#state;
+    const filters = position.unsent.slice(0, BATCH);
     const notices: Notice[] = [
       ...(this.#lost === undefined ? [] : [{ gap: true } as const]),
       ...filters.map((flush) => ({ flush })),
@@ -116,13 +121,13 @@ export class InvalidationStream {
       ...[...this.#unsent.values()].slice(0, BATCH).map((contradiction) => ({ contradiction })),
     ];
     const quiet = this.#clock.now() - this.#heardAt > MARK_MS;
-    if (notices.length === 0 && (quiet || flushes.sequence > place.cursor)) notices.push({ mark: true });
+    if (notices.length === 0 && (quiet || flushes.sequence > position.cursor)) notices.push({ mark: true });
     for (const notice of notices) await this.#store.append(this.#key, toText(notice), flushes.sequence);
     await this.#trim();
     if (notices.length === 0) return undefined;
     // Until we have read a flush back it has no sequence, and must be applied by hand to all that we read.
     return () => {
-      place.unsent = place.unsent.filter((filter) => !filters.includes(filter));
+      position.markSent(filters);
     };
   }
 
@@ -134,22 +139,22 @@ export class InvalidationStream {
   /** A contradiction bars copies fetched for `maxTtl`, and those are kept for `maxTtl` and `maxStale` more. */
   async #trim(): Promise<void> {
     const { maxTtl, maxStale } = this.#options;
-    const before = this.#holdings.place.cursor - (2 * maxTtl + maxStale + 2 * MARK_MS) * 1000;
+    const before = this.#state.streamPosition.cursor - (2 * maxTtl + maxStale + 2 * MARK_MS) * 1000;
     if (before <= 0 || this.#clock.now() - this.#trimmedAt < MARK_MS) return;
     this.#trimmedAt = this.#clock.now();
     await this.#store.trim(this.#key, before);
   }
 
   async #break(): Promise<void> {
-    const { place, contradictions, flushes } = this.#holdings;
+    const { streamPosition: position, contradictions, flushes } = this.#state;
     const [first] = await this.#store.range(this.#key, 0, 1);
     // Entries from before the rollback look sound to a new node, so it has to be told.
-    if (first && first.sequence < place.cursor) this.#lost = place.cursor;
+    if (first && first.sequence < position.cursor) this.#lost = position.cursor;
     // Nor may we take them for sound ourselves, while the store refuses that notice.
-    place.floor = Math.max(place.floor, place.cursor + 1);
-    flushes.advanceTo(place.floor);
-    place.cursor = 0;
-    this.#holdings.expireAll();
+    position.raiseFloor(position.cursor + 1);
+    flushes.advanceTo(position.floor);
+    position.rewind();
+    this.#state.expireAll();
     // Reading the stream from its start strikes off those that it still has.
     for (const contradiction of contradictions.all.toReversed()) this.announce(contradiction);
     for (const flush of this.#heard.values()) flush.lost = true;
@@ -158,8 +163,8 @@ export class InvalidationStream {
 
   #begin(first: number): void {
     this.#replaying = true;
-    this.#holdings.place.floor = Math.max(this.#holdings.place.floor, first);
-    this.#holdings.expireAll();
+    this.#state.streamPosition.raiseFloor(first);
+    this.#state.expireAll();
   }
 
   /** A flush looks at every entry in memory, so many of them must not be applied in one piece. */
@@ -172,7 +177,7 @@ export class InvalidationStream {
   }
 
   #apply({ sequence, text }: StreamMessage): void {
-    const { place, flushes } = this.#holdings;
+    const { streamPosition: position, flushes } = this.#state;
     // What we cannot read may have been a flush.
     const notice = fromText(text, (record) => noticeSchema.parse(record)) ?? { gap: true };
     if ('flush' in notice) {
@@ -181,19 +186,19 @@ export class InvalidationStream {
       const [first, filter] = [notice.sequence ?? sequence, notice.flush];
       // A number that we gave to a flush of our own may be that of another in the stream.
       const known = flushes.all.some((flush) => flush.sequence === number && isSame(flush.filter, filter));
-      if (!known) this.#holdings.flush({ sequence: number, filter });
+      if (!known) this.#state.flush({ sequence: number, filter });
       this.#heard.set(first, { sequence: first, filter, lost: false });
       if (this.#heard.size > MAX_HEARD) this.#heard.delete(Math.min(...this.#heard.keys()));
     } else if ('contradiction' in notice) {
       const { claim, until } = notice.contradiction;
       if ((this.#unsent.get(claim)?.until ?? Infinity) <= until) this.#unsent.delete(claim);
-      this.#holdings.contradict(notice.contradiction);
+      this.#state.contradict(notice.contradiction);
     } else if ('gap' in notice) {
       if (sequence > (this.#lost ?? Infinity)) this.#lost = undefined;
-      place.floor = Math.max(place.floor, sequence);
-      this.#holdings.expireAll();
+      position.raiseFloor(sequence);
+      this.#state.expireAll();
     }
-    place.cursor = sequence;
+    position.moveTo(sequence);
     flushes.advanceTo(sequence);
     this.#heardAt = this.#replaying ? Math.min(this.#clock.now(), sequence / 1000) : this.#clock.now();
   }

@@ -45,6 +45,10 @@ export class StoreMonitor {
     this.#clock = clock;
     this.#onChange = onChange;
     this.#onRound = onRound;
+  }
+
+  start(): void {
+    this.#stream.start();
     this.#schedule(0);
   }
 

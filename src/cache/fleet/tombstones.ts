@@ -2,10 +2,10 @@ import { LRUCache } from 'lru-cache';
 import type { StoredEntry } from '../entry.js';
 
 /** Every answer from upstream makes one, so a long outage of the store outruns this. */
-const MAX_ENDINGS = 5000;
+const MAX_TOMBSTONES = 5000;
 const RESENT_EACH_SECOND = 500;
 
-interface Ending {
+interface Tombstone {
   /** Entries whose query left before this time are ended. */
   before: number;
   /** The store may still have one. */
@@ -15,7 +15,7 @@ interface Ending {
 /** The questions whose older entry an answer has ended. A slow read may still bring it, and its deletion may fail. */
 export class Tombstones {
   readonly #remove: (question: string) => Promise<boolean>;
-  readonly #endings = new LRUCache<string, Ending>({ max: MAX_ENDINGS });
+  readonly #tombstones = new LRUCache<string, Tombstone>({ max: MAX_TOMBSTONES });
   #anyDue = false;
   #resentAt = -Infinity;
 
@@ -25,34 +25,34 @@ export class Tombstones {
   }
 
   end(question: string, now: number): void {
-    const ending = { before: now + 1, due: false };
-    this.#endings.set(question, ending);
-    this.#send(question, ending);
+    const tombstone = { before: now + 1, due: false };
+    this.#tombstones.set(question, tombstone);
+    this.#send(question, tombstone);
   }
 
   /** The entry is on its way to the store, behind the deletion of the one that it has ended. */
   replace({ question, fetched }: StoredEntry): void {
-    const ending = question === undefined ? undefined : this.#endings.peek(question);
-    if (ending) ending.before = fetched;
+    const tombstone = question === undefined ? undefined : this.#tombstones.peek(question);
+    if (tombstone) tombstone.before = fetched;
   }
 
   covers({ question, fetched }: StoredEntry): boolean {
-    return question !== undefined && fetched < (this.#endings.peek(question)?.before ?? -Infinity);
+    return question !== undefined && fetched < (this.#tombstones.peek(question)?.before ?? -Infinity);
   }
 
   /** Tries some of the deletions that failed again. */
   resend(now: number): void {
     if (!this.#anyDue || Math.abs(now - this.#resentAt) < 1000) return;
     this.#resentAt = now;
-    const due = [...this.#endings.entries()].filter(([, ending]) => ending.due);
+    const due = [...this.#tombstones.entries()].filter(([, tombstone]) => tombstone.due);
     this.#anyDue = due.length > RESENT_EACH_SECOND;
-    for (const [question, ending] of due.slice(0, RESENT_EACH_SECOND)) this.#send(question, ending);
+    for (const [question, tombstone] of due.slice(0, RESENT_EACH_SECOND)) this.#send(question, tombstone);
   }
 
-  async #send(question: string, ending: Ending): Promise<void> {
-    ending.due = false;
+  async #send(question: string, tombstone: Tombstone): Promise<void> {
+    tombstone.due = false;
     if (await this.#remove(question)) return;
-    ending.due = true;
+    tombstone.due = true;
     this.#anyDue = true;
   }
 }

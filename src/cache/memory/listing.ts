@@ -8,9 +8,13 @@ export interface Page {
   readonly more: boolean;
 }
 
+export function* liveEntries(state: CacheState, now: number): Generator<Entry> {
+  for (const entry of state.memory.entries()) if (now < state.endOf(entry)) yield entry;
+}
+
 /** Pages go by id, since the order of use changes with every hit. It yields often, for a cache of any size. */
 export function* pageOf(
-  holdings: CacheState,
+  state: CacheState,
   filter: Filter,
   after: string,
   limit: number,
@@ -19,9 +23,9 @@ export function* pageOf(
   const firstOf = (list: Entry[]): Entry[] => list.sort((a, b) => (a.id < b.id ? -1 : 1)).slice(0, limit);
   let [total, later] = [0, 0];
   let entries: Entry[] = [];
-  for (const entry of holdings.memory.entries()) {
+  for (const entry of state.memory.entries()) {
     yield;
-    if (holdings.endOf(entry) <= now || !matchesFilter(filter, entry)) continue;
+    if (state.endOf(entry) <= now || !matchesFilter(filter, entry)) continue;
     total++;
     if (entry.id <= after) continue;
     later++;

@@ -10,17 +10,17 @@ export class Memory {
   readonly counts = Object.fromEntries(KINDS.map((kind) => [kind, 0])) as Record<Kind, number>;
   /** Goes up with every entry that comes or goes. */
   changes = 0;
-  readonly #placed: EntryLru;
+  readonly #spatial: EntryLru;
   readonly #questions: EntryLru;
   readonly #indexes = new Map<string, RegionIndex<SpatialEntry>>();
 
   constructor(maxMemory: number) {
-    this.#placed = new EntryLru(maxMemory * SHARES.areas, (entry) => this.#removed(entry));
+    this.#spatial = new EntryLru(maxMemory * SHARES.areas, (entry) => this.#removed(entry));
     this.#questions = new EntryLru(maxMemory * SHARES.questions, (entry) => this.#removed(entry));
   }
 
   get bytes(): number {
-    return this.#placed.bytes + this.#questions.bytes;
+    return this.#spatial.bytes + this.#questions.bytes;
   }
 
   get hasQuestions(): boolean {
@@ -32,7 +32,7 @@ export class Memory {
   }
 
   spatial(id: string): Entry | undefined {
-    return this.#placed.peek(id);
+    return this.#spatial.peek(id);
   }
 
   /** The areas and last resorts that may hold the location. */
@@ -46,7 +46,7 @@ export class Memory {
   }
 
   boundary(key: string): Region | undefined {
-    return this.#placed.boundary(key) ?? this.#questions.boundary(key);
+    return this.#spatial.boundary(key) ?? this.#questions.boundary(key);
   }
 
   /** False if the entry is too large to keep, or a newer one has its place. */
@@ -76,12 +76,12 @@ export class Memory {
   }
 
   *entries(): Generator<Entry> {
-    yield* this.#placed.entries();
+    yield* this.#spatial.entries();
     yield* this.#questions.entries();
   }
 
   #poolOf(entry: Entry): EntryLru {
-    return isSpatial(entry) ? this.#placed : this.#questions;
+    return isSpatial(entry) ? this.#spatial : this.#questions;
   }
 
   #removed(entry: Entry): void {

@@ -3,28 +3,37 @@ import { join } from 'node:path';
 import { writeAtomically } from '../../runtime/atomic-file.js';
 import type { Clock } from '../../runtime/clock.js';
 import { inSlices } from '../../runtime/slices.js';
-import { boundariesOf } from '../answer-summary.js';
 import type { CacheEvent } from '../events.js';
-import type { CacheState } from '../state.js';
-import { restore, snapshotLines, UnknownVersion } from './snapshot.js';
+import { type Restored, type SnapshotLines, UnknownVersion } from './snapshot.js';
 
 /** What a crash can lose. */
 const INTERVAL_MS = 60_000;
 
+/** What the file needs of the cache. */
+export interface SnapshotSource {
+  /** Goes up whenever something changes that a snapshot would hold. */
+  readonly changes: number;
+  /** Goes up with every flush and contradiction. */
+  readonly withdrawals: number;
+  snapshot(): Iterable<string>;
+  restore(lines: SnapshotLines): Promise<Restored>;
+  indexBoundaries(): Iterable<unknown>;
+}
+
 /** Keeps the cache in a file over restarts. Whatever goes wrong is reported, and the cache works on. */
 export class SnapshotFile {
   readonly #file: string;
-  readonly #holdings: CacheState;
+  readonly #cache: SnapshotSource;
   readonly #clock: Clock;
   readonly #report: (event: CacheEvent) => void;
   #savedChanges = 0;
-  #savedNotices: readonly unknown[] = [];
+  #savedWithdrawals = 0;
   #saving: Promise<void> = Promise.resolve();
   #cancel: (() => void) | undefined;
 
-  constructor(directory: string, holdings: CacheState, clock: Clock, report: (event: CacheEvent) => void) {
+  constructor(directory: string, cache: SnapshotSource, clock: Clock, report: (event: CacheEvent) => void) {
     this.#file = join(directory, 'cache.snapshot');
-    this.#holdings = holdings;
+    this.#cache = cache;
     this.#clock = clock;
     this.#report = report;
   }
@@ -34,8 +43,8 @@ export class SnapshotFile {
     await this.#read().catch((error: NodeJS.ErrnoException) => {
       if (error.code !== 'ENOENT') this.#problem('read', error.message);
     });
-    this.#savedChanges = this.#holdings.changes;
-    this.#savedNotices = this.#lastNotices();
+    this.#savedChanges = this.#cache.changes;
+    this.#savedWithdrawals = this.#cache.withdrawals;
     this.#schedule();
     inSlices(this.#clock, this.#index()).catch((error: Error) => this.#problem('read', error.message));
   }
@@ -66,10 +75,9 @@ export class SnapshotFile {
     this.#cancel = this.#clock.after(INTERVAL_MS, tick);
   }
 
-  /** Behind the first queries, so that neither the start nor a caller waits for a large boundary. It ends at `close`. */
+  /** Indexes boundaries behind the first queries, so that neither the start nor a caller waits for a large boundary. It ends at `close`. */
   *#index(): Generator<unknown> {
-    for (const { answer } of this.#holdings.memory.entries()) {
-      for (const boundary of boundariesOf(answer)) yield* boundary.prepare();
+    for (const _ of this.#cache.indexBoundaries()) {
       if (!this.#cancel) return;
       yield;
     }
@@ -78,7 +86,7 @@ export class SnapshotFile {
   async #read(): Promise<void> {
     const handle = await open(this.#file);
     try {
-      const { entries, damage } = await restore(this.#holdings, handle.readLines());
+      const { entries, damage } = await this.#cache.restore(handle.readLines());
       if (damage) this.#problem('read', damage);
       this.#report({ event: 'snapshot', action: 'read', file: this.#file, entries });
     } catch (error) {
@@ -91,19 +99,17 @@ export class SnapshotFile {
   }
 
   async #write(): Promise<void> {
-    const { changes } = this.#holdings;
+    const { changes, withdrawals } = this.#cache;
     if (changes === this.#savedChanges) return;
-    const notices = this.#lastNotices();
     try {
-      await writeAtomically(this.#file, snapshotLines(this.#holdings));
+      await writeAtomically(this.#file, this.#cache.snapshot());
       this.#savedChanges = changes;
-      this.#savedNotices = notices;
+      this.#savedWithdrawals = withdrawals;
       this.#report({ event: 'snapshot', action: 'write', file: this.#file });
     } catch (error) {
       // As on a full disk. The old file could stay for days, and then bring back routes that are known to be wrong.
-      const disproved = notices.some((notice, i) => notice !== this.#savedNotices[i]);
       const removed =
-        disproved &&
+        withdrawals !== this.#savedWithdrawals &&
         (await unlink(this.#file).then(
           () => true,
           () => false,
@@ -111,10 +117,6 @@ export class SnapshotFile {
       const cause = error instanceof Error ? error.message : String(error);
       this.#problem('write', removed ? `${cause}; the old one lacks a flush or contradiction, and was removed` : cause);
     }
-  }
-
-  #lastNotices(): unknown[] {
-    return [this.#holdings.flushes.all.at(-1), this.#holdings.contradictions.all.at(-1)];
   }
 
   #problem(action: 'read' | 'write', problem: string): void {

@@ -1,7 +1,9 @@
 /** The whole cache as sealed lines: a header, flushes, contradictions, then entries, each after its boundaries. */
+
 import { z } from 'zod';
 import type { Region } from '../../location/region/region.js';
 import { seal } from '../../runtime/sealed-line.js';
+import type { Admission } from '../admission.js';
 import { boundariesOf } from '../answer-summary.js';
 import type { CacheState } from '../state.js';
 import {
@@ -33,15 +35,15 @@ function line(record: unknown): string {
 }
 
 /** The cache may change between steps. What comes meanwhile is left to the next snapshot. */
-export function* snapshotLines(holdings: CacheState): Generator<string> {
-  const { flushes, contradictions, memory, place } = holdings;
+export function* snapshotLines(state: CacheState): Generator<string> {
+  const { flushes, contradictions, memory, streamPosition } = state;
   const [filters, claims, entries] = [flushes.all, contradictions.all, memory.entries()];
   yield line({
     format: FORMAT,
     version: FORMAT_VERSION,
     sequence: flushes.sequence,
     horizon: contradictions.horizon,
-    place,
+    place: streamPosition,
   });
   for (const flush of filters) yield line({ flush });
   for (const contradiction of claims) yield line({ contradiction });
@@ -61,6 +63,8 @@ export function* snapshotLines(holdings: CacheState): Generator<string> {
   yield line({ end: true });
 }
 
+export type SnapshotLines = AsyncIterable<string> | Iterable<string>;
+
 export interface Restored {
   readonly entries: number;
   /** The first thing that was wrong. What was sound has been kept. */
@@ -70,7 +74,7 @@ export interface Restored {
 /** The file is of a release that we do not know, so it is not ours to overwrite. */
 export class UnknownVersion extends Error {}
 
-export async function restore(holdings: CacheState, lines: AsyncIterable<string>): Promise<Restored> {
+export async function restore(state: CacheState, admission: Admission, lines: SnapshotLines): Promise<Restored> {
   const boundaries = new Map<string, Region>();
   let [number, entries, ended] = [0, 0, false];
   let damage: string | undefined;
@@ -78,9 +82,9 @@ export async function restore(holdings: CacheState, lines: AsyncIterable<string>
     number++;
     try {
       const record = fieldsOfLine(text);
-      if (number === 1) restoreHeader(holdings, record);
-      else if ('flush' in record) holdings.flush(flushSchema.parse(record.flush));
-      else if ('contradiction' in record) holdings.contradict(contradictionSchema.parse(record.contradiction));
+      if (number === 1) restoreHeader(state, record);
+      else if ('flush' in record) state.flush(flushSchema.parse(record.flush));
+      else if ('contradiction' in record) state.contradict(contradictionSchema.parse(record.contradiction));
       else if ('end' in record) ended = true;
       else if ('boundary' in record) {
         const region = decodeBoundary(record);
@@ -88,8 +92,7 @@ export async function restore(holdings: CacheState, lines: AsyncIterable<string>
       } else {
         const stored = decodeEntry(record.entry).join((key) => boundaries.get(key));
         if (!stored) throw new Error('a boundary is missing');
-        // It may have come after the header was written, and our next flush must still be later than it.
-        if (holdings.admit({ ...stored, sequence: Math.min(stored.sequence, holdings.flushes.sequence) })) entries++;
+        if (admission.admit(stored, 'snapshot')) entries++;
       }
     } catch (error) {
       if (error instanceof UnknownVersion) throw error;
@@ -99,16 +102,16 @@ export async function restore(holdings: CacheState, lines: AsyncIterable<string>
   }
   if (!ended) damage ??= 'its end is missing';
   // What was lost may be a flush or a contradiction. Memory has passed it, but entries in Redis have not.
-  if (damage) holdings.place.cursor = 0;
+  if (damage) state.streamPosition.rewind();
   return { entries, damage };
 }
 
-function restoreHeader(holdings: CacheState, record: unknown): void {
+function restoreHeader(state: CacheState, record: unknown): void {
   const { version } = anyHeader.parse(record);
   if (version !== FORMAT_VERSION)
     throw new UnknownVersion(`its format is version ${version}; this release reads ${FORMAT_VERSION}`);
   const { sequence, horizon, place } = header.parse(record);
-  holdings.flushes.advanceTo(sequence);
-  holdings.contradictions.horizon = horizon;
-  Object.assign(holdings.place, place);
+  state.flushes.advanceTo(sequence);
+  state.contradictions.horizon = horizon;
+  if (place) state.streamPosition.restore(place);
 }

@@ -1,81 +1,91 @@
+import { isError } from '../../lost/errors.js';
 import type { Answer } from '../../lost/messages.js';
-import type { Clock } from '../../runtime/clock.js';
-import { summarize } from '../answer-summary.js';
-import { type Conflicts, conflictsWith, isDecisive } from '../disproof.js';
+import { gives, isEvidence, summarize } from '../answer-summary.js';
+import type { CacheContext } from '../context.js';
 import { type QueryStamp, type SpatialEntry, serviceOf } from '../entry.js';
-import type { CacheEvent } from '../events.js';
 import type { Question } from '../question.js';
-import type { CacheState } from '../state.js';
-import type { Contradiction } from './contradictions.js';
 import type { CandidateArea } from './recent-answers.js';
 
-/** Holds areas against upstream's answers, whichever of the two comes first, and contradicts those that disagree. */
+/** Whether the answer says who serves the location, whoever asks. A civic notFound may come of a mistyped street. */
+function isDecisive({ plain, location }: Question, answer: Answer): boolean {
+  const says = 'warnings' in answer || (isError(answer, 'notFound') && location.kind !== 'civic');
+  return plain && says && isEvidence(answer);
+}
+
+/** Compares areas with upstream's answers, whichever of the two comes first, and contradicts those that disagree. */
 export class ContradictionDetector {
-  readonly #maxTtl: number;
-  readonly #clock: Clock;
-  readonly #holdings: CacheState;
-  readonly #report: (event: CacheEvent) => void;
-  readonly #announce: (contradiction: Contradiction) => void;
+  readonly #context: CacheContext;
 
-  constructor(
-    maxTtl: number,
-    clock: Clock,
-    holdings: CacheState,
-    report: (event: CacheEvent) => void,
-    announce: (contradiction: Contradiction) => void,
-  ) {
-    this.#maxTtl = maxTtl;
-    this.#clock = clock;
-    this.#holdings = holdings;
-    this.#report = report;
-    this.#announce = announce;
+  constructor(context: CacheContext) {
+    this.#context = context;
   }
 
-  /** Contradicts the areas of the scope that the answer disproves. */
-  checkAnswer(scope: string, question: Question, answer: Answer, departure: QueryStamp): Conflicts {
-    const now = this.#clock.now();
-    const disproof = conflictsWith(this.#holdings, scope, question, answer, departure, now, this.#maxTtl);
-    for (const area of disproof.disproved) {
+  /**
+   * Contradicts the scope's areas that hold the question's location and give another route than the answer.
+   * The answer is `outdated` if such an area was asked for after it: only a new query can tell which is right.
+   */
+  checkAnswer(scope: string, question: Question, answer: Answer, stamp: QueryStamp): { outdated: boolean } {
+    if (!isDecisive(question, answer)) return { outdated: false };
+    const { state } = this.#context;
+    const { location } = question;
+    const conflicts = state.memory
+      .near(scope, location)
+      .filter((area) => this.#mayGiveHits(area) && !gives(answer, area.route) && area.boundary.holds(location));
+    const older = conflicts.filter(({ fetched, sequence }) => fetched <= stamp.time && sequence <= stamp.sequence);
+    for (const area of older) {
       this.#contradict(area.claim);
-      this.#tell(area, summarize(answer).route);
+      this.#report(area, summarize(answer).route);
     }
-    if (question.byArea && isDecisive(question, answer))
-      this.#holdings.recentAnswers.add(scope, question.location, answer, departure);
-    return disproof;
+    if (question.byArea) state.recentAnswers.add(scope, location, answer, stamp);
+    return { outdated: older.length < conflicts.length };
   }
 
-  /** Contradicts an area on its way in if upstream has disagreed with it meanwhile, and gives upstream's route. */
+  /** Contradicts an area on its way in if upstream has disagreed with it meanwhile, and returns upstream's route. */
   checkArea(area: CandidateArea): string | undefined {
-    const { contradictions, recentAnswers: witnesses } = this.#holdings;
-    const route = contradictions.bars(area.claim, area.fetched) ? undefined : witnesses.against(area);
+    const { contradictions, recentAnswers } = this.#context.state;
+    const route = contradictions.bars(area.claim, area.fetched) ? undefined : recentAnswers.against(area);
     if (route !== undefined) this.#contradict(area.claim);
     return route;
   }
 
-  /** The same for an area from another node, where it may have given hits. */
+  /** The same for an area from another node. It may have given hits there, so the operator is told. */
   checkSharedArea(area: SpatialEntry): void {
     const upstream = this.checkArea(area);
-    if (upstream !== undefined) this.#tell(area, upstream);
+    if (upstream !== undefined) this.#report(area, upstream);
+  }
+
+  /**
+   * True of an area, of a boundary on trial, and of a boundary whose contradiction is half run out. Contradicting
+   * the last again means that a boundary which is still wrong never gets to misroute again.
+   */
+  #mayGiveHits({ kind, claim }: SpatialEntry): boolean {
+    const { state, clock, options } = this.#context;
+    const now = clock.now();
+    return (
+      kind === 'area' ||
+      state.trials.isRunning(claim, now) ||
+      (state.contradictions.of(claim)?.until ?? Infinity) - now < options.maxTtl / 2
+    );
   }
 
   #contradict(claim: string): void {
-    const at = this.#clock.now();
-    const contradiction = { claim, at, until: at + this.#maxTtl };
-    this.#holdings.contradict(contradiction);
-    this.#announce(contradiction);
+    const { state, clock, options, fleet } = this.#context;
+    const at = clock.now();
+    const contradiction = { claim, at, until: at + options.maxTtl };
+    state.contradict(contradiction);
+    fleet?.announce(contradiction);
   }
 
   /** Only a fresh area can have misrouted anyone. */
-  #tell(area: SpatialEntry, upstream: string): void {
-    if (area.kind !== 'area' || area.freshUntil <= this.#clock.now()) return;
-    const [{ source, route: cached, boundary }, service] = [area, serviceOf(area)];
-    this.#report({
+  #report(area: SpatialEntry, upstream: string): void {
+    if (area.kind !== 'area' || area.freshUntil <= this.#context.clock.now()) return;
+    this.#context.report({
       event: 'contradiction',
-      service,
-      source,
-      cached,
+      service: serviceOf(area),
+      source: area.source,
+      cached: area.route,
       upstream: upstream || 'notFound',
-      box: boundary.box,
+      box: area.boundary.box,
     });
   }
 }

@@ -39,13 +39,14 @@ export class Contradictions {
     return fetched < (this.#byClaim.get(claim)?.until ?? -Infinity);
   }
 
-  /** Whether it is, or may be. */
+  /** Whether such a copy is contradicted, or may be by a contradiction that had to be forgotten. */
   bars(claim: string, fetched: number): boolean {
     return fetched < this.horizon || this.covers(claim, fetched);
   }
 
-  add(contradiction: Contradiction, now: number): void {
-    if (this.covers(contradiction.claim, contradiction.until - 1)) return;
+  /** False if one that lasts as long is known already. */
+  add(contradiction: Contradiction, now: number): boolean {
+    if (this.covers(contradiction.claim, contradiction.until - 1)) return false;
     this.#byClaim.delete(contradiction.claim);
     this.#byClaim.set(contradiction.claim, contradiction);
     for (const { claim, until } of this.#byClaim.values()) {
@@ -54,5 +55,6 @@ export class Contradictions {
       this.#byClaim.delete(claim);
       this.horizon = Math.max(this.horizon, until);
     }
+    return true;
   }
 }

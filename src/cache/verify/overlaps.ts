@@ -6,13 +6,13 @@ import type { CacheState } from '../state.js';
 const MAX_CHECKS = 8;
 
 /** Places to ask upstream about, since the new area and one with another route both claim them. */
-export function disputedPlaces(holdings: CacheState, area: SpatialEntry, now: number): Location[] {
+export function disputedPlaces(state: CacheState, area: SpatialEntry, now: number): Location[] {
   const places = new Set<Location>();
-  for (const other of holdings.memory.around(area.scope, area.boundary)) {
+  for (const other of state.memory.around(area.scope, area.boundary)) {
     if (
       other.route === area.route ||
-      holdings.endOf(other) <= now ||
-      holdings.contradictions.covers(other.claim, other.fetched)
+      state.endOf(other) <= now ||
+      state.contradictions.covers(other.claim, other.fetched)
     )
       continue;
     // A last resort gives no hits itself, but may show a hole that the new area lacks.

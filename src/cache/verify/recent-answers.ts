@@ -9,12 +9,12 @@ import type { QueryStamp } from '../entry.js';
 import { type CacheOptions, SHARES } from '../options.js';
 
 /** Every area that comes from Redis is tested against them all. */
-const MAX_WITNESSES = 512;
-const WITNESS_BYTES = 300;
+const MAX_ANSWERS = 512;
+const ANSWER_BYTES = 300;
 /** Room for any real address. A polygon of thousands of points would make each of those tests slow. */
 const MAX_BYTES = 16_384;
 
-interface Witness {
+interface RecentAnswer {
   time: number;
   readonly sequence: number;
   readonly scope: string;
@@ -36,11 +36,11 @@ export interface CandidateArea {
 
 /** Upstream's latest answers, for the areas that they disprove but that come late: from Redis, or by a slow query. */
 export class RecentAnswers {
-  readonly #latest: LRUCache<number, Witness>;
+  readonly #latest: LRUCache<number, RecentAnswer>;
   #count = 0;
 
   constructor({ maxMemory }: CacheOptions) {
-    const maxSize = Math.ceil(maxMemory * SHARES.witnesses);
+    const maxSize = Math.ceil(maxMemory * SHARES.recentAnswers);
     this.#latest = new LRUCache({ maxSize, maxEntrySize: Math.min(maxSize, MAX_BYTES) });
   }
 
@@ -50,26 +50,26 @@ export class RecentAnswers {
 
   add(scope: string, location: Location, answer: Answer, { time, sequence }: QueryStamp): void {
     const { route } = summarize(answer);
-    const size = WITNESS_BYTES + bytesOfLocation(location) + 2 * scope.length + 4 * route.length;
-    const witness = { scope: detach(scope), location, routes: routesOf(answer), route, time, sequence };
-    this.#latest.set(this.#count++, witness, { size });
-    if (this.#latest.size > MAX_WITNESSES) this.#latest.pop();
+    const size = ANSWER_BYTES + bytesOfLocation(location) + 2 * scope.length + 4 * route.length;
+    const recent = { scope: detach(scope), location, routes: routesOf(answer), route, time, sequence };
+    this.#latest.set(this.#count++, recent, { size });
+    if (this.#latest.size > MAX_ANSWERS) this.#latest.pop();
   }
 
   /** None may count as later than the areas that are asked for from now on. */
   setBack(now: number): void {
-    for (const witness of this.#latest.values()) witness.time = Math.min(witness.time, now);
+    for (const recent of this.#latest.values()) recent.time = Math.min(recent.time, now);
   }
 
   /** The route of an answer that was asked for later than the area, inside it, and that disagrees with it. */
   against({ scope, boundary, route, fetched, sequence }: CandidateArea): string | undefined {
     return this.#latest.find(
-      (witness) =>
-        witness.time > fetched &&
-        witness.sequence >= sequence &&
-        witness.scope === scope &&
-        !witness.routes.includes(route) &&
-        boundary.holds(witness.location),
+      (recent) =>
+        recent.time > fetched &&
+        recent.sequence >= sequence &&
+        recent.scope === scope &&
+        !recent.routes.includes(route) &&
+        boundary.holds(recent.location),
     )?.route;
   }
 }

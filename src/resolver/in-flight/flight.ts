@@ -13,7 +13,7 @@ export class Flight implements RecursionContext {
   lastPath: readonly Via[] | undefined;
   /** Set when upstream has answered or failed. The cache may still be indexing the boundary. */
   answer: Answer | undefined;
-  lesson: StoreResult | undefined;
+  result: StoreResult | undefined;
   finished = false;
   readonly #clock: Clock;
   readonly #report: Report;

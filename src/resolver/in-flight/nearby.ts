@@ -10,13 +10,13 @@ const NEAR_METRES = 1100;
 /** Cells of 0.01° of latitude are about that high, and as wide at 60° as cells of 0.02° of longitude. */
 const CELLS_PER_DEGREE = 100;
 /** How long callers stop waiting for each other where an answer was no area. */
-const BARREN_MS = 60_000;
-const MAX_BARREN_CELLS = 10_000;
+const NO_AREA_MS = 60_000;
+const MAX_NO_AREA_CELLS = 10_000;
 
 /** Finds a flight from nearby, whose answer may serve a caller too. */
 export class NearbyFlights {
   readonly #flights = new Map<string, Map<Flight, Position>>();
-  readonly #barrenUntil = new LRUCache<string, number>({ max: MAX_BARREN_CELLS });
+  readonly #noAreaUntil = new LRUCache<string, number>({ max: MAX_NO_AREA_CELLS });
 
   near(question: Question, now: number): Flight | undefined {
     const centre = this.#flights.size > 0 && centreIn(question);
@@ -25,7 +25,7 @@ export class NearbyFlights {
     for (const cell of cells) {
       for (const [flight, position] of this.#flights.get(cell) ?? []) {
         if (distance(centre, position) > NEAR_METRES) continue;
-        return cells.some((one) => now < (this.#barrenUntil.get(digest(one)) ?? 0)) ? undefined : flight;
+        return cells.some((one) => now < (this.#noAreaUntil.get(digest(one)) ?? 0)) ? undefined : flight;
       }
     }
     return undefined;
@@ -42,7 +42,7 @@ export class NearbyFlights {
       flights.delete(flight);
       if (flights.size === 0) this.#flights.delete(cell);
       // The digest is short, and does not keep the query's text alive as the cell's name would.
-      if (flight.lesson?.grade !== 'area') this.#barrenUntil.set(digest(cell), now + BARREN_MS);
+      if (flight.result?.grade !== 'area') this.#noAreaUntil.set(digest(cell), now + NO_AREA_MS);
     };
   }
 }

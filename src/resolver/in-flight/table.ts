@@ -40,7 +40,7 @@ export class FlightTable {
   readonly #parts: FlightParts;
   readonly #byQuestion = new Map<string, Flight>();
   readonly #byArea = new Map<string, Flight>();
-  readonly #neighbourhoods = new NearbyFlights();
+  readonly #nearby = new NearbyFlights();
 
   constructor(parts: FlightParts) {
     this.#parts = parts;
@@ -55,20 +55,20 @@ export class FlightTable {
   }
 
   near(question: Question): Flight | undefined {
-    return this.#neighbourhoods.near(question, this.#parts.clock.now());
+    return this.#nearby.near(question, this.#parts.clock.now());
   }
 
   /** Undefined if too many are in flight. */
-  start(errand: DelegatedQuery, takeoff: FlightOptions): Flight | undefined {
+  start(delegated: DelegatedQuery, options: FlightOptions): Flight | undefined {
     const { clock, capacity, report } = this.#parts;
-    const release = capacity.take(takeoff.urgent);
+    const release = capacity.take(options.urgent);
     if (!release) return undefined;
-    const flight = new Flight(takeoff.deadline, clock, report);
-    flight.lastPath = takeoff.renews && pathOf(takeoff.renews);
-    const listings: [Map<string, Flight>, string][] = [[this.#byQuestion, this.#keyOf(errand.question)]];
-    if (takeoff.renews?.kind === 'area') listings.push([this.#byArea, takeoff.renews.id]);
+    const flight = new Flight(options.deadline, clock, report);
+    flight.lastPath = options.renews && pathOf(options.renews);
+    const listings: [Map<string, Flight>, string][] = [[this.#byQuestion, this.#keyOf(delegated.question)]];
+    if (options.renews?.kind === 'area') listings.push([this.#byArea, options.renews.id]);
     for (const [table, key] of listings) table.set(key, flight);
-    const leave = this.#neighbourhoods.add(errand.question, flight);
+    const leave = this.#nearby.add(delegated.question, flight);
 
     const land = (): void => {
       for (const [table, key] of listings) if (table.get(key) === flight) table.delete(key);
@@ -76,7 +76,7 @@ export class FlightTable {
       release();
       flight.finish();
     };
-    this.#fly(errand, flight, land, takeoff).catch((error: unknown) => report({ event: 'fault', error }));
+    this.#fly(delegated, flight, land, options).catch((error: unknown) => report({ event: 'fault', error }));
     return flight;
   }
 
@@ -84,27 +84,27 @@ export class FlightTable {
     { query, trees, question }: DelegatedQuery,
     flight: Flight,
     land: () => void,
-    takeoff: FlightOptions,
+    options: FlightOptions,
   ): Promise<void> {
     const { cache, recursion } = this.#parts;
-    const departure = cache.stamp();
+    const stamp = cache.stamp();
     let target: string | undefined;
     try {
       const result = await recursion.ask(query, trees, flight, (answer, tree) => {
         flight.disclaimed.push(question.scopes[tree]);
-        cache.disclaimed(question, { answer, tree, departure });
+        cache.disclaimed(question, { answer, tree, stamp });
       });
       target = result.target;
       flight.answer = result.answer;
 
-      flight.lesson = await cache.store(question, { ...result, departure });
-      const { answer, grade, reason, stored } = flight.lesson;
+      flight.result = await cache.store(question, { ...result, stamp });
+      const { answer, grade, reason, stored } = flight.result;
       flight.answer = answer;
       flight.steps.push({ step: 'grade', grade, reason, stored: stored !== undefined });
     } finally {
       land();
     }
-    takeoff.onWants(flight.lesson.wants, target);
+    options.onWants(flight.result.wants, target);
   }
 
   /** A caller who comes after a flush does not get an answer that was asked for before it. */

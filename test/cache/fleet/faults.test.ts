@@ -1,6 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { snapshotLines } from '../../../src/cache/storage/snapshot.js';
 import { seal, unseal } from '../../../src/runtime/sealed-line.js';
 import { folderWith } from '../../support/folder.js';
 import { maps, refusing, slowly } from '../../support/forest.js';
@@ -9,6 +8,7 @@ import { address, jagged, point, polygon, region } from '../../support/places.js
 import { abroad, COUNTY, farm, mill, POLICE, SHERIFF, square, TOWN } from '../../support/valley.js';
 import { VirtualClock } from '../../support/virtual-clock.js';
 import { world } from '../../support/world.js';
+import { stateOf } from '../state.js';
 
 const HOUR = 3600_000;
 const states = ({ events }) => events.filter(({ event }) => event === 'fleet-state').map(({ state }) => state);
@@ -269,7 +269,7 @@ test('an entry that was ended while a slow lookup was bringing it is no hit', as
 test('a node finds its own answer again after it has ended the one before', async () => {
   const { ask, now, cache } = await fleet().join(slowly(20, maps(null, SHERIFF)));
   await ask(farm);
-  for (const entry of cache.holdings.memory.entries()) cache.holdings.memory.remove(entry);
+  for (const entry of cache.entries()) stateOf(cache).memory.remove(entry);
   now(refusing);
   expect((await ask(farm)).rule).toBe('question');
 });
@@ -324,12 +324,12 @@ test('queries get their turn while a node catches up on many flushes', async () 
   two.link.fault = 'cut';
   for (let i = 0; i < 20; i++) one.cache.flush({ sourceId: String(i) });
   await clock.advance(200);
-  const { holdings } = two.cache;
-  const [flush, turns] = [holdings.flush.bind(holdings), []];
-  holdings.flush = (notice) => {
+  const state = stateOf(two.cache);
+  const [flush, turns] = [state.flush.bind(state), []];
+  state.flush = (notice) => {
     // As over a large cache.
     clock.jump(30);
-    clock.after(0, () => turns.push(holdings.flushes.all.length));
+    clock.after(0, () => turns.push(state.flushes.all.length));
     return flush(notice);
   };
   two.link.fault = undefined;
@@ -379,7 +379,7 @@ test.each(['flush', 'contradiction'])(
 test('an entry that came while the snapshot was written does not pass a flush after the restart', async () => {
   const { join, clock } = fleet();
   const one = await join(maps(COUNTY, SHERIFF));
-  const lines = snapshotLines(one.cache.holdings);
+  const lines = one.cache.snapshot();
   const header = lines.next().value;
   one.cache.flush({ sourceId: 'other' });
   await clock.advance(200);

@@ -7,6 +7,7 @@ import { address, circle, point, polygon, rectangle } from '../../support/places
 import { has } from '../../support/programs.js';
 import { eventually, node, realTime, recalled, startRedis, written } from '../../support/redis.js';
 import { abroad, COUNTY, farm, mill, POLICE, SHERIFF, square } from '../../support/valley.js';
+import { stateOf } from '../state.js';
 
 const STORES = {
   async memory() {
@@ -135,7 +136,7 @@ describe.each(Object.keys(STORES).filter((kind) => kind === 'memory' || has('red
 
     await wipe();
     const three = await join(script);
-    await eventually(() => expect(three.cache.holdings.contradictions.all).toHaveLength(1));
+    await eventually(() => expect(stateOf(three.cache).contradictions.all).toHaveLength(1));
     expect((await three.ask(mill)).reason).toBe('contradicted');
   });
 

@@ -1,7 +1,7 @@
 /** What the map shows of the coverage table and the cache. All of it yields often. */
 import type { Assembly } from '../../../assemble.js';
 import type { Cache } from '../../../cache/cache.js';
-import { type Entry, isSpatial, serviceOf, spatialId } from '../../../cache/entry.js';
+import { type Entry, isSpatial, serviceOf } from '../../../cache/entry.js';
 import type { AreaState, CachedArea, CoverageArea, Setup } from '../../../console/api-types.js';
 import { type CoverageRecord, isInForce } from '../../../coverage/records/record.js';
 import { type Extent, enclose, gather } from '../../../location/geometry/boxes.js';
@@ -72,12 +72,12 @@ export function* mapOf({ resolver, cache }: Assembly, request: MapRequest, now: 
   }
 
   const cached = new LayerWriter<CachedArea>(request);
-  for (const entry of cache.holdings.memory.entries()) {
+  for (const entry of cache.entries()) {
     yield;
     const { answer } = entry;
     if (answer.type !== 'findServiceResponse' || serviceOf(entry) !== request.service) continue;
     // The boundary of a doubtful answer is also held as a last resort, and is drawn as that.
-    if (entry.kind === 'doubtful' || cache.holdings.endOf(entry) <= now || repeatsArea(entry, cache, now)) continue;
+    if (entry.kind === 'doubtful' || cache.repeatsArea(entry)) continue;
     yield* cached.add(isSpatial(entry) ? entry.boundary : undefined, () => ({
       ...routeOf(answer.mappings[0]),
       state: stateOf(entry, cache, now),
@@ -92,12 +92,6 @@ function areaOf(record: CoverageRecord): CoverageArea {
   const { origin } = record;
   if (record.kind === 'server') return { origin, servers: record.servers };
   return { origin, name: record.name && shorten(record.name), uris: shortenAll(record.uris) };
-}
-
-/** Every caller on a border leaves a last resort with the area's own boundary. The area serves as before. */
-function repeatsArea({ kind, claim = '' }: Entry, { holdings }: Cache, now: number): boolean {
-  const area = kind === 'last-resort' ? holdings.memory.spatial(spatialId('area', claim)) : undefined;
-  return area !== undefined && now < holdings.endOf(area);
 }
 
 function stateOf(entry: Entry, cache: Cache, now: number): AreaState {
@@ -115,7 +109,7 @@ export function* setupOf({ resolver, cache }: Assembly): Steps<Pick<Setup, 'serv
     for (const box of region?.boxes ?? []) gather(boxes, box);
   };
   for (const { service, region } of resolver.tables.coverage.records) yield note(service, region, ofTable);
-  for (const entry of cache.holdings.memory.entries()) {
+  for (const entry of cache.entries()) {
     yield isSpatial(entry) ? note(serviceOf(entry), entry.boundary, ofCache) : undefined;
   }
   return { services: [...services].sort(), box: enclose(ofTable) ?? enclose(ofCache) };

@@ -1,0 +1,82 @@
+import type { CacheContext } from './context.js';
+import { type Entry, entryOf, isSpatial, type SpatialEntry, type StoredEntry, spatialId } from './entry.js';
+import { CLOCK_SKEW_MS } from './options.js';
+import type { ContradictionDetector } from './verify/contradiction-detector.js';
+
+export type EntryOrigin = 'upstream' | 'fleet' | 'snapshot';
+
+/** The only way into memory. An entry that has passed it agrees with every flush and contradiction that we know. */
+export class Admission {
+  readonly #context: CacheContext;
+  readonly #detector: ContradictionDetector;
+
+  constructor(context: CacheContext, detector: ContradictionDetector) {
+    this.#context = context;
+    this.#detector = detector;
+  }
+
+  /** Returns the entry as it is now held, which for an area may be as a last resort; undefined if it is not kept. */
+  admit(stored: StoredEntry, origin: EntryOrigin): Entry | undefined {
+    const { state, clock, fleet } = this.#context;
+    const entry = this.#datedByUs(stored, origin);
+    if (origin === 'fleet') {
+      if (fleet?.isWithdrawn(entry) || this.#isHeld(entry.id, stored)) return undefined;
+      // An area from upstream was checked when it was graded, and one from the snapshot is older than any answer.
+      if (entry.kind === 'area' && isSpatial(entry)) this.#detector.checkSharedArea(entry);
+    }
+    if (state.endOf(entry) <= clock.now() || state.flushes.voids(entry)) return undefined;
+
+    if (!isSpatial(entry)) return this.#add(entry);
+    if (entry.kind === 'area' && this.#mayBeArea(entry)) return this.#addArea(entry);
+    return this.#addLastResort(entry);
+  }
+
+  /** The entry with times and a flush number that make sense on this node, whose clock may differ from its writer's. */
+  #datedByUs(stored: StoredEntry, origin: EntryOrigin): Entry {
+    const { state, clock, options } = this.#context;
+    const now = clock.now();
+    // A stored entry may be ahead of the flushes that we have read, and our next flush must still count as later.
+    const sequence = origin === 'upstream' ? stored.sequence : Math.min(stored.sequence, state.flushes.sequence);
+    // If it stayed dated in the future, no answer from now on could count as later.
+    const fetched = Math.min(stored.fetched, now);
+    const ageUnknown = sequence < state.streamPosition.floor || stored.fetched > now + CLOCK_SKEW_MS;
+    const freshUntil = Math.min(stored.freshUntil, fetched + options.maxTtl, ageUnknown ? now : Infinity);
+    return entryOf({ ...stored, sequence, fetched, freshUntil, answer: state.share(stored.answer) });
+  }
+
+  /** Whether memory has this entry already, in a copy that is no older. */
+  #isHeld(id: string, { question, fetched, freshUntil }: StoredEntry): boolean {
+    const { memory } = this.#context.state;
+    const held = question === undefined ? memory.spatial(id) : memory.forQuestion(id);
+    return held !== undefined && held.fetched >= fetched && held.freshUntil >= freshUntil;
+  }
+
+  #mayBeArea({ claim, fetched, tried, boundary }: SpatialEntry): boolean {
+    const { contradictions, trials } = this.#context.state;
+    // A simple boundary lacks its trial if it was stored while trials were off.
+    return !contradictions.bars(claim, fetched) && (tried || !trials.isNeededFor(boundary));
+  }
+
+  #addArea(area: SpatialEntry): Entry | undefined {
+    const { memory, trials } = this.#context.state;
+    const previous = memory.spatial(area.id);
+    if (!this.#add(area)) return undefined;
+    if (area.tried) trials.pass(area.claim);
+    // A renewal that brought no later expiry is not worth another.
+    if (previous?.renewed && area.freshUntil <= previous.freshUntil) area.renewed = true;
+    const lastResort = memory.spatial(spatialId('last-resort', area.claim));
+    if (lastResort && lastResort.freshUntil <= area.freshUntil) memory.remove(lastResort);
+    return area;
+  }
+
+  /** Needless beside an area with the same boundary and URIs that lasts as long. */
+  #addLastResort(entry: SpatialEntry): Entry | undefined {
+    const area = this.#context.state.memory.spatial(spatialId('area', entry.claim));
+    if (area && area.freshUntil >= entry.freshUntil) return undefined;
+    return this.#add(entry.kind === 'last-resort' ? entry : entryOf({ ...entry, kind: 'last-resort' }));
+  }
+
+  #add(entry: Entry): Entry | undefined {
+    return this.#context.state.memory.add(entry) ? entry : undefined;
+  }
+}
