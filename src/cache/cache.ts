@@ -1,20 +1,22 @@
 import type { Region } from '../location/region/region.js';
-import type { LocatedQuery } from '../lost/messages.js';
+import type { Answer, LocatedQuery } from '../lost/messages.js';
 import { type Clock, watched } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
 import { Admission } from './admission.js';
 import { boundariesOf } from './answer-summary.js';
+import type { Check, Fetched, SettledCheck } from './checks.js';
 import type { Entry, Kind, QueryStamp } from './entry.js';
 import { spatialId } from './entry.js';
 import type { CacheEvent } from './events.js';
 import { Fleet } from './fleet/fleet.js';
 import type { SharedStore } from './fleet/shared-store.js';
 import type { Filter } from './flush/filter.js';
-import { type Fetched, Ingest, type StoreResult, type Want } from './ingest.js';
+import { Ingest, type StoreResult } from './ingest.js';
 import { type Found, lastResort, lookUp } from './lookup.js';
 import { liveEntries, type Page, pageOf } from './memory/listing.js';
 import type { CacheOptions } from './options.js';
 import { Question, type Tree } from './question.js';
+import { SharedEntries } from './shared-entries.js';
 import { CacheState } from './state.js';
 import { type Restored, restore, type SnapshotLines, snapshotLines } from './storage/snapshot.js';
 import type { SnapshotSource } from './storage/snapshot-file.js';
@@ -44,6 +46,7 @@ export class Cache implements SnapshotSource {
   readonly #fleet: Fleet | undefined;
   readonly #admission: Admission;
   readonly #ingest: Ingest;
+  readonly #shared: SharedEntries;
 
   constructor(options: CacheOptions, { clock: unwatched, report, store }: CacheDependencies) {
     const clock = watched(unwatched, (now) => state.setBack(now));
@@ -57,6 +60,7 @@ export class Cache implements SnapshotSource {
     this.#fleet = fleet;
     this.#admission = new Admission(context, detector);
     this.#ingest = new Ingest(context, this.#admission, detector);
+    this.#shared = new SharedEntries(context, this.#admission);
   }
 
   /** Joins the fleet, if there is one. A snapshot is to be restored before this. */
@@ -84,12 +88,10 @@ export class Cache implements SnapshotSource {
   }
 
   /** Brings what the fleet knows about the question into memory. Undefined if there is no need, or nobody to ask. */
-  loadFromFleet(question: Question, { stale }: Found): Promise<readonly Want[]> | undefined {
+  loadFromFleet(question: Question, { stale }: Found): Promise<readonly Check[]> | undefined {
     // In `upstream-first`, a fresh entry counts as stale.
     if (stale && this.#clock.now() < stale.freshUntil) return undefined;
-    return this.#fleet
-      ?.entriesFor(question)
-      ?.then((entries) => entries.flatMap((stored) => this.#ingest.adopt(stored)));
+    return this.#shared.load(question);
   }
 
   /** `disclaimed` are the scopes whose trees have just said that the place is not theirs. */
@@ -121,6 +123,13 @@ export class Cache implements SnapshotSource {
 
   store(question: Question, fetched: Fetched): Promise<StoreResult> {
     return this.#ingest.store(question, fetched);
+  }
+
+  /** Takes upstream's answers to a check, which are fewer than it asked for if there was no room to ask. */
+  async settle(check: SettledCheck, answers: readonly Answer[]): Promise<readonly Check[]> {
+    if (check.check === 'fleet') return this.#shared.settle(check);
+    if (check.check === 'trial') return this.#ingest.settleTrial(check, answers);
+    return this.#ingest.settleBoundary(check, answers[0]);
   }
 
   boundary(key: string): Region | undefined {

@@ -1,5 +1,5 @@
+import type { BoundaryCheck, Check, SettledCheck } from '../cache/checks.js';
 import type { Entry } from '../cache/entry.js';
-import type { Want } from '../cache/ingest.js';
 import type { Location } from '../location/location.js';
 import { withoutCallIds } from '../lost/call-ids.js';
 import type { Answer } from '../lost/messages.js';
@@ -12,15 +12,13 @@ const MAX_GENERATIONS = 3;
 /** A cold cache wants a trial for many of its misses, at eight queries each. They must not take the callers' CPU. */
 const MAX_TRIALS = 8;
 
-type WantOf<Name> = Extract<Want, { want: Name }>;
-
 /** Does the asking that no caller waits for. Where there is no room upstream, it is dropped. */
 export class Background {
   readonly #parts: FlightParts;
   readonly #flights: FlightTable;
   readonly #timeout: number;
+  /** Boundaries that are being fetched, so that each is asked for once. */
   readonly #fetches = new Map<string, Promise<Answer | undefined>>();
-
   #trials = 0;
 
   constructor(parts: FlightParts, flights: FlightTable, timeout: number) {
@@ -34,20 +32,19 @@ export class Background {
     this.#ask(job, { ...delegated, query: anonymous(delegated, delegated.query.location) }, 0, hit);
   }
 
-  /** Sees to what the cache wants checked about the answer that `target` gave. */
-  take(delegated: DelegatedQuery, wants: readonly Want[], target: string | undefined, generation = 0): void {
-    for (const want of wants) {
-      if (want.want === 'overlap') {
-        if (generation < MAX_GENERATIONS) this.#ask('overlap', this.#about(delegated, want.location), generation + 1);
+  /**
+   * Runs the checks that the cache has asked for about a query. `target` is the name or URL that answered it.
+   * `generation` counts the checks that have led to these.
+   */
+  run(delegated: DelegatedQuery, checks: readonly Check[], target: string | undefined, generation = 0): void {
+    for (const check of checks) {
+      if ('location' in check) {
+        if (generation < MAX_GENERATIONS) this.#ask('overlap', this.#about(delegated, check.location), generation + 1);
         continue;
       }
-      (want.want === 'later'
-        ? want.wants
-        : want.want === 'trial'
-          ? this.#try(delegated, want)
-          : this.#fetch(delegated, want, target)
-      )
-        .then((more) => this.take(delegated, more, target, generation))
+      this.#answersFor(delegated, check, target)
+        .then((answers) => this.#parts.cache.settle(check, answers))
+        .then((more) => this.run(delegated, more, target, generation))
         .catch((error: unknown) => this.#parts.report({ event: 'fault', error }));
     }
   }
@@ -58,52 +55,60 @@ export class Background {
       deadline: this.#parts.clock.now() + this.#timeout,
       urgent: false,
       renews,
-      onWants: (wants, target) => this.take(delegated, wants, target, generation),
+      onChecks: (checks, target) => this.run(delegated, checks, target, generation),
     });
     this.#parts.report({ event: 'background', job, dropped: !flight });
   }
 
-  /** Asks about as many points at once as there is room for. None of the answers is kept. */
-  async #try(delegated: DelegatedQuery, { points, settle }: WantOf<'trial'>): Promise<readonly Want[]> {
-    const answers: Answer[] = [];
-    const admitted = ++this.#trials <= MAX_TRIALS;
-    while (admitted && answers.length < points.length) {
-      const round = points.slice(answers.length).flatMap((point) => {
-        const { query, trees } = this.#about(delegated, point);
-        return this.#withRoom((context) => this.#parts.recursion.ask(query, trees, context)) ?? [];
-      });
-      if (round.length === 0) break;
-      for (const { answer } of await Promise.all(round)) answers.push(answer);
-    }
-    this.#trials--;
-    this.#parts.report({ event: 'background', job: 'trial', dropped: answers.length < points.length });
-    return settle(answers);
+  async #answersFor(delegated: DelegatedQuery, check: SettledCheck, target: string | undefined): Promise<Answer[]> {
+    if (check.check === 'fleet') return [];
+    if (check.check === 'boundary') return this.#fetchBoundary(delegated, check, target);
+    const answers = this.#trials < MAX_TRIALS ? await this.#askAll(delegated, check.locations) : [];
+    this.#parts.report({ event: 'background', job: check.check, dropped: answers.length < check.locations.length });
+    return answers;
   }
 
-  async #fetch(
+  /** Asks about as many locations at once as there is room for. The answers bypass the cache. */
+  async #askAll(delegated: DelegatedQuery, locations: readonly Location[]): Promise<Answer[]> {
+    const answers: Answer[] = [];
+    this.#trials++;
+    try {
+      while (answers.length < locations.length) {
+        const round = locations.slice(answers.length).flatMap((location) => {
+          const { query, trees } = this.#about(delegated, location);
+          return this.#withRoom((flight) => this.#parts.recursion.ask(query, trees, flight)) ?? [];
+        });
+        if (round.length === 0) break;
+        for (const { answer } of await Promise.all(round)) answers.push(answer);
+      }
+    } finally {
+      this.#trials--;
+    }
+    return answers;
+  }
+
+  async #fetchBoundary(
     { query }: DelegatedQuery,
-    { reference, settle }: WantOf<'boundary'>,
+    { reference }: BoundaryCheck,
     target: string | undefined,
-  ): Promise<readonly Want[]> {
+  ): Promise<Answer[]> {
     const type = query.type === 'findService' ? 'getServiceBoundary' : 'getServiceListBoundary';
     const name = `${type} ${target}  ${reference.source} ${reference.key}`;
     let fetch = this.#fetches.get(name);
     if (!fetch) {
-      fetch = this.#withRoom((context) => this.#parts.recursion.fetchBoundary(type, reference, target, context));
+      fetch = this.#withRoom((flight) => this.#parts.recursion.fetchBoundary(type, reference, target, flight));
       this.#parts.report({ event: 'background', job: 'boundary', dropped: !fetch });
       if (!fetch) return [];
       this.#fetches.set(name, fetch);
     }
     const answer = await fetch.finally(() => this.#fetches.delete(name));
-    return answer?.type === 'getServiceBoundaryResponse' || answer?.type === 'getServiceListBoundaryResponse'
-      ? settle(answer)
-      : [];
+    return answer ? [answer] : [];
   }
 
-  #withRoom<T>(work: (context: Flight) => Promise<T>): Promise<T> | undefined {
-    const { capacity, clock, report } = this.#parts;
+  #withRoom<T>(work: (flight: Flight) => Promise<T>): Promise<T> | undefined {
+    const { capacity, clock } = this.#parts;
     const release = capacity.take(false);
-    return release && work(new Flight(clock.now() + this.#timeout, clock, report)).finally(release);
+    return release && work(new Flight(clock.now() + this.#timeout, this.#parts)).finally(release);
   }
 
   /** The same question at another place, for the tree whose boundary is in doubt. */

@@ -10,7 +10,7 @@ export async function bypass(parts: MissParts, delegated: DelegatedQuery, steps:
   const flight = flights.start(delegated, {
     deadline,
     urgent: false,
-    onWants: (wants, target) => background.take(delegated, wants, target),
+    onChecks: (checks, target) => background.run(delegated, checks, target),
   });
   if (!flight) return { rule: 'failure', answer: errorAnswer(name, 'serverError', 'too many queries are upstream') };
   while (!flight.finished && clock.now() <= deadline) await flight.nextChange(deadline + 1);

@@ -109,7 +109,7 @@ export class Miss {
       deadline: this.#deadline,
       urgent: delegated.question.emergency && !behind,
       renews,
-      onWants: (wants, target) => background.take(delegated, wants, target),
+      onChecks: (checks, target) => background.run(delegated, checks, target),
     });
   }
 

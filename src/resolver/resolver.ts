@@ -1,6 +1,6 @@
 import type { Cache } from '../cache/cache.js';
+import type { Check } from '../cache/checks.js';
 import type { Entry } from '../cache/entry.js';
-import type { Want } from '../cache/ingest.js';
 import type { Found } from '../cache/lookup.js';
 import type { CoverageRecord, ServerRecord } from '../coverage/records/record.js';
 import type { Region } from '../location/region/region.js';
@@ -80,7 +80,7 @@ export class Pipeline {
     return this.#parts.capacity.used;
   }
 
-  /** `direct` is for an operator who wants upstream's own word: no entry answers, and nothing stands in. */
+  /** `direct` is for an operator who checks upstream's own word: no entry answers, and nothing stands in. */
   async resolve(query: Query, direct = false): Promise<Resolution> {
     const steps: Step[] = [];
     const served = await this.#serve(query, steps, direct);
@@ -136,14 +136,14 @@ export class Pipeline {
   /** What the cache has once Redis has had its time. An entry that comes later still serves the next caller. */
   async #afterRecall(
     delegated: DelegatedQuery,
-    recall: Promise<readonly Want[]>,
+    recall: Promise<readonly Check[]>,
     mayAsk: boolean,
     steps: Step[],
   ): Promise<Found> {
     const { cache, background, clock, report } = this.#parts;
     const started = clock.now();
     const done = recall
-      .then((wants) => mayAsk && background.take(delegated, wants, undefined))
+      .then((checks) => mayAsk && background.run(delegated, checks, undefined))
       .catch((error: unknown) => report({ event: 'fault', error }));
     const inTime = await within(
       clock,

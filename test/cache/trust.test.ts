@@ -206,6 +206,23 @@ test('only eight trials run at once, and the next miss begins one that found no 
   expect(cache.usage().entries.area).toBe(9);
 });
 
+test('a trial that throws gives its place back', async () => {
+  const strip = (asked) => {
+    const south = Math.floor(asked.query.location.at.lat);
+    return maps(polygon(rectangle(south, 0, south + 1, 1)), `sip:${south}@psap.example`)(asked);
+  };
+  const { ask, upstream, events, cache } = await world(strip, RARELY);
+  const sound = upstream.ask.bind(upstream);
+  upstream.ask = (targets, query, attempt) =>
+    query.locationId === 'check' ? Promise.reject(new Error('a bug')) : sound(targets, query, attempt);
+  for (let lat = 0.5; lat < 8; lat++) await ask(point(lat, 0.5));
+  expect(named(events.splice(0), 'fault')).toHaveLength(8);
+
+  upstream.ask = sound;
+  await ask(point(20.5, 0.5));
+  expect(cache.usage().entries.area).toBe(1);
+});
+
 test('an area that a slow query brings after upstream has disagreed with it gives no hit', async () => {
   const [county, town] = [slowly(500, maps(COUNTY, SHERIFF)), maps(null, POLICE, { expires: 'NO-CACHE' })];
   const { ask, resolver, clock } = await world((asked) => (asked.query.location === square ? town : county)(asked));

@@ -118,12 +118,16 @@ test('other services get half of the places upstream, emergency calls the rest, 
   expect(forest.asked).toHaveLength(5);
 });
 
-test('background work is dropped when there is no room', async () => {
-  const { ask, events, forest } = await world(maps(COUNTY, SHERIFF), { limits: { inFlight: 1 }, cache: { audit: 1 } });
+test('background work runs even with one place upstream, and is dropped when there is no room', async () => {
+  const config = { limits: { inFlight: 1 }, cache: { audit: 1 } };
+  const { ask, now, events, forest } = await world(maps(COUNTY, SHERIFF), config);
   await ask(farm);
+  now(silent);
   await ask(mill);
-  expect(events).toContainEqual({ event: 'background', job: 'audit', dropped: true });
-  expect(forest.asked).toHaveLength(1);
+  await ask(square);
+  const jobs = events.filter(({ event }) => event === 'background');
+  expect(jobs.map(({ dropped }) => dropped)).toEqual([false, true]);
+  expect(forest.asked).toHaveLength(2);
 });
 
 test('callers of other services cannot wait in any number, even for one shared query', async () => {

@@ -1,13 +1,26 @@
 import { LRUCache } from 'lru-cache';
 import type { Region } from '../../location/region/region.js';
+import { isFailure } from '../../lost/errors.js';
+import type { Answer } from '../../lost/messages.js';
+import { gives, isEvidence } from '../answer-summary.js';
 import type { History } from '../grade.js';
 import { type CacheOptions, SHARES } from '../options.js';
 
 /** A box or hull sent in the place of a border has few corners; a border has more. */
 const MAX_SIMPLE_CORNERS = 16;
-/** A trial that got no verdict is not begun again at once, or every miss would cost nine queries. */
+/** A trial that upstream failed to answer is not begun again for this long, or every miss would cost nine queries. */
 const RETRY_MS = 60_000;
 const NOTE_BYTES = 160;
+
+/** `open`: upstream did not answer for every point. */
+export type TrialVerdict = 'passed' | 'failed' | 'open';
+
+/** A trial passes if upstream gave the boundary's own route for each of its points. */
+export function verdictOf(answers: readonly Answer[], points: number, route: string): TrialVerdict {
+  const heard = answers.filter((answer) => !isFailure(answer));
+  if (!heard.every((answer) => isEvidence(answer) && gives(answer, route))) return 'failed';
+  return points > 0 && heard.length === points ? 'passed' : 'open';
+}
 
 /** Which simple boundaries have been tried. Whatever is evicted here is merely tried again. */
 export class Trials {
@@ -29,8 +42,8 @@ export class Trials {
     return this.#options.audit > 0 && boundary.shapes.length > 0 && boundary.corners <= MAX_SIMPLE_CORNERS;
   }
 
-  stateOf(claim: string, boundary: Region, source: string, now: number): History['trial'] {
-    if (!this.isNeededFor(boundary)) return 'needless';
+  stateOf(claim: string, boundary: Region | undefined, source: string, now: number): History['trial'] {
+    if (!boundary || !this.isNeededFor(boundary)) return 'needless';
     if (this.#holds(`passed ${claim}`, now)) return 'passed';
     return this.#holds(`failed ${source.toLowerCase()}`, now) ? 'failed' : 'due';
   }
@@ -39,8 +52,11 @@ export class Trials {
     return this.#holds(`running ${claim}`, now);
   }
 
-  begin(claim: string, now: number): void {
+  /** False if the claim's trial is under way, or was begun within the last minute. */
+  begin(claim: string, now: number): boolean {
+    if (this.isRunning(claim, now)) return false;
     this.#notes.set(`running ${claim}`, now + RETRY_MS);
+    return true;
   }
 
   /** Lets the next answer with this boundary begin a trial again. */

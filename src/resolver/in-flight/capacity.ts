@@ -1,4 +1,4 @@
-/** Counts queries upstream. Half of the places are for emergency calls alone. */
+/** Counts queries upstream. All but emergency calls together get half of the places, rounded up. */
 export class Capacity {
   readonly #limit: number;
   #used = 0;
@@ -22,7 +22,7 @@ export class Capacity {
 
   /** The way to give the place back, or undefined if there is none. */
   take(urgent: boolean): (() => void) | undefined {
-    if (this.#used >= this.#limit || (!urgent && this.#minor >= Math.floor(this.#limit / 2))) return undefined;
+    if (this.#used >= this.#limit || (!urgent && this.#minor >= Math.ceil(this.#limit / 2))) return undefined;
     const minor = urgent ? 0 : 1;
     this.#used++;
     this.#minor += minor;

@@ -20,7 +20,7 @@ export class Flight implements RecursionContext {
   readonly #waiters = new Set<() => void>();
   #stillDown: (() => boolean) | undefined;
 
-  constructor(deadline: number, clock: Clock, report: Report) {
+  constructor(deadline: number, { clock, report }: { clock: Clock; report: Report }) {
     this.deadline = deadline;
     this.#clock = clock;
     this.#report = report;

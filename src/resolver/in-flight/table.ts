@@ -1,6 +1,6 @@
 import type { Cache } from '../../cache/cache.js';
+import type { Check } from '../../cache/checks.js';
 import { type Entry, pathOf } from '../../cache/entry.js';
-import type { Want } from '../../cache/ingest.js';
 import type { Question } from '../../cache/question.js';
 import type { LocatedQuery } from '../../lost/messages.js';
 import type { Clock } from '../../runtime/clock.js';
@@ -24,7 +24,7 @@ export interface FlightOptions {
   /** The entry that it would renew. */
   readonly renews?: Entry;
   /** Takes what the cache wants checked, and the name or URL that answered. */
-  readonly onWants: (wants: readonly Want[], target: string | undefined) => void;
+  readonly onChecks: (checks: readonly Check[], target: string | undefined) => void;
 }
 
 export interface FlightParts {
@@ -63,7 +63,7 @@ export class FlightTable {
     const { clock, capacity, report } = this.#parts;
     const release = capacity.take(options.urgent);
     if (!release) return undefined;
-    const flight = new Flight(options.deadline, clock, report);
+    const flight = new Flight(options.deadline, this.#parts);
     flight.lastPath = options.renews && pathOf(options.renews);
     const listings: [Map<string, Flight>, string][] = [[this.#byQuestion, this.#keyOf(delegated.question)]];
     if (options.renews?.kind === 'area') listings.push([this.#byArea, options.renews.id]);
@@ -104,7 +104,7 @@ export class FlightTable {
     } finally {
       land();
     }
-    options.onWants(flight.result.wants, target);
+    options.onChecks(flight.result.checks, target);
   }
 
   /** A caller who comes after a flush does not get an answer that was asked for before it. */
