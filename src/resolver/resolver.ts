@@ -10,7 +10,6 @@ import { type Clock, within } from '../runtime/clock.js';
 import type { Upstream } from '../upstream/upstream.js';
 import { Background } from './background.js';
 import { boundaryAnswer, referenceKeyOf } from './boundary-references.js';
-import { bypass } from './bypass.js';
 import { Capacity } from './in-flight/capacity.js';
 import { type DelegatedQuery, FlightTable } from './in-flight/table.js';
 import { LocalAnswers, type Tables } from './local-answers.js';
@@ -92,36 +91,36 @@ export class Pipeline {
 
   #serve(query: Query, steps: Step[], direct: boolean): Served | Promise<Served> {
     const { clock, cache } = this.#parts;
-    const [guide, now] = [this.#local, clock.now()];
+    const [local, now] = [this.#local, clock.now()];
     if ('key' in query) return this.#boundary(query, now);
     if (inPath(query.path, this.name)) return this.#loop(this.name);
-    if (query.type === 'listServices') return guide.services(query, now);
+    if (query.type === 'listServices') return local.services(query, now);
 
-    const searched = query.type === 'findService' && guide.search(query, now);
+    const searched = query.type === 'findService' && local.search(query, now);
     if (searched) return searched;
-    const records = guide.match(query, now);
+    const records = local.match(query, now);
     const trees = leadingTrees(records);
     if (records.length > 0) steps.push({ step: 'record', origin: records[0].origin });
-    if (trees.length === 0) return guide.answer(query, records[0], now);
+    if (trees.length === 0) return local.answer(query, records[0], now);
     const next = trees[0].servers.find((server) => !inPath(query.path, server));
     if (!next) return this.#loop(trees[0].servers[0]);
 
     const delegated = { query, trees, question: cache.question(query, trees) };
     const recursive = query.recursive && this.#recurses;
-    if (direct && recursive) return bypass(this.#parts, delegated, steps);
-    const orElse = (served: Served): Served => guide.inPlaceOfError(query, served, records, clock.now());
+    if (direct && recursive) return new Miss(this.#parts, delegated, now, steps).direct();
+    const orElse = (served: Served): Served => local.inPlaceOfError(query, served, records, clock.now());
     const goOn = (found: Found): Served | Promise<Served> => {
       if (found.hit) return orElse(this.#hit(delegated, found.hit, recursive));
       if (!recursive) return { rule: 'redirect', answer: { type: 'redirect', target: next, source: this.name } };
-      return new Miss(this.#parts, delegated, now, steps, () => guide.fallback(query, clock.now()))
-        .serve(found)
+      return new Miss(this.#parts, delegated, now, steps)
+        .serve(found, () => local.fallback(query, clock.now()))
         .then(orElse);
     };
 
     const inMemory = cache.lookUp(delegated.question);
     steps.push({ step: 'cache', result: cache.options.mode === 'upstream-first' ? 'bypass' : resultOf(inMemory) });
-    const recall = inMemory.hit ? undefined : cache.loadFromFleet(delegated.question, inMemory);
-    return recall ? this.#afterRecall(delegated, recall, recursive, steps).then(goOn) : goOn(inMemory);
+    const loading = inMemory.hit ? undefined : cache.loadFromFleet(delegated.question, inMemory);
+    return loading ? this.#afterFleet(delegated, loading, recursive, steps).then(goOn) : goOn(inMemory);
   }
 
   #hit(delegated: DelegatedQuery, hit: Entry, mayAsk: boolean): Served {
@@ -134,15 +133,15 @@ export class Pipeline {
   }
 
   /** What the cache has once Redis has had its time. An entry that comes later still serves the next caller. */
-  async #afterRecall(
+  async #afterFleet(
     delegated: DelegatedQuery,
-    recall: Promise<readonly Check[]>,
+    loading: Promise<readonly Check[]>,
     mayAsk: boolean,
     steps: Step[],
   ): Promise<Found> {
     const { cache, background, clock, report } = this.#parts;
     const started = clock.now();
-    const done = recall
+    const done = loading
       .then((checks) => mayAsk && background.run(delegated, checks, undefined))
       .catch((error: unknown) => report({ event: 'fault', error }));
     const inTime = await within(
