@@ -117,8 +117,12 @@ export class Miss {
 
   /** By the servers that the entry came through, since a dead one says nothing of the rest of its tree. */
   #cameThroughDownServer(entry: Entry): boolean {
-    const vias = pathOf(entry).map(({ source }) => source);
-    return [...this.#delegated.trees[0].servers, ...vias].some((server) => this.#parts.recursion.isTroubled(server));
+    const { upstream } = this.#parts;
+    const later = pathOf(entry)
+      .slice(1)
+      .map(({ source }) => [source]);
+    // Whichever of the tree's equal servers gave the entry, another can stand in for it.
+    return [this.#delegated.trees[0].servers, ...later].some((hop) => upstream.isDown(hop));
   }
 
   #answerOf({ kind, flight }: Wait): Served {

@@ -7,13 +7,14 @@ import type {
   FindServiceResponse,
   GetBoundary,
   LocatedQuery,
+  Query,
   Via,
 } from '../lost/messages.js';
 import { isValidation } from '../lost/messages.js';
-import { asServerName, isHttpUrl, sameName } from '../lost/names.js';
+import { isHttpUrl, sameName } from '../lost/names.js';
 import { sameService } from '../lost/services.js';
 import { detach } from '../runtime/strings.js';
-import type { Attempt, Outcome, Upstream } from '../upstream/upstream.js';
+import type { Outcome, Upstream } from '../upstream/upstream.js';
 import type { Step } from './trace.js';
 
 /** Real forests redirect two or three times. */
@@ -23,14 +24,20 @@ export interface Delegation extends Tree {
   readonly servers: readonly string[];
 }
 
-/** One context upstream, which may take many hops. */
+/** What the hops of one query have in common. */
 export interface RecursionContext {
   readonly deadline: number;
-  /** The path of the entry that it would renew. */
+  /** The path of the entry that the query would renew. */
   readonly lastPath?: readonly Via[];
-  /** Given the way to ask whether it still is, when the server now being asked is known to be down; undefined at each hop. */
-  onDown(stillDown: (() => boolean) | undefined): void;
+  /** The hop under way has found these servers to be down; undefined when the next hop begins. */
+  onDown(hop: Hop | undefined): void;
   onStep(step: Step): void;
+}
+
+/** The equal servers that one hop asks. */
+export interface Hop {
+  readonly targets: readonly string[];
+  readonly validation: boolean;
 }
 
 export interface Result {
@@ -48,17 +55,10 @@ export function inPath(path: readonly Via[], name: string): boolean {
 export class Recursion {
   readonly #name: string;
   readonly #upstream: Upstream;
-  /** By server, for the hops under way that found theirs to be down: whether it still is. */
-  readonly #down = new Map<string, () => boolean>();
 
   constructor(name: string, upstream: Upstream) {
     this.#name = name;
     this.#upstream = upstream;
-  }
-
-  /** Whether a query is on its way to this server although it is known to be down. */
-  isTroubled(server: string): boolean {
-    return this.#down.get(nameOf(server))?.() ?? false;
   }
 
   /** Tries each tree in turn, for as long as they say that the place is not theirs. */
@@ -87,7 +87,7 @@ export class Recursion {
     context: RecursionContext,
   ): Promise<Answer | undefined> {
     const targets = giver === undefined || sameName(giver, source) ? [source] : [source, giver];
-    const outcome = await this.#upstream.ask(targets, { type, key }, attemptOf(context, false));
+    const outcome = await this.#hop(targets, { type, key }, context);
     return 'answer' in outcome ? outcome.answer : undefined;
   }
 
@@ -111,7 +111,7 @@ export class Recursion {
           context,
         );
 
-      const outcome = await this.#hop(unvisited, { ...asked, path }, context, trail.length);
+      const outcome = await this.#hop(unvisited, { ...asked, path }, context, context.lastPath?.[trail.length]?.source);
       if ('failure' in outcome) return this.#failure(outcome.failure, outcome.message, context);
       const { answer, server, target } = outcome;
       if (answer.type === 'errors') return { answer };
@@ -135,46 +135,22 @@ export class Recursion {
     return this.#failure('serverError', `more than ${MAX_REDIRECTS} redirects`, context);
   }
 
-  async #hop(
-    targets: readonly string[],
-    query: LocatedQuery,
-    context: RecursionContext,
-    depth: number,
-  ): Promise<Outcome> {
-    // A server may sign its via with another name than the one that leads to it.
-    const names = (): string[] => [...targets, context.lastPath?.[depth]?.source ?? targets[0]].map(nameOf);
-    let noted: (() => boolean) | undefined;
-    const onDown = (stillDown: () => boolean): void => {
-      noted = stillDown;
-      for (const name of names()) this.#down.set(name, stillDown);
-      context.onDown(stillDown);
-    };
+  #hop(targets: readonly string[], query: Query, context: RecursionContext, alias?: string): Promise<Outcome> {
+    const validation = 'location' in query && isValidation(query);
     context.onDown(undefined);
-    try {
-      return await this.#upstream.ask(targets, query, { ...attemptOf(context, isValidation(query)), onDown });
-    } finally {
-      if (noted) for (const name of names()) if (this.#down.get(name) === noted) this.#down.delete(name);
-    }
+    return this.#upstream.ask(targets, query, {
+      deadline: context.deadline,
+      validation,
+      alias,
+      onDown: () => context.onDown({ targets, validation }),
+      report: (step) => context.onStep(step),
+    });
   }
 
   #failure(kind: 'loop' | 'serverError' | 'serverTimeout', cause: string, context: RecursionContext): Result {
     context.onStep({ step: 'failure', cause });
     return { answer: errorAnswer(this.#name, kind, cause) };
   }
-}
-
-/** The name under which a target stands in a path. */
-function nameOf(target: string): string {
-  return asServerName(target).toLowerCase();
-}
-
-function attemptOf(context: RecursionContext, validation: boolean): Attempt {
-  return {
-    deadline: context.deadline,
-    validation,
-    onDown: (stillDown) => context.onDown(stillDown),
-    report: (step) => context.onStep(step),
-  };
 }
 
 /** Every mapping names its service, and one for another service comes with the warning (RFC 5222 §5.4, §13.2). */

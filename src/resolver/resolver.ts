@@ -55,6 +55,7 @@ export class Pipeline {
       clock,
       cache,
       report,
+      upstream,
       recursion: new Recursion(options.name, upstream),
       capacity: new Capacity(options.inFlight),
     };

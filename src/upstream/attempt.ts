@@ -7,7 +7,9 @@ export interface Attempt {
   /** Servers for `LoST-Validation` come first (RFC 8917). */
   readonly validation: boolean;
   /** Called at most once, when all the targets are known to be down. The attempt goes on, and they may come back. */
-  readonly onDown?: (stillDown: () => boolean) => void;
+  readonly onDown?: () => void;
+  /** The name with which these targets have signed their <via> before. `Upstream.isDown` then knows them by it too. */
+  readonly alias?: string;
   /** Not called once the outcome is known. */
   readonly report?: (step: UpstreamStep) => void;
 }

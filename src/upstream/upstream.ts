@@ -1,8 +1,9 @@
 import { LRUCache } from 'lru-cache';
 import type { Query } from '../lost/messages.js';
+import { isHttpUrl } from '../lost/names.js';
 import type { Clock } from '../runtime/clock.js';
 import type { Attempt, Outcome } from './attempt.js';
-import { Directory, type Listing } from './dns/discovery.js';
+import { Discovery, type ServerUrls } from './dns/discovery.js';
 import { Endpoint, type UrlState } from './failover/endpoint.js';
 import { Race, type RaceContext } from './failover/race.js';
 import type { Network } from './transport.js';
@@ -36,24 +37,27 @@ export class Upstream {
   readonly #options: UpstreamOptions;
   readonly #clock: Clock;
   readonly #transport: Network;
-  readonly #directory: Directory;
+  readonly #discovery: Discovery;
   readonly #context: RaceContext;
   readonly #races = new Set<Race>();
   // Apart, since the address policy may forbid as discovered the very URL that works as configured.
   readonly #configured = new Map<string, Endpoint>();
   readonly #discovered = new LRUCache<string, Endpoint>({ max: MAX_DISCOVERED, dispose: (old) => old.retire() });
-  /** Where each discovered target last led, for `states`. */
-  readonly #seen = new LRUCache<string, Listing>({ max: MAX_DISCOVERED });
+  /** Where each discovered target last led. */
+  readonly #seen = new LRUCache<string, ServerUrls>({ max: MAX_DISCOVERED });
+  /** The targets behind a name in a <via>, which need not be the name that leads to the server. */
+  readonly #aliases = new LRUCache<string, readonly string[]>({ max: MAX_DISCOVERED });
   #closed = false;
 
   constructor(options: UpstreamOptions, clock: Clock, transport: Network) {
     this.#options = options;
     this.#clock = clock;
     this.#transport = transport;
-    this.#directory = new Directory(options.servers, clock, transport);
+    this.#discovery = new Discovery(options.servers, clock, transport);
     this.#context = {
       clock,
       find: (target, validation) => this.#find(target, validation),
+      isDown: (targets, validation) => this.isDown(targets, validation),
       onEnd: (race) => this.#races.delete(race),
     };
   }
@@ -61,6 +65,7 @@ export class Upstream {
   /** A target is a server's name or an HTTP(S) URL. Never rejects, and settles by the deadline. */
   ask(targets: readonly string[], query: Query, attempt: Attempt): Promise<Outcome> {
     if (this.#closed) return Promise.resolve(STOPPING);
+    if (attempt.alias !== undefined) this.#aliases.set(attempt.alias.toLowerCase(), targets);
     // A clock that was set back since the last hop has moved the deadline far off.
     const deadline = Math.min(attempt.deadline, this.#clock.now() + this.#options.timeout);
     return new Promise((resolve) => {
@@ -70,9 +75,20 @@ export class Upstream {
     });
   }
 
+  /**
+   * Whether none of these equal servers can be reached, as far as is known: each has only URLs that are down, or DNS
+   * fails for it. Names that do not exist are no outage. It asks nobody, so a server that was never asked is not down.
+   */
+  isDown(targets: readonly string[], validation = false): boolean {
+    const listings = targets.flatMap((target) => this.#lastListings(target, validation));
+    const isUnreachable = (listing: ServerUrls | undefined): boolean =>
+      listing !== undefined && !listing.pending && listing.urls.every((url) => this.#known(listing).get(url)?.down);
+    return listings.every(isUnreachable) && listings.some((listing) => listing?.result !== 'none');
+  }
+
   /** Replaces `servers`. What is known of a URL that stays is kept. */
   configure(servers: UpstreamOptions['servers']): void {
-    this.#directory.configure(servers);
+    this.#discovery.configure(servers);
     const urls = new Set(Object.values(servers).flat());
     for (const [url, endpoint] of this.#configured) {
       if (urls.has(url)) continue;
@@ -84,8 +100,10 @@ export class Upstream {
   /** The configured servers, then by name those that were discovered. */
   states(): ServerState[] {
     const servers = new Map<string, Set<Endpoint>>();
-    const seen = [...this.#seen.values()].sort((a, b) => a.server.localeCompare(b.server));
-    for (const { server, urls, discovered } of [...this.#directory.configured(), ...seen]) {
+    const seen = [...this.#seen.values()]
+      .filter(({ urls }) => urls.length > 0)
+      .sort((a, b) => a.server.localeCompare(b.server));
+    for (const { server, urls, discovered } of [...this.#discovery.configured(), ...seen]) {
       const endpoints = servers.get(server.toLowerCase()) ?? new Set();
       servers.set(server.toLowerCase(), endpoints);
       for (const url of urls) {
@@ -99,7 +117,7 @@ export class Upstream {
   /** Cancels every timer and aborts what is in flight. The transport is its owner's to close. */
   close(): void {
     this.#closed = true;
-    this.#directory.close();
+    this.#discovery.close();
     for (const endpoint of this.#configured.values()) endpoint.retire();
     this.#discovered.clear();
     // All are settled before any is stopped, or a waiting caller would take a stopped one's place.
@@ -107,16 +125,27 @@ export class Upstream {
     for (const race of this.#races) race.stop();
   }
 
-  #find(target: string, validation: boolean): { listing: Listing; endpoints: Endpoint[] } {
-    const listing = this.#directory.find(target, validation);
-    if (listing.discovered && listing.urls.length) this.#seen.set(`${validation} ${target}`, listing);
+  #find(target: string, validation: boolean): { listing: ServerUrls; endpoints: Endpoint[] } {
+    const listing = this.#discovery.find(target, validation);
+    if (listing.discovered) this.#seen.set(seenKey(target, validation), listing);
     const endpoints = listing.urls.map((url) => this.#endpoint(url, listing.discovered));
     for (const endpoint of endpoints) endpoint.want(listing.server);
     return { listing, endpoints };
   }
 
+  #lastListings(target: string, validation: boolean): (ServerUrls | undefined)[] {
+    const lastOf = (name: string): ServerUrls | undefined =>
+      this.#discovery.configuredAs(name) ?? this.#seen.peek(seenKey(name, validation));
+    const own = lastOf(target);
+    return own ? [own] : (this.#aliases.peek(target.toLowerCase())?.map(lastOf) ?? [undefined]);
+  }
+
+  #known({ discovered }: Pick<ServerUrls, 'discovered'>): Map<string, Endpoint> | LRUCache<string, Endpoint> {
+    return discovered ? this.#discovered : this.#configured;
+  }
+
   #endpoint(url: string, discovered: boolean): Endpoint {
-    const known = discovered ? this.#discovered : this.#configured;
+    const known = this.#known({ discovered });
     let endpoint = known.get(url);
     if (!endpoint) {
       endpoint = new Endpoint({ url, discovered, timeout: this.#options.timeout }, this.#clock, this.#transport);
@@ -124,4 +153,9 @@ export class Upstream {
     }
     return endpoint;
   }
+}
+
+/** A validation may lead to other URLs than a call does. */
+function seenKey(target: string, validation: boolean): string {
+  return `${validation} ${isHttpUrl(target) ? target : target.toLowerCase()}`;
 }

@@ -136,3 +136,15 @@ test('a caller that shares attempts keeps its own deadline', async () => {
   crowd(start, 4);
   expect(await ask('tree.example', { within: 500 })).toMatchObject({ failure: 'serverTimeout', ms: 500 });
 });
+
+test('a server is known to be down by its name and by the one in its via, until it is back', async () => {
+  const { ask, upstream, clock, urls } = one(refuses);
+  const known = () => ['TREE.example', 'signature.example'].map((name) => upstream.isDown([name]));
+  expect(known()).toEqual([false, false]);
+  await ask('tree.example', { alias: 'Signature.example' });
+  expect(known()).toEqual([true, true]);
+  expect(upstream.isDown(['tree.example', 'unasked.example'])).toBe(false);
+  urls[A] = answers;
+  await clock.advance(250);
+  expect(known()).toEqual([false, false]);
+});

@@ -54,13 +54,14 @@ export function world({ servers = {}, urls = {}, zone = {}, ttl = 60 } = {}) {
   const upstream = new Upstream({ servers, timeout: TIMEOUT }, clock, transport);
 
   /** Starts a query. What comes of it is filled into the result as it happens. */
-  function start(targets, { validation = false, within = TIMEOUT } = {}) {
+  function start(targets, { validation = false, within = TIMEOUT, alias } = {}) {
     const began = clock.now();
     const call = { steps: [], downAt: undefined };
     call.done = upstream
       .ask([targets].flat(), QUERY, {
         deadline: began + within,
         validation,
+        alias,
         report: (step) => call.steps.push(step),
         onDown: () => {
           call.downAt = clock.now() - began;

@@ -1,8 +1,15 @@
 import type { StoreResult } from '../../cache/ingest.js';
 import type { Answer, Via } from '../../lost/messages.js';
 import type { Clock } from '../../runtime/clock.js';
-import type { RecursionContext } from '../recursion.js';
+import type { Upstream } from '../../upstream/upstream.js';
+import type { Hop, RecursionContext } from '../recursion.js';
 import type { Report, Step } from '../trace.js';
+
+export interface FlightDependencies {
+  readonly clock: Clock;
+  readonly upstream: Upstream;
+  readonly report: Report;
+}
 
 /** One question on its way upstream, for which any number of callers may wait. */
 export class Flight implements RecursionContext {
@@ -18,22 +25,26 @@ export class Flight implements RecursionContext {
   readonly #clock: Clock;
   readonly #report: Report;
   readonly #waiters = new Set<() => void>();
-  #stillDown: (() => boolean) | undefined;
+  readonly #upstream: Upstream;
+  /** The hop under way, if its servers were down when it began or have gone down under it. */
+  #blocked: Hop | undefined;
 
-  constructor(deadline: number, { clock, report }: { clock: Clock; report: Report }) {
+  constructor(deadline: number, { clock, report, upstream }: FlightDependencies) {
     this.deadline = deadline;
     this.#clock = clock;
     this.#report = report;
+    this.#upstream = upstream;
   }
 
   /** The server now being asked is known to be down. */
   get down(): boolean {
-    return this.answer === undefined && (this.#stillDown?.() ?? false);
+    const hop = this.answer === undefined && this.#blocked;
+    return hop ? this.#upstream.isDown(hop.targets, hop.validation) : false;
   }
 
-  onDown(stillDown: (() => boolean) | undefined): void {
-    this.#stillDown = stillDown;
-    if (stillDown) this.#wake();
+  onDown(hop: Hop | undefined): void {
+    this.#blocked = hop;
+    if (hop) this.#wake();
   }
 
   onStep(step: Step): void {
@@ -46,7 +57,7 @@ export class Flight implements RecursionContext {
     this.#wake();
   }
 
-  /** Resolves when the flight lands or its server turns out to be down, and at `time` at the latest. */
+  /** Resolves when the flight finishes or its server turns out to be down, and at `time` at the latest. */
   nextChange(time: number): Promise<void> {
     return new Promise((resolve) => {
       const wake = (): void => {

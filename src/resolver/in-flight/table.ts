@@ -3,11 +3,9 @@ import type { Check } from '../../cache/checks.js';
 import { type Entry, pathOf } from '../../cache/entry.js';
 import type { Question } from '../../cache/question.js';
 import type { LocatedQuery } from '../../lost/messages.js';
-import type { Clock } from '../../runtime/clock.js';
 import type { Delegation, Recursion } from '../recursion.js';
-import type { Report } from '../trace.js';
 import type { Capacity } from './capacity.js';
-import { Flight } from './flight.js';
+import { Flight, type FlightDependencies } from './flight.js';
 import { NearbyFlights } from './nearby.js';
 
 /** A query that the coverage table gives to trees. */
@@ -27,12 +25,10 @@ export interface FlightOptions {
   readonly onChecks: (checks: readonly Check[], target: string | undefined) => void;
 }
 
-export interface FlightParts {
-  readonly clock: Clock;
+export interface FlightParts extends FlightDependencies {
   readonly cache: Cache;
   readonly recursion: Recursion;
   readonly capacity: Capacity;
-  readonly report: Report;
 }
 
 /** The table of questions in flight. Every answer passes through it into the cache. */
@@ -46,14 +42,17 @@ export class FlightTable {
     this.#parts = parts;
   }
 
+  /** The flight with the same question. */
   equalTo(question: Question): Flight | undefined {
     return this.#byQuestion.get(this.#keyOf(question));
   }
 
+  /** The flight that may renew this area. */
   renewing(area: Entry): Flight | undefined {
     return this.#byArea.get(area.id);
   }
 
+  /** A flight from nearby, if it is likely to bring an area. */
   near(question: Question): Flight | undefined {
     return this.#nearby.near(question, this.#parts.clock.now());
   }
@@ -70,20 +69,20 @@ export class FlightTable {
     for (const [table, key] of listings) table.set(key, flight);
     const leave = this.#nearby.add(delegated.question, flight);
 
-    const land = (): void => {
+    const finish = (): void => {
       for (const [table, key] of listings) if (table.get(key) === flight) table.delete(key);
       leave(clock.now());
       release();
       flight.finish();
     };
-    this.#fly(delegated, flight, land, options).catch((error: unknown) => report({ event: 'fault', error }));
+    this.#run(delegated, flight, finish, options).catch((error: unknown) => report({ event: 'fault', error }));
     return flight;
   }
 
-  async #fly(
+  async #run(
     { query, trees, question }: DelegatedQuery,
     flight: Flight,
-    land: () => void,
+    finish: () => void,
     options: FlightOptions,
   ): Promise<void> {
     const { cache, recursion } = this.#parts;
@@ -102,7 +101,7 @@ export class FlightTable {
       flight.answer = answer;
       flight.steps.push({ step: 'grade', grade, reason, stored: stored !== undefined });
     } finally {
-      land();
+      finish();
     }
     options.onChecks(flight.result.checks, target);
   }

@@ -6,7 +6,7 @@ import { DnsCache, type DnsReading } from './cache.js';
 import { type NaptrRule, toRules, urlsOf } from './naptr.js';
 
 /** The URLs that are known for a target (a server's name, or a URL) right now. */
-export interface Listing {
+export interface ServerUrls {
   readonly server: string;
   /** In order of preference. */
   readonly urls: readonly string[];
@@ -16,14 +16,14 @@ export interface Listing {
   /** Settles when DNS may have more to say. */
   readonly next?: Promise<unknown>;
   /** Whether `next` is worth waiting for: it is not just another try of a lookup that has been failing. */
-  readonly hopeful?: boolean;
+  readonly worthWaiting?: boolean;
   /** A name on the way has neither been answered nor failed, so the URLs may not be all. */
   readonly pending?: boolean;
 }
 
 /** Finds a target's URLs: in the target itself, in the configuration, or by U-NAPTR. */
-export class Directory {
-  readonly #configured = new Map<string, Listing>();
+export class Discovery {
+  readonly #configured = new Map<string, ServerUrls>();
   readonly #rules: DnsCache<NaptrRule>;
 
   constructor(servers: Readonly<Record<string, readonly string[]>>, clock: Clock, transport: Network) {
@@ -41,12 +41,16 @@ export class Directory {
     }
   }
 
-  configured(): Iterable<Listing> {
+  configured(): Iterable<ServerUrls> {
     return this.#configured.values();
   }
 
+  configuredAs(name: string): ServerUrls | undefined {
+    return this.#configured.get(name.toLowerCase());
+  }
+
   /** Never waits: lookups that are due are started, and the listing says when to look again. */
-  find(target: string, validation: boolean): Listing {
+  find(target: string, validation: boolean): ServerUrls {
     const name = target.toLowerCase();
     const configured = this.#configured.get(name);
     if (configured) return configured.server === target ? configured : { ...configured, server: target };
@@ -66,7 +70,7 @@ export class Directory {
       discovered: true,
       result: resultOf(urls, readings),
       next: lookups.length ? Promise.race(lookups) : undefined,
-      hopeful: readings.some(({ state, next }) => next && state !== 'failed'),
+      worthWaiting: readings.some(({ state, next }) => next && state !== 'failed'),
       pending: readings.some(({ state }) => state === 'pending'),
     };
   }

@@ -8,7 +8,7 @@ import { Prober } from './prober.js';
 /** A URL that was asked late in a query's time may be silent only because the deadline was near. */
 const FAIR_SHARE = 0.5;
 /** Callers' attempts on a URL that is down: enough that one lost packet fails nobody, and no flood. */
-const MAX_TRIALS = 4;
+const MAX_ATTEMPTS_WHILE_DOWN = 4;
 /** Sent or waiting. Far above any sane limit on queries in flight, which does not count the losers of races. */
 const MAX_CALLS = 10_000;
 /** Outlasts the lulls between calls, yet a URL that left DNS is not probed for ever. */
@@ -50,7 +50,7 @@ export class Endpoint {
   readonly #transport: Network;
   readonly #sent = new Map<Call, { controller: AbortController; at: number; replies: number }>();
   /** Those of the calls sent that callers made while the URL was down, and the callers that share them. */
-  readonly #trials = new Set<Call>();
+  readonly #sentWhileDown = new Set<Call>();
   readonly #waiting = new Set<Call>();
   #state: UrlState['state'] = 'unknown';
   #latency: number | undefined;
@@ -85,10 +85,10 @@ export class Endpoint {
   ask(call: Call): void {
     if (this.#sent.size + this.#waiting.size >= MAX_CALLS) {
       queueMicrotask(() => call.done(OVERLOAD));
-    } else if (this.down && this.#trials.size >= MAX_TRIALS) {
+    } else if (this.down && this.#sentWhileDown.size >= MAX_ATTEMPTS_WHILE_DOWN) {
       this.#waiting.add(call);
     } else {
-      if (this.down) this.#trials.add(call);
+      if (this.down) this.#sentWhileDown.add(call);
       this.#send(call);
     }
   }
@@ -138,7 +138,7 @@ export class Endpoint {
   /** `proof` is the fault, if it shows that the URL is down. */
   #ended(call: Call, proof: Fault | undefined): void {
     if (proof) this.#become('down');
-    if (!this.#trials.delete(call)) return;
+    if (!this.#sentWhileDown.delete(call)) return;
     if (!proof) return void this.#admitWaiting();
     const shared: Fault = { result: 'skipped', kind: proof.kind, cause: proof.cause };
     for (const waiting of this.#takeWaiting()) queueMicrotask(() => waiting.done(shared));
@@ -152,7 +152,7 @@ export class Endpoint {
       return;
     }
     this.#prober?.stop();
-    this.#trials.clear();
+    this.#sentWhileDown.clear();
     this.#admitWaiting();
   }
 

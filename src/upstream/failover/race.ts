@@ -1,7 +1,7 @@
 import type { Query } from '../../lost/messages.js';
 import type { Clock } from '../../runtime/clock.js';
 import { type AskResult, type Attempt, type FailureKind, type Outcome, withoutCredentials } from '../attempt.js';
-import type { Listing } from '../dns/discovery.js';
+import type { ServerUrls } from '../dns/discovery.js';
 import { type Call, type Endpoint, SILENCE } from './endpoint.js';
 import type { ExchangeResult } from './exchange.js';
 
@@ -12,22 +12,23 @@ const MAX_CAUSES = 3;
 
 export interface RaceContext {
   readonly clock: Clock;
-  find(target: string, validation: boolean): { listing: Listing; endpoints: readonly Endpoint[] };
+  find(target: string, validation: boolean): { listing: ServerUrls; endpoints: readonly Endpoint[] };
+  isDown(targets: readonly string[], validation: boolean): boolean;
   /** The race holds no timer and no call any more. */
   onEnd(race: Race): void;
 }
 
 /** One of the equal servers. */
-interface Lane {
+interface Candidate {
   readonly target: string;
-  listing: Listing;
+  listing: ServerUrls;
   endpoints: readonly Endpoint[];
   /** Its DNS lookup has had its head start. */
   waitedFor: boolean;
 }
 
-interface Runner extends Call {
-  readonly lane: Lane;
+interface RunningCall extends Call {
+  readonly candidate: Candidate;
   readonly endpoint: Endpoint;
   readonly at: number;
 }
@@ -40,17 +41,18 @@ export class Race {
   readonly #attempt: Attempt;
   readonly #started: number;
   readonly #tried = new Set<Endpoint>();
-  readonly #running = new Set<Runner>();
+  readonly #running = new Set<RunningCall>();
   readonly #causes = new Set<string>();
-  #lanes: readonly Lane[] = [];
+  #targets: readonly string[] = [];
+  #candidates: readonly Candidate[] = [];
   /** Undefined once the outcome is known. */
   #resolve: ((outcome: Outcome) => void) | undefined;
   #onDown: Attempt['onDown'];
   #kind: FailureKind = 'serverError';
   /** A server's own <errors>, which says more than ours could. */
-  #refusal: Outcome | undefined;
+  #serverError: Outcome | undefined;
   /** Who has the head start right now. */
-  #turn: { readonly lookup: Lane | undefined; readonly cancel: () => void } | undefined;
+  #turn: { readonly lookup: Candidate | undefined; readonly cancel: () => void } | undefined;
   #cancelDeadline: (() => void) | undefined;
 
   constructor(context: RaceContext, query: Query, attempt: Attempt, resolve: (outcome: Outcome) => void) {
@@ -65,11 +67,16 @@ export class Race {
 
   start(targets: readonly string[]): void {
     const { deadline, validation } = this.#attempt;
+    this.#targets = targets;
     // All lookups start at once, so that a stand-in's URLs are at hand when it is needed.
-    this.#lanes = targets.map((target) => ({ target, waitedFor: false, ...this.#context.find(target, validation) }));
+    this.#candidates = targets.map((target) => ({
+      target,
+      waitedFor: false,
+      ...this.#context.find(target, validation),
+    }));
     if (deadline <= this.#started) return void this.#expire();
     this.#cancelDeadline = this.#clock.after(deadline - this.#started, () => this.#expire());
-    for (const lane of this.#lanes) this.#watch(lane, false);
+    for (const candidate of this.#candidates) this.#watch(candidate, false);
     this.#tellIfDown();
     this.#advance();
   }
@@ -79,32 +86,32 @@ export class Race {
     this.#resolve?.(outcome);
     this.#resolve = undefined;
     this.#turn?.cancel();
-    for (const runner of this.#running) if (runner.endpoint.withdraw(runner)) this.#running.delete(runner);
+    for (const call of this.#running) if (call.endpoint.withdraw(call)) this.#running.delete(call);
     if (!this.#running.size) this.stop();
   }
 
   /** Gives up the calls that still run. */
   stop(): void {
     this.#cancelDeadline?.();
-    for (const runner of this.#running) runner.endpoint.giveUp(runner);
+    for (const call of this.#running) call.endpoint.giveUp(call);
     this.#running.clear();
     this.#context.onEnd(this);
   }
 
-  #watch(lane: Lane, waited: boolean): void {
-    const { next, result } = lane.listing;
-    if (next) next.then(() => this.#lookedUp(lane));
-    else if (waited || result === 'stale' || result === 'failed') this.#reportDns(lane.listing);
-    if (next || lane.endpoints.length) return;
-    this.#blame(lane, result === 'failed' ? 'its DNS lookup failed' : 'no LoST URL is known for this name');
+  #watch(candidate: Candidate, waited: boolean): void {
+    const { next, result } = candidate.listing;
+    if (next) next.then(() => this.#lookedUp(candidate));
+    else if (waited || result === 'stale' || result === 'failed') this.#reportDns(candidate.listing);
+    if (next || candidate.endpoints.length) return;
+    this.#noteCause(candidate, result === 'failed' ? 'its DNS lookup failed' : 'no LoST URL is known for this name');
   }
 
-  #lookedUp(lane: Lane): void {
+  #lookedUp(candidate: Candidate): void {
     if (!this.#resolve) return;
-    Object.assign(lane, this.#context.find(lane.target, this.#attempt.validation));
-    this.#watch(lane, true);
+    Object.assign(candidate, this.#context.find(candidate.target, this.#attempt.validation));
+    this.#watch(candidate, true);
     this.#tellIfDown();
-    if (!this.#turn || (this.#turn.lookup === lane && !lane.listing.hopeful)) this.#advance();
+    if (!this.#turn || (this.#turn.lookup === candidate && !candidate.listing.worthWaiting)) this.#advance();
   }
 
   /** Gives the next lookup or URL its turn, or ends the race if there is nothing left to wait for. */
@@ -113,53 +120,60 @@ export class Race {
     this.#turn = undefined;
     if (!this.#resolve) return;
     if (this.#clock.now() >= this.#attempt.deadline) return void this.#expire();
-    const { lane, endpoint } = this.#next() ?? {};
-    if (lane && endpoint) this.#run(lane, endpoint);
-    else if (lane) lane.waitedFor = true;
+    const { candidate, endpoint } = this.#next() ?? {};
+    if (candidate && endpoint) this.#run(candidate, endpoint);
+    else if (candidate) candidate.waitedFor = true;
 
-    const more = this.#lanes.some(({ listing }) => listing.next) || this.#next() !== undefined;
-    if (lane && more) {
+    const more = this.#candidates.some(({ listing }) => listing.next) || this.#next() !== undefined;
+    if (candidate && more) {
       const cancel = this.#clock.after(HEAD_START_MS, () => this.#advance());
-      this.#turn = { lookup: endpoint ? undefined : lane, cancel };
+      this.#turn = { lookup: endpoint ? undefined : candidate, cancel };
     }
     if (!more && !this.#running.size) this.#fail();
   }
 
-  #next(): { lane: Lane; endpoint?: Endpoint } | undefined {
-    for (const lane of this.#lanes) {
-      if (lane.listing.hopeful && !lane.waitedFor) return { lane };
-      const endpoint = lane.endpoints.find((one) => !one.down && !this.#tried.has(one));
-      if (endpoint) return { lane, endpoint };
+  #next(): { candidate: Candidate; endpoint?: Endpoint } | undefined {
+    for (const candidate of this.#candidates) {
+      if (candidate.listing.worthWaiting && !candidate.waitedFor) return { candidate };
+      const endpoint = candidate.endpoints.find((one) => !one.down && !this.#tried.has(one));
+      if (endpoint) return { candidate, endpoint };
     }
-    for (const lane of this.#lanes) {
-      const endpoint = lane.endpoints.find((one) => !this.#tried.has(one));
-      if (endpoint) return { lane, endpoint };
+    for (const candidate of this.#candidates) {
+      const endpoint = candidate.endpoints.find((one) => !this.#tried.has(one));
+      if (endpoint) return { candidate, endpoint };
     }
     return undefined;
   }
 
-  #run(lane: Lane, endpoint: Endpoint): void {
-    const done = (reply: ExchangeResult) => this.#heard(runner, reply);
-    const runner = { lane, endpoint, server: lane.listing.server, query: this.#query, at: this.#clock.now(), done };
+  #run(candidate: Candidate, endpoint: Endpoint): void {
+    const done = (reply: ExchangeResult) => this.#onResult(call, reply);
+    const call = {
+      candidate,
+      endpoint,
+      server: candidate.listing.server,
+      query: this.#query,
+      at: this.#clock.now(),
+      done,
+    };
     this.#tried.add(endpoint);
-    this.#running.add(runner);
-    endpoint.ask(runner);
+    this.#running.add(call);
+    endpoint.ask(call);
   }
 
-  #heard(runner: Runner, reply: ExchangeResult): void {
-    if (!this.#running.delete(runner)) return;
+  #onResult(call: RunningCall, reply: ExchangeResult): void {
+    if (!this.#running.delete(call)) return;
     if (!this.#resolve) {
       if (!this.#running.size) this.stop();
       return;
     }
     if (reply.result === 'ok') for (const loser of this.#running) this.#reportAsk(loser, 'overtaken');
-    this.#reportAsk(runner, reply.result);
+    this.#reportAsk(call, reply.result);
     if ('answer' in reply) {
-      const outcome = { target: runner.lane.target, server: runner.server, answer: reply.answer };
+      const outcome = { target: call.candidate.target, server: call.server, answer: reply.answer };
       if (reply.result === 'ok') return void this.settle(outcome);
-      this.#refusal ??= outcome;
+      this.#serverError ??= outcome;
     } else {
-      this.#blame(runner.lane, reply.cause, reply.kind);
+      this.#noteCause(call.candidate, reply.cause, reply.kind);
     }
     this.#advance();
     this.#tellIfDown();
@@ -167,15 +181,15 @@ export class Race {
 
   #expire(): void {
     if (this.#resolve) {
-      for (const runner of this.#running) {
-        this.#reportAsk(runner, 'timeout');
-        this.#blame(runner.lane, SILENCE.cause);
+      for (const call of this.#running) {
+        this.#reportAsk(call, 'timeout');
+        this.#noteCause(call.candidate, SILENCE.cause);
       }
-      for (const lane of this.#lanes) {
-        if (lane.listing.next && !lane.endpoints.length) {
-          this.#reportDns(lane.listing);
-          this.#blame(lane, 'no answer from DNS in time');
-        } else if (!this.#causes.size) this.#blame(lane, 'no time was left to ask it');
+      for (const candidate of this.#candidates) {
+        if (candidate.listing.next && !candidate.endpoints.length) {
+          this.#reportDns(candidate.listing);
+          this.#noteCause(candidate, 'no answer from DNS in time');
+        } else if (!this.#causes.size) this.#noteCause(candidate, 'no time was left to ask it');
       }
       this.#kind = 'serverTimeout';
       this.#fail();
@@ -185,30 +199,28 @@ export class Race {
 
   #fail(): void {
     const message = [...this.#causes].slice(0, MAX_CAUSES).join('; ') || 'there is no server to ask';
-    this.settle(this.#refusal ?? { failure: this.#kind, message });
+    this.settle(this.#serverError ?? { failure: this.#kind, message });
   }
 
-  #blame(lane: Lane, cause: string, kind?: FailureKind): void {
-    this.#causes.add(`${lane.listing.server}: ${cause}`);
+  #noteCause(candidate: Candidate, cause: string, kind?: FailureKind): void {
+    this.#causes.add(`${candidate.listing.server}: ${cause}`);
     if (kind === 'serverTimeout') this.#kind = kind;
   }
 
   #tellIfDown(): void {
     const onDown = this.#onDown;
     if (!onDown || !this.#resolve) return;
-    const hopeless = ({ listing, endpoints }: Lane) => !listing.pending && endpoints.every(({ down }) => down);
-    // Names that do not exist are no outage.
-    if (!this.#lanes.every(hopeless) || this.#lanes.every(({ listing }) => listing.result === 'none')) return;
+    if (!this.#context.isDown(this.#targets, this.#attempt.validation)) return;
     this.#onDown = undefined;
-    onDown(() => this.#lanes.every(hopeless));
+    onDown();
   }
 
-  #reportDns({ server, result, urls }: Listing): void {
+  #reportDns({ server, result, urls }: ServerUrls): void {
     const ms = this.#clock.now() - this.#started;
     this.#attempt.report?.({ step: 'dns', server, result, urls: urls.map(withoutCredentials), ms });
   }
 
-  #reportAsk({ server, endpoint, at }: Runner, result: AskResult): void {
+  #reportAsk({ server, endpoint, at }: RunningCall, result: AskResult): void {
     this.#attempt.report?.({ step: 'ask', server, url: endpoint.label, result, ms: this.#clock.now() - at });
   }
 }
