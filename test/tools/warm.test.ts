@@ -38,8 +38,10 @@ test.each([
   ['NO-CACHE', { expires: 'NO-CACHE', boundary: region(polygon(rectangle(0, 0, 9, 9))) }],
   ['unsound boundary', { boundary: region(polygon(rectangle(5, 5, 9, 9))) }],
 ])('ground whose answers cannot warm a cache is a gap: %s', async (reason, mapping) => {
-  const server = await stub(() => mapsTo(psap('a'), mapping));
-  expect(await warmUp(server.url, box(1, 1, 2, 2))).toMatchObject({ covered: 0, gaps: [{ reason }] });
+  // It takes thousands of queries to give up on such ground, so these do not go over HTTP.
+  const client = { ask: async () => ({ answer: mapsTo(psap('a'), mapping) }) };
+  const [result] = await warm(client, box(1, 1, 2, 2), [SOS], { rate: 1e6 });
+  expect(result).toMatchObject({ covered: 0, gaps: [{ reason }] });
 });
 
 test('a fallback that stands for a failure is one', async () => {
