@@ -1,6 +1,7 @@
 // Fills a cache ten times over with one kind of answer, and compares the memory really held with cache.maxMemory.
 // Usage: node --expose-gc bench/memory.mjs [megabytes] [kind...]
 
+import assert from 'node:assert';
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -16,18 +17,26 @@ import { readAnswer, readQuery } from '../dist/lost/reader.js';
 const { admit } = Admission.prototype;
 
 const MB = 2 ** 20;
-const [megabytes = 256, ...chosen] = process.argv.slice(2);
-const maxMemory = megabytes * MB;
+const [megabytes = '256', ...chosen] = process.argv.slice(2);
+const maxMemory = Number(megabytes) * MB;
 const NAMESPACES = 'xmlns="urn:ietf:params:xml:ns:lost1" xmlns:g="http://www.opengis.net/gml"';
 // If the cache kept a slice of a message's text, it would keep this too.
 const BALLAST = `<!--${'x'.repeat(4000)}-->`;
 
+/** @typedef {(n: number) => string} Text The XML, or the service, of caller number `n`. */
+/** @typedef {{ place: Text, boundary: Text, service?: Text, mode?: string }} Kind */
+
+/** @param {number} n */
 const centre = (n) => [((n % 3000) - 1500) / 20, ((Math.floor(n / 3000) % 7000) - 3500) / 20];
+/** @type {Text} */
 const point = (n) => `<g:Point><g:pos>${centre(n).join(' ')}</g:pos></g:Point>`;
+/** @type {Text} */
 const town = (n) =>
   `<civicAddress xmlns="urn:ietf:params:xml:ns:pidf:geopriv10:civicAddr"><country>XX</country><A1>Province number ${n % 97}</A1><A3>Town number ${n}</A3></civicAddress>`;
+/** @type {(corners: number) => Text} */
 const ring = (corners) => (n) => {
   const [lat, lon] = centre(n);
+  /** @param {number} i */
   const at = (i) => [
     lat + Math.sin((i / corners) * 2 * Math.PI) / 50,
     lon + Math.cos((i / corners) * 2 * Math.PI) / 50,
@@ -40,7 +49,10 @@ const ring = (corners) => (n) => {
   return `<g:Polygon><g:exterior><g:LinearRing><g:posList>${list}</g:posList></g:LinearRing></g:exterior></g:Polygon>`;
 };
 
-/** Every second answer has no boundary, so that both parts of the cache fill. */
+/**
+ * Every second answer has no boundary, so that both parts of the cache fill.
+ * @type {Record<string, Kind>}
+ */
 const KINDS = {
   boxes: { place: point, boundary: ring(4) },
   borders: { place: point, boundary: ring(2000) },
@@ -50,11 +62,16 @@ const KINDS = {
 };
 
 function held() {
+  assert(globalThis.gc, 'run Node with --expose-gc');
   for (let i = 0; i < 3; i++) globalThis.gc();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
   return heapUsed + arrayBuffers;
 }
 
+/**
+ * @param {Kind} kind
+ * @param {number} limit
+ */
 async function churn({ place, boundary, service = () => 'urn:service:sos', mode }, limit) {
   let n = 0;
   const send = async () =>
@@ -73,7 +90,8 @@ async function churn({ place, boundary, service = () => 'urn:service:sos', mode 
     stateDir,
   });
   const empty = held();
-  const { resolver, cache, close } = await assemble(settings, { transport: { send } });
+  const transport = { send, naptr: async () => ({ records: [], ttl: 0 }), close: async () => {} };
+  const { resolver, cache, close } = await assemble(settings, { transport });
   let [offered, most, mark] = [0, 0, 0];
   Admission.prototype.admit = function (stored, origin) {
     const entry = admit.call(this, stored, origin);
