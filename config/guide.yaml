@@ -3,6 +3,10 @@ name: guide.example
 listen: 127.0.0.1:8080
 recursion: false
 
+# A reload that would lose more than a tenth of the records is refused, unless it is forced.
+limits:
+  recordLoss: 0.1
+
 coverage:
   # Areas, each with the server that answers for it.
   - file: guide-areas.geojson

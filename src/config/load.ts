@@ -4,7 +4,7 @@ import type { ReadOptions } from '../coverage/files/read.js';
 import type { CoverageRecord } from '../coverage/records/record.js';
 import { CoverageTable } from '../coverage/table/table.js';
 import { causesOf, isObject } from '../input/objects.js';
-import { InputError, keyPath } from '../input/problems.js';
+import { InputError, keyPath, type Problem } from '../input/problems.js';
 import { readTextFile } from '../input/text-file.js';
 import { systemClock } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
@@ -30,6 +30,8 @@ export interface Settings {
   readonly serverTls?: Tls;
   /** Undefined without peers. */
   readonly sync?: SyncFiles;
+  /** What reading the files found doubtful. */
+  readonly warnings: readonly Problem[];
 }
 
 /** What could be read of a configuration, whatever is wrong with it. */
@@ -72,7 +74,8 @@ export async function loadDraft(file: string, options: ReadOptions = {}): Promis
 async function settingsOf({ config, coverage, fallback, problems, ...certificates }: Draft): Promise<Settings> {
   if (!config || problems.any) throw problems.toError();
   const tableOf = (records: CoverageRecord[]) => inSlices(systemClock, CoverageTable.inSteps(records));
-  return { config, coverage: await tableOf(coverage), fallback: await tableOf(fallback), ...certificates };
+  const { warnings } = problems;
+  return { config, coverage: await tableOf(coverage), fallback: await tableOf(fallback), warnings, ...certificates };
 }
 
 async function draftOf(written: unknown, context: RecordsContext): Promise<Draft> {

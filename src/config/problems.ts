@@ -25,7 +25,7 @@ export class ConfigError extends Error {
 export class Problems {
   readonly #locate: (path: KeyPath) => string | undefined;
   readonly errors: Problem[] = [];
-  /** Warnings do not stop a start, and only `check` shows them. */
+  /** Warnings do not stop a start, and `check` and a reload show them. */
   readonly warnings: Problem[] = [];
 
   /** `locate` gives the file and line of a key, if the configuration is from a file. */
@@ -69,8 +69,13 @@ export class Problems {
   }
 
   toError(): ConfigError {
-    const lines = this.errors.slice(0, MAX_PROBLEMS).map(({ place, cause }) => `${place}: ${cause}`);
-    const unlisted = this.errors.length - lines.length;
-    return new ConfigError(unlisted > 0 ? [...lines, `and ${unlisted} more`] : lines, this.errors);
+    return new ConfigError(problemLines(this.errors), this.errors);
   }
+}
+
+/** A line for each of the first problems, and one that counts the rest. */
+export function problemLines(problems: readonly Problem[]): string[] {
+  const lines = problems.slice(0, MAX_PROBLEMS).map(({ place, cause }) => `${place}: ${cause}`);
+  const unlisted = problems.length - lines.length;
+  return unlisted > 0 ? [...lines, `and ${unlisted} more`] : lines;
 }

@@ -161,6 +161,9 @@ const limits = closedObject({
   responseBytes: size('1KB', '256MB')
     .prefault('32MB')
     .describe("The largest answer from upstream. A state's border in full detail takes about one megabyte."),
+  recordLoss: share
+    .prefault(1)
+    .describe('The share of its coverage records that a reload may lose without `force`, as to an export cut short.'),
 });
 
 const log = closedObject({

@@ -1,16 +1,42 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ConfigError, type Settings } from '../config/load.js';
+import { problemLines } from '../config/problems.js';
 import type { Config } from '../config/schema.js';
+import { compareRecords } from '../coverage/compare/records.js';
+import type { CoverageRecord } from '../coverage/records/record.js';
 import { isObject } from '../input/objects.js';
+import { systemClock } from '../runtime/clock.js';
+import { inSlices } from '../runtime/slices.js';
 
+export interface ReloadRequest {
+  /** Who asks: the address of an admin request, or the name of a signal. */
+  readonly client?: string;
+  /** Says what would happen, and changes nothing. */
+  readonly dryRun?: boolean;
+  /** Lifts `limits.recordLoss`. */
+  readonly force?: boolean;
+}
+
+/** How the files differ from what is in use. The counts are of the records of `coverage`. */
+interface Changes {
+  readonly records: number;
+  readonly added: number;
+  readonly removed: number;
+  readonly changed: number;
+  /** Where the first few of those are written. */
+  readonly examples: Record<'added' | 'removed' | 'changed', string[]>;
+  readonly changedKeys: readonly string[];
+  /** Keys that differ from those at the start, and take effect only at a restart. */
+  readonly needsRestart: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+/** A refusal has the changes too, if the files could be read. */
 export type Reloaded =
-  | {
-      readonly ok: true;
-      readonly records: number;
-      /** Keys that differ from those in use, and take effect only at a restart. */
-      readonly needsRestart: readonly string[];
-    }
-  | { readonly ok: false; readonly problems: readonly string[] };
+  ({ readonly ok: true } & Changes) | ({ readonly ok: false; readonly problems: readonly string[] } & Partial<Changes>);
+
+/** Enough to see what kind of change it is. `diff` shows all. */
+const MAX_EXAMPLES = 20;
 
 /** The keys that a reload takes up. */
 export const RELOADABLE: readonly string[] = [
@@ -22,52 +48,117 @@ export const RELOADABLE: readonly string[] = [
   'admin.token',
   'upstream.tls',
   'tls',
+  'limits.recordLoss',
 ];
 
 export interface ReloadParts {
   /** What the process started with. */
-  readonly started: Pick<Settings, 'config' | 'redisTls' | 'sync'>;
+  readonly started: Settings;
   /** Undefined where there is no file to read again. */
   readonly load: (() => Promise<Settings>) | undefined;
   /** Must not fail: every step that can fail belongs in `load`. */
   readonly apply: (settings: Settings) => void | Promise<void>;
-  readonly onResult: (result: Reloaded) => void;
+  /** Once for each run, with a request for each client that shared it. */
+  readonly onResult: (result: Reloaded, requests: readonly ReloadRequest[]) => void;
+}
+
+/** The settings without their tables, which must not outlive their use. */
+type Keys = Pick<Settings, 'config' | 'serverTls' | 'upstreamTls' | 'redisTls' | 'sync'>;
+
+interface InUse {
+  readonly keys: Keys;
+  readonly coverage: readonly CoverageRecord[];
+  readonly fallback: readonly CoverageRecord[];
+}
+
+interface Run {
+  readonly requests: Map<string | undefined, ReloadRequest>;
+  readonly result: Promise<Reloaded>;
 }
 
 /**
- * Runs one reload at a time. Requests made during a reload share the next, so each sees the files as they were after it
- * was made.
+ * Runs one reload at a time. Like requests that are made during a reload share the next, so each sees the files as they
+ * were after it was made.
  */
-export function reloader({ started, load, apply, onResult }: ReloadParts): () => Promise<Reloaded> {
-  const attempt = async (): Promise<Reloaded> => {
+export function reloader({
+  started,
+  load,
+  apply,
+  onResult,
+}: ReloadParts): (request?: ReloadRequest) => Promise<Reloaded> {
+  let inUse = inUseOf(started);
+  const atStart = inUse.keys;
+  const attempt = async ({ dryRun, force }: ReloadRequest): Promise<Reloaded> => {
     if (!load) return { ok: false, problems: ['this resolver has no configuration file'] };
     const settings = await load();
-    const problems = dangersOf(started.config, settings.config);
-    if (problems.length > 0) return { ok: false, problems };
-    await apply(settings);
-    const needsRestart = changedKeys(started.config, settings.config, '');
-    if (!isDeepStrictEqual(started.redisTls, settings.redisTls)) needsRestart.push('cache.redis.tls');
-    if (!isDeepStrictEqual(started.sync, settings.sync) && !needsRestart.some((key) => key.startsWith('sync')))
-      needsRestart.push('sync');
-    return { ok: true, records: settings.coverage.records.length, needsRestart };
+    const changes = await changesOf(settings, inUse, atStart);
+    const problems = [...dangersOf(atStart.config, settings.config), ...(force ? [] : lossOf(inUse, settings))];
+    if (problems.length > 0) return { ok: false, problems, ...changes };
+    if (!dryRun) {
+      await apply(settings);
+      inUse = inUseOf(settings);
+    }
+    return { ok: true, ...changes };
   };
-  let running: Promise<unknown> = Promise.resolve();
-  let waiting: Promise<Reloaded> | undefined;
-  return () => {
-    waiting ??= running.then(async () => {
-      running = waiting ?? running;
-      waiting = undefined;
-      const result = await attempt().catch(
-        (error: unknown): Reloaded => ({
-          ok: false,
-          problems: error instanceof ConfigError ? error.problems : [String(error)],
-        }),
-      );
-      onResult(result);
-      return result;
+  let last: Promise<unknown> = Promise.resolve();
+  const waiting = new Map<string, Run>();
+  const enqueue = (kind: string, request: ReloadRequest): Run => {
+    const requests: Run['requests'] = new Map();
+    const result = last.then(async () => {
+      waiting.delete(kind);
+      const outcome = await attempt(request).catch(refusalOf);
+      onResult(outcome, [...requests.values()]);
+      return outcome;
     });
-    return waiting;
+    last = result;
+    return { requests, result };
   };
+  return (request = {}) => {
+    const kind = `${Boolean(request.dryRun)} ${Boolean(request.force)}`;
+    const run = waiting.get(kind) ?? enqueue(kind, request);
+    waiting.set(kind, run);
+    run.requests.set(request.client, request);
+    return run.result;
+  };
+}
+
+function inUseOf({ config, serverTls, upstreamTls, redisTls, sync, coverage, fallback }: Settings): InUse {
+  const keys = { config, serverTls, upstreamTls, redisTls, sync };
+  return { keys, coverage: coverage.records, fallback: fallback.records };
+}
+
+function refusalOf(error: unknown): Reloaded {
+  return { ok: false, problems: error instanceof ConfigError ? error.problems : [String(error)] };
+}
+
+async function changesOf(next: Settings, inUse: InUse, atStart: Keys): Promise<Changes> {
+  const compare = (table: 'coverage' | 'fallback') =>
+    inSlices(systemClock, compareRecords(inUse[table], next[table].records));
+  const { added, removed, changed } = await compare('coverage');
+  const changedKeys = new Set(keysThatDiffer(inUse.keys, next));
+  if (Object.values(await compare('fallback')).some(({ length }) => length > 0)) changedKeys.add('fallback');
+  const placesOf = (records: readonly CoverageRecord[]) => records.slice(0, MAX_EXAMPLES).map(({ origin }) => origin);
+  return {
+    records: next.coverage.records.length,
+    added: added.length,
+    removed: removed.length,
+    changed: changed.length,
+    examples: { added: placesOf(added), removed: placesOf(removed), changed: placesOf(changed) },
+    changedKeys: [...changedKeys],
+    needsRestart: keysThatDiffer(atStart, next).filter((key) => !RELOADABLE.some((section) => isIn(key, section))),
+    warnings: problemLines(next.warnings),
+  };
+}
+
+/** The stricter limit holds, since a configuration that was cut short may have lost its `limits` too. */
+function lossOf(inUse: InUse, next: Settings): string[] {
+  const limit = Math.min(inUse.keys.config.limits.recordLoss, next.config.limits.recordLoss);
+  const [before, after] = [inUse.coverage.length, next.coverage.records.length];
+  if (after >= before || (before - after) / before <= limit) return [];
+  return [
+    `coverage: would fall from ${before} records to ${after}, by more than limits.recordLoss (${limit}) allows; ` +
+      'if that is meant, use POST /reload?force=true',
+  ];
 }
 
 /** Changes that would leave a port more open than either configuration says, if only a part of them were applied. */
@@ -86,10 +177,29 @@ function dangersOf(started: Config, next: Config): string[] {
   return dangers;
 }
 
-function changedKeys(before: unknown, after: unknown, key: string): string[] {
-  if (RELOADABLE.includes(key) || isDeepStrictEqual(before, after)) return [];
+/** A key also differs when a file that it names does, as with a renewed certificate. */
+function keysThatDiffer(before: Keys, after: Keys): string[] {
+  const keys = pathsThatDiffer(before.config, after.config, '');
+  const files = {
+    tls: 'serverTls',
+    'upstream.tls': 'upstreamTls',
+    'cache.redis.tls': 'redisTls',
+    sync: 'sync',
+  } as const;
+  for (const [section, read] of Object.entries(files)) {
+    if (!isDeepStrictEqual(before[read], after[read]) && !keys.some((key) => isIn(key, section))) keys.push(section);
+  }
+  return keys;
+}
+
+function pathsThatDiffer(before: unknown, after: unknown, key: string): string[] {
+  if (isDeepStrictEqual(before, after)) return [];
   // Sections are one level deep, and what lies below is one value.
   if (!isObject(before) || !isObject(after) || key.includes('.') || key === 'listen') return [key];
   const names = new Set([...Object.keys(before), ...Object.keys(after)]);
-  return [...names].flatMap((name) => changedKeys(before[name], after[name], key ? `${key}.${name}` : name));
+  return [...names].flatMap((name) => pathsThatDiffer(before[name], after[name], key ? `${key}.${name}` : name));
+}
+
+function isIn(key: string, section: string): boolean {
+  return key === section || key.startsWith(`${section}.`);
 }

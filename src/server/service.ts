@@ -9,7 +9,7 @@ import { RecentContradictions } from './admin/console/health.js';
 import { type Listener, listen } from './http/listener.js';
 import { clientsOf } from './lost/allowed-clients.js';
 import { type Exchange, type LostAppParts, lostApp } from './lost/app.js';
-import { type Reloaded, reloader } from './reload.js';
+import { type Reloaded, type ReloadRequest, reloader } from './reload.js';
 import { SyncService, syncStatus } from './sync/service.js';
 import { Metrics } from './telemetry/metrics.js';
 
@@ -21,7 +21,7 @@ const JOINING_MS = 300;
 export interface Observer {
   exchange(exchange: Exchange): void;
   event(event: ResolverEvent): void;
-  reloaded?(result: Reloaded): void;
+  reloaded?(result: Reloaded, request: ReloadRequest): void;
   synced?(event: SyncEvent): void;
   configure?(options: Settings['config']['log']): void;
   readonly droppedLines?: number;
@@ -31,7 +31,7 @@ export interface Service {
   readonly url: string;
   readonly adminUrl: string;
   readonly assembly: Assembly;
-  reload(): Promise<Reloaded>;
+  reload(request?: ReloadRequest): Promise<Reloaded>;
   /** Goes on accepting for `drain` while not ready, lets the queries under way finish, then writes the snapshot. */
   close(): Promise<void>;
 }
@@ -61,7 +61,7 @@ export async function startService(
   let { token } = config.admin;
   let clients = clientsOf(config.clients);
   const reload = reloader({
-    started: { config, redisTls: settings.redisTls, sync: settings.sync },
+    started: settings,
     load,
     async apply(next) {
       if (next.serverTls) lost?.renew(next.serverTls);
@@ -70,9 +70,9 @@ export async function startService(
       observer.configure?.(next.config.log);
       await sync.reconfigure(next);
     },
-    onResult(result) {
-      metrics.reloaded(result);
-      observer.reloaded?.(result);
+    onResult(result, requests) {
+      if (!requests[0].dryRun) metrics.reloaded(result);
+      for (const request of requests) observer.reloaded?.(result, request);
     },
   });
   const parts: LostAppParts = {

@@ -17,7 +17,7 @@ export async function runServe(file: string): Promise<void> {
   let reloadDue = false;
   // From the first moment, since a SIGHUP without a handler ends the process.
   process.on('SIGHUP', () => {
-    if (service) service.reload();
+    if (service) service.reload({ client: 'SIGHUP' });
     else reloadDue = true;
   });
 
@@ -25,7 +25,7 @@ export async function runServe(file: string): Promise<void> {
     const started = await start(file, output);
     const stopped = untilStopped();
     service = started.service;
-    if (reloadDue) service.reload();
+    if (reloadDue) service.reload({ client: 'SIGHUP' });
     started.log.logger.info({ signal: await stopped }, 'stopping');
   } catch (error) {
     if (!(error instanceof ConfigError || error instanceof StartError)) throw error;

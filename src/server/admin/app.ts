@@ -6,19 +6,20 @@ import type { Report } from '../../resolver/trace.js';
 import type { Clock } from '../../runtime/clock.js';
 import { addHealthRoutes } from '../http/health.js';
 import type { App } from '../http/listener.js';
-import type { Reloaded } from '../reload.js';
+import type { Reloaded, ReloadRequest } from '../reload.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import { adminGuard } from './auth.js';
 import { addCacheRoutes } from './cache-routes.js';
 import { addConsolePage } from './console/page.js';
 import { addConsoleRoutes, type ConsoleParts } from './console/routes.js';
+import { booleanOf, parametersOf } from './parameters.js';
 
 export interface AdminParts {
   readonly assembly: Assembly;
   readonly clock: Clock;
   readonly metrics: Metrics;
   readonly token: () => string | undefined;
-  readonly reload: () => Promise<Reloaded>;
+  readonly reload: (request: ReloadRequest) => Promise<Reloaded>;
   readonly syncStatus: () => object;
   readonly isReady: () => boolean;
   readonly report: Report;
@@ -40,7 +41,9 @@ export function adminApp(parts: AdminParts): App {
   app.get('/upstreams', (c) => c.json({ servers: assembly.upstream.states() }));
   app.get('/sync', (c) => c.json(syncStatus()));
   app.post('/reload', async (c) => {
-    const result = await reload();
+    const parameters = parametersOf(c, ['dryRun', 'force']);
+    const [dryRun, force] = ['dryRun', 'force'].map((name) => booleanOf(name, parameters[name]));
+    const result = { ...(await reload({ client: c.env.incoming.socket.remoteAddress, dryRun, force })), dryRun };
     return result.ok ? c.json(result) : c.json({ error: 'nothing was changed', ...result }, 422);
   });
 

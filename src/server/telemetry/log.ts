@@ -5,7 +5,7 @@ import { callIdsOf } from '../../lost/call-ids.js';
 import type { ResolverEvent, Step } from '../../resolver/trace.js';
 import type { SyncEvent } from '../../sync/events.js';
 import type { Exchange } from '../lost/app.js';
-import type { Reloaded } from '../reload.js';
+import type { Reloaded, ReloadRequest } from '../reload.js';
 import { logSync } from '../sync/log.js';
 import { outcomeOf } from './outcome.js';
 
@@ -44,14 +44,12 @@ export class Log {
     this.logger.level = options.level;
   }
 
-  reloaded(result: Reloaded): void {
-    if (!result.ok) this.logger.error({ problems: result.problems }, 'the reload was refused, and nothing was changed');
-    else if (result.needsRestart.length === 0) this.logger.info({ records: result.records }, 'reloaded');
-    else
-      this.logger.warn(
-        { records: result.records, needsRestart: result.needsRestart },
-        'reloaded, but some changes need a restart',
-      );
+  reloaded({ ok, ...result }: Reloaded, request: ReloadRequest): void {
+    const line = { ...request, ...result };
+    if (request.dryRun) this.logger.info(line, `a dry run found that a reload would ${ok ? 'succeed' : 'be refused'}`);
+    else if (!ok) this.logger.error(line, 'the reload was refused, and nothing was changed');
+    else if (result.needsRestart?.length) this.logger.warn(line, 'reloaded, but some changes need a restart');
+    else this.logger.info(line, 'reloaded');
   }
 
   synced(event: SyncEvent): void {
