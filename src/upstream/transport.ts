@@ -32,13 +32,21 @@ export interface Network {
   close(): Promise<void>;
 }
 
+/**
+ * - `busy`: the server asks for a pause, with HTTP status 429 or 503.
+ * - `dropped`: the server took the connection and closed it without a reply, which the query itself may have caused.
+ */
+export type FaultReason = 'busy' | 'dropped';
+
 /** Its text may reach a client, so it holds no location, credentials or address. */
 export class TransportError extends Error {
   /** Some HTTP reply came, which shows that the URL is up. */
   readonly replied: boolean;
+  readonly reason: FaultReason | undefined;
 
-  constructor(message: string, replied: boolean) {
+  constructor(message: string, replied: boolean, reason?: FaultReason) {
     super(message);
     this.replied = replied;
+    this.reason = reason;
   }
 }

@@ -13,6 +13,9 @@ export type { AskResult, Attempt, DnsResult, Outcome, UpstreamStep } from './att
 /** More than one for each county of the United States, yet no endless chain of redirects can fill the memory. */
 const MAX_DISCOVERED = 4096;
 
+/** Between the queries that a failing server gets for callers who have another route. */
+const PAUSE_MS = 1000;
+
 const STOPPING: Outcome = { failure: 'serverError', message: 'the resolver is stopping' };
 
 export interface UpstreamOptions {
@@ -84,6 +87,22 @@ export class Upstream {
     const isUnreachable = (listing: ServerUrls | undefined): boolean =>
       listing !== undefined && !listing.pending && listing.urls.every((url) => this.#known(listing).get(url)?.down);
     return listings.every(isUnreachable) && listings.some((listing) => listing?.result !== 'none');
+  }
+
+  /**
+   * Whether these equal servers should be spared a query that is not needed: all are failing, but for those that are
+   * down, and one of them was asked within the last second.
+   */
+  isPaused(targets: readonly string[]): boolean {
+    const endpoints = targets
+      .flatMap((target) => this.#lastListings(target, false))
+      .flatMap((listing) =>
+        listing && !listing.pending ? listing.urls.map((url) => this.#known(listing).get(url)) : [undefined],
+      );
+    return (
+      endpoints.every((endpoint) => endpoint?.failing || endpoint?.down) &&
+      endpoints.some((endpoint) => endpoint?.failing && endpoint.askedWithin(PAUSE_MS))
+    );
   }
 
   /** Replaces `servers`. What is known of a URL that stays is kept. */

@@ -42,7 +42,7 @@ test('a kept connection that was closed is retried once, and a new one is not', 
   server.script = (response, { socket }) => (socket === server.sockets[0] ? socket.destroy() : routes(response));
   expect(await send(server.url)).toMatchObject(ROUTE);
   server.script = (_, { socket }) => socket.destroy();
-  await expect(send(server.url)).rejects.toMatchObject(fault('closed', false));
+  await expect(send(server.url)).rejects.toMatchObject({ ...fault('closed', false), reason: 'dropped' });
   expect(server.requests).toHaveLength(5);
 });
 
@@ -69,6 +69,15 @@ test.each([
   await expect(send(server.url)).rejects.toMatchObject(fault(text, true));
   server.script = routes;
   expect(await send(server.url)).toMatchObject(ROUTE);
+});
+
+test.each([
+  [429, 'busy'],
+  [503, 'busy'],
+  [500, undefined],
+])('status %i has the reason %s', async (status, reason) => {
+  const { server, send } = await pair((response) => response.writeHead(status).end());
+  await expect(send(server.url)).rejects.toMatchObject({ replied: true, reason });
 });
 
 test('an HTTP error does not cost the connection', async () => {

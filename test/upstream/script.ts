@@ -21,7 +21,9 @@ export const QUERY = {
 export const answers = ({ url, query }) => ({ type: `${query.type}Response`, from: url, warnings: [], path: [] });
 export const silent = () => new Promise(() => {});
 export const refuses = () => Promise.reject(new TransportError('the connection was refused', false));
-export const overloaded = () => Promise.reject(new TransportError('HTTP status 503', true));
+export const overloaded = () => Promise.reject(new TransportError('HTTP status 503', true, 'busy'));
+export const crashes = () => Promise.reject(new TransportError('HTTP status 500', true));
+export const drops = () => Promise.reject(new TransportError('the connection was closed', false, 'dropped'));
 export const says = (kind) => (request) => errorAnswer(request.server, kind, 'scripted');
 export const slow = (ms, script) => (request, clock) => clock.sleep(ms).then(() => script(request, clock));
 

@@ -4,6 +4,7 @@ import { withoutCredentials } from '../attempt.js';
 import type { Network } from '../transport.js';
 import { type ExchangeResult, exchange, type Fault } from './exchange.js';
 import { Prober } from './prober.js';
+import { RecentResults } from './recent-results.js';
 
 /** A URL that was asked late in a query's time may be silent only because the deadline was near. */
 const FAIR_SHARE = 0.5;
@@ -13,6 +14,11 @@ const MAX_ATTEMPTS_WHILE_DOWN = 4;
 const MAX_CALLS = 10_000;
 /** Outlasts the lulls between calls, yet a URL that left DNS is not probed for ever. */
 const UNWANTED_MS = 10 * 60_000;
+/**
+ * A failing URL that has had no query for this long takes its usual turn once. Only a real query can show that it is
+ * well: some servers fail every probe, and others answer probes while their data is gone.
+ */
+const RETRY_FAILING_MS = 5000;
 /** The weight of a new sample in the latency, as TCP has it (RFC 6298). */
 const SMOOTHING = 1 / 8;
 
@@ -41,7 +47,7 @@ interface EndpointOptions {
   readonly timeout: number;
 }
 
-/** One URL: whether it is up, and who may ask it while it is not. */
+/** One URL: whether it is up and well, and who may ask it while it is down. */
 export class Endpoint {
   /** Without credentials. */
   readonly label: string;
@@ -53,6 +59,8 @@ export class Endpoint {
   readonly #sentWhileDown = new Set<Call>();
   readonly #waiting = new Set<Call>();
   #state: UrlState['state'] = 'unknown';
+  #results = new RecentResults();
+  #askedAt = Number.NEGATIVE_INFINITY;
   #latency: number | undefined;
   #replies = 0;
   #prober: Prober | undefined;
@@ -69,6 +77,22 @@ export class Endpoint {
 
   get down(): boolean {
     return this.#state === 'down';
+  }
+
+  /** It takes connections, but says that it is busy or mostly fails. */
+  get failing(): boolean {
+    return !this.down && this.#results.failing;
+  }
+
+  /** It is asked in its place in the list, and not after all the others. */
+  get keepsItsTurn(): boolean {
+    return !this.down && !(this.failing && this.askedWithin(RETRY_FAILING_MS));
+  }
+
+  /** By a caller: probes do not count. */
+  askedWithin(ms: number): boolean {
+    // The clock may have been set back.
+    return Math.abs(this.#clock.now() - this.#askedAt) < ms;
   }
 
   state(): UrlState {
@@ -89,6 +113,7 @@ export class Endpoint {
       this.#waiting.add(call);
     } else {
       if (this.down) this.#sentWhileDown.add(call);
+      this.#askedAt = this.#clock.now();
       this.#send(call);
     }
   }
@@ -105,6 +130,7 @@ export class Endpoint {
     this.#sent.delete(call);
     sent.controller.abort();
     const fair = this.#clock.now() - sent.at >= FAIR_SHARE * this.#options.timeout;
+    if (fair) this.#results.add(SILENCE);
     this.#ended(call, fair && sent.replies === this.#replies ? SILENCE : undefined);
   }
 
@@ -124,7 +150,9 @@ export class Endpoint {
       // Also for a call that was given up: its reply may have begun, and only not ended.
       if (reply.replied) this.#replied(this.#clock.now() - sent.at);
       if (!awaited) return;
-      this.#ended(call, reply.replied === false && sent.replies === this.#replies ? reply : undefined);
+      if (call.query !== PROBE) this.#results.add(reply);
+      const unreachable = reply.replied === false && reply.reason !== 'dropped';
+      this.#ended(call, unreachable && sent.replies === this.#replies ? reply : undefined);
       call.done(reply);
     });
   }
@@ -146,6 +174,8 @@ export class Endpoint {
 
   #become(state: UrlState['state']): void {
     if (state === this.#state) return;
+    // A server that is back has probably been restarted, and starts with a clean record.
+    if (this.down) this.#results = new RecentResults();
     this.#state = state;
     if (state === 'down') {
       if (!this.#retired) this.#prober = new Prober(this.#clock, this.#options.timeout, (done) => this.#probe(done));

@@ -2,7 +2,7 @@
 import { isFailure, LostError } from '../../lost/errors.js';
 import type { Answer } from '../../lost/messages.js';
 import type { FailureKind } from '../attempt.js';
-import { type Network, TransportError, type TransportRequest } from '../transport.js';
+import { type FaultReason, type Network, TransportError, type TransportRequest } from '../transport.js';
 
 export interface Fault {
   readonly result: 'unusable' | 'unreachable' | 'timeout' | 'skipped';
@@ -10,6 +10,7 @@ export interface Fault {
   readonly cause: string;
   /** Whether the URL replied. Undefined if the fault tells nothing about it. */
   readonly replied?: boolean;
+  readonly reason?: FaultReason;
 }
 
 export type ExchangeResult =
@@ -25,7 +26,7 @@ export async function exchange(transport: Network, request: TransportRequest): P
     }
     return fault(`it answered a ${asked} with a ${answer.type}`, true);
   } catch (error) {
-    if (error instanceof TransportError) return fault(error.message, error.replied);
+    if (error instanceof TransportError) return { ...fault(error.message, error.replied), reason: error.reason };
     if (error instanceof LostError) return fault(error.message, true);
     // The text of an unforeseen error could hold anything, a location too.
     return fault(`the query could not be sent (${error instanceof Error ? error.name : 'unknown error'})`);

@@ -132,14 +132,19 @@ export class Race {
     if (!more && !this.#running.size) this.#fail();
   }
 
+  /** In the order of the list, but URLs that are failing come after the others, and those that are down come last. */
   #next(): { candidate: Candidate; endpoint?: Endpoint } | undefined {
     for (const candidate of this.#candidates) {
       if (candidate.listing.worthWaiting && !candidate.waitedFor) return { candidate };
-      const endpoint = candidate.endpoints.find((one) => !one.down && !this.#tried.has(one));
+      const endpoint = candidate.endpoints.find((one) => one.keepsItsTurn && !this.#tried.has(one));
       if (endpoint) return { candidate, endpoint };
     }
+    return this.#firstUntried((one) => one.failing) ?? this.#firstUntried((one) => one.down);
+  }
+
+  #firstUntried(test: (endpoint: Endpoint) => boolean): { candidate: Candidate; endpoint: Endpoint } | undefined {
     for (const candidate of this.#candidates) {
-      const endpoint = candidate.endpoints.find((one) => !this.#tried.has(one));
+      const endpoint = candidate.endpoints.find((one) => test(one) && !this.#tried.has(one));
       if (endpoint) return { candidate, endpoint };
     }
     return undefined;

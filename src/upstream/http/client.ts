@@ -14,6 +14,9 @@ import type { Connection, ConnectionPool } from './pool.js';
 const MAX_REDIRECTS = 5;
 /** The statuses after which the POST can be repeated. 303 asks for a GET, which LoST does not have. */
 const REDIRECTS = [301, 302, 307, 308];
+/** Too Many Requests and Service Unavailable. */
+const BUSY = [429, 503];
+const CLOSED_CODES = ['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE'];
 /** Parsed in one go. That takes under a millisecond, after which other queries get their turn. */
 const SLICE_BYTES = 16 * 1024;
 /** The body of an HTTP error is read only to keep the connection, which is not worth a longer wait. */
@@ -74,7 +77,8 @@ export class HttpClient {
       if (error instanceof EvictedError && query.type === 'findService' && query.serviceBoundary === 'value') {
         return this.send({ url, server, discovered, signal, query: { ...query, serviceBoundary: 'reference' } });
       }
-      throw new TransportError(signal.aborted ? 'the query was given up' : causeOf(error), replied);
+      if (signal.aborted) throw new TransportError('the query was given up', replied);
+      throw new TransportError(causeOf(error), replied, error instanceof TransportError ? error.reason : undefined);
     }
   }
 
@@ -107,7 +111,7 @@ export class HttpClient {
       return response;
     } catch (error) {
       socket.destroy();
-      throw error;
+      throw CLOSED_CODES.includes(codeOf(error)) ? new TransportError(causeOf(error), false, 'dropped') : error;
     }
   }
 
@@ -168,7 +172,9 @@ function headersFor({ username, password }: URL): Record<string, string> {
 }
 
 function redirectTarget(from: URL, { statusCode, headers: { location } }: Response): URL {
-  if (!REDIRECTS.includes(statusCode)) throw new TransportError(`HTTP status ${statusCode}`, true);
+  if (!REDIRECTS.includes(statusCode)) {
+    throw new TransportError(`HTTP status ${statusCode}`, true, BUSY.includes(statusCode) ? 'busy' : undefined);
+  }
   const target =
     typeof location === 'string' && URL.canParse(location, from.href) ? new URL(location, from) : undefined;
   if (target?.protocol !== 'https:' && target?.protocol !== 'http:') {
@@ -184,8 +190,12 @@ function redirectTarget(from: URL, { statusCode, headers: { location } }: Respon
 export function causeOf(error: unknown): string {
   if (error instanceof TransportError) return error.message;
   if (error instanceof LostError) return `its answer cannot be used: ${error.message}`;
-  const code = error instanceof Error ? ((error as NodeJS.ErrnoException).code ?? error.name) : 'unknown error';
+  const code = codeOf(error);
   if (code === 'ECONNREFUSED') return 'the connection was refused';
-  if (['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE'].includes(code)) return 'the connection was closed';
+  if (CLOSED_CODES.includes(code)) return 'the connection was closed';
   return /CERT|SSL|TLS|SIGNATURE/.test(code) ? `TLS failed (${code})` : `the connection failed (${code})`;
+}
+
+function codeOf(error: unknown): string {
+  return error instanceof Error ? ((error as NodeJS.ErrnoException).code ?? error.name) : 'unknown error';
 }
