@@ -6,8 +6,8 @@ import { demand } from './client/arguments.js';
 import type { Query } from './lost/messages.js';
 import type { Resolution } from './resolver/trace.js';
 import type { Clock } from './runtime/clock.js';
-import { checkFaults } from './tools/forest/check-faults.js';
-import type { Faults, Forest } from './tools/forest/types.js';
+import { checkForestOptions } from './tools/forest/check-options.js';
+import type { Faults, Forest, Listening } from './tools/forest/types.js';
 import type { Network } from './upstream/transport.js';
 
 export { type Client, type ClientOptions, createClient, NoAnswerError, type Reply } from './client/client.js';
@@ -35,7 +35,7 @@ export interface ResolverOptions {
   readonly transport?: Transport;
 }
 
-export interface ForestOptions extends Faults {
+export interface ForestOptions extends Faults, Listening {
   /** Coverage files, one for each server. Without any, the demo's counties. */
   readonly files?: readonly string[];
 }
@@ -61,13 +61,13 @@ export async function createResolver(
 }
 
 /**
- * Simulated LoST servers on free ports of loopback. Rejects with a ConfigError.
+ * Simulated LoST servers on loopback. Rejects with a ConfigError.
  * @example await startForest({ files: ['counties.geojson'], latency: [20, 80], errors: 0.01 })
  */
-export async function startForest({ files = [], ...faults }: ForestOptions = {}): Promise<Forest> {
+export async function startForest({ files = [], ...options }: ForestOptions = {}): Promise<Forest> {
   demand(Array.isArray(files), 'files', 'a list of paths', files);
-  checkFaults(faults);
+  checkForestOptions(options);
   const { membersOf } = await import('./tools/forest/members.js');
   const forest = await import('./tools/forest/forest.js');
-  return forest.serveForest(await membersOf(files), faults);
+  return forest.serveForest(await membersOf(files), options);
 }

@@ -2,7 +2,7 @@
 
 import { type Client, createClient, type NoAnswerError } from '../client/client.js';
 import { ConfigError, Problems } from '../config/problems.js';
-import { readTls } from '../config/tls.js';
+import { readTls, type Tls } from '../config/tls.js';
 import { withoutCredentials } from '../upstream/attempt.js';
 import { printable } from './text.js';
 
@@ -30,10 +30,15 @@ const ADVICE: readonly (readonly [RegExp, string])[] = [
 ];
 
 export async function connect({ server, timeout, keepAlive, ca, cert, key }: ConnectionFlags): Promise<Client> {
+  return createClient(server, { timeout, keepAlive, tls: await readPemFiles({ ca, cert, key }) });
+}
+
+/** Throws a ConfigError. */
+export async function readPemFiles(files: Tls): Promise<Tls> {
   const problems = new Problems(() => undefined);
-  const tls = await readTls({ ca, cert, key }, [], problems);
+  const tls = await readTls(files, [], problems);
   if (problems.any) throw new ConfigError(problems.errors.map(({ cause }) => cause));
-  return createClient(server, { timeout, keepAlive, tls });
+  return tls;
 }
 
 export function complain(server: string, { code, message }: Pick<NoAnswerError, 'code' | 'message'>): void {

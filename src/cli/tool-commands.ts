@@ -1,15 +1,18 @@
 /** The flags of the tools. Each one's code is loaded when it runs. */
 import { Argument, type Command, Option } from 'commander';
 import { SOS } from '../client/queries.js';
+import { BOUNDARY_STYLES } from '../tools/forest/types.js';
 import { locationOptions } from './location-flags.js';
 import {
   boxFlag,
   durationFlag,
+  periodFlag,
   positiveFlag,
   repeatable,
   serviceFlag,
   shareFlag,
   spanFlag,
+  ttlFlag,
   urlFlag,
   wholeFlag,
 } from './values.js';
@@ -91,10 +94,19 @@ function addForest(command: Command): void {
     .argument('[files...]', "coverage files, one for each server (default: the demo's counties)")
     .option('-o, --out <file>', 'where to write a configuration that points at it', 'forest.yaml')
     .option('--port <n>', "the guide's port, which the others follow (default: free ones)", wholeFlag(1, 65_535))
+    .option('--cert <file>', 'serve HTTPS with this certificate for 127.0.0.1, in PEM')
+    .option('--key <file>', 'its private key')
+    .option('--client-ca <file>', 'demand a client certificate from this authority')
+    .optionsGroup('Faults:')
     .option('--latency <time>', 'before each answer, such as 20ms or 20ms-200ms', spanFlag)
     .option('--errors <share>', 'of queries that fail, such as 5%', shareFlag)
     .option('--silence <share>', 'of queries that get no answer', shareFlag)
-    .option('--ttl <time>', "until mappings expire, such as 30s or 10s-2m (default: each record's)", spanFlag)
+    .option('--outage <from-until>', 'when no query gets an answer, such as 30s-2m after the start', periodFlag)
+    .option('--ttl <time>', "until mappings expire: 30s, 10s-2m or no-cache (default: each record's)", ttlFlag)
+    .addOption(
+      new Option('--boundaries <kind>', 'what mappings have for a boundary (default: true)').choices(BOUNDARY_STYLES),
+    )
+    .option('--only <server>', 'the one that has the faults; may be repeated (default: all)', repeatable(String))
     .option('--seed <n>', 'for the faults', seed, 1)
     .action(async (files, flags) => (await import('./commands/forest/forest.js')).runForest(files, flags, command));
 }

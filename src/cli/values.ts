@@ -56,6 +56,16 @@ export function spanFlag(text: string): Span {
   return least === most ? least : [least, most];
 }
 
+export function ttlFlag(text: string): Span | 'no-cache' {
+  if (text.toLowerCase() === 'no-cache') return 'no-cache';
+  return /^\d/.test(text) ? spanFlag(text) : refuse('a duration such as 30s, a range such as 10s-2m, or no-cache');
+}
+
+export function periodFlag(text: string): Span {
+  const span = /^\d.*-/.test(text) ? spanFlag(text) : 0;
+  return typeof span === 'number' ? refuse('a start and a later end, such as 30s-2m') : span;
+}
+
 export function boxFlag(text: string): Box {
   const [west, south, east, north, ...more] = numbers(text);
   const onEarth = Math.abs(west) <= 180 && Math.abs(east) <= 180 && south >= -90 && north <= 90;

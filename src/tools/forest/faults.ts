@@ -12,16 +12,20 @@ export function drawFrom(span: Span, random: Random): number {
   return typeof span === 'number' ? span : Math.round(span[0] + (span[1] - span[0]) * random());
 }
 
-/** The same server with faults. Its nth query gets the same fault in every run. */
-export function withFaults(app: App, name: string, faults: Faults, random: Random): App {
-  const { latency = 0, errors = 0, silence = 0 } = faults;
-  if (!latency && !errors && !silence) return app;
+/**
+ * The same server with faults. Its nth query gets the same fault in every run. `uptime` gives the milliseconds since
+ * the forest started.
+ */
+export function withFaults(app: App, name: string, faults: Faults, random: Random, uptime: () => number): App {
+  const { latency = 0, errors = 0, silence = 0, outage } = faults;
+  if (!latency && !errors && !silence && !outage) return app;
   const internalError = write(errorAnswer(name, 'internalError', 'a simulated fault'));
   const front: App = new Hono();
   return front.all('*', async (c) => {
     const { incoming, outgoing } = c.env;
     const [roll, kind, delay] = [random(), Math.floor(3 * random()), drawFrom(latency, random)];
-    if (roll < silence) {
+    const isDown = outage && outage[0] <= uptime() && uptime() < outage[1];
+    if (isDown || roll < silence) {
       incoming.resume();
       return RESPONSE_ALREADY_SENT;
     }

@@ -1,12 +1,14 @@
 import { assemble } from '../../assemble.js';
 import { settingsFrom } from '../../config/load.js';
+import { ConfigError } from '../../config/problems.js';
 import type { CoverageRecord } from '../../coverage/records/record.js';
-import { CoverageTable } from '../../coverage/table/table.js';
 import { listen } from '../../server/http/listener.js';
 import { lostApp } from '../../server/lost/app.js';
 import { seeded } from '../random.js';
+import { tableWith } from './boundaries.js';
+import { MAX_PORT } from './check-options.js';
 import { drawFrom, withFaults } from './faults.js';
-import type { Faults, Forest } from './types.js';
+import type { Faults, Forest, Listening } from './types.js';
 
 export interface ForestServer {
   readonly name: string;
@@ -19,20 +21,34 @@ interface Running {
 }
 
 /**
- * Serves each table on loopback: on free ports, or on `port` and those after it. The first member is the guide.
- * The servers redirect and never recurse.
+ * Serves each table on loopback. The first member is the guide. The servers redirect and never recurse.
+ * Throws a ConfigError for options that do not fit the members, and a StartError.
  */
-export async function serveForest(members: readonly ForestServer[], faults: Faults = {}, port = 0): Promise<Forest> {
+export async function serveForest(
+  members: readonly ForestServer[],
+  { port = 0, tls, ...faults }: Faults & Listening = {},
+): Promise<Forest> {
+  if (port && port + members.length - 1 > MAX_PORT) {
+    throw new ConfigError([`the forest needs ${members.length} ports from ${port} on; choose a lower port`]);
+  }
+  const faulty = faults.only?.map((name) => memberCalled(name, members)) ?? members;
+  let since = Number.POSITIVE_INFINITY;
+  const uptime = (): number => performance.now() - since;
   const started: Running[] = [];
   const close = async (): Promise<void> => {
     await Promise.all(started.splice(0).map((member) => member.close()));
   };
   try {
-    for (const [i, member] of members.entries()) started.push(await startMember(member, faults, port && port + i));
+    for (const [i, member] of members.entries()) {
+      started.push(
+        await startMember(member, faulty.includes(member) ? faults : {}, { port: port && port + i, tls }, uptime),
+      );
+    }
   } catch (error) {
     await close();
     throw error;
   }
+  since = performance.now();
   return {
     coverage: [{ server: members[0].name }],
     servers: Object.fromEntries(started.map(({ url }, i) => [members[i].name, [url]])),
@@ -40,10 +56,23 @@ export async function serveForest(members: readonly ForestServer[], faults: Faul
   };
 }
 
-async function startMember({ name, records }: ForestServer, faults: Faults, port: number): Promise<Running> {
-  const { ttl, seed = 1 } = faults;
+function memberCalled(wanted: string, members: readonly ForestServer[]): ForestServer {
+  const member = members.find(({ name }) => [name, name.split('.')[0]].includes(wanted.toLowerCase()));
+  if (member) return member;
+  throw new ConfigError([`the forest has no server ${wanted}; it has ${members.map(({ name }) => name).join(', ')}`]);
+}
+
+async function startMember(
+  { name, records }: ForestServer,
+  faults: Faults,
+  { port = 0, tls }: Listening,
+  uptime: () => number,
+): Promise<Running> {
+  const { boundaries = 'true', seed = 1 } = faults;
+  const ttl = faults.ttl === 'no-cache' ? 0 : faults.ttl;
   const ttlRandom = seeded(seed, `ttl ${name}`);
-  const coverage = new CoverageTable(
+  const coverage = tableWith(
+    boundaries,
     records.map((record) =>
       record.kind === 'uri' && ttl !== undefined ? { ...record, ttl: drawFrom(ttl, ttlRandom) } : record,
     ),
@@ -54,7 +83,8 @@ async function startMember({ name, records }: ForestServer, faults: Faults, port
   const { requestBytes } = settings.config.limits;
   const app = lostApp({ resolver: assembly.resolver, requestBytes, isReady: () => true, onExchange() {}, report() {} });
   try {
-    const listener = await listen(withFaults(app, name, faults, seeded(seed, name)), { host: '127.0.0.1', port });
+    const faulty = withFaults(app, name, faults, seeded(seed, name), uptime);
+    const listener = await listen(faulty, { host: '127.0.0.1', port }, { tls });
     return { url: listener.url, close: () => listener.close(0).then(assembly.close) };
   } catch (error) {
     await assembly.close();

@@ -1,5 +1,6 @@
 /** The configuration that `forest` writes for a resolver. */
 import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { type Document, isMap, parseDocument } from 'yaml';
 import { ConfigError } from '../../../config/problems.js';
 import { readTextFile } from '../../../input/text-file.js';
@@ -25,7 +26,14 @@ export async function draftConfig(file: string): Promise<Document> {
   return draft;
 }
 
-export async function writeConfig(file: string, draft: Document, { coverage, servers }: Forest): Promise<void> {
+/** `cert` is the file with the forest's certificate, which the resolver is to trust. */
+export async function writeConfig(
+  file: string,
+  draft: Document,
+  { coverage, servers }: Forest,
+  cert?: string,
+): Promise<void> {
+  if (cert) draft.setIn(['upstream', 'tls', 'ca'], resolve(cert));
   draft.set('coverage', coverage);
   draft.set('servers', Object.fromEntries(Object.entries(servers).map(([name, [url]]) => [name, url])));
   await writeAtomically(file, [draft.toString()]).catch(refusing(file));
