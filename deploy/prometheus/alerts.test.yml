@@ -67,7 +67,7 @@ tests:
     input_series:
       - *up
       - series: 'lost_process_start_time_seconds{job="lost-resolver",instance="a"}'
-        values: 0x9 600 660 720x40
+        values: -86400x9 600 660 720x40
     promql_expr_test:
       - *quiet
       - expr: *firing
@@ -345,6 +345,105 @@ tests:
     promql_expr_test:
       - { expr: ALERTS, eval_time: 2m, exp_samples: [] }
       - *quiet
+
+  - name: what a new node counted before its first scrape fires at once, and ends
+    interval: 1m
+    input_series:
+      - series: 'up{job="lost-resolver",instance="a"}'
+        values: _x10 1x50
+      - series: 'lost_process_start_time_seconds{job="lost-resolver",instance="a"}'
+        values: _x10 570x50
+      - series: 'lost_queries_total{emergency="true",outcome="serverError",served="failure",job="lost-resolver",instance="a"}'
+        values: _x10 1x50
+      - series: 'lost_queries_total{emergency="true",outcome="ok",served="fallback",job="lost-resolver",instance="a"}'
+        values: _x10 1x50
+      - series: 'lost_queries_total{served="refused",job="lost-resolver",instance="a"}'
+        values: _x10 1x50
+      - series: 'lost_queries_total{emergency="true",outcome="notFound",served="upstream",job="lost-resolver",instance="a"}'
+        values: _x10 1x50
+      - series: 'lost_shed_total{reason="connections",job="lost-resolver",instance="a"}'
+        values: _x10 1x50
+      - series: 'lost_cache_contradictions_total{job="lost-resolver",instance="a"}'
+        values: _x10 1x50
+      - series: 'lost_cache_trials_total{verdict="failed",job="lost-resolver",instance="a"}'
+        values: _x10 1x50
+      - series: 'lost_snapshots_total{action="write",result="failed",job="lost-resolver",instance="a"}'
+        values: _x10 1x50
+      - series: 'lost_log_dropped_lines_total{job="lost-resolver",instance="a"}'
+        values: _x10 1x50
+      - series: 'lost_faults_total{job="lost-resolver",instance="a"}'
+        values: _x10 1x50
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 10m
+        exp_samples:
+          - { labels: '{alertname="LostCallsWithoutRoute"}', value: 1 }
+          - { labels: '{alertname="LostGuessedRoutes"}', value: 1 }
+          - { labels: '{alertname="LostQueriesRefused"}', value: 1 }
+          - { labels: '{alertname="LostPlacesNotMapped"}', value: 1 }
+          - { labels: '{alertname="LostShedding"}', value: 1 }
+          - { labels: '{alertname="LostBoundaryContradicted"}', value: 1 }
+          - { labels: '{alertname="LostTrialFailed"}', value: 1 }
+          - { labels: '{alertname="LostSnapshotFailing"}', value: 1 }
+          - { labels: '{alertname="LostLogLinesDropped"}', value: 1 }
+          - { labels: '{alertname="LostFault"}', value: 1 }
+      - { expr: *firing, eval_time: 16m, exp_samples: [] }
+
+  - name: a node that Prometheus has just met fires on a series that rises from 0, and on one that appears
+    interval: 1m
+    input_series:
+      - series: 'up{job="lost-resolver",instance="a"}'
+        values: _x10 1x50
+      - series: 'lost_process_start_time_seconds{job="lost-resolver",instance="a"}'
+        values: _x10 -86400x50
+      - series: 'lost_queries_total{emergency="true",outcome="serverError",served="failure",job="lost-resolver",instance="a"}'
+        values: _x10 0 1x50
+      - series: 'lost_queries_total{emergency="true",outcome="ok",served="fallback",job="lost-resolver",instance="a"}'
+        values: _x11 1x50
+      - series: 'lost_queries_total{served="refused",job="lost-resolver",instance="a"}'
+        values: _x10 7x50
+      - series: 'lost_shed_total{reason="connections",job="lost-resolver",instance="a"}'
+        values: _x11 1x50
+    promql_expr_test:
+      - { expr: *firing, eval_time: 10m, exp_samples: [] }
+      - expr: *firing
+        eval_time: 11m
+        exp_samples:
+          - { labels: '{alertname="LostCallsWithoutRoute"}', value: 1 }
+          - { labels: '{alertname="LostGuessedRoutes"}', value: 1 }
+          - { labels: '{alertname="LostShedding"}', value: 1 }
+      - { expr: *firing, eval_time: 17m, exp_samples: [] }
+
+  - name: a restarted node fires although its counter is back where it was
+    interval: 1m
+    input_series:
+      - *up
+      - series: 'lost_process_start_time_seconds{job="lost-resolver",instance="a"}'
+        values: -86400x9 570x50
+      - series: 'lost_queries_total{emergency="true",outcome="serverError",served="failure",job="lost-resolver",instance="a"}'
+        values: 1x60
+    promql_expr_test:
+      - *quiet
+      - expr: *firing
+        eval_time: 10m
+        exp_samples:
+          - { labels: '{alertname="LostCallsWithoutRoute"}', value: 1 }
+
+  - name: three starts in half an hour fire on a new node, and two do not on an old one
+    interval: 1m
+    input_series:
+      - *up
+      - series: 'lost_process_start_time_seconds{job="lost-resolver",instance="a"}'
+        values: _x10 570 630 690x40
+      - series: 'lost_process_start_time_seconds{job="lost-resolver",instance="b"}'
+        values: -86400x9 570 630x40
+    promql_expr_test:
+      - { expr: *firing, eval_time: 11m, exp_samples: [] }
+      - expr: *firing
+        eval_time: 12m
+        exp_samples:
+          - { labels: '{alertname="LostRestarting"}', value: 1 }
+      - { expr: *firing, eval_time: 41m, exp_samples: [] }
 
   - name: LostSyncPeerQuiet
     interval: 1m

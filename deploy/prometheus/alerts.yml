@@ -1,9 +1,33 @@
 # docs/operations.md says what each alert means and what to do. The scrape job must be named lost-resolver.
 #
-# increase() misses the first event of a new series. Where one event matters, `unless … offset` finds it.
+# increase() sees only what happens between two samples. So it misses what a new process counted before its first
+# scrape, and the first event of a series that appears later. An alert for which one event matters adds those:
+#   - for a series that exists from the start, with `or COUNTER > 0 and on (job, instance) lost:new_process`;
+#   - for a counter whose series appear with their first event, by a rule like lost:queries:recent.
 groups:
   - name: lost-resolver
     rules:
+      # A process that was not scraped five minutes ago, and is too young for its counters to hold old events.
+      - record: lost:new_process
+        expr: |
+          time() - lost_process_start_time_seconds < 15 * 60
+            unless lost_process_start_time_seconds == lost_process_start_time_seconds offset 5m
+
+      # The series that rose in the last five minutes. A series with fewer samples than there were scrapes is new.
+      - record: lost:queries:recent
+        expr: |
+          increase(lost_queries_total[5m]) > 0
+            or lost_queries_total > 0 and on (job, instance) lost:new_process
+            or lost_queries_total > 0
+              and count_over_time(lost_queries_total[5m]) < on (job, instance) group_left sum_over_time(up[5m])
+
+      - record: lost:shed:recent
+        expr: |
+          increase(lost_shed_total[5m]) > 0
+            or lost_shed_total > 0 and on (job, instance) lost:new_process
+            or lost_shed_total > 0
+              and count_over_time(lost_shed_total[5m]) < on (job, instance) group_left sum_over_time(up[5m])
+
       - alert: LostNoResolver
         expr: absent(up{job="lost-resolver"} == 1)
         for: 1m
@@ -12,29 +36,21 @@ groups:
           summary: "No resolver can be scraped."
 
       - alert: LostCallsWithoutRoute
-        expr: |
-          sum by (job, instance) (
-            (lost_queries_total{emergency="true", served="failure"} unless lost_queries_total{emergency="true", served="failure"} offset 5m)
-              and on (job, instance) (up offset 5m == 1)
-            or increase(lost_queries_total{emergency="true", served="failure"}[5m])
-          ) > 0
+        expr: sum by (job, instance) (lost:queries:recent{emergency="true", served="failure"})
         labels: { severity: critical }
         annotations:
           summary: "Queries get no route from {{ $labels.instance }}."
 
       - alert: LostGuessedRoutes
-        expr: |
-          sum by (job, instance) (
-            (lost_queries_total{emergency="true", served=~"last-resort|fallback"} unless lost_queries_total{emergency="true", served=~"last-resort|fallback"} offset 5m)
-              and on (job, instance) (up offset 5m == 1)
-            or increase(lost_queries_total{emergency="true", served=~"last-resort|fallback"}[5m])
-          ) > 0
+        expr: sum by (job, instance) (lost:queries:recent{emergency="true", served=~"last-resort|fallback"})
         labels: { severity: critical }
         annotations:
           summary: "{{ $labels.instance }} gives default or last-resort routes."
 
       - alert: LostBoundaryContradicted
-        expr: increase(lost_cache_contradictions_total[5m]) > 0
+        expr: |
+          increase(lost_cache_contradictions_total[5m]) > 0
+            or lost_cache_contradictions_total > 0 and on (job, instance) lost:new_process
         labels: { severity: critical }
         annotations:
           summary: "Upstream contradicted an area that {{ $labels.instance }} had cached."
@@ -46,30 +62,23 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} cannot be scraped."
 
+      # Each change is a start. The first value is one more, if it lies within the half hour.
       - alert: LostRestarting
-        expr: changes(lost_process_start_time_seconds[30m]) > 2
+        expr: |
+          changes(lost_process_start_time_seconds[30m])
+            + (time() - min_over_time(lost_process_start_time_seconds[30m]) < bool 30 * 60) >= 3
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} keeps restarting."
 
       - alert: LostQueriesRefused
-        expr: |
-          sum by (job, instance) (
-            (lost_queries_total{served=~"refused|loop"} unless lost_queries_total{served=~"refused|loop"} offset 5m)
-              and on (job, instance) (up offset 5m == 1)
-            or increase(lost_queries_total{served=~"refused|loop"}[5m])
-          ) > 0
+        expr: sum by (job, instance) (lost:queries:recent{served=~"refused|loop"})
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} refuses queries."
 
       - alert: LostPlacesNotMapped
-        expr: |
-          sum by (job, instance) (
-            (lost_queries_total{emergency="true", outcome!~"ok|redirect", served=~"table|upstream|negative"} unless lost_queries_total{emergency="true", outcome!~"ok|redirect", served=~"table|upstream|negative"} offset 5m)
-              and on (job, instance) (up offset 5m == 1)
-            or increase(lost_queries_total{emergency="true", outcome!~"ok|redirect", served=~"table|upstream|negative"}[5m])
-          ) > 0
+        expr: sum by (job, instance) (lost:queries:recent{emergency="true", outcome!~"ok|redirect", served=~"table|upstream|negative"})
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} answers with errors such as notFound."
@@ -105,7 +114,9 @@ groups:
           summary: "{{ $labels.instance }} cannot look up LoST servers."
 
       - alert: LostTrialFailed
-        expr: increase(lost_cache_trials_total{verdict="failed"}[5m]) > 0
+        expr: |
+          increase(lost_cache_trials_total{verdict="failed"}[5m]) > 0
+            or lost_cache_trials_total{verdict="failed"} > 0 and on (job, instance) lost:new_process
         labels: { severity: warning }
         annotations:
           summary: "A server sends {{ $labels.instance }} boundaries that claim too much."
@@ -132,12 +143,7 @@ groups:
           summary: "{{ $labels.instance }} is near limits.inFlight."
 
       - alert: LostShedding
-        expr: |
-          sum by (job, instance) (
-            (lost_shed_total{reason!="handshake"} unless lost_shed_total{reason!="handshake"} offset 5m)
-              and on (job, instance) (up offset 5m == 1)
-            or increase(lost_shed_total{reason!="handshake"}[5m])
-          ) > 0
+        expr: sum by (job, instance) (lost:shed:recent{reason!="handshake"})
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} turns requests or connections away."
@@ -191,19 +197,25 @@ groups:
           summary: "The {{ $labels.use }} certificate of {{ $labels.instance }} has less than 14 days left."
 
       - alert: LostSnapshotFailing
-        expr: increase(lost_snapshots_total{action="write", result="failed"}[15m]) > 0
+        expr: |
+          increase(lost_snapshots_total{action="write", result="failed"}[15m]) > 0
+            or lost_snapshots_total{action="write", result="failed"} > 0 and on (job, instance) lost:new_process
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} cannot write its snapshot."
 
       - alert: LostLogLinesDropped
-        expr: increase(lost_log_dropped_lines_total[5m]) > 0
+        expr: |
+          increase(lost_log_dropped_lines_total[5m]) > 0
+            or lost_log_dropped_lines_total > 0 and on (job, instance) lost:new_process
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} drops lines of its log."
 
       - alert: LostFault
-        expr: increase(lost_faults_total[5m]) > 0
+        expr: |
+          increase(lost_faults_total[5m]) > 0
+            or lost_faults_total > 0 and on (job, instance) lost:new_process
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} met a bug in the resolver."

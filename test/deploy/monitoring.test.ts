@@ -7,6 +7,7 @@ import { has } from '../support/programs.js';
 import { filesLike, inRepository, textOf, yamlOf } from './repository.js';
 
 const rules = yamlOf('deploy/prometheus/alerts.yml').groups.flatMap((group) => group.rules);
+const alerts = rules.filter(({ alert }) => alert);
 const panels = JSON.parse(textOf('deploy/grafana/dashboard.json')).panels;
 const queries = panels.flatMap(({ targets = [] }) => targets.map(({ expr }) => expr));
 
@@ -29,14 +30,19 @@ test('every metric that a rule, the dashboard or a page names is served', async 
 });
 
 test('every alert has a test and an entry in the manual, which has no others', () => {
-  const alerts = rules.map(({ alert }) => alert);
   const entries = [...textOf('docs/operations.md').matchAll(/^\| `(Lost\w+)`( \(critical\))?/gm)];
   expect(entries.map(([, name, critical]) => [name, critical ? 'critical' : 'warning'])).toEqual(
-    rules.map(({ alert, labels }) => [alert, labels.severity]),
+    alerts.map(({ alert, labels }) => [alert, labels.severity]),
   );
   expect(yamlOf('deploy/prometheus/alerts.test.yml').tests.map(({ name }) => name)).toEqual(
-    expect.arrayContaining(alerts),
+    expect.arrayContaining(alerts.map(({ alert }) => alert)),
   );
+});
+
+test('every rule that one event fires also sees what a new process counted before its first scrape', () => {
+  const onOneEvent = rules.filter((rule) => rule.expr.includes('increase(') && !rule.for);
+  expect(onOneEvent).not.toEqual([]);
+  expect(onOneEvent.filter(({ expr }) => !expr.includes('lost:new_process'))).toEqual([]);
 });
 
 describe.skipIf(!has('promtool'))('promtool', () => {
