@@ -3,7 +3,9 @@ import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { expect, onTestFinished } from 'vitest';
+import { connect, createServer } from 'node:net';
+import { createServer as createTlsServer } from 'node:tls';
+import { expect, onTestFinished, vi } from 'vitest';
 import { folderWith } from '../support/folder.js';
 import { pathOf } from '../support/programs.js';
 import { eventually, freePort } from '../support/redis.js';
@@ -15,6 +17,8 @@ function parse(text) {
   return { text, first, all, header: (name) => all(name)[0]?.slice(name.length + 2) };
 }
 
+const messageOf = (lines, body = '') => [...lines, `Content-Length: ${Buffer.byteLength(body)}`, '', body].join('\r\n');
+
 /** A SIP party on loopback. */
 export async function party() {
   const socket = createSocket('udp4').bind(0, '127.0.0.1');
@@ -23,8 +27,7 @@ export async function party() {
   const heard = [];
   socket.on('message', (datagram, { port }) => heard.push({ ...parse(String(datagram)), port }));
   const address = `127.0.0.1:${socket.address().port}`;
-  const send = (port, lines, body = '') =>
-    socket.send([...lines, `Content-Length: ${Buffer.byteLength(body)}`, '', body].join('\r\n'), port, '127.0.0.1');
+  const send = (port, lines, body) => socket.send(messageOf(lines, body), port, '127.0.0.1');
   return {
     address,
     heard,
@@ -45,6 +48,29 @@ export async function party() {
   };
 }
 
+/** A party on TCP, or with `tls` on TLS, that only listens. `received()` is all the text that it got. */
+export async function streamParty(tls) {
+  let text = '';
+  const onSocket = (socket) =>
+    socket
+      .on('error', () => {})
+      .on('data', (chunk) => {
+        text += chunk;
+      });
+  const server = (tls ? createTlsServer(tls, onSocket) : createServer(onSocket)).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  onTestFinished(() => void server.close());
+  return { address: `127.0.0.1:${server.address().port}`, received: () => text };
+}
+
+export const pidfOf = (
+  position,
+  note = '',
+) => `<presence xmlns="urn:ietf:params:xml:ns:pidf" entity="pres:caller@phone.example"><tuple id="phone"><status>
+<geopriv xmlns="urn:ietf:params:xml:ns:pidf:geopriv10"><location-info>
+<Point xmlns="http://www.opengis.net/gml" srsName="urn:ogc:def:crs:EPSG::4326"><pos>${position}</pos></Point>
+</location-info><usage-rules/></geopriv></status></tuple><note>${note}</note></presence>`;
+
 const bodyWith = (position) =>
   `--next
 Content-Type: application/sdp
@@ -54,10 +80,7 @@ v=0
 Content-Type: application/pidf+xml
 Content-ID: <here@phone.example>
 
-<presence xmlns="urn:ietf:params:xml:ns:pidf" entity="pres:caller@phone.example"><tuple id="phone"><status>
-<geopriv xmlns="urn:ietf:params:xml:ns:pidf:geopriv10"><location-info>
-<Point xmlns="http://www.opengis.net/gml" srsName="urn:ogc:def:crs:EPSG::4326"><pos>${position}</pos></Point>
-</location-info><usage-rules/></geopriv></status></tuple></presence>
+${pidfOf(position)}
 --next--
 `.replaceAll('\n', '\r\n');
 
@@ -72,7 +95,7 @@ export async function proxy(first, second, settings = {}) {
   };
   // One worker, so that each call meets what the last one left behind.
   const defines = [`SIP_ADDRESS=127.0.0.1:${port}`, 'WORKERS=1'].concat(
-    Object.entries(texts).map(([name, text]) => `${name}="${text}"`),
+    Object.entries(texts).map(([name, text]) => (name.endsWith('_ADDRESS') ? `${name}=${text}` : `${name}="${text}"`)),
   );
   const files = ['-f', inRepository('deploy/kamailio/kamailio.cfg'), '-Y', folder, '-w', folder];
   // A group of its own, to end its workers with it. No environment, which could name an HTTP proxy.
@@ -90,18 +113,25 @@ export async function proxy(first, second, settings = {}) {
     if (child.exitCode === null) process.kill(-child.pid, 'SIGKILL');
   });
 
-  const request = (method, uri, { id = randomUUID(), branch = id, to = `<${uri}>`, count = 1, headers = [], body }) => {
+  const request = (method, uri, options) => {
+    const { id = randomUUID(), branch = id, to = `<${uri}>`, count = 1, headers = [], body, tcp } = options;
     const lines = [
       `${method} ${uri} SIP/2.0`,
-      `Via: SIP/2.0/UDP ${caller.address};branch=z9hG4bK-${branch}`,
+      `Via: SIP/2.0/${tcp ? 'TCP' : 'UDP'} ${caller.address};branch=z9hG4bK-${branch}`,
       `From: <sip:caller@phone.example>;tag=caller`,
       `To: ${to}`,
       `Call-ID: ${id}`,
       `CSeq: ${count} ${method}`,
       `Contact: <sip:caller@${caller.address}>`,
       'Max-Forwards: 70',
+      ...headers,
     ];
-    caller.send(port, [...lines, ...headers], body);
+    if (tcp)
+      connect(port, '127.0.0.1')
+        .on('error', () => {})
+        .resume()
+        .write(messageOf(lines, body));
+    else caller.send(port, lines, body);
     return id;
   };
   const dial = (position, uri = 'urn:service:sos', headers = []) => {
@@ -119,9 +149,16 @@ export async function proxy(first, second, settings = {}) {
     return invite.all('Route').join();
   };
 
+  /** The first line of the log that has this text, from that text on. */
+  const logged = (text) =>
+    vi.waitFor(() => {
+      expect(log).toContain(text);
+      return log.slice(log.indexOf(text)).split('\n')[0];
+    }, 15_000);
+
   await eventually(() => {
     request('OPTIONS', `sip:127.0.0.1:${port}`, {});
     expect(caller.heard, log).not.toEqual([]);
   });
-  return { caller, hop, request, dial, routeOf };
+  return { caller, hop, request, dial, routeOf, logged };
 }
