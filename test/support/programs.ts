@@ -7,7 +7,7 @@ export const PROGRAMS = {
   chromium: 'apt-get install chromium',
   xmlsec1: 'apt-get install xmlsec1, or brew install libxmlsec1',
   openssl: 'apt-get install openssl',
-  kamailio: 'apt-get install kamailio kamailio-utils-modules',
+  kamailio: 'apt-get install kamailio kamailio-utils-modules kamailio-tls-modules',
   promtool: 'apt-get install prometheus',
   'systemd-analyze': 'apt-get install systemd',
 };
