@@ -1,5 +1,11 @@
-/** The one place that chooses a file's encoding. Names are those of the WHATWG Encoding Standard. */
+/**
+ * The one place that chooses a file's encoding and decodes it. Names are those of the WHATWG Encoding Standard, and
+ * such as `cp852` for the DOS code pages that it lacks.
+ */
 import { isUtf8 } from 'node:buffer';
+// Node 20's own TextDecoder reads Windows-1252 as Latin-1.
+import { TextDecoder } from '@exodus/bytes/encoding.js';
+import iconv from 'iconv-lite';
 
 /** What a file that is not in Unicode is taken to be in, unless its encoding is named. */
 export const DEFAULT_LEGACY_ENCODING = 'windows-1252';
@@ -19,4 +25,14 @@ export function chooseUtf8OrLegacy(bytes: Buffer, named?: string): string {
   if (isUtf8(bytes)) return 'utf-8';
   // Damaged UTF-8 must fail as UTF-8. Read as Windows-1252, its place names would match no caller.
   return named ?? (/[\u0080-\ufffc]/.test(bytes.toString()) ? 'utf-8' : DEFAULT_LEGACY_ENCODING);
+}
+
+export function isDosEncoding(encoding: string): boolean {
+  return /^(?:cp(?:437|7[237]\d|8[56]\d)|ibm866)$/.test(encoding) && iconv.encodingExists(encoding);
+}
+
+/** With `fatal`, bad bytes throw. With `stream`, a last character that is cut off is left out. */
+export function decodeBytes(bytes: Buffer, encoding: string, { fatal = false, stream = false } = {}): string {
+  if (isDosEncoding(encoding)) return iconv.decode(bytes, encoding);
+  return new TextDecoder(encoding, { fatal }).decode(bytes, { stream });
 }

@@ -1,8 +1,6 @@
 /** Reads an operator's file as text, however it was saved. */
 import { readFile, stat } from 'node:fs/promises';
-// Node 20's own TextDecoder reads Windows-1252 as Latin-1.
-import { TextDecoder } from '@exodus/bytes/encoding.js';
-import { chooseEncoding } from './encoding.js';
+import { chooseEncoding, decodeBytes } from './encoding.js';
 import { InputError } from './problems.js';
 
 /** Just under the longest string that Node can hold. */
@@ -11,6 +9,7 @@ export const MAX_FILE_MB = 500;
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file',
   ENOTDIR: 'there is no such file',
+  EISDIR: 'is a folder, not a file',
   EACCES: 'there is no permission to read it',
 };
 
@@ -40,9 +39,9 @@ export async function readTextFile(path: string): Promise<TextFile> {
 export function decodeText(bytes: Buffer, encoding = chooseEncoding(bytes), advice = 'save it as UTF-8'): string {
   let text: string;
   try {
-    text = new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/^\ufeff+/, '');
+    text = decodeBytes(bytes, encoding, { fatal: true }).replace(/^\ufeff+/, '');
   } catch {
-    const lossy = new TextDecoder(encoding).decode(bytes);
+    const lossy = decodeBytes(bytes, encoding);
     const line = lineAt(lossy, lossy.indexOf('\ufffd'));
     throw new InputError(`is not valid ${encoding.toUpperCase()} at line ${line}; ${advice}`);
   }

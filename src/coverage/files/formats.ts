@@ -2,11 +2,14 @@
 import { readFileSync } from 'node:fs';
 import { InputError } from '../../input/problems.js';
 import type { CoverageRecord } from '../records/record.js';
-import { readCsv } from './csv/csv.js';
 import { decodeCoverageFile } from './encodings.js';
 import { looksLikeJson, readJsonText } from './geojson/scanner.js';
+import { onDisk } from './packing/folder.js';
 import { readShapefile } from './shapefile/shapefile.js';
-import { layerAt, layersIn, onDisk } from './shapefile/sidecar-files.js';
+import { layerAt, layersIn } from './shapefile/sidecar-files.js';
+import { knownColumns } from './sheets/header.js';
+import { recordsOfSheet } from './sheets/records.js';
+import { sheetOfCsv } from './sheets/sheet.js';
 import { checkSize } from './sizes.js';
 import type { Source } from './source.js';
 
@@ -36,7 +39,7 @@ export function readCoverageFile(source: Source, size: number): Generator<Covera
     if (text.trim() === '') throw new InputError('is empty');
     if (JSON_TEXT.test(path) || (!SHEET.test(path) && looksLikeJson(text))) return readJsonText(text, source);
     checkSize(size, 'sheet');
-    return readCsv(text, source);
+    return recordsOfSheet(sheetOfCsv(text, knownColumns(source.options)), source);
   });
 }
 

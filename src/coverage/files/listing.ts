@@ -4,7 +4,7 @@ import { basename, join, resolve } from 'node:path';
 import { globSync, isDynamicPattern } from 'tinyglobby';
 import { InputError, type ReportProblem } from '../../input/problems.js';
 import { isCoverage } from './formats.js';
-import { onDisk } from './shapefile/sidecar-files.js';
+import { onDisk } from './packing/folder.js';
 
 /** Hidden files, the locks and copies of editors, and the parts of a Shapefile, which are read with its `.shp`. */
 const SKIPPED_FILE =

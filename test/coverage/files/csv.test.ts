@@ -1,11 +1,14 @@
 import { describe, expect, test } from 'vitest';
-import { readCsv } from '../../../src/coverage/files/csv/csv.js';
+import { knownColumns } from '../../../src/coverage/files/sheets/header.js';
+import { recordsOfSheet } from '../../../src/coverage/files/sheets/records.js';
+import { sheetOfCsv } from '../../../src/coverage/files/sheets/sheet.js';
 import { address } from '../places.js';
 import { gather, read } from './loading.js';
 
 const SHEET = 'country,A3,PC,server\nDE,Görlitz,02826,east.example\nDE,,*,de.example\n';
 const PARTS = [[address({ country: 'DE', A3: 'Görlitz', PC: '02826' })], [address({ country: 'DE' })]];
-const sheet = (text, options?) => gather((source) => readCsv(text, source), options);
+const sheet = (text, options?) =>
+  gather((source) => recordsOfSheet(sheetOfCsv(text, knownColumns(options)), source), options);
 const partsOf = ({ records }) => records.map(({ region }) => region.parts);
 
 describe('a civic sheet', () => {

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import AdmZip from 'adm-zip';
 import { InputError } from '../../../input/problems.js';
-import { refuseUnreadable } from '../../../input/text-file.js';
+import { onDisk } from '../packing/folder.js';
 import { checkSize } from '../sizes.js';
 import type { Layer } from './shapefile.js';
 
@@ -54,14 +54,5 @@ function unzipping<T>(read: () => T): T {
     return read();
   } catch (error) {
     throw new InputError(`cannot be unzipped: ${(error as Error).message.replace('ADM-ZIP: ', '')}`);
-  }
-}
-
-/** Runs `read`, and turns an error of the file system into an InputError. */
-export function onDisk<T>(read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
-    return refuseUnreadable(error as NodeJS.ErrnoException);
   }
 }
