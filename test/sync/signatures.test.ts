@@ -99,6 +99,21 @@ describe.skipIf(!has('openssl'))('signatures', () => {
       expect(await pull(READER)).toContain(xml);
     });
 
+    test.each([
+      ['prefixes that differ in case', '<a:note xmlns:a="urn:example:a" xmlns:B="urn:example:b" B:by="me"/>'],
+      [
+        'namespaces of which one starts the other',
+        '<a:note xmlns:a="urn:example:a" xmlns:b="urn:example:ab" a:z="1" b:a="2"/>',
+      ],
+    ])('we verify what it signs over %s', async (_, extension) => {
+      const key = certificate();
+      const { push } = await verifying(key);
+      const noted = mapping(1).replace('</mapping>', `${extension}</mapping>`);
+      const xml = signedByXmlsec(noted, key, '2001/04/xmldsig-more#ecdsa-sha256');
+      expect((await push(xml.replace('sip:1', 'sip:2'))).error).toBe('forbidden');
+      expect((await push(xml)).error).toBeUndefined();
+    });
+
     test('SHA-1 is refused', async () => {
       const key = rsaCertificate();
       const { push } = await verifying(key);

@@ -3,7 +3,7 @@ import { formatDate } from '../../lost/dates.js';
 import type { Exception, FindService, FindServiceResponse, Mapping } from '../../lost/messages.js';
 import { sameService } from '../../lost/services.js';
 import type { UriRecord } from '../records/record.js';
-import { serviceLocation } from '../search/elements.js';
+import { serviceLocationsOf } from '../search/elements.js';
 import type { CoverageTable } from '../table/table.js';
 
 const DEFAULT_MAPPING: Exception = {
@@ -61,7 +61,7 @@ function mappingOf(record: UriRecord, query: FindService, source: string, expire
     service: parentServiceOf(record, query) ?? query.service,
     uris: record.uris,
     serviceNumber: record.number,
-    ...(record.at && { extensions: [serviceLocation(record.at)] }),
+    ...((record.at || record.addresses) && { extensions: serviceLocationsOf(record) }),
   };
 }
 

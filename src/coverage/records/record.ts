@@ -1,5 +1,5 @@
 /** A line of the coverage table: who answers for a service in a region (RFC 5582 §4). */
-import type { Position } from '../../location/location.js';
+import type { CivicAddress, Position } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
 
 interface RecordBase {
@@ -31,6 +31,8 @@ export interface UriRecord extends RecordBase {
   readonly uris: readonly string[];
   /** Where the service itself is (RFC 6451). With this and no region, the record has no service area at all. */
   readonly at?: Position;
+  /** The same as a civic address, in one or more languages. Only a peer's mapping has it, and it matches no caller. */
+  readonly addresses?: readonly CivicAddress[];
   readonly name?: string;
   /** The language of `name`. Default: English. */
   readonly lang?: string;

@@ -1,8 +1,9 @@
 /** The three elements of RFC 6451. */
-import type { Position } from '../../location/location.js';
+import type { Location } from '../../location/location.js';
 import { LostError } from '../../lost/errors.js';
 import type { Extension, FindService } from '../../lost/messages.js';
 import { writeLocation } from '../../lost/write/place.js';
+import type { UriRecord } from '../records/record.js';
 
 export const LOST_EXT = 'urn:ietf:params:xml:ns:lost-ext';
 
@@ -36,14 +37,12 @@ function contentOf<T>(extensions: readonly Extension[], name: string, read: (tex
   return values.at(0);
 }
 
-/** §5.5. The profile is two-dimensional, so an altitude is left out. */
-export function serviceLocation({ lat, lon }: Position): Extension {
-  const point = writeLocation({ kind: 'Point', at: { lat, lon } });
-  return {
-    namespace: LOST_EXT,
-    name: 'serviceLocation',
-    attributes: { profile: 'geodetic-2d' },
-    text: '',
-    xml: `<ext:serviceLocation xmlns:ext="${LOST_EXT}" profile="geodetic-2d">${point}</ext:serviceLocation>`,
-  };
+/** §5.5: where a record's service is, in each form that it has. The geodetic profile has no altitude. */
+export function serviceLocationsOf({ at, addresses = [] }: Pick<UriRecord, 'at' | 'addresses'>): Extension[] {
+  const points: Location[] = at ? [{ kind: 'Point', at: { lat: at.lat, lon: at.lon } }] : [];
+  return [...points, ...addresses].map((location) => {
+    const profile = location.kind === 'civic' ? 'civic' : 'geodetic-2d';
+    const xml = `<ext:serviceLocation xmlns:ext="${LOST_EXT}" profile="${profile}">${writeLocation(location)}</ext:serviceLocation>`;
+    return { namespace: LOST_EXT, name: 'serviceLocation', attributes: { profile }, text: '', xml };
+  });
 }

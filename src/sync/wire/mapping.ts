@@ -3,8 +3,9 @@
  * without a part of its boundary, its service or its URI it would route other calls than its source meant.
  */
 import { type CoverageRecord, treeName } from '../../coverage/records/record.js';
-import { LOST_EXT, serviceLocation } from '../../coverage/search/elements.js';
-import type { Location, Position } from '../../location/location.js';
+import { LOST_EXT, serviceLocationsOf } from '../../coverage/search/elements.js';
+import type { CivicAddress, Location, Position } from '../../location/location.js';
+import { centreOf } from '../../location/measure.js';
 import { expiryOf, formatDate, parseDate } from '../../lost/dates.js';
 import { LostError } from '../../lost/errors.js';
 import type { Extension, Mapping } from '../../lost/messages.js';
@@ -41,6 +42,7 @@ export interface Content {
   readonly lang?: string;
   readonly number?: string;
   readonly at?: Position;
+  readonly addresses?: readonly CivicAddress[];
   readonly end?: number;
   readonly ttl: number;
   readonly exact: boolean;
@@ -99,11 +101,13 @@ function strictFrame(xml: string, root: Element, version: Version, done: (readin
   const signatures: string[] = [];
   let isEmpty = true;
   let services = 0;
-  let at: Position | undefined;
+  let hasUnknownProfile = false;
+  const serviceLocations: Location[] = [];
   const lenient = mappingFrame(root, version.source, (mapping) => {
     if (isEmpty) return done({ version, signatures, rewrite: () => writeDeletion(version) });
-    const content = contentOf(mapping, collapse(root.attributes.expires ?? ''), at);
-    const extensions = [...(mapping.extensions ?? []), ...(at ? [serviceLocation(at)] : [])];
+    if (!mapping.boundary && hasUnknownProfile) bad('its boundary is in an unknown profile');
+    const content = contentOf(mapping, collapse(root.attributes.expires ?? ''), serviceLocations);
+    const extensions = [...(mapping.extensions ?? []), ...serviceLocationsOf(content)];
     done({ version, content, signatures, rewrite: () => standalone({ ...mapping, extensions }) });
   });
   const checked = (element: Element, check: (text: string) => void): Frame =>
@@ -122,8 +126,8 @@ function strictFrame(xml: string, root: Element, version: Version, done: (readin
       isEmpty = false;
       if (namespace === LOST_EXT && name === 'serviceLocation') {
         return locationFrame(element, (used) => {
-          if (used instanceof LostError || used.location.kind !== 'Point') bad('its serviceLocation is no point');
-          at = used.location.at;
+          if (used instanceof LostError) bad(`its serviceLocation cannot be read: ${used.message}`);
+          serviceLocations.push(used.location);
         });
       }
       if (namespace === LOST && name === 'uri')
@@ -136,13 +140,16 @@ function strictFrame(xml: string, root: Element, version: Version, done: (readin
       const isKnown = namespace === LOST ? OTHER_CHILDREN.includes(name) : isForeign(element) && namespace !== SYNC;
       if (!isKnown) bad(`${quote(name)} in the namespace ${quote(namespace)} is no part of a mapping`);
       if (namespace !== LOST || name !== 'serviceBoundary') return lenient.open?.(element);
+      const boundary = lenient.open?.(element);
+      // Each profile describes the same area (RFC 5222 §5.5), so a known one is enough.
+      hasUnknownProfile ||= !boundary;
       // Without its `recover`, a part that cannot be read is an error.
-      return { open: (lenient.open?.(element) ?? bad('its boundary is in an unknown profile')).open };
+      return boundary && { open: boundary.open };
     },
   };
 }
 
-function contentOf(mapping: Mapping, expires: string, at: Position | undefined): Content {
+function contentOf(mapping: Mapping, expires: string, serviceLocations: readonly Location[]): Content {
   const { boundary, service, uris, serviceNumber: number } = mapping;
   if (!boundary) bad('it has no serviceBoundary by value');
   if (boundary.addresses.some(({ elements }) => !elements.some(({ value }) => value !== '')))
@@ -153,8 +160,12 @@ function contentOf(mapping: Mapping, expires: string, at: Position | undefined):
   const hints = mapping.extensions?.find(({ namespace }) => namespace === HINTS)?.attributes ?? {};
   const whole = (text = ''): number | undefined => (/^\d{1,12}$/.test(text) ? Number(text) : undefined);
   const [{ text: name, lang }] = mapping.displayNames;
+  const shape = serviceLocations.findLast((location) => location.kind !== 'civic');
+  const addresses = serviceLocations.filter((location) => location.kind === 'civic');
   return {
-    ...{ parts: boundary.parts, service, uris, name, lang, number, at },
+    ...{ parts: boundary.parts, service, uris, name, lang, number },
+    at: shape && centreOf(shape),
+    addresses: addresses.length > 0 ? addresses : undefined,
     end: Number.isFinite(end) ? end : undefined,
     ttl: isUncached ? 0 : (whole(hints.ttl) ?? DEFAULT_TTL_MS),
     exact: hints.cache === 'exact',
@@ -164,10 +175,11 @@ function contentOf(mapping: Mapping, expires: string, at: Position | undefined):
 
 /** The record that a mapping stands for, without its region. */
 export function recordOf({ source, id, updated }: Version, content: Content, origin: string): CoverageRecord {
-  const { service, end, uris, name, lang, number, at, ttl, exact } = content;
+  const { service, end, uris, name, lang, number, at, addresses, ttl, exact } = content;
   if (uris.length === 0)
     return { kind: 'server', service, origin, end, servers: [source], exact, tree: treeName([source], exact) };
-  return { kind: 'uri', service, origin, end, uris, name, lang, number, source, id, updated, ttl, ...(at && { at }) };
+  const site = { ...(at && { at }), ...(addresses && { addresses }) };
+  return { kind: 'uri', service, origin, end, uris, name, lang, number, source, id, updated, ttl, ...site };
 }
 
 /** Writes one of our own records as a <mapping>. */
@@ -177,7 +189,7 @@ export function writeRecord(record: CoverageRecord, { source, id, updated }: Ver
     (own && own.ttl !== DEFAULT_TTL_MS ? attribute('ttl', String(Math.round(own.ttl))) : '') +
     (record.kind === 'server' && record.exact ? attribute('cache', 'exact') : '') +
     (rank > 0 ? attribute('rank', String(rank)) : '');
-  const extensions: Extension[] = own?.at ? [serviceLocation(own.at)] : [];
+  const extensions: Extension[] = own ? serviceLocationsOf(own) : [];
   if (hints) {
     const xml = `<hints${declaration('', HINTS)}${hints}/>`;
     extensions.push({ namespace: HINTS, name: 'hints', attributes: {}, text: '', xml });
