@@ -6,6 +6,7 @@ import type { Settings } from './config/load.js';
 import { Pipeline } from './resolver/resolver.js';
 import type { Report } from './resolver/trace.js';
 import { type Clock, systemClock } from './runtime/clock.js';
+import { DnsSnapshot } from './upstream/dns/snapshot.js';
 import { createNetwork } from './upstream/network.js';
 import type { Network } from './upstream/transport.js';
 import { Upstream } from './upstream/upstream.js';
@@ -39,10 +40,17 @@ export async function assemble(settings: Settings, dependencies: Dependencies = 
   const { timeout, allow } = config.upstream;
   const { responseBytes, inFlight } = config.limits;
 
+  const dnsSnapshot = config.stateDir
+    ? new DnsSnapshot(config.stateDir, clock, (problem) => report({ event: 'snapshot', ...problem }))
+    : undefined;
+  await dnsSnapshot?.open();
   const transport =
     dependencies.transport ??
-    createNetwork({ dnsServers: config.dns.servers, allow, responseBytes, tls: settings.upstreamTls }, clock);
-  const upstream = new Upstream({ servers: config.servers, timeout }, clock, transport);
+    createNetwork(
+      { dnsServers: config.dns.servers, dnsSnapshot, allow, responseBytes, tls: settings.upstreamTls },
+      clock,
+    );
+  const upstream = new Upstream({ servers: config.servers, timeout, dnsSnapshot }, clock, transport);
   const store = dependencies.store ?? (await redisOf(settings));
   const cache = new Cache(config.cache, { clock, report, store });
   const snapshot = config.stateDir ? new SnapshotFile(config.stateDir, cache, clock, report) : undefined;
@@ -71,6 +79,7 @@ export async function assemble(settings: Settings, dependencies: Dependencies = 
       cache.close();
       if (!dependencies.store) await store?.close();
       await snapshot?.close();
+      await dnsSnapshot?.close();
     },
   };
 }

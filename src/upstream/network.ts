@@ -1,6 +1,7 @@
 import type { Clock } from '../runtime/clock.js';
 import { DnsClient } from './dns/client.js';
 import { Hosts } from './dns/hosts.js';
+import type { DnsSnapshot } from './dns/snapshot.js';
 import { HttpClient } from './http/client.js';
 import { Dialer, type TlsOptions } from './http/dialer.js';
 import { ConnectionPool } from './http/pool.js';
@@ -9,6 +10,7 @@ import type { Network } from './transport.js';
 export interface NetworkOptions {
   /** "address:port". Empty: the system's. */
   readonly dnsServers: readonly string[];
+  readonly dnsSnapshot?: DnsSnapshot;
   /** CIDRs that discovered URLs may reach although they are loopback, link-local or unspecified. */
   readonly allow: readonly string[];
   readonly responseBytes: number;
@@ -18,7 +20,7 @@ export interface NetworkOptions {
 /** The transport over real DNS and HTTP. Throws on a DNS server, CIDR, key or cipher list that it cannot use. */
 export function createNetwork(options: NetworkOptions, clock: Clock): Network {
   const dns = new DnsClient(options.dnsServers, clock);
-  const hosts = new Hosts(dns, clock);
+  const hosts = new Hosts(dns, clock, options.dnsSnapshot?.addresses);
   const dialer = new Dialer(options, hosts, clock);
   const http = new HttpClient(new ConnectionPool(dialer, clock), options.responseBytes, clock);
   return {

@@ -4,6 +4,7 @@ import { isHttpUrl } from '../lost/names.js';
 import type { Clock } from '../runtime/clock.js';
 import type { Attempt, Outcome } from './attempt.js';
 import { Discovery, type ServerUrls } from './dns/discovery.js';
+import type { DnsSnapshot } from './dns/snapshot.js';
 import { Endpoint, type UrlState } from './failover/endpoint.js';
 import { Race, type RaceContext } from './failover/race.js';
 import type { Network } from './transport.js';
@@ -23,6 +24,7 @@ export interface UpstreamOptions {
   readonly servers: Readonly<Record<string, readonly string[]>>;
   /** Milliseconds that a whole query may take. Silence is judged against it, and a probe gets as long. */
   readonly timeout: number;
+  readonly dnsSnapshot?: DnsSnapshot;
 }
 
 export interface ServerState {
@@ -56,7 +58,7 @@ export class Upstream {
     this.#options = options;
     this.#clock = clock;
     this.#transport = transport;
-    this.#discovery = new Discovery(options.servers, clock, transport);
+    this.#discovery = new Discovery(options.servers, clock, transport, options.dnsSnapshot?.naptr);
     this.#context = {
       clock,
       find: (target, validation) => this.#find(target, validation),

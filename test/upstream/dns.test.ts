@@ -98,6 +98,32 @@ test('a failing or silent server gives way to the next, which is then asked firs
   expect(servers.map(({ asked }) => asked.length)).toEqual([1, 1, 2]);
 });
 
+test('the first server is asked first again soon after a failure, however busy the spare is kept', async () => {
+  let script = (query) => dnsReply(query, [], { flags: SERVFAIL });
+  const { naptr: lookup, servers, clock } = await client([(query) => script(query), knows]);
+  await lookup('tree.example');
+  script = knows;
+  for (let second = 1; second <= 6; second++) {
+    await clock.advance(1000);
+    await lookup('tree.example');
+  }
+  expect(servers.map(({ asked }) => asked.length)).toEqual([1 + 2, 1 + 4]);
+});
+
+test('a spare that does not know a name is not believed, even while it is asked first', async () => {
+  const fails = (query) => dnsReply(query, [], { flags: SERVFAIL });
+  const outside = (query) =>
+    query.questions[0].name === 'public.example'
+      ? dnsReply(query, [naptr(RIGHT, 'public.example')])
+      : dnsReply(query, [], { flags: NXDOMAIN });
+  let script = fails;
+  const { naptr: lookup } = await client([(query) => script(query), outside]);
+  await expect(lookup('tree.example')).rejects.toThrow('DNS');
+  await lookup('public.example');
+  script = knows;
+  expect((await lookup('tree.example')).records).toEqual([RIGHT]);
+});
+
 test('a question is sent again, and in the end given up', async () => {
   const { naptr: lookup, asked, clock } = await client(() => {});
   const failed = expect(lookup('tree.example')).rejects.toThrow('silent');

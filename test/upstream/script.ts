@@ -38,7 +38,7 @@ export function delegation(replacement, rest = {}) {
 }
 
 /** `urls` maps a URL to its script (by default it answers); `zone` maps a name to its records, or to a script. */
-export function world({ servers = {}, urls = {}, zone = {}, ttl = 60 } = {}) {
+export function world({ servers = {}, urls = {}, zone = {}, ttl = 60, dnsSnapshot } = {}) {
   const clock = new VirtualClock();
   const sent = [];
   const lookups = [];
@@ -53,7 +53,7 @@ export function world({ servers = {}, urls = {}, zone = {}, ttl = 60 } = {}) {
       return (urls[request.url] ?? answers)(request, clock);
     },
   };
-  const upstream = new Upstream({ servers, timeout: TIMEOUT }, clock, transport);
+  const upstream = new Upstream({ servers, timeout: TIMEOUT, dnsSnapshot }, clock, transport);
 
   /** Starts a query. What comes of it is filled into the result as it happens. */
   function start(targets, { validation = false, within = TIMEOUT, alias } = {}) {

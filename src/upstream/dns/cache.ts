@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Clock } from '../../runtime/clock.js';
 
 /** More than one for each county of the United States. */
-const MAX_NAMES = 8192;
+export const MAX_DNS_NAMES = 8192;
 /** Each lookup holds sockets, which a chain of made-up names must not use up. */
 const MAX_LOOKUPS = 512;
 /** Longer than the DNS client takes to give up, so that only a lookup that hangs meets it. */
@@ -25,6 +25,12 @@ const MAX_EMPTY_TTL_MS = 30_000;
 
 /** `ttl` is in seconds. */
 export type Lookup<T> = (name: string) => Promise<{ records: readonly T[]; ttl: number }>;
+
+/** Answers that outlive the process. Setting no records forgets the name. */
+export interface LastGoodAnswers<T> {
+  get(name: string): readonly T[] | undefined;
+  set(name: string, records: readonly T[]): void;
+}
 
 export interface DnsReading<T> {
   /** `stale` gives the last good records. `pending` and `failed` have none to give. */
@@ -51,19 +57,21 @@ interface PendingLookup {
 export class DnsCache<T> {
   readonly #clock: Clock;
   readonly #lookup: Lookup<T>;
-  readonly #entries = new LRUCache<string, Entry<T>>({ max: MAX_NAMES });
+  readonly #stored: LastGoodAnswers<T> | undefined;
+  readonly #entries = new LRUCache<string, Entry<T>>({ max: MAX_DNS_NAMES });
   readonly #pending = new Map<string, PendingLookup>();
   #closed = false;
 
-  constructor(clock: Clock, lookup: Lookup<T>) {
+  constructor(clock: Clock, lookup: Lookup<T>, stored?: LastGoodAnswers<T>) {
     this.#clock = clock;
     this.#lookup = lookup;
+    this.#stored = stored;
   }
 
   /** What is known right now. Starts a lookup if one is due. `name` is in lower case. */
   read(name: string): DnsReading<T> {
     const entry = this.#entries.get(name);
-    const records = entry?.records ?? [];
+    const records = entry?.records ?? this.#stored?.get(name) ?? [];
     const overdue = entry ? this.#clock.now() - entry.until : 0;
     const failing = entry?.failed && overdue < FORGET_FAILURE_MS;
     if (overdue < 0 && !failing) return { state: 'fresh', records };
@@ -91,6 +99,7 @@ export class DnsCache<T> {
       if (this.#pending.get(name) !== pending) return;
       this.#pending.delete(name);
       this.#entries.set(name, { records, until: this.#clock.now() + ms, failed });
+      if (!failed) this.#stored?.set(name, records);
       for (const cancel of timers) cancel();
       release();
     };

@@ -11,6 +11,8 @@ const RETRY_MS = 300;
 const TRIES = 4;
 /** Longer than a query's usual deadline, since a slow answer still serves the next caller. */
 const GIVE_UP_MS = 3000;
+/** How long a spare server that had to step in is asked first. The servers before it may have lost only one packet. */
+const STAND_IN_MS = 5000;
 /** Longer chains of CNAMEs are loops. */
 const MAX_ALIASES = 8;
 /** In seconds, for a negative answer that has no SOA record to say how long it holds (RFC 2308 §5). */
@@ -28,8 +30,9 @@ interface RecordData {
 export class DnsClient {
   readonly #clock: Clock;
   readonly #lookups = new Set<AbortController>();
-  /** The server that answered last comes first. */
-  #servers: readonly DnsServer[];
+  /** In order of preference. All but the first are spares. */
+  readonly #servers: readonly DnsServer[];
+  #standIn: { readonly server: DnsServer; readonly since: number } | undefined;
   #closed = false;
 
   constructor(servers: readonly string[], clock: Clock) {
@@ -71,21 +74,39 @@ export class DnsClient {
   async #ask(question: Question): Promise<DecodedPacket> {
     if (this.#closed) throw new Error('the DNS client is closed');
     if (!this.#servers.length) throw new Error('no DNS server is known');
-    const tries = Array.from({ length: TRIES }, () => this.#servers)
+    const servers = this.#inOrder();
+    const tries = Array.from({ length: TRIES }, () => servers)
       .flat()
-      .slice(0, Math.max(TRIES, this.#servers.length))
-      .map((server) => async (signal: AbortSignal) => ({ server, reply: await askDns(server, question, signal) }));
+      .slice(0, Math.max(TRIES, servers.length))
+      .map((server) => async (signal: AbortSignal) => ({
+        server,
+        reply: await this.#askOne(server, question, signal),
+      }));
     const lookup = new AbortController();
     const cancel = this.#clock.after(GIVE_UP_MS, () => lookup.abort(new Error('DNS is silent')));
     this.#lookups.add(lookup);
     try {
       const { server, reply } = await firstSuccess(this.#clock, RETRY_MS, lookup.signal, tries);
-      this.#servers = [server, ...this.#servers.filter((other) => other !== server)];
+      if (server !== servers[0]) this.#standIn = { server, since: this.#clock.now() };
       return reply;
     } finally {
       cancel();
       this.#lookups.delete(lookup);
     }
+  }
+
+  #inOrder(): readonly DnsServer[] {
+    const standIn = this.#standIn;
+    // The clock may have been set back.
+    if (!standIn || Math.abs(this.#clock.now() - standIn.since) >= STAND_IN_MS) return this.#servers;
+    return [standIn.server, ...this.#servers.filter((server) => server !== standIn.server)];
+  }
+
+  /** Only the first server is believed that a name has no records: a spare is often a public one, blind to private zones. */
+  async #askOne(server: DnsServer, question: Question, signal: AbortSignal): Promise<DecodedPacket> {
+    const reply = await askDns(server, question, signal);
+    if (server === this.#servers[0] || recordsAt(reply, question.name).length) return reply;
+    throw new Error('a spare DNS server does not know the name');
   }
 }
 

@@ -2,7 +2,7 @@ import { asServerName, isHttpUrl } from '../../lost/names.js';
 import type { Clock } from '../../runtime/clock.js';
 import type { DnsResult } from '../attempt.js';
 import type { Network } from '../transport.js';
-import { DnsCache, type DnsReading } from './cache.js';
+import { DnsCache, type DnsReading, type LastGoodAnswers } from './cache.js';
 import { type NaptrRule, toRules, urlsOf } from './naptr.js';
 
 /** The URLs that are known for a target (a server's name, or a URL) right now. */
@@ -26,12 +26,18 @@ export class Discovery {
   readonly #configured = new Map<string, ServerUrls>();
   readonly #rules: DnsCache<NaptrRule>;
 
-  constructor(servers: Readonly<Record<string, readonly string[]>>, clock: Clock, transport: Network) {
+  constructor(
+    servers: Readonly<Record<string, readonly string[]>>,
+    clock: Clock,
+    transport: Network,
+    stored?: LastGoodAnswers<NaptrRule>,
+  ) {
     this.configure(servers);
-    this.#rules = new DnsCache(clock, async (name) => {
+    const lookUp = async (name: string) => {
       const { records, ttl } = await transport.naptr(name);
       return { records: toRules(records), ttl };
-    });
+    };
+    this.#rules = new DnsCache(clock, lookUp, stored);
   }
 
   configure(servers: Readonly<Record<string, readonly string[]>>): void {

@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { isIP } from 'node:net';
 import { type Clock, within } from '../../runtime/clock.js';
 import { TransportError } from '../transport.js';
-import { DnsCache } from './cache.js';
+import { DnsCache, type LastGoodAnswers } from './cache.js';
 import type { DnsClient } from './client.js';
 
 const HOSTS_FILE =
@@ -29,10 +29,10 @@ export class Hosts {
   readonly #clock: Clock;
   readonly #cache: DnsCache<string>;
 
-  constructor(dns: DnsClient, clock: Clock) {
+  constructor(dns: DnsClient, clock: Clock, stored?: LastGoodAnswers<string>) {
     this.#dns = dns;
     this.#clock = clock;
-    this.#cache = new DnsCache(clock, (host) => this.#lookup(host));
+    this.#cache = new DnsCache(clock, (host) => this.#lookup(host), stored);
   }
 
   /** At least one address, in the order in which to dial them. */
