@@ -71,6 +71,7 @@ export async function assemble(settings: Settings, dependencies: Dependencies = 
       upstream.configure(next.config.servers);
       resolver.tables.coverage.close();
       resolver.tables = next;
+      cache.mode = next.config.cache.mode;
     },
     async close() {
       upstream.close();

@@ -1,5 +1,7 @@
 import type { CacheContext } from './context.js';
 import { type Entry, entryOf, isSpatial, type SpatialEntry, type StoredEntry, spatialId } from './entry.js';
+import { hasHeight } from './grade.js';
+import type { Observation } from './observations/observations.js';
 import { CLOCK_SKEW_MS } from './options.js';
 import type { ContradictionDetector } from './verify/contradiction-detector.js';
 
@@ -21,14 +23,23 @@ export class Admission {
     const entry = this.#datedByUs(stored, origin);
     if (origin === 'fleet') {
       if (fleet?.isWithdrawn(entry) || this.#isHeld(entry.id, stored)) return undefined;
-      // An area from upstream was checked when it was graded, and one from the snapshot is older than any answer.
-      if (entry.kind === 'area' && isSpatial(entry)) this.#detector.checkSharedArea(entry);
+      // A boundary from upstream was checked when it was graded, and one from the snapshot is older than any answer.
+      if (isSpatial(entry)) this.#detector.checkSharedArea(entry);
     }
     if (state.endOf(entry) <= clock.now() || state.flushes.voids(entry)) return undefined;
 
     if (!isSpatial(entry)) return this.#add(entry);
     if (entry.kind === 'area' && this.#mayBeArea(entry)) return this.#addArea(entry);
     return this.#addLastResort(entry);
+  }
+
+  /** `sequence` is the number of the last flush known when its query left. Returns what is then held for its cell. */
+  admitObservation(observation: Observation, sequence: number): Observation | undefined {
+    const { flushes, observations, memory } = this.#context.state;
+    if (flushes.voidsObservation(observation, sequence)) return undefined;
+    const held = observations.add(observation);
+    memory.reserveForObservations(observations.bytes);
+    return held;
   }
 
   /** The entry with times and a flush number that make sense on this node, whose clock may differ from its writer's. */
@@ -54,7 +65,8 @@ export class Admission {
   #mayBeArea({ claim, fetched, tried, boundary }: SpatialEntry): boolean {
     const { contradictions, trials } = this.#context.state;
     // A simple boundary lacks its trial if it was stored while trials were off.
-    return !contradictions.bars(claim, fetched) && (tried || !trials.isNeededFor(boundary));
+    const lacksTrial = !tried && trials.isNeededFor(boundary);
+    return !contradictions.bars(claim, fetched) && !lacksTrial && !hasHeight(boundary);
   }
 
   #addArea(area: SpatialEntry): Entry | undefined {

@@ -7,6 +7,7 @@ import type { Answer, BoundaryReference } from '../lost/messages.js';
 
 export interface AnswerSummary {
   readonly source: string;
+  readonly sourceId?: string;
   /** Where the answer sends the caller: its URIs or services, in order. Equal routes agree. */
   readonly route: string;
   /** Undefined if it may not be kept. */
@@ -34,6 +35,7 @@ export function summarize(answer: Answer): AnswerSummary {
   const earliest = mappings.reduce((least, { expires }) => Math.min(least, expiryOf(expires) ?? Number.NaN), Infinity);
   return {
     source: mappings[0].source,
+    sourceId: mappings[0].sourceId,
     route: routeOf(mappings.flatMap(({ uris }) => uris)),
     expires: Number.isNaN(earliest) ? undefined : earliest,
     ...(mappings.length === 1 && { boundary: mappings[0].boundary, reference: mappings[0].reference }),
@@ -61,7 +63,8 @@ export function boundariesOf(answer: Answer): Region[] {
   return answer.type === 'listServicesByLocationResponse' && answer.boundary ? [answer.boundary] : [];
 }
 
-function withEach<A extends Answer>(answer: A, change: <Part extends Bounded>(part: Part) => Part): A {
+/** The answer with a change made to each of its mappings, or to its list. */
+export function withEach<A extends Answer>(answer: A, change: <Part extends Bounded>(part: Part) => Part): A {
   if (answer.type === 'findServiceResponse') return { ...answer, mappings: answer.mappings.map(change) };
   return answer.type === 'listServicesByLocationResponse' ? change(answer as A & Bounded) : answer;
 }

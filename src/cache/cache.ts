@@ -12,15 +12,16 @@ import { Fleet } from './fleet/fleet.js';
 import type { SharedStore } from './fleet/shared-store.js';
 import type { Filter } from './flush/filter.js';
 import { Ingest, type StoreResult } from './ingest.js';
-import { type Found, lastResort, lookUp } from './lookup.js';
+import { cachedRoute, type Found, lastResort, lookUp } from './lookup.js';
 import { liveEntries, type Page, pageOf } from './memory/listing.js';
-import type { CacheOptions } from './options.js';
+import type { CacheMode, CacheOptions } from './options.js';
 import { Question, type Tree } from './question.js';
 import { SharedEntries } from './shared-entries.js';
 import { CacheState } from './state.js';
 import { type Restored, restore, type SnapshotLines, snapshotLines } from './storage/snapshot.js';
 import type { SnapshotSource } from './storage/snapshot-file.js';
 import { ContradictionDetector } from './verify/contradiction-detector.js';
+import { Lifting } from './verify/lifting.js';
 
 /** A hit in this last share of an entry's life renews it. */
 const RENEWAL_SHARE = 0.1;
@@ -41,12 +42,14 @@ export type FleetStatus = Pick<Fleet, 'state' | 'unsentFlushes' | 'inStep'>;
  */
 export class Cache implements SnapshotSource {
   readonly options: CacheOptions;
+  mode: CacheMode;
   readonly #clock: Clock;
   readonly #state: CacheState;
   readonly #fleet: Fleet | undefined;
   readonly #admission: Admission;
   readonly #ingest: Ingest;
   readonly #shared: SharedEntries;
+  readonly #lifting: Lifting;
 
   constructor(options: CacheOptions, { clock: unwatched, report, store }: CacheDependencies) {
     const clock = watched(unwatched, (now) => state.setBack(now));
@@ -55,11 +58,13 @@ export class Cache implements SnapshotSource {
     const context = { options, clock, state, fleet, report };
     const detector = new ContradictionDetector(context);
     this.options = options;
+    this.mode = options.mode;
     this.#clock = clock;
     this.#state = state;
     this.#fleet = fleet;
     this.#admission = new Admission(context, detector);
     this.#ingest = new Ingest(context, this.#admission, detector);
+    this.#lifting = new Lifting(context, detector);
     this.#shared = new SharedEntries(context, this.#admission);
   }
 
@@ -81,16 +86,16 @@ export class Cache implements SnapshotSource {
   }
 
   lookUp(question: Question): Found {
-    const found = lookUp(this.#state, question, this.#clock.now(), this.options.mode);
+    const found = lookUp(this.#state, question, this.#clock.now(), this.mode);
     const used = found.hit ?? found.stale;
     if (used) this.#state.memory.touch(used);
     return found;
   }
 
   /** Brings what the fleet knows about the question into memory. Undefined if there is no need, or nobody to ask. */
-  loadFromFleet(question: Question, { stale }: Found): Promise<readonly Check[]> | undefined {
+  loadFromFleet(question: Question, { stale, unconfirmed }: Found): Promise<readonly Check[]> | undefined {
     // In `upstream-first`, a fresh entry counts as stale.
-    if (stale && this.#clock.now() < stale.freshUntil) return undefined;
+    if (unconfirmed || (stale && this.#clock.now() < stale.freshUntil)) return undefined;
     return this.#shared.load(question);
   }
 
@@ -112,8 +117,15 @@ export class Cache implements SnapshotSource {
   }
 
   /** To be taken when a query leaves, and handed back with its answer. */
-  stamp(): QueryStamp {
-    return { time: this.#clock.now(), sequence: this.#state.flushes.sequence, epoch: this.#state.epoch };
+  stamp(question: Question): QueryStamp {
+    const time = this.#clock.now();
+    const { flushes, epoch } = this.#state;
+    return { time, sequence: flushes.sequence, epoch, cachedRoute: cachedRoute(this.#state, question, time) };
+  }
+
+  /** Changes with every flush. A query that left under another value must not be shared with new callers. */
+  get generation(): number {
+    return this.#state.flushes.sequence;
   }
 
   /** One of several trees has said that the place is not its own. What it said before must not wait for the others. */
@@ -129,7 +141,9 @@ export class Cache implements SnapshotSource {
   async settle(check: SettledCheck, answers: readonly Answer[]): Promise<readonly Check[]> {
     if (check.check === 'fleet') return this.#shared.settle(check);
     if (check.check === 'trial') return this.#ingest.settleTrial(check, answers);
-    return this.#ingest.settleBoundary(check, answers[0]);
+    if (check.check === 'boundary') return this.#ingest.settleBoundary(check, answers[0]);
+    this.#lifting.settle(check, answers);
+    return [];
   }
 
   boundary(key: string): Region | undefined {
@@ -144,6 +158,16 @@ export class Cache implements SnapshotSource {
   /** Returns how many entries went. */
   flush(filter: Filter): number {
     return this.#fleet?.flush(filter) ?? this.#state.flush(this.#state.flushes.next(filter, this.#clock.now()));
+  }
+
+  /** Ends the contradictions that the filter names, on every node. Returns how many there were. */
+  lift(filter: Filter): number {
+    return this.#lifting.liftMatching(filter);
+  }
+
+  /** The sources whose areas need confirming, since upstream has contradicted one of them. */
+  probations(): { source: string; until: number }[] {
+    return this.#state.contradictions.probations(this.#clock.now());
   }
 
   /** The entries that the filter names, by id: how many there are, and the first `limit` after the id given. */
@@ -166,8 +190,18 @@ export class Cache implements SnapshotSource {
     return claim !== undefined && this.#state.contradictions.covers(claim, fetched);
   }
 
-  usage(): { bytes: number; entries: Readonly<Record<Kind, number>> } {
-    return { bytes: this.#state.bytes, entries: this.#state.memory.counts };
+  /** Whether the entry's boundary is known to claim ground that has another route, so that no client is to get it. */
+  isUntrue(entry: Entry, question: Question): boolean {
+    const { kind, scope, claim = '', boundary, source, tried } = entry;
+    if (scope !== question.scope) return true;
+    if (kind === 'area') return false;
+    const failed = !tried && this.#state.trials.stateOf(claim, boundary, source, this.#clock.now()) === 'failed';
+    return failed || this.isContradicted(entry);
+  }
+
+  usage(): { bytes: number; entries: Readonly<Record<Kind, number>>; observations: number } {
+    const { bytes, memory, observations } = this.#state;
+    return { bytes, entries: memory.counts, observations: observations.size };
   }
 
   get changes(): number {

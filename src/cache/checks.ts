@@ -2,10 +2,12 @@
  * What the cache wants found out in the background, as plain data. The resolver does the asking, and hands the
  * answers to `Cache.settle`, which may return further checks.
  */
+
 import type { Location } from '../location/location.js';
 import type { Answer, BoundaryReference } from '../lost/messages.js';
 import type { Entry, QueryStamp, SpatialEntry } from './entry.js';
 import type { Question } from './question.js';
+import type { DisputedPlace } from './verify/disputed-places.js';
 
 /** An answer from upstream, with what the cache must know of its query. */
 export interface Fetched {
@@ -41,11 +43,23 @@ export interface TrialCheck {
   readonly fetched: Fetched;
 }
 
+/** A contradicted boundary has come again. Ask at the places that disagreed with it. The answers are not stored. */
+export interface LiftCheck {
+  readonly check: 'lift';
+  readonly locations: readonly Location[];
+  readonly places: readonly DisputedPlace[];
+  readonly claim: string;
+  readonly scope: string;
+  readonly route: string;
+  /** Of the query that brought the boundary, which left before these. */
+  readonly stamp: QueryStamp;
+}
+
 /** Compare a new area with those of the other nodes. Upstream is asked nothing. */
 export interface FleetCheck {
   readonly check: 'fleet';
   readonly area: SpatialEntry;
 }
 
-export type SettledCheck = BoundaryCheck | TrialCheck | FleetCheck;
+export type SettledCheck = BoundaryCheck | TrialCheck | LiftCheck | FleetCheck;
 export type Check = LocationCheck | SettledCheck;

@@ -14,6 +14,8 @@ export interface QueryStamp {
   readonly sequence: number;
   /** How often the clock had been set back. Times compare only within one epoch. */
   readonly epoch: number;
+  /** The route that the cache would have given in `cache-first`, confirmation aside; empty for notFound. */
+  readonly cachedRoute?: string;
 }
 
 /** What is stored of an entry. The rest follows from it. */
@@ -42,13 +44,14 @@ export interface Entry extends StoredEntry {
   readonly boundary?: Region;
   /** Stands for "this boundary has these URIs", which is what upstream can contradict. */
   readonly claim?: string;
-  /** Brought forward when the clock is set back past it. */
+  /** Moved back when the clock is set back past it. */
   fetched: number;
-  /** Brought forward then too, and when flushes may have been missed. */
+  /** Moved back then too, and when flushes may have been missed. */
   freshUntil: number;
+  /** A renewal has been asked for. */
   renewed: boolean;
-  /** An area's answer with our reference for its boundary, made at the first hit that wants it so. */
-  referred: Answer | undefined;
+  /** An area's answer with our reference for its boundary, as it was made for one coverage table. */
+  referred: { readonly table: number; readonly until: number; readonly answer: Answer } | undefined;
 }
 
 /** An area or a last resort. */
@@ -105,7 +108,7 @@ export function entryOf({
 }
 
 /** The service that was asked. */
-export function serviceOf({ scope }: StoredEntry): string {
+export function serviceOf({ scope }: { readonly scope: string }): string {
   return scope.split('|')[1];
 }
 
@@ -129,7 +132,8 @@ export function bytesOf(entry: Entry): number {
   return LISTING_BYTES + indexed + referred + heapBytes(entry);
 }
 
-function heapBytes(value: unknown): number {
+/** An upper estimate of the memory that plain data takes, without any boundary in it. */
+export function heapBytes(value: unknown): number {
   if (typeof value === 'string') return 24 + value.length * (/[^\0-\xff]/.test(value) ? 2 : 1);
   if (typeof value === 'number') return 16;
   if (typeof value !== 'object' || value === null || value instanceof Region) return 0;

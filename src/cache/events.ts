@@ -10,13 +10,27 @@ export type CacheEvent =
   | { readonly event: 'graded'; readonly grade: Grade; readonly reason?: Reason }
   | {
       readonly event: 'contradiction';
+      /** It was a fresh area, which may have misrouted callers. */
+      readonly fresh: boolean;
       readonly service: string;
       readonly source: string;
+      readonly sourceId?: string;
+      /** The boundary's key. */
+      readonly boundary: string;
       readonly cached: string;
       readonly upstream: string;
       /** Around the contradicted boundary. */
       readonly box?: Box;
     }
+  | { readonly event: 'probation'; readonly source: string }
+  | {
+      readonly event: 'lifted';
+      readonly by: 'upstream' | 'operator';
+      readonly source?: string;
+      readonly sourceId?: string;
+    }
+  /** Upstream has answered a question for which the cache had a fresh answer. */
+  | { readonly event: 'compared'; readonly agreed: boolean }
   | { readonly event: 'trial'; readonly source: string; readonly verdict: 'passed' | 'failed' | 'open' }
   | { readonly event: 'fleet-state'; readonly state: FleetState; readonly cause?: string }
   /** Flushes may have been missed, so all entries were made to expire. */

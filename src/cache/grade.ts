@@ -1,3 +1,4 @@
+import type { Region } from '../location/region/region.js';
 import { hasWarning, isError, isFailure } from '../lost/errors.js';
 import type { Answer } from '../lost/messages.js';
 import { sameService } from '../lost/services.js';
@@ -21,6 +22,7 @@ export const REASONS = {
   'unsound-boundary': 'exact',
   'centre-outside': 'exact',
   'partly-outside': 'doubtful',
+  height: 'doubtful',
   'other-service': 'doubtful',
   warning: 'doubtful',
   'later-tree': 'doubtful',
@@ -67,6 +69,7 @@ function reasonOf(question: Question, answer: Answer, history: History): Reason 
   if (!boundary.holdsCentre(question.location)) return 'centre-outside';
 
   if (!boundary.holds(question.location)) return 'partly-outside';
+  if (hasHeight(boundary)) return 'height';
   if (mappings.some(({ service }) => service && !sameService(service, question.service))) return 'other-service';
   if (answer.warnings.length > 0) return 'warning';
   if (history.laterTree) return 'later-tree';
@@ -74,4 +77,9 @@ function reasonOf(question: Question, answer: Answer, history: History): Reason 
   if (history.contradicted) return 'contradicted';
   if (history.trial === 'failed') return 'failed-trial';
   return history.trial === 'due' ? 'awaiting-trial' : undefined;
+}
+
+/** We test by the outline alone, so a boundary around a tunnel or one floor would claim all above and below it. */
+export function hasHeight({ shapes }: Region): boolean {
+  return shapes.some(({ kind }) => kind === 'Prism' || kind === 'Sphere' || kind === 'Ellipsoid');
 }

@@ -1,13 +1,14 @@
 import type { Answer } from '../lost/messages.js';
 import { inSlices } from '../runtime/slices.js';
 import type { Admission } from './admission.js';
-import { boundariesOf, isEvidence, summarize, withBoundaries } from './answer-summary.js';
+import { boundariesOf, gives, isEvidence, summarize, withBoundaries } from './answer-summary.js';
 import { UpstreamReferences } from './boundary-references.js';
 import type { BoundaryCheck, Check, Fetched, TrialCheck } from './checks.js';
 import type { CacheContext } from './context.js';
 import { claimOf, type Entry, isSpatial, type Kind, type QueryStamp, spatialId } from './entry.js';
 import { forOthers } from './for-others.js';
 import { type Grading, gradeOf } from './grade.js';
+import { observationOf } from './observations/observe.js';
 import type { Question } from './question.js';
 import type { ContradictionDetector } from './verify/contradiction-detector.js';
 import { overlapChecks } from './verify/overlaps.js';
@@ -18,6 +19,8 @@ export interface StoreResult extends Grading {
   readonly answer: Answer;
   readonly stored?: Entry;
   readonly checks: readonly Check[];
+  /** Its boundary is known to claim ground that has another route, so no client is to get it. */
+  readonly untrue: boolean;
 }
 
 /** RFC 6197 lets a list's boundary come without an expiry. */
@@ -38,6 +41,7 @@ export class Ingest {
   }
 
   async store(question: Question, fetched: Fetched): Promise<StoreResult> {
+    this.#observe(question, fetched);
     const result = this.#isOutdated(question, fetched)
       ? requeried(question, fetched)
       : this.#keep(question, { ...fetched, answer: await this.#withKnownBoundary(question, fetched.answer) });
@@ -77,6 +81,17 @@ export class Ingest {
     if (verdict !== 'passed') return [];
     state.trials.pass(claim);
     return state.contradictions.bars(claim, fetched.stamp.time) ? [] : this.#regrade(question, fetched);
+  }
+
+  /** Notes what the answer says about the caller's cell, and about the route that the cache would have given. */
+  #observe(question: Question, fetched: Fetched): void {
+    const { options, report } = this.#context;
+    const { answer, stamp } = fetched;
+    const { cachedRoute } = stamp;
+    if (cachedRoute !== undefined && isEvidence(answer))
+      report({ event: 'compared', agreed: summarize(answer).route === cachedRoute || gives(answer, cachedRoute) });
+    const observation = observationOf(question, fetched, options);
+    if (observation && !this.#spansClockStep(stamp)) this.#admission.admitObservation(observation, stamp.sequence);
   }
 
   /** Holds the answer against what is cached, and says whether something cached may know better. */
@@ -135,11 +150,15 @@ export class Ingest {
     const trial = wasArea?.tried ? 'passed' : state.trials.stateOf(claim, boundary, source, clock.now());
     if (boundary?.sane && tree === 0) {
       const { time, sequence } = stamp;
-      this.#detector.checkArea({ scope: question.scope, boundary, route, claim, fetched: time, sequence });
+      this.#detector.checkArea(
+        { scope: question.scope, answer, boundary, route, claim, fetched: time, sequence },
+        'candidate',
+      );
     }
     const contradicted = state.contradictions.bars(claim, stamp.time);
     const { grade, reason } = gradeOf(question, answer, { laterTree: tree > 0, contradicted, trial });
-    if (grade === 'none') return { grade, reason, answer, checks: [] };
+    const untrue = tree > 0 || trial === 'failed' || state.contradictions.covers(claim, stamp.time);
+    if (grade === 'none') return { grade, reason, answer, untrue, checks: [] };
 
     if (grade === 'doubtful') this.#add('last-resort', question, fetched, trial === 'passed');
     const stored = this.#add(grade, question, fetched, trial === 'passed');
@@ -152,7 +171,13 @@ export class Ingest {
     } else if (stored && boundary && reason === 'awaiting-trial' && state.trials.begin(claim, clock.now())) {
       checks.push({ check: 'trial', locations: boundary.trialPoints(), claim, question, fetched });
     }
-    return { grade, reason, answer, stored, checks };
+    const places =
+      state.contradictions.standing(claim, clock.now()) && state.disputedPlaces.takeDue(claim, clock.now());
+    if (places) {
+      const locations = places.map(({ location }) => location);
+      checks.push({ check: 'lift', locations, places, claim, scope: question.scope, route, stamp });
+    }
+    return { grade, reason, answer, stored, untrue, checks };
   }
 
   #add(kind: Kind, question: Question, { answer, tree, stamp }: Fetched, tried: boolean): Entry | undefined {
@@ -177,5 +202,5 @@ export class Ingest {
 }
 
 function requeried({ location }: Question, { answer }: Fetched): StoreResult {
-  return { grade: 'none', reason: 'outdated', answer, checks: [{ check: 'requery', location }] };
+  return { grade: 'none', reason: 'outdated', answer, untrue: true, checks: [{ check: 'requery', location }] };
 }

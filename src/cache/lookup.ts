@@ -1,21 +1,43 @@
 /** Which entry, if any, may answer a question. */
-import type { Entry, SpatialEntry } from './entry.js';
-import type { CacheOptions } from './options.js';
+
+import { type Entry, isSpatial, type SpatialEntry } from './entry.js';
+import type { CacheMode } from './options.js';
 import type { Question } from './question.js';
 import type { CacheState } from './state.js';
+import { confirmationOf } from './verify/confirmation.js';
 
 export interface Found {
   readonly hit?: Entry;
   /** What would be a hit but for its age, or but for `upstream-first`. */
   readonly stale?: Entry;
-  /** Areas with different routes hold the location. */
+  /** What is cached for the location does not agree on its route. */
   readonly conflict?: boolean;
+  /** The hit is an area, and upstream has not been asked in the caller's cell. */
+  readonly unchecked?: boolean;
+  /** A fresh area holds the caller, but upstream has to confirm it first. It is `stale` if it may stand in. */
+  readonly unconfirmed?: boolean;
 }
 
-export function lookUp(state: CacheState, question: Question, now: number, mode: CacheOptions['mode']): Found {
-  const found = byAge(state, question, now);
-  if (mode === 'cache-first' || !found.hit) return found;
-  return found.hit.kind === 'negative' ? {} : { stale: found.hit };
+export function lookUp(state: CacheState, question: Question, now: number, mode: CacheMode): Found {
+  const found = confirmed(state, question, byAge(state, question, now), now);
+  if (mode === 'cache-first') return found;
+  return { stale: found.hit?.kind === 'negative' ? undefined : (found.hit ?? found.stale), conflict: found.conflict };
+}
+
+/** The route of what would be a hit in `cache-first`, confirmation aside. */
+export function cachedRoute(state: CacheState, question: Question, now: number): string | undefined {
+  return byAge(state, question, now).hit?.route;
+}
+
+/** Holds an area that was found against what upstream has said in the caller's cell. */
+function confirmed(state: CacheState, question: Question, found: Found, now: number): Found {
+  const area = found.hit ?? found.stale;
+  if (!area || !isSpatial(area)) return found;
+  const confirmation = confirmationOf(state, question, area, now);
+  if (confirmation === 'confirmed') return found;
+  if (!found.hit) return confirmation === 'disputed' ? { conflict: true } : found;
+  if (confirmation === 'unchecked') return { hit: area, unchecked: true };
+  return { stale: confirmation === 'unconfirmed' ? area : undefined, unconfirmed: true };
 }
 
 function byAge(state: CacheState, question: Question, now: number): Found {
@@ -79,7 +101,7 @@ function bySizeThenAge(a: SpatialEntry, b: SpatialEntry, { location: place }: Qu
   return size || b.fetched - a.fetched;
 }
 
-/** Clears the dead away as they are met. */
+/** Removes an entry that is past `maxStale` when it is met. */
 function isAlive(state: CacheState, entry: Entry, now: number): boolean {
   if (now < state.endOf(entry)) return true;
   state.memory.remove(entry);

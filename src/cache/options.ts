@@ -1,6 +1,9 @@
+export type CacheMode = 'cache-first' | 'upstream-first';
+
 /** Times are milliseconds, sizes bytes. */
 export interface CacheOptions {
-  readonly mode: 'cache-first' | 'upstream-first';
+  /** At the start. `Cache.mode` is the one in force. */
+  readonly mode: CacheMode;
   readonly maxMemory: number;
   readonly maxTtl: number;
   readonly negativeTtl: number;
@@ -26,5 +29,8 @@ export const SHARES = {
   trials: 0.01,
   references: 0.01,
   flushes: 0.01,
-  recentAnswers: 0.01,
+  recentAnswers: 0.005,
+  disputedPlaces: 0.005,
+  /** At most. What they use is taken from the share of `questions`. */
+  observations: 0.1,
 } as const;

@@ -2,10 +2,11 @@ import { createHmac } from 'node:crypto';
 import { normalize } from '../location/civic.js';
 import type { Location } from '../location/location.js';
 import { withoutCallIds } from '../lost/call-ids.js';
-import type { LocatedQuery } from '../lost/messages.js';
+import type { Extension, LocatedQuery } from '../lost/messages.js';
 import { isValidation } from '../lost/messages.js';
 import { isUnder } from '../lost/services.js';
 import { digest } from '../runtime/digest.js';
+import { type Cell, localityOf, squareOf } from './observations/cell.js';
 import type { CacheOptions } from './options.js';
 
 /** A tree that the coverage table names. */
@@ -14,6 +15,8 @@ export interface Tree {
   readonly tree: string;
   /** Its boundaries are not trusted. */
   readonly exact: boolean;
+  /** Its boundaries are trusted only in cells where it has confirmed them. */
+  readonly confirmed?: boolean;
 }
 
 /** `service` is in lower case. */
@@ -34,10 +37,13 @@ export class Question {
   readonly emergency: boolean;
   /** One place has one answer: for an emergency service, and for any list of services. */
   readonly byArea: boolean;
+  /** Its answer makes an observation, and an area needs confirming for it: a plain `findService` of an area service. */
+  readonly byCell: boolean;
   readonly trees: readonly Tree[];
   readonly #extras: string;
   readonly #secret: string | undefined;
   #key: string | undefined;
+  #locality: string | undefined;
 
   /** `trees` are those that would be asked in turn. */
   constructor(query: LocatedQuery, trees: readonly Tree[], options: Pick<CacheOptions, 'areaServices' | 'secret'>) {
@@ -49,6 +55,7 @@ export class Question {
     this.plain = !this.validation && this.#extras === '';
     this.emergency = isEmergency(this.service, options);
     this.byArea = this.emergency || query.type === 'listServicesByLocation';
+    this.byCell = this.byArea && this.plain && query.type === 'findService';
     this.trees = trees;
     this.#secret = options.secret;
   }
@@ -64,11 +71,21 @@ export class Question {
     if (this.#key === undefined) {
       const trees = this.trees.length > 1 ? this.trees.map(({ tree }) => tree).join() : '';
       const text = `${this.scope}\n${trees}\n${this.validation}\n${this.#place()}\n${this.#extras}`;
-      this.#key = this.#secret
-        ? createHmac('sha256', this.#secret).update(text).digest().toString('hex', 0, 16)
-        : digest(text);
+      this.#key = this.#hash(text);
     }
     return this.#key;
+  }
+
+  get cell(): Cell {
+    if (this.location.kind !== 'civic') return squareOf(this.location);
+    this.#locality ??= this.#hash(localityOf(this.location));
+    return this.#locality;
+  }
+
+  #hash(text: string): string {
+    return this.#secret
+      ? createHmac('sha256', this.#secret).update(text).digest().toString('hex', 0, 16)
+      : digest(text);
   }
 
   #place(): string {
@@ -94,6 +111,12 @@ export class Question {
 
 function extrasOf({ extensions, locationExtensions, attributes }: LocatedQuery): string {
   const others = withoutCallIds(extensions);
-  if (!others && !locationExtensions?.length && !attributes?.length) return '';
-  return JSON.stringify([others?.map(({ xml }) => xml), locationExtensions?.map(({ xml }) => xml), attributes]);
+  const beside = locationExtensions?.filter((extension) => !isConfidence(extension));
+  if (!others && !beside?.length && !attributes?.length) return '';
+  return JSON.stringify([others?.map(({ xml }) => xml), beside?.map(({ xml }) => xml), attributes]);
+}
+
+/** RFC 7459: how sure the sender is that the caller is inside the shape. It does not change who serves the shape. */
+function isConfidence({ namespace, name }: Extension): boolean {
+  return name === 'confidence' && namespace === 'urn:ietf:params:xml:ns:geopriv:conf';
 }

@@ -3,10 +3,13 @@ import type { Clock } from '../runtime/clock.js';
 import { withBoundaries } from './answer-summary.js';
 import { entryOf, type StoredEntry, spatialId } from './entry.js';
 import { StreamPosition } from './fleet/stream-position.js';
+import { matchesObservation } from './flush/filter.js';
 import { type Flush, FlushLog, voids } from './flush/flush-log.js';
 import { Memory } from './memory/memory.js';
-import type { CacheOptions } from './options.js';
+import { Observations } from './observations/observations.js';
+import { type CacheOptions, SHARES } from './options.js';
 import { type Contradiction, Contradictions } from './verify/contradictions.js';
+import { DisputedPlaces } from './verify/disputed-places.js';
 import { RecentAnswers } from './verify/recent-answers.js';
 import { Trials } from './verify/trials.js';
 
@@ -20,22 +23,26 @@ export class CacheState {
   readonly contradictions: Contradictions;
   readonly trials: Trials;
   readonly recentAnswers: RecentAnswers;
+  readonly disputedPlaces: DisputedPlaces;
+  readonly observations: Observations;
   readonly streamPosition = new StreamPosition();
   /** Goes up whenever the clock is set back. */
   epoch = 0;
-  readonly #options: CacheOptions;
+  readonly options: CacheOptions;
   readonly #clock: Clock;
   #expiries = 0;
   #withdrawals = 0;
 
   constructor(options: CacheOptions, clock: Clock) {
-    this.#options = options;
+    this.options = options;
     this.#clock = clock;
     this.memory = new Memory(options.maxMemory);
     this.flushes = new FlushLog(options);
     this.contradictions = new Contradictions(options);
     this.trials = new Trials(options);
     this.recentAnswers = new RecentAnswers(options);
+    this.disputedPlaces = new DisputedPlaces(options);
+    this.observations = new Observations(options.maxMemory * SHARES.observations);
   }
 
   /** Goes up whenever something changes that a snapshot would hold. */
@@ -49,14 +56,14 @@ export class CacheState {
   }
 
   get bytes(): number {
-    return (
-      this.memory.bytes + this.flushes.bytes + this.contradictions.bytes + this.trials.bytes + this.recentAnswers.bytes
-    );
+    const { memory, flushes, contradictions, trials, recentAnswers, disputedPlaces, observations } = this;
+    const parts = [memory, flushes, contradictions, trials, recentAnswers, disputedPlaces, observations];
+    return parts.reduce((sum, { bytes }) => sum + bytes, 0);
   }
 
   /** The time after which the entry serves nobody. */
   endOf(entry: StoredEntry): number {
-    return entry.freshUntil + (entry.kind === 'negative' ? 0 : this.#options.maxStale);
+    return entry.freshUntil + (entry.kind === 'negative' ? 0 : this.options.maxStale);
   }
 
   /** The answer with the boundaries that we hold in the place of equal ones. */
@@ -70,6 +77,8 @@ export class CacheState {
     this.#withdrawals++;
     const named = [...this.memory.entries()].filter((entry) => voids(flush, entry));
     for (const entry of named) this.memory.remove(entry);
+    for (const observation of this.observations.all())
+      if (matchesObservation(flush.filter, observation)) this.observations.remove(observation);
     return named.length;
   }
 
@@ -77,6 +86,7 @@ export class CacheState {
   expireAll(): void {
     const now = this.#clock.now();
     for (const entry of this.memory.entries()) entry.freshUntil = Math.min(entry.freshUntil, now);
+    for (const observation of this.observations.all()) this.observations.expire(observation, now);
     this.#expiries++;
   }
 
@@ -88,17 +98,38 @@ export class CacheState {
     for (const entry of this.memory.entries()) {
       if (entry.fetched > now) Object.assign(entry, { fetched: now, freshUntil: Math.min(entry.freshUntil, now) });
     }
+    for (const observation of this.observations.all()) {
+      if (observation.time <= now) continue;
+      observation.time = now;
+      this.observations.expire(observation, now);
+    }
     this.recentAnswers.setBack(now);
     this.epoch++;
     this.#expiries++;
   }
 
-  /** Records the contradiction, and turns the area that it names into a last resort. */
+  /** Records the contradiction or its lifting, and turns the area that it names into a last resort. */
   contradict(contradiction: Contradiction): void {
-    if (this.contradictions.add(contradiction, this.#clock.now())) this.#withdrawals++;
+    if (this.contradictions.add(contradiction, this.#clock.now())) {
+      this.#withdrawals++;
+      if (contradiction.lifted) this.#clearEpisode(contradiction);
+    }
     const area = this.memory.spatial(spatialId('area', contradiction.claim));
     if (!area || area.fetched >= contradiction.until) return;
     this.memory.remove(area);
     this.memory.add(entryOf({ ...area, kind: 'last-resort' }));
+  }
+
+  /** The routes that upstream gave for a while no longer count against the area, in the cells around it. */
+  #clearEpisode({ claim, area, routes = [], until }: Contradiction): void {
+    this.disputedPlaces.forget(claim);
+    if (!area || !routes.some(Boolean)) return;
+    const now = this.#clock.now();
+    for (const observation of this.observations.all()) {
+      const { observed, mixed, time } = observation;
+      if (observed.scope !== area.scope) continue;
+      const passing = routes.includes(observed.route) ? time < until : mixed && routes.includes(mixed.route);
+      if (passing && matchesObservation({ bbox: area.box }, observation)) this.observations.expire(observation, now);
+    }
   }
 }

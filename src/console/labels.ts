@@ -32,6 +32,7 @@ export const REASON_LABELS: Readonly<Record<string, string>> = {
   'unsound-boundary': 'Its boundary was unsound',
   'centre-outside': 'Its boundary missed the location',
   'partly-outside': 'The location crossed its boundary',
+  height: 'Its boundary had a height',
   'other-service': 'It was for another service',
   warning: 'It came with a warning',
   'later-tree': 'The first tree disclaimed the place',
@@ -44,7 +45,8 @@ export const REASON_LABELS: Readonly<Record<string, string>> = {
 const LOOKUPS: Readonly<Record<string, string>> = {
   bypass: 'bypassed',
   stale: 'only an expired entry',
-  conflict: 'two areas disagree here',
+  conflict: 'cached answers disagree here',
+  unconfirmed: 'an area that upstream has to confirm here',
 };
 
 /** What happened, and a detail. */

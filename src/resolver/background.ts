@@ -1,16 +1,21 @@
+import { LRUCache } from 'lru-cache';
 import type { BoundaryCheck, Check, SettledCheck } from '../cache/checks.js';
 import type { Entry } from '../cache/entry.js';
 import type { Location } from '../location/location.js';
 import { withoutCallIds } from '../lost/call-ids.js';
 import type { Answer } from '../lost/messages.js';
+import { TokenBucket } from '../runtime/token-bucket.js';
 import { Flight } from './in-flight/flight.js';
-import type { DelegatedQuery, FlightParts, FlightTable } from './in-flight/table.js';
+import type { DelegatedQuery, FlightOptions, FlightParts, FlightTable } from './in-flight/table.js';
 import type { BackgroundJob } from './trace.js';
 
 /** The answer to an overlap check may overlap in turn. A server that never repeats itself must not keep us asking. */
 const MAX_GENERATIONS = 3;
 /** A cold cache wants a trial for many of its misses, at eight queries each. They must not take the callers' CPU. */
 const MAX_TRIALS = 8;
+/** For each tree. A flood of hits in new cells must not become a flood upstream. */
+const CONFIRMATIONS = { perSecond: 20, burst: 50 };
+const MAX_TREES = 4096;
 
 /** Does the asking that no caller waits for. Where there is no room upstream, it is dropped. */
 export class Background {
@@ -19,6 +24,8 @@ export class Background {
   readonly #timeout: number;
   /** Boundaries that are being fetched, so that each is asked for once. */
   readonly #fetches = new Map<string, Promise<Answer | undefined>>();
+  readonly #confirmations = new LRUCache<string, TokenBucket>({ max: MAX_TREES });
+  /** Trials and lift checks under way. */
   #trials = 0;
 
   constructor(parts: FlightParts, flights: FlightTable, timeout: number) {
@@ -27,9 +34,13 @@ export class Background {
     this.#timeout = timeout;
   }
 
-  /** Asks again the question that `hit` has answered. */
-  recheck(job: 'audit' | 'renewal', delegated: DelegatedQuery, hit: Entry): void {
-    this.#ask(job, { ...delegated, query: anonymous(delegated, delegated.query.location) }, 0, hit);
+  /** Asks again the question that `hit` has answered. Whatever the job, it `confirms` if the cell has no observation. */
+  recheck(job: 'audit' | 'renewal' | 'confirmation', delegated: DelegatedQuery, hit: Entry, confirms = false): void {
+    if (job !== 'renewal' && confirms && this.#flights.inCellOf(delegated.question)) return;
+    if (job === 'confirmation' && !this.#mayConfirm(delegated.trees[0].tree))
+      return void this.#parts.report({ event: 'background', job, dropped: true });
+    const own = { ...delegated, query: anonymous(delegated, delegated.query.location) };
+    this.#ask(job, own, 0, { renews: hit, confirms });
   }
 
   /**
@@ -49,12 +60,23 @@ export class Background {
     }
   }
 
-  #ask(job: BackgroundJob, delegated: DelegatedQuery, generation: number, renews?: Entry): void {
+  #mayConfirm(tree: string): boolean {
+    const bucket = this.#confirmations.get(tree) ?? new TokenBucket(CONFIRMATIONS.perSecond, CONFIRMATIONS.burst);
+    this.#confirmations.set(tree, bucket);
+    return bucket.take(this.#parts.clock.now());
+  }
+
+  #ask(
+    job: BackgroundJob,
+    delegated: DelegatedQuery,
+    generation: number,
+    about?: Pick<FlightOptions, 'renews' | 'confirms'>,
+  ): void {
     if (this.#flights.equalTo(delegated.question)) return;
     const flight = this.#flights.start(delegated, {
       deadline: this.#parts.clock.now() + this.#timeout,
       urgent: false,
-      renews,
+      ...about,
       onChecks: (checks, target) => this.run(delegated, checks, target, generation),
     });
     this.#parts.report({ event: 'background', job, dropped: !flight });

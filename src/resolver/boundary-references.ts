@@ -8,9 +8,16 @@ import type { Answer, GetBoundary } from '../lost/messages.js';
 import type { Served } from './trace.js';
 
 /** The key for a boundary of this answer, if we could serve it later. */
-export function referenceKeyOf(boundary: Region, { answer, rule }: Served, cache: Cache): string | undefined {
+export function referenceKeyOf(
+  boundary: Region,
+  { answer, rule }: Served,
+  cache: Cache,
+  table: CoverageTable,
+  now: number,
+): string | undefined {
   if (rule === 'table') return boundary.key;
-  if (!cache.boundary(boundary.key)) return undefined;
+  // The table holds a boundary that it has cut down.
+  if (!cache.boundary(boundary.key) && !table.boundaryByKey(boundary.key, now)) return undefined;
   // A list's expiry reaches the client only with the boundary, which the cache holds once for any number of lists.
   return 'expires' in answer && answer.expires ? `${boundary.key}@${answer.expires}` : boundary.key;
 }
@@ -34,7 +41,7 @@ export async function boundaryAnswer(
   } else {
     const [hash, dated] = key.split('@') as [string, string?];
     const own = table.listBoundaryByKey(key, now);
-    const boundary = own?.boundary ?? cache.boundary(hash) ?? (await shared(hash));
+    const boundary = own?.boundary ?? cache.boundary(hash) ?? table.boundaryByKey(hash, now) ?? (await shared(hash));
     const expires = own ? formatDate(own.expires) : dated && mendExpires(dated);
     if (boundary) return { type: 'getServiceListBoundaryResponse', boundary, expires: expires || undefined, ...common };
   }

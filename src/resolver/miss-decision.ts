@@ -32,7 +32,11 @@ export interface MissTimes {
   readonly neighboursUntil: number;
   /** From then on, a stale mapping is better than more waiting. */
   readonly staleAt: number;
+  /** From then on, any route is better than waiting for a server that is down. */
+  readonly giveUpIfDownAt: number;
   readonly deadline: number;
+  /** Of its own query, which may go on behind it. */
+  readonly queryDeadline: number;
 }
 
 /** The least that will do in the place of upstream's answer. Each includes those before it. */
@@ -44,15 +48,20 @@ export type Decision = { readonly standIn: StandIn } & (
   | { readonly otherwise: 'move-on' | 'ask' | 'answer' }
 );
 
+/** A caller who `hasAlternative` can turn to other records, so it waits half as long, and not for a server that is down. */
 export function missTimes(
   started: number,
-  { timeout, staleAfter }: { timeout: number; staleAfter: number },
+  limits: { timeout: number; staleAfter: number },
+  hasAlternative = false,
 ): MissTimes {
+  const { timeout, staleAfter } = limits;
   return {
     timeout,
     neighboursUntil: started + Math.min(NEIGHBOUR_MS, timeout / 4),
     staleAt: started + staleAfter,
-    deadline: started + timeout,
+    giveUpIfDownAt: hasAlternative ? started : started + staleAfter,
+    deadline: started + (hasAlternative ? timeout / 2 : timeout),
+    queryDeadline: started + timeout,
   };
 }
 
@@ -72,7 +81,13 @@ export function decide(kind: WaitKind, flight: FlightView, times: MissTimes, now
   if (!finished && now < end) {
     const late = now >= times.staleAt;
     // A last resort or a fallback may name the wrong PSAP, so a server that is only slow is waited for.
-    const standIn = answer ? 'none' : late && down ? 'any-route' : late || down ? 'stale' : 'none';
+    const standIn = answer
+      ? 'none'
+      : down && now >= times.giveUpIfDownAt
+        ? 'any-route'
+        : late || down
+          ? 'stale'
+          : 'none';
     return { standIn, otherwise: 'wait', until: late ? end : Math.min(times.staleAt, end) };
   }
 

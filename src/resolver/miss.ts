@@ -6,8 +6,8 @@ import type { Answer } from '../lost/messages.js';
 import type { Background } from './background.js';
 import type { Flight } from './in-flight/flight.js';
 import type { DelegatedQuery, FlightParts, FlightTable } from './in-flight/table.js';
-import { decide, type MissTimes, missTimes, type StandIn, type WaitKind } from './miss-decision.js';
-import { asLastResort, fromEntry } from './reply.js';
+import { decide, type MissTimes, type StandIn, type WaitKind } from './miss-decision.js';
+import { fromEntry } from './reply.js';
 import type { Served, Step } from './trace.js';
 
 export interface MissParts extends FlightParts {
@@ -17,6 +17,9 @@ export interface MissParts extends FlightParts {
   readonly flights: FlightTable;
   readonly background: Background;
 }
+
+/** Gives a route that may name the wrong PSAP. `disclaimed` are the scopes that have just disclaimed the place. */
+export type DoubtfulRoute = (disclaimed: readonly string[]) => Served | undefined;
 
 interface Wait {
   readonly kind: WaitKind;
@@ -29,23 +32,23 @@ export class Miss {
   readonly #delegated: DelegatedQuery;
   readonly #steps: Step[];
   readonly #times: MissTimes;
-  /** Gives the fallback table's route. Undefined for a direct query, in which nothing stands in for upstream. */
-  #fallback: (() => Served | undefined) | undefined;
+  /** Undefined for a direct query, in which nothing stands in for upstream. */
+  #doubtful: DoubtfulRoute | undefined;
   #found: Found = {};
   /** The scopes that have disclaimed the place in the flight with our question. Their entries are last resorts at best. */
   #disclaimed: readonly string[] = [];
 
-  constructor(parts: MissParts, delegated: DelegatedQuery, started: number, steps: Step[]) {
+  constructor(parts: MissParts, delegated: DelegatedQuery, times: MissTimes, steps: Step[]) {
     this.#parts = parts;
     this.#delegated = delegated;
     this.#steps = steps;
-    this.#times = missTimes(started, parts);
+    this.#times = times;
   }
 
   /** `found` is what the cache has just had for the question. */
-  async serve(found: Found, fallback: () => Served | undefined): Promise<Served> {
+  async serve(found: Found, doubtful: DoubtfulRoute): Promise<Served> {
     this.#found = found;
-    this.#fallback = fallback;
+    this.#doubtful = doubtful;
     if (this.#delegated.question.emergency) return this.#waitFor(this.#join());
     const leave = this.#parts.capacity.wait();
     return this.#waitFor(leave && this.#join()).finally(leave);
@@ -85,15 +88,17 @@ export class Miss {
   #join(after?: WaitKind): Wait | undefined {
     const { flights, cache } = this.#parts;
     const { question } = this.#delegated;
-    const { stale } = this.#found;
+    const { stale, unconfirmed } = this.#found;
     const equal = flights.equalTo(question);
     if (equal) return this.#joined('question', equal);
-    if (cache.options.mode === 'upstream-first') return this.#ask();
+    if (cache.mode === 'upstream-first') return this.#ask();
 
-    const renewal = after === undefined && stale && flights.renewing(stale);
+    const renewal = after === undefined && stale && !unconfirmed && flights.renewing(stale);
     if (renewal) return this.#joined('area', renewal);
-    const mayWait = after === 'neighbour' || (after === undefined && !stale);
-    const neighbour = mayWait && this.#now() < this.#times.neighboursUntil && flights.near(question);
+    const mayWait = unconfirmed || after === 'neighbour' || (after === undefined && !stale);
+    if (!mayWait || this.#now() >= this.#times.neighboursUntil) return this.#ask();
+    // Only an answer in its own cell can confirm an area for a caller.
+    const neighbour = unconfirmed ? flights.inCellOf(question) : flights.near(question);
     return neighbour && !neighbour.down ? this.#joined('neighbour', neighbour) : this.#ask();
   }
 
@@ -106,10 +111,11 @@ export class Miss {
     const { flights, background } = this.#parts;
     const renews = this.#found.stale;
     const flight = flights.start(this.#delegated, {
-      deadline: this.#times.deadline,
+      deadline: this.#times.queryDeadline,
       // Nobody will wait for a server that is down, so such a query must not take the room of a caller with no route.
       urgent: urgent && !(renews && this.#cameThroughDownServer(renews)),
       renews,
+      confirms: this.#found.unconfirmed,
       onChecks: (checks, target) => background.run(this.#delegated, checks, target),
     });
     return flight && { kind: 'own', flight };
@@ -128,24 +134,21 @@ export class Miss {
   #answerOf({ kind, flight }: Wait): Served {
     const answer = flight.answer ?? this.#error('serverTimeout', 'no answer came from upstream in time');
     const rule = isFailure(answer) ? 'failure' : 'upstream';
-    if (kind === 'own' || !answer.extensions) return { answer, rule };
+    const { untrue } = flight.result ?? { untrue: true };
+    if (kind === 'own' || !answer.extensions) return { answer, rule, untrue };
     // Upstream may have echoed the call identifiers of the caller who began the flight.
-    return { answer: { ...answer, extensions: withoutCallIds(answer.extensions) }, rule };
+    return { answer: { ...answer, extensions: withoutCallIds(answer.extensions) }, rule, untrue };
   }
 
   /** The cache may have changed while we waited, so it is asked again each time. */
   #standIn(least: StandIn): Served | undefined {
-    if (least === 'none' || !this.#fallback) return undefined;
-    const { cache, name } = this.#parts;
-    const { question } = this.#delegated;
-    this.#found = cache.lookUp(question);
+    if (least === 'none' || !this.#doubtful) return undefined;
+    this.#found = this.#parts.cache.lookUp(this.#delegated.question);
     const { hit, stale } = this.#found;
     if (hit) return fromEntry(hit, this.#now());
     if (least === 'hit') return undefined;
     if (stale && !this.#disclaimed.includes(stale.scope)) return fromEntry(stale, this.#now(), 'stale');
-    if (least === 'stale') return undefined;
-    const lastResort = cache.lastResort(question, this.#disclaimed);
-    return lastResort ? asLastResort(lastResort, question, name, this.#now()) : this.#fallback();
+    return least === 'stale' ? undefined : this.#doubtful(this.#disclaimed);
   }
 
   #error(kind: 'serverError' | 'serverTimeout', cause: string): Answer {

@@ -6,24 +6,15 @@ import type { Question } from '../cache/question.js';
 import type { Region } from '../location/region/region.js';
 import { exception, hasWarning } from '../lost/errors.js';
 import type { Answer, BoundaryReference, Query } from '../lost/messages.js';
-import { prewrite } from '../lost/write/answer.js';
 import type { Rule, Served } from './trace.js';
 
 export function fromEntry(entry: Entry, now: number, rule?: Rule): Served {
   return {
     answer: entry.answer,
+    entry,
     rule: rule ?? (entry.kind === 'area' || entry.kind === 'negative' ? entry.kind : 'question'),
     ttl: secondsLeft(entry, now),
   };
-}
-
-/** The usual hit: an area, for a client that wants a reference. All that is the same for every such caller is done once. */
-export function fromArea(entry: Entry, name: string, now: number): Served {
-  if (!entry.referred) {
-    entry.referred = withReferences(entry.answer, ({ key }) => ({ source: name, key }));
-    if (entry.referred.type === 'findServiceResponse') entry.referred.mappings.forEach(prewrite);
-  }
-  return { answer: entry.referred, rule: 'area', ttl: secondsLeft(entry, now) };
 }
 
 function secondsLeft({ freshUntil }: Entry, now: number): number {

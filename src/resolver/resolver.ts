@@ -1,25 +1,23 @@
 import type { Cache } from '../cache/cache.js';
-import type { Check } from '../cache/checks.js';
-import type { Entry } from '../cache/entry.js';
-import type { Found } from '../cache/lookup.js';
 import type { CoverageRecord, ServerRecord } from '../coverage/records/record.js';
 import type { Region } from '../location/region/region.js';
-import { errorAnswer } from '../lost/errors.js';
-import type { GetBoundary, Query } from '../lost/messages.js';
+import { errorAnswer, hasWarning } from '../lost/errors.js';
+import type { GetBoundary, LocatedQuery, Query } from '../lost/messages.js';
 import { type Clock, within } from '../runtime/clock.js';
 import type { Upstream } from '../upstream/upstream.js';
 import { Background } from './background.js';
 import { boundaryAnswer, referenceKeyOf } from './boundary-references.js';
+import { Delegator, REDIS_MS, type Turn } from './delegation.js';
 import { Capacity } from './in-flight/capacity.js';
-import { type DelegatedQuery, FlightTable } from './in-flight/table.js';
+import { FlightTable } from './in-flight/table.js';
 import { LocalAnswers, type Tables } from './local-answers.js';
-import { Miss, type MissParts } from './miss.js';
+import type { MissParts } from './miss.js';
+import { missTimes } from './miss-decision.js';
+import { PassedBoundaries } from './passed-boundaries.js';
 import { inPath, Recursion } from './recursion.js';
-import { addressedTo, fromArea, fromEntry } from './reply.js';
-import type { LookupResult, Report, Resolution, Served, Step } from './trace.js';
-
-/** All that a query gives Redis. With a timer that fires late, it stays within 50 ms. */
-const REDIS_MS = 45;
+import { addressedTo, asLastResort } from './reply.js';
+import type { Report, Resolution, Served, Step } from './trace.js';
+import { leadingTrees, treesBeforeGrazed } from './trees.js';
 
 export interface PipelineOptions {
   /** Ours, in <via> and `source`. */
@@ -42,144 +40,155 @@ export interface PipelineParts {
   readonly report: Report;
 }
 
+export interface ResolveOptions {
+  /** For an operator who wants upstream's own word: no entry answers, and nothing stands in. */
+  readonly direct?: boolean;
+}
+
+/** What follows from the tables. A query under way finishes with those that it began with. */
+interface Routing {
+  readonly local: LocalAnswers;
+  readonly boundaries: PassedBoundaries;
+}
+
+/** One query on its way through the pipeline. */
+interface QueryContext extends ResolveOptions, Routing {
+  readonly started: number;
+  readonly steps: Step[];
+}
+
 /** The pipeline: loop check, coverage table, cache, recursion. It does no I/O of its own. */
 export class Pipeline {
   readonly name: string;
   readonly #recurses: boolean;
-  #local: LocalAnswers;
   readonly #parts: MissParts;
-  readonly #random: () => number;
+  readonly #delegator: Delegator;
+  #routing: Routing;
 
   constructor(options: PipelineOptions, { tables, cache, upstream, clock, random, report }: PipelineParts) {
-    const parts = {
-      clock,
-      cache,
-      report,
-      upstream,
-      recursion: new Recursion(options.name, upstream),
-      capacity: new Capacity(options.inFlight),
-    };
+    const recursion = new Recursion(options.name, upstream);
+    const parts = { clock, cache, report, upstream, recursion, capacity: new Capacity(options.inFlight) };
     const flights = new FlightTable(parts);
     this.name = options.name;
     this.#recurses = options.recursion;
-    this.#local = new LocalAnswers(options.name, tables, cache.options);
     this.#parts = { ...options, ...parts, flights, background: new Background(parts, flights, options.timeout) };
-    this.#random = random;
+    this.#delegator = new Delegator(this.#parts, random);
+    this.#routing = this.#routingBy(tables);
   }
 
   get tables(): Tables {
-    return this.#local.tables;
+    return this.#routing.local.tables;
   }
 
-  /** Queries under way finish with the tables that they began with. */
   set tables(tables: Tables) {
-    this.#local = new LocalAnswers(this.name, tables, this.#parts.cache.options);
+    this.#routing = this.#routingBy(tables);
   }
 
   get inFlight(): number {
     return this.#parts.capacity.used;
   }
 
-  /** `direct` is for an operator who checks upstream's own word: no entry answers, and nothing stands in. */
-  async resolve(query: Query, direct = false): Promise<Resolution> {
+  async resolve(query: Query, { direct }: ResolveOptions = {}): Promise<Resolution> {
+    const { clock, cache } = this.#parts;
+    const { local, boundaries } = this.#routing;
     const steps: Step[] = [];
-    const served = await this.#serve(query, steps, direct);
+    const served = await this.#serve(query, { local, boundaries, direct, started: clock.now(), steps });
     const answer = addressedTo(query, served.answer, this.name, (boundary) =>
-      referenceKeyOf(boundary, served, this.#parts.cache),
+      referenceKeyOf(boundary, served, cache, local.coverage, clock.now()),
     );
     return { answer, rule: served.rule, ttl: served.ttl, steps };
   }
 
-  #serve(query: Query, steps: Step[], direct: boolean): Served | Promise<Served> {
-    const { clock, cache } = this.#parts;
-    const [local, now] = [this.#local, clock.now()];
-    if ('key' in query) return this.#boundary(query, now);
+  #serve(query: Query, context: QueryContext): Served | Promise<Served> {
+    const { local, started } = context;
+    if ('key' in query) return this.#boundary(query, context);
     if (inPath(query.path, this.name)) return this.#loop(this.name);
-    if (query.type === 'listServices') return local.services(query, now);
+    if (query.type === 'listServices') return local.services(query, started);
 
-    const searched = query.type === 'findService' && local.search(query, now);
+    const searched = query.type === 'findService' && local.search(query, started);
     if (searched) return searched;
-    const records = local.match(query, now);
+    const records = local.match(query, started);
+    const wider = query.recursive && this.#recurses && treesBeforeGrazed(records, query.location);
+    if (!wider) return this.#byRecords(query, records, context);
+    return this.#tryFirst(query, wider, context).then((served) => served ?? this.#byRecords(query, records, context));
+  }
+
+  /** The first record answers, or its tree does. */
+  #byRecords(query: LocatedQuery, records: readonly CoverageRecord[], context: QueryContext): Served | Promise<Served> {
+    const { clock } = this.#parts;
     const trees = leadingTrees(records);
-    if (records.length > 0) steps.push({ step: 'record', origin: records[0].origin });
-    if (trees.length === 0) return local.answer(query, records[0], now);
-    const next = trees[0].servers.find((server) => !inPath(query.path, server));
-    if (!next) return this.#loop(trees[0].servers[0]);
+    if (records.length > 0) context.steps.push({ step: 'record', origin: records[0].origin });
+    if (trees.length === 0) return context.local.answer(query, records[0], context.started);
+    if (!nextServer(query, trees)) return this.#loop(trees[0].servers[0]);
 
-    const delegated = { query, trees, question: cache.question(query, trees) };
-    const recursive = query.recursive && this.#recurses;
-    if (direct && recursive) return new Miss(this.#parts, delegated, now, steps).direct();
-    const orElse = (served: Served): Served => local.inPlaceOfError(query, served, records, clock.now());
-    const goOn = (found: Found): Served | Promise<Served> => {
-      if (found.hit) return orElse(this.#hit(delegated, found.hit, recursive));
-      if (!recursive) return { rule: 'redirect', answer: { type: 'redirect', target: next, source: this.name } };
-      return new Miss(this.#parts, delegated, now, steps)
-        .serve(found, () => local.fallback(query, clock.now()))
-        .then(orElse);
+    const turn = this.#turn(query, trees, context, false);
+    if (context.direct && !turn.redirect) return this.#delegator.direct(turn);
+    const orElse = (served: Served): Served => context.local.inPlaceOfError(query, served, records, clock.now());
+    const served = this.#delegator.serve(turn);
+    return served instanceof Promise ? served.then(orElse) : orElse(served);
+  }
+
+  /** Undefined unless the trees give a real answer within half of the deadline. */
+  async #tryFirst(
+    query: LocatedQuery,
+    trees: readonly ServerRecord[],
+    context: QueryContext,
+  ): Promise<Served | undefined> {
+    if (!nextServer(query, trees)) return undefined;
+    context.steps.push({ step: 'record', origin: trees[0].origin });
+    const turn = this.#turn(query, trees, context, true);
+    const served = await (context.direct ? this.#delegator.direct(turn) : this.#delegator.serve(turn));
+    return served.answer.type === 'errors' || hasWarning(served.answer, 'defaultMappingReturned') ? undefined : served;
+  }
+
+  #turn(query: LocatedQuery, trees: readonly ServerRecord[], context: QueryContext, hasAlternative: boolean): Turn {
+    const { cache, clock } = this.#parts;
+    const { started, steps, boundaries, local } = context;
+    const question = cache.question(query, trees);
+    const target = query.recursive && this.#recurses ? undefined : nextServer(query, trees);
+    return {
+      delegated: { query, trees, question },
+      started,
+      steps,
+      boundaries,
+      redirect:
+        target === undefined
+          ? undefined
+          : { rule: 'redirect', answer: { type: 'redirect', target, source: this.name } },
+      times: () => missTimes(started, this.#parts, hasAlternative),
+      doubtful: (disclaimed) => {
+        if (hasAlternative)
+          return { rule: 'failure', answer: errorAnswer(this.name, 'serverError', 'upstream has failed') };
+        const entry = cache.lastResort(question, disclaimed);
+        return entry ? asLastResort(entry, question, this.name, clock.now()) : local.fallback(query, clock.now());
+      },
     };
-
-    const inMemory = cache.lookUp(delegated.question);
-    steps.push({ step: 'cache', result: cache.options.mode === 'upstream-first' ? 'bypass' : resultOf(inMemory) });
-    const loading = inMemory.hit ? undefined : cache.loadFromFleet(delegated.question, inMemory);
-    return loading ? this.#afterFleet(delegated, loading, recursive, steps).then(goOn) : goOn(inMemory);
   }
 
-  #hit(delegated: DelegatedQuery, hit: Entry, mayAsk: boolean): Served {
-    const { cache, background, clock } = this.#parts;
-    const job = mayAsk && cache.checkAfter(hit, this.#random());
-    if (job) background.recheck(job, delegated, hit);
-    const { query } = delegated;
-    const usual = hit.kind === 'area' && query.type === 'findService' && query.serviceBoundary === 'reference';
-    return usual ? fromArea(hit, this.name, clock.now()) : fromEntry(hit, clock.now());
-  }
-
-  /** What the cache has once Redis has had its time. An entry that comes later still serves the next caller. */
-  async #afterFleet(
-    delegated: DelegatedQuery,
-    loading: Promise<readonly Check[]>,
-    mayAsk: boolean,
-    steps: Step[],
-  ): Promise<Found> {
-    const { cache, background, clock, report } = this.#parts;
-    const started = clock.now();
-    const done = loading
-      .then((checks) => mayAsk && background.run(delegated, checks, undefined))
-      .catch((error: unknown) => report({ event: 'fault', error }));
-    const inTime = await within(
-      clock,
-      REDIS_MS,
-      done.then(() => true),
-    );
-    const found = cache.lookUp(delegated.question);
-    steps.push({ step: 'redis', result: inTime ? resultOf(found) : 'timeout', ms: clock.now() - started });
-    return found;
-  }
-
-  async #boundary(query: GetBoundary, now: number): Promise<Served> {
+  async #boundary(query: GetBoundary, { local, started: now }: QueryContext): Promise<Served> {
     const { cache, clock } = this.#parts;
     const shared = (key: string): Promise<Region | undefined> =>
       within(clock, REDIS_MS, Promise.resolve(cache.sharedBoundary(key)));
     return {
       rule: 'boundary',
-      answer: await boundaryAnswer(query, { name: this.name, now, table: this.#local.coverage, cache, shared }),
+      answer: await boundaryAnswer(query, { name: this.name, now, table: local.coverage, cache, shared }),
     };
   }
 
   #loop(server: string): Served {
     return { rule: 'loop', answer: errorAnswer(this.name, 'loop', `${server} is already in the path`) };
   }
-}
 
-function resultOf({ hit, stale, conflict }: Found): LookupResult {
-  return hit ? 'hit' : stale ? 'stale' : conflict ? 'conflict' : 'miss';
-}
-
-/** The trees to ask, each once, up to the first record that we answer ourselves. */
-function leadingTrees(records: readonly CoverageRecord[]): ServerRecord[] {
-  const trees: ServerRecord[] = [];
-  for (const record of records) {
-    if (record.kind !== 'server') break;
-    if (!trees.some(({ tree }) => tree === record.tree)) trees.push(record);
+  #routingBy(tables: Tables): Routing {
+    const { cache } = this.#parts;
+    return {
+      local: new LocalAnswers(this.name, tables, cache.options),
+      boundaries: new PassedBoundaries(this.name, tables.coverage, cache),
+    };
   }
-  return trees;
+}
+
+/** The first tree's first server that the query has not passed yet. */
+function nextServer({ path }: LocatedQuery, trees: readonly ServerRecord[]): string | undefined {
+  return trees[0].servers.find((server) => !inPath(path, server));
 }

@@ -1,4 +1,5 @@
 /** What happened, as data. The header, the log and the metrics are all made from it. */
+import type { Entry } from '../cache/entry.js';
 import type { CacheEvent } from '../cache/events.js';
 import type { Grade, Reason } from '../cache/grade.js';
 import type { Answer } from '../lost/messages.js';
@@ -25,8 +26,11 @@ export type Rule =
   | 'fallback'
   | 'failure';
 
-/** `conflict`: areas with different routes hold the location. */
-export type LookupResult = 'hit' | 'miss' | 'stale' | 'conflict';
+/**
+ * `conflict`: what is cached for the location does not agree on its route.
+ * `unconfirmed`: a fresh area holds the location, but upstream has to confirm it in the caller's cell.
+ */
+export type LookupResult = 'hit' | 'miss' | 'stale' | 'conflict' | 'unconfirmed';
 
 export type Step =
   | { readonly step: 'record'; readonly origin: string }
@@ -38,18 +42,23 @@ export type Step =
   | { readonly step: 'failure'; readonly cause: string }
   | UpstreamStep;
 
-export interface Served {
+export interface Resolution {
   readonly answer: Answer;
   readonly rule: Rule;
   /** Seconds until the entry that answered expires; negative once it has. */
   readonly ttl?: number;
-}
-
-export interface Resolution extends Served {
   readonly steps: readonly Step[];
 }
 
-export type BackgroundJob = 'audit' | 'renewal' | 'overlap' | 'trial' | 'boundary';
+/** An answer that is not yet addressed to its caller. */
+export interface Served extends Omit<Resolution, 'steps'> {
+  /** The entry that it is from. */
+  readonly entry?: Entry;
+  /** Of an answer straight from upstream: its boundary is known to be wrong, and is not to be passed on. */
+  readonly untrue?: boolean;
+}
+
+export type BackgroundJob = 'audit' | 'renewal' | 'overlap' | 'trial' | 'boundary' | 'confirmation' | 'lift';
 
 /** What happens apart from any one query. */
 export type ResolverEvent =
@@ -59,3 +68,8 @@ export type ResolverEvent =
   | { readonly event: 'fault'; readonly error: unknown };
 
 export type Report = (event: ResolverEvent) => void;
+
+/** Whether a fresh area held the caller, and was no hit for want of confirmation. */
+export function wasUnconfirmed(steps: readonly Step[]): boolean {
+  return steps.some((step) => (step.step === 'cache' || step.step === 'redis') && step.result === 'unconfirmed');
+}

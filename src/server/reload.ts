@@ -49,6 +49,7 @@ export const RELOADABLE: readonly string[] = [
   'upstream.tls',
   'tls',
   'limits.recordLoss',
+  'cache.mode',
 ];
 
 export interface ReloadParts {

@@ -19,12 +19,13 @@ test('a box is an area once eight points agree, and stays one when it comes agai
   const { ask, forest, clock, cache } = await world(maps(BOX, SHERIFF), RARELY);
   expect((await ask(farm)).reason).toBe('awaiting-trial');
   expect((await ask(mill)).rule).toBe('area');
-  expect(forest.asked).toHaveLength(9);
+  // The caller's query, the eight points, and the check of the mill's cell.
+  expect(forest.asked).toHaveLength(10);
   expect(cache.usage().entries).toMatchObject({ area: 1, doubtful: 0, exact: 0, 'last-resort': 0 });
 
   await clock.advance(3600_000);
   expect((await ask(farm)).reason).toBeUndefined();
-  expect(forest.asked).toHaveLength(10);
+  expect(forest.asked).toHaveLength(11);
 });
 
 test("an enclosing box fails its trial, and its source's other boxes are not tried for maxTtl", async () => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { broken, maps, redirects, refusing, says, silent, slowly } from '../support/forest.js';
-import { address, circle, jagged, point, polygon, SOS } from '../support/places.js';
+import { address, circle, jagged, point, polygon, rectangle, SOS } from '../support/places.js';
 import { abroad, COUNTY, farm, mill, POLICE, RELAY, SHERIFF, square, TOWN } from '../support/valley.js';
 import { TREE, world } from '../support/world.js';
 
@@ -113,9 +113,11 @@ test('when the attempt fails, the boundary around the centre comes before the fa
 test('of last resorts the smallest wins, unless it is contradicted', async () => {
   const { ask, now, clock } = await world(maps(TOWN, POLICE, { ttl: 1000 }));
   await ask(square);
-  now(maps(polygon(jagged(0, 10, 20, 30)), SHERIFF, { warning: 'serverTimeout' }));
+  now(
+    maps(polygon(jagged(0, 10, 20, 30), rectangle(10.79, 20.79, 10.81, 20.81)), SHERIFF, { warning: 'serverTimeout' }),
+  );
   await ask(farm);
-  const wide = circle(10.8, 20.8, 30_000);
+  const wide = circle(10.75, 20.75, 30_000);
   now(broken);
   expect((await ask(wide)).uri).toBe(POLICE);
 

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { isFailure } from '../../src/lost/errors.js';
+import { ConfirmationJudge } from './confirmation-judge.js';
 import { inside } from './land.js';
 
 const HITS = ['area', 'question'];
@@ -13,9 +14,12 @@ export class Judge {
   #disproved = new Map();
   /** Mappings that the cache said it kept with their boundary. */
   #kept = [];
+  /** By claim, when its contradiction was last lifted. */
+  #lifted = new Map();
 
   constructor(servers, config, { honest, roomy }, onContradiction) {
     Object.assign(this, { servers, config, honest, roomy, onContradiction });
+    this.confirmations = new ConfirmationJudge(servers, config, (since) => roomy && this.#disturbedAt < since);
   }
 
   /** It binds callers who come after `since`. One that the store may have lost binds hits only. */
@@ -34,7 +38,15 @@ export class Judge {
       this.#disproved.set(contradiction.claim, contradiction);
   }
 
-  hear({ location, position, service, started, ended, resolution: { answer, rule, steps } }) {
+  /** Another node may have lifted it before it heard of our contradiction, so `time` is Infinity in a fleet. */
+  lifted(claim, time) {
+    this.#lifted.set(claim, time);
+  }
+
+  /** Returns the name of a rare promise, if it has tested one. */
+  hear(call) {
+    const { location, position, service, started, ended } = call;
+    const { answer, rule, steps } = call.resolution;
     const { upstream, cache, fallback } = this.config;
     assert.ok(ended - started <= upstream.timeout + 1, `a query took ${ended - started} ms`);
     const given = rule === 'fallback' ? undefined : this.servers.issued[answer.mappings?.[0].sourceId];
@@ -55,8 +67,11 @@ export class Judge {
       assert.equal(given.uri, given.truth(position), `a wrong route, as ${rule}`);
     }
 
-    if (rule === 'area') this.#hitByArea(given, started);
     if (rule === 'upstream') this.#fromUpstream(given, location, ended, steps.at(-1));
+    if (rule !== 'area') return;
+    this.#hitByArea(given, started);
+    // A caller who waited for another's query is not followed by a check.
+    return this.confirmations.hit(given, call, call.inTrouble || steps.some(({ step }) => step === 'wait'));
   }
 
   #hitByArea(given, started) {
@@ -64,7 +79,10 @@ export class Judge {
     // In a cramped cache the area may have been evicted before upstream disagreed, and may then come again.
     // An audit may have come first, unseen by us, and then half of the bar's time is sure to be left.
     const barred = this.roomy ? given.time < time + this.config.cache.maxTtl / 2 : given === mapping;
-    assert.ok(!(barred && started > since), 'a contradicted boundary gave a hit');
+    assert.ok(
+      !(barred && started > since && !(this.#lifted.get(given.claim) >= time)),
+      'a contradicted boundary gave a hit',
+    );
     if (!given.civic) this.#areas.add(given);
   }
 

@@ -2,6 +2,8 @@
 import { jagged, polygon, rectangle } from '../support/places.js';
 
 export const STATES = ['north.example', 'middle.example', 'south.example'];
+/** In a forest of two trees, this one is asked first. It has the towns and one state, and disclaims the rest. */
+export const FIRST = 'first.example';
 const COLUMNS = 3;
 const METRES_PER_DEGREE = 111_000;
 
@@ -13,7 +15,8 @@ export class Land {
   #chance;
   #rows;
 
-  constructor(chance, honest) {
+  constructor(chance, { honest, twoTrees }) {
+    this.twoTrees = twoTrees;
     this.#chance = chance;
     this.origin = { lat: chance.pick(-40, 5, 62), lon: chance.pick(-100, 20) };
     this.#rows = STATES.map((server, row) => ({
@@ -57,7 +60,7 @@ export class Land {
     const outline = [lat + row, lon + borders[column], lat + row + 1, lon + borders[column + 1]];
     const town = county.town ? [lat + row + 0.3, lon + column + 0.3, lat + row + 0.7, lon + column + 0.7] : undefined;
     const place = (uri, outer, hole) => ({
-      server,
+      server: this.twoTrees && (row === 0 || outer === town) ? FIRST : server,
       uri,
       // Clear of the edges, and of the teeth of a jagged side.
       holds: (at) => inside(grown(outer, -0.001), at) && !(hole && inside(grown(hole, 0.001), at)),
@@ -118,6 +121,20 @@ export class Land {
     }
     const north = location.kind === 'ArcBand' ? (location.inner + location.outer) / 2 / METRES_PER_DEGREE : 0;
     return { lat: location.at.lat + north, lon: location.at.lon };
+  }
+
+  /**
+   * The names of the cells in which the location may be counted: one, unless it is about a kilometre across or is an
+   * arc band, whose centre the forest reckons a little differently.
+   */
+  cellsOf(location) {
+    const { lat, lon } = this.positionOf(location);
+    if (location.kind === 'civic') return [`civic ${lat} ${lon}`];
+    const { radius, major, outer, rings } = location;
+    const reach = radius ?? major ?? outer ?? (rings ? (rings[0][5] - lat) * METRES_PER_DEGREE : 0);
+    const widths = reach < 400 ? ['narrow'] : reach > 1000 ? ['wide'] : ['narrow', 'wide'];
+    const rows = outer ? [lat - 0.002, lat + 0.002] : [lat];
+    return widths.flatMap((width) => rows.map((row) => `${width} ${Math.floor(row * 100)} ${Math.floor(lon * 100)}`));
   }
 
   /** A district is half a degree square, and is routed by its middle. */

@@ -6,15 +6,16 @@ import { VirtualClock } from '../support/virtual-clock.js';
 import { chanceFrom } from './chance.js';
 import { Fleet } from './fleet.js';
 import { Judge } from './judge.js';
-import { Land, STATES } from './land.js';
+import { FIRST, Land, STATES } from './land.js';
 import { GUIDE, SERVERS, Servers } from './servers.js';
 
 const CALLERS = 2000;
 
-function settingsOf({ pick, odds }, roomy) {
+function settingsOf({ pick, odds }, { roomy, twoTrees }) {
+  const cache = pick('area', 'area', 'confirmed');
   return settingsFrom({
     name: 'resolver.example',
-    coverage: [{ server: GUIDE }],
+    coverage: [...(twoTrees ? [FIRST] : []), GUIDE].map((server) => ({ server, cache })),
     fallback: odds(0.3) ? [{ uri: 'sip:relay@carrier.example' }] : [],
     servers: Object.fromEntries(SERVERS.map((name) => [name, `http://${name}/`])),
     limits: { inFlight: pick(4, 30, 1000) },
@@ -39,28 +40,36 @@ export async function simulate(seed) {
   const chance = chanceFrom(seed);
   const { odds, pick } = chance;
   const clock = new VirtualClock();
-  const kind = { honest: odds(0.6), roomy: odds(0.7) };
-  const land = new Land(chance, kind.honest);
+  const kind = { honest: odds(0.5), roomy: odds(0.7), twoTrees: odds(0.3) };
+  const land = new Land(chance, kind);
   const servers = new Servers(land, clock, chance);
-  const settings = await settingsOf(chance, kind.roomy);
+  const settings = await settingsOf(chance, kind);
   const { config } = settings;
   const fleet = seed % 3 === 0 ? new Fleet(clock, chance) : undefined;
   const tally = {};
   const count = (name) => Object.assign(tally, { [name]: (tally[name] ?? 0) + 1 });
   const failures = [];
-  const report = (event) => (event.event === 'fault' ? failures.push(event.error) : count(event.event));
+  const report = (node, event) => {
+    if (event.event === 'fault') failures.push(event.error);
+    count(event.event);
+    for (const { judge } of event.event === 'lifted' ? nodes : [node]) {
+      judge.confirmations.event(event, clock.now());
+      if (event.event === 'lifted') judge.lifted(servers.issued[event.sourceId].claim, fleet ? Infinity : clock.now());
+    }
+  };
+  let troubledAt = -Infinity;
   let waiting = 0;
 
   const start = async (node, snapshot) => {
     const restore = snapshot && (async (cache) => assert.equal((await cache.restore(snapshot)).damage, undefined));
     const { transport, link: store } = node;
-    Object.assign(node, await assemble(settings, { clock, transport, store, restore, random: chance.next, report }));
+    const dependencies = { clock, transport, store, restore, random: chance.next };
+    Object.assign(node, await assemble(settings, { ...dependencies, report: (event) => report(node, event) }));
   };
-  const nodes = Array.from({ length: fleet ? pick(2, 3) : 1 }, () => ({
-    transport: servers.transport(),
-    link: fleet?.connect(),
-    judge: new Judge(servers, config, kind, (contradiction) => fleet?.spread({ contradiction })),
-  }));
+  const nodes = Array.from({ length: fleet ? pick(2, 3) : 1 }, () => {
+    const judge = new Judge(servers, config, kind, (contradiction) => fleet?.spread({ contradiction }));
+    return { judge, transport: servers.transport(judge.confirmations), link: fleet?.connect() };
+  });
   for (const node of nodes) await start(node);
   fleet?.judges.push(...nodes.map(({ judge }) => judge));
 
@@ -71,7 +80,9 @@ export async function simulate(seed) {
     waiting--;
     count(resolution.rule);
     for (const { step, result } of resolution.steps) if (step === 'redis') count(`redis ${result}`);
-    judge.hear({ location, position, service, started, ended: clock.now(), resolution });
+    const inTrouble = servers.moods.size > 0 || started < troubledAt + 10_000;
+    count(judge.hear({ location, position, service, started, ended: clock.now(), resolution, inTrouble }));
+    if (judge.confirmations.hasCaught) count('after a catch');
     assert.ok(cache.usage().bytes <= config.cache.maxMemory, 'the cache is over maxMemory');
   };
   const quiet = async () => {
@@ -94,9 +105,10 @@ export async function simulate(seed) {
     fleet?.spread({ flush: notice });
   };
 
+  const busyPlaces = Array.from({ length: 20 }, () => land.somewhere());
   let caller = land.callerAt(land.somewhere());
   for (let sent = 0; sent < CALLERS && failures.length === 0; ) {
-    const scene = land.somewhere();
+    const scene = odds(0.5) ? land.somewhere() : pick(...busyPlaces);
     for (let crowd = pick(1, 1, 3, 12); crowd > 0; crowd--, sent++) {
       if (odds(0.85))
         caller = land.callerAt(odds(0.5) ? land.somewhere() : { ...scene, lat: scene.lat + chance.next() / 200 });
@@ -104,6 +116,7 @@ export async function simulate(seed) {
     }
     if (odds(0.02)) land.change();
     if (odds(0.015)) servers.moods.set(pick(...SERVERS), pick('slow', 'silent', 'dead', 'failing'));
+    if (servers.moods.size > 0) troubledAt = clock.now();
     if (odds(0.02)) servers.moods.clear();
     if (odds(0.002)) await restart(pick(...nodes));
     if (odds(0.006)) flush(pick(...nodes));

@@ -1,16 +1,18 @@
 import { Region } from '../../src/location/region/region.js';
 import { errorAnswer } from '../../src/lost/errors.js';
 import { TransportError } from '../../src/upstream/transport.js';
-import { STATES } from './land.js';
+import { FIRST, STATES } from './land.js';
 
 export const GUIDE = 'guide.example';
-export const SERVERS = [GUIDE, ...STATES];
+export const SERVERS = [GUIDE, FIRST, ...STATES];
 
 /** The land's forest as a transport. It numbers every mapping that it gives, and keeps what was true of it. */
 export class Servers {
   moods = new Map();
   issued = [];
   #references = new Map();
+  /** Each URI with a service and a cell for which it was given. */
+  #given = new Set();
 
   constructor(land, clock, chance) {
     Object.assign(this, { land, clock, chance });
@@ -18,8 +20,12 @@ export class Servers {
     this.byReference = chance.pick(undefined, ...STATES);
   }
 
-  /** A node's own way in, which counts its queries that are open. */
-  transport() {
+  hasGiven(uri, service, location) {
+    return this.land.cellsOf(location).some((cell) => this.#given.has(`${uri} ${service} ${cell}`));
+  }
+
+  /** A node's own way in, which counts its queries that are open, and shows them and their answers to `watcher`. */
+  transport(watcher) {
     const transport = {
       open: 0,
       mostOpen: 0,
@@ -33,7 +39,10 @@ export class Servers {
           ended = true;
         };
         request.signal.addEventListener('abort', end);
-        return this.#serve(request).finally(end);
+        watcher.sent(request.query);
+        const answer = await this.#serve(request).finally(end);
+        if (!request.signal.aborted) watcher.answered(request.query, answer, this.clock.now());
+        return answer;
       },
     };
     return transport;
@@ -60,6 +69,7 @@ export class Servers {
     const position = this.land.positionOf(query.location);
     const place = this.land.at(position);
     if (!place) return errorAnswer(server, 'notFound', 'off the map');
+    if (server === FIRST && place.server !== FIRST) return errorAnswer(server, 'notFound', 'not ours');
     if (place.server !== server) return { type: 'redirect', target: place.server, source: server };
 
     const civic = query.location.kind === 'civic';
@@ -76,6 +86,7 @@ export class Servers {
       uris: [place.uri],
       ...(server === this.byReference ? { reference: { source: server, key } } : { boundary: new Region([shape]) }),
     };
+    for (const cell of this.land.cellsOf(query.location)) this.#given.add(`${place.uri} ${query.service} ${cell}`);
     this.issued.push({
       ...place,
       time,

@@ -3,6 +3,8 @@ import { simulate } from './run.js';
 
 const BATCH = 100;
 const RULES = ['area', 'question', 'negative', 'upstream', 'stale', 'last-resort', 'fallback', 'failure'];
+const EVENTS = ['contradiction', 'probation', 'lifted', 'trial', 'redis hit', 'fleet-break'];
+const PROMISES = ['confirmed hit', 'checked hit', 'after a catch'];
 
 // SEEDS=17 replays one seed, and SEEDS=1-5000 runs a range.
 const [first, last = first] = (process.env.SEEDS ?? '1-25').split('-').map(Number);
@@ -21,6 +23,5 @@ test.for(batches)('the cache keeps its promises in the forests of seeds %i-%i', 
   }
   expect(failures.join('\n')).toBe('');
   // A run in which these never happen would prove nothing.
-  if (to - from >= 20)
-    expect([...seen]).toEqual(expect.arrayContaining([...RULES, 'contradiction', 'trial', 'redis hit', 'fleet-break']));
+  if (to - from >= 20) expect([...seen]).toEqual(expect.arrayContaining([...RULES, ...EVENTS, ...PROMISES]));
 });

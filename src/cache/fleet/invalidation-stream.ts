@@ -6,7 +6,7 @@ import type { Flush } from '../flush/flush-log.js';
 import { type CacheOptions, CLOCK_SKEW_MS } from '../options.js';
 import type { CacheState } from '../state.js';
 import { contradictionSchema, filterSchema, fromText, toText } from '../storage/format.js';
-import type { Contradiction } from '../verify/contradictions.js';
+import { type Contradiction, changedAt, supersedes } from '../verify/contradictions.js';
 import type { SharedStore, StreamMessage } from './shared-store.js';
 
 const noticeSchema = z.union([
@@ -78,7 +78,7 @@ export class InvalidationStream {
     if (cursor === 0) state.flushes.advanceTo((clock.now() - CLOCK_SKEW_MS) * 1000);
     // These were found after the last message, so the process may have ended before it could send them.
     for (const contradiction of state.contradictions.all.toReversed())
-      if (contradiction.at * 1000 > cursor) this.announce(contradiction);
+      if (changedAt(contradiction) * 1000 > cursor) this.announce(contradiction);
   }
 
   /** Whether the stream exists and we have read it to its end. */
@@ -190,8 +190,8 @@ export class InvalidationStream {
       this.#heard.set(first, { sequence: first, filter, lost: false });
       if (this.#heard.size > MAX_HEARD) this.#heard.delete(Math.min(...this.#heard.keys()));
     } else if ('contradiction' in notice) {
-      const { claim, until } = notice.contradiction;
-      if ((this.#unsent.get(claim)?.until ?? Infinity) <= until) this.#unsent.delete(claim);
+      const unsent = this.#unsent.get(notice.contradiction.claim);
+      if (unsent && !supersedes(unsent, notice.contradiction)) this.#unsent.delete(unsent.claim);
       this.#state.contradict(notice.contradiction);
     } else if ('gap' in notice) {
       if (sequence > (this.#lost ?? Infinity)) this.#lost = undefined;

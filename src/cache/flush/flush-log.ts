@@ -1,6 +1,7 @@
 import type { Entry } from '../entry.js';
+import type { Observation } from '../observations/observations.js';
 import { type CacheOptions, SHARES } from '../options.js';
-import { type Filter, matchesFilter } from './filter.js';
+import { type Filter, matchesFilter, matchesObservation } from './filter.js';
 
 export interface Flush {
   /** A time in microseconds, and never less than the one before. */
@@ -57,6 +58,12 @@ export class FlushLog {
   /** Numbers never go back, even when the clock does. */
   advanceTo(sequence: number): void {
     this.#sequence = Math.max(this.#sequence, sequence);
+  }
+
+  /** Whether a flush after the one numbered `sequence` names the observation. */
+  voidsObservation(observation: Observation, sequence: number): boolean {
+    const names = (flush: Flush): boolean => flush.sequence > sequence && matchesObservation(flush.filter, observation);
+    return sequence < this.#sequence && this.#flushes.some(names);
   }
 
   voids(entry: Entry): boolean {

@@ -14,6 +14,7 @@ export class EntryLru {
   readonly #ids = new Set<string>();
   readonly #boundaries = new Map<string, { readonly region: Region; readonly bytes: number; holders: number }>();
   #boundaryBytes = 0;
+  #reserved = 0;
 
   constructor(budget: number, onRemoval?: (entry: Entry) => void) {
     this.#budget = Math.ceil(budget);
@@ -47,12 +48,19 @@ export class EntryLru {
     return this.#boundaries.get(key)?.region;
   }
 
+  /** Evicts until `reserved` bytes of the budget are free, and keeps them free for somebody else's use. */
+  reserve(reserved: number): void {
+    this.#reserved = reserved;
+    while (this.bytes > this.#budget - reserved && this.size > 0) this.#entries.pop();
+  }
+
   /** False if the entry alone is over the budget. */
   add(entry: Entry): boolean {
     this.remove(entry.id);
     const size = bytesOf(entry);
     const regions = boundariesOf(entry.answer);
-    if (regions.reduce((sum, { bytes }) => sum + bytes + HOLDING_BYTES, size) > this.#budget) return false;
+    if (regions.reduce((sum, { bytes }) => sum + bytes + HOLDING_BYTES, size) > this.#budget - this.#reserved)
+      return false;
     for (const region of regions) {
       const held = this.#boundaries.get(region.key) ?? { region, bytes: region.bytes + HOLDING_BYTES, holders: 0 };
       if (held.holders++ > 0) continue;
@@ -61,7 +69,7 @@ export class EntryLru {
     }
     this.#entries.set(entry.id, entry, { size });
     this.#ids.add(entry.id);
-    while (this.bytes > this.#budget) this.#entries.pop();
+    this.reserve(this.#reserved);
     return true;
   }
 

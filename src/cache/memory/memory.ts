@@ -51,8 +51,8 @@ export class Memory {
 
   /** False if the entry is too large to keep, or a newer one has its place. */
   add(entry: Entry): boolean {
-    const pool = this.#poolOf(entry);
-    if ((pool.peek(entry.id)?.fetched ?? -Infinity) > entry.fetched || !pool.add(entry)) return false;
+    const lru = this.#lruOf(entry);
+    if ((lru.peek(entry.id)?.fetched ?? -Infinity) > entry.fetched || !lru.add(entry)) return false;
     this.counts[entry.kind]++;
     this.changes++;
     if (isSpatial(entry)) {
@@ -63,16 +63,21 @@ export class Memory {
     return true;
   }
 
+  /** Observations take their memory from the entries for single questions. */
+  reserveForObservations(bytes: number): void {
+    this.#questions.reserve(bytes);
+  }
+
   has(entry: Entry): boolean {
-    return this.#poolOf(entry).peek(entry.id) === entry;
+    return this.#lruOf(entry).peek(entry.id) === entry;
   }
 
   touch(entry: Entry): void {
-    this.#poolOf(entry).touch(entry.id);
+    this.#lruOf(entry).touch(entry.id);
   }
 
   remove(entry: Entry | undefined): void {
-    if (entry && this.has(entry)) this.#poolOf(entry).remove(entry.id);
+    if (entry && this.has(entry)) this.#lruOf(entry).remove(entry.id);
   }
 
   *entries(): Generator<Entry> {
@@ -80,7 +85,7 @@ export class Memory {
     yield* this.#questions.entries();
   }
 
-  #poolOf(entry: Entry): EntryLru {
+  #lruOf(entry: Entry): EntryLru {
     return isSpatial(entry) ? this.#spatial : this.#questions;
   }
 

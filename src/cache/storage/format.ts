@@ -106,9 +106,11 @@ const part = z.discriminatedUnion('kind', [
 
 const boundarySchema = z.object({ boundary: z.string(), parts: z.array(part).min(1) });
 
+const scope = z.string().regex(/^\w+\|[^|]*\|/);
+
 const entrySchema = z.object({
   kind: z.enum(KINDS).exclude(['negative']),
-  scope: z.string().regex(/^\w+\|[^|]*\|/),
+  scope,
   question: z.string().optional(),
   answer: z.string(),
   /** A list's, which its reference has no place for. */
@@ -206,4 +208,13 @@ export const filterSchema = z.strictObject({ service: text, source: text, source
 
 export const flushSchema = z.object({ sequence: z.number(), filter: filterSchema });
 
-export const contradictionSchema = z.object({ claim: z.string().max(64), at: z.number(), until: z.number() });
+export const contradictionSchema = z.object({
+  claim: z.string().max(64),
+  at: z.number(),
+  until: z.number(),
+  area: z.object({ scope, source: z.string(), sourceId: text, route: z.string(), box: box.optional() }).optional(),
+  routes: z.array(z.string()).readonly().optional(),
+  probation: z.boolean().optional(),
+  minor: z.boolean().optional(),
+  lifted: z.boolean().optional(),
+});

@@ -1,18 +1,28 @@
+import type { Location } from '../../location/location.js';
 import { isError } from '../../lost/errors.js';
 import type { Answer } from '../../lost/messages.js';
+import { detach } from '../../runtime/strings.js';
 import { gives, isEvidence, summarize } from '../answer-summary.js';
 import type { CacheContext } from '../context.js';
 import { type QueryStamp, type SpatialEntry, serviceOf } from '../entry.js';
 import type { Question } from '../question.js';
 import type { CandidateArea } from './recent-answers.js';
 
+type Asked = Pick<Question, 'location' | 'plain' | 'byArea'>;
+
 /** Whether the answer says who serves the location, whoever asks. A civic notFound may come of a mistyped street. */
-function isDecisive({ plain, location }: Question, answer: Answer): boolean {
+function isDecisive({ plain, location }: Asked, answer: Answer): boolean {
   const says = 'warnings' in answer || (isError(answer, 'notFound') && location.kind !== 'civic');
   return plain && says && isEvidence(answer);
 }
 
-/** Compares areas with upstream's answers, whichever of the two comes first, and contradicts those that disagree. */
+/**
+ * What a contradicted boundary was. A `fresh` area has given hits, a `stale` one only in outages, a `candidate` was
+ * about to become an area, and a `last-resort` was not.
+ */
+type Status = 'fresh' | 'stale' | 'candidate' | 'last-resort';
+
+/** Compares boundaries with upstream's answers, whichever of the two comes first, and contradicts those that disagree. */
 export class ContradictionDetector {
   readonly #context: CacheContext;
 
@@ -21,71 +31,95 @@ export class ContradictionDetector {
   }
 
   /**
-   * Contradicts the scope's areas that hold the question's location and give another route than the answer.
+   * Contradicts the scope's boundaries that hold the location and give another route than the answer.
    * The answer is `outdated` if such an area was asked for after it: only a new query can tell which is right.
    */
-  checkAnswer(scope: string, question: Question, answer: Answer, stamp: QueryStamp): { outdated: boolean } {
-    if (!isDecisive(question, answer)) return { outdated: false };
-    const { state } = this.#context;
-    const { location } = question;
+  checkAnswer(scope: string, asked: Asked, answer: Answer, stamp: QueryStamp): { outdated: boolean } {
+    if (!isDecisive(asked, answer)) return { outdated: false };
+    const { state, clock } = this.#context;
+    const { location } = asked;
     const conflicts = state.memory
       .near(scope, location)
-      .filter((area) => this.#mayGiveHits(area) && !gives(answer, area.route) && area.boundary.holds(location));
-    const older = conflicts.filter(({ fetched, sequence }) => fetched <= stamp.time && sequence <= stamp.sequence);
-    for (const area of older) {
-      this.#contradict(area.claim);
-      this.#report(area, summarize(answer).route);
+      .filter((entry) => !gives(answer, entry.route) && entry.boundary.holds(location))
+      // An area goes before its twin among the last resorts, which then has nothing to add.
+      .sort((a, b) => Number(b.kind === 'area') - Number(a.kind === 'area'));
+    let outdated = false;
+    for (const entry of conflicts) {
+      const status = this.#statusOf(entry);
+      if (entry.fetched > stamp.time || entry.sequence > stamp.sequence) outdated ||= status !== 'last-resort';
+      else if (status === 'last-resort' && state.contradictions.standing(entry.claim, clock.now()))
+        state.disputedPlaces.add(entry.claim, location, summarize(answer).route, clock.now());
+      else this.#contradict(entry, status, location, summarize(answer).route);
     }
-    if (question.byArea) state.recentAnswers.add(scope, location, answer, stamp);
-    return { outdated: older.length < conflicts.length };
+    if (asked.byArea) state.recentAnswers.add(scope, location, answer, stamp);
+    return { outdated };
   }
 
-  /** Contradicts an area on its way in if upstream has disagreed with it meanwhile, and returns upstream's route. */
-  checkArea(area: CandidateArea): string | undefined {
+  /** Contradicts a boundary on its way in, if upstream has disagreed with it since it was asked for. */
+  checkArea(area: CandidateArea, status: Status): void {
     const { contradictions, recentAnswers } = this.#context.state;
-    const route = contradictions.bars(area.claim, area.fetched) ? undefined : recentAnswers.against(area);
-    if (route !== undefined) this.#contradict(area.claim);
-    return route;
+    const later = contradictions.bars(area.claim, area.fetched) ? undefined : recentAnswers.against(area);
+    if (later) this.#contradict(area, status, later.location, later.route);
   }
 
-  /** The same for an area from another node. It may have given hits there, so the operator is told. */
-  checkSharedArea(area: SpatialEntry): void {
-    const upstream = this.checkArea(area);
-    if (upstream !== undefined) this.#report(area, upstream);
+  /** The same for an entry from another node, where it may have given hits. */
+  checkSharedArea(entry: SpatialEntry): void {
+    this.checkArea(entry, this.#statusOf(entry));
   }
 
   /**
-   * True of an area, of a boundary on trial, and of a boundary whose contradiction is half run out. Contradicting
-   * the last again means that a boundary which is still wrong never gets to misroute again.
+   * A last resort counts as a candidate while it is on trial, and when its contradiction is half run out.
+   * Contradicting it again then means that a boundary which is still wrong never gets to misroute again.
    */
-  #mayGiveHits({ kind, claim }: SpatialEntry): boolean {
+  #statusOf({ kind, claim, freshUntil }: SpatialEntry): Status {
     const { state, clock, options } = this.#context;
     const now = clock.now();
-    return (
-      kind === 'area' ||
-      state.trials.isRunning(claim, now) ||
-      (state.contradictions.of(claim)?.until ?? Infinity) - now < options.maxTtl / 2
-    );
+    if (kind === 'area') return now < freshUntil ? 'fresh' : 'stale';
+    const earlier = state.contradictions.of(claim);
+    const runningOut = earlier !== undefined && !earlier.minor && earlier.until - now < options.maxTtl / 2;
+    return runningOut || state.trials.isRunning(claim, now) ? 'candidate' : 'last-resort';
   }
 
-  #contradict(claim: string): void {
-    const { state, clock, options, fleet } = this.#context;
-    const at = clock.now();
-    const contradiction = { claim, at, until: at + options.maxTtl };
+  #contradict(entry: CandidateArea, status: Status, location: Location, upstream: string): void {
+    const { state, clock, options, fleet, report } = this.#context;
+    const { claim, scope, route, boundary } = entry;
+    const { source, sourceId } = summarize(entry.answer);
+    const now = clock.now();
+    const earlier = state.contradictions.of(claim);
+    if (!state.contradictions.standing(claim, now)) state.disputedPlaces.forget(claim);
+    state.disputedPlaces.add(claim, location, upstream, now);
+
+    // It must count as later than a lifting, even one by a node whose clock is ahead.
+    const at = earlier?.lifted ? Math.max(now, earlier.until) : now;
+    const wasOnProbation = state.contradictions.isOnProbation(source, now);
+    const contradiction = {
+      claim,
+      at,
+      until: at + options.maxTtl,
+      area: {
+        scope: detach(scope),
+        source,
+        sourceId,
+        route,
+        box: boundary.addresses.length > 0 ? undefined : boundary.box,
+      },
+      routes: [upstream],
+      probation: status === 'fresh' && upstream !== '' && options.audit > 0,
+      minor: status === 'last-resort',
+    };
     state.contradict(contradiction);
-    fleet?.announce(contradiction);
-  }
-
-  /** Only a fresh area can have misrouted anyone. */
-  #report(area: SpatialEntry, upstream: string): void {
-    if (area.kind !== 'area' || area.freshUntil <= this.#context.clock.now()) return;
-    this.#context.report({
+    fleet?.announce(state.contradictions.of(claim) ?? contradiction);
+    report({
       event: 'contradiction',
-      service: serviceOf(area),
-      source: area.source,
-      cached: area.route,
+      fresh: status === 'fresh',
+      service: serviceOf(entry),
+      source,
+      sourceId,
+      boundary: boundary.key,
+      cached: route,
       upstream: upstream || 'notFound',
-      box: area.boundary.box,
+      box: boundary.box,
     });
+    if (!wasOnProbation && state.contradictions.isOnProbation(source, now)) report({ event: 'probation', source });
   }
 }

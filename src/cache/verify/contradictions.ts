@@ -1,25 +1,64 @@
+import type { Box } from '../../location/location.js';
+import { heapBytes } from '../entry.js';
 import { type CacheOptions, SHARES } from '../options.js';
+
+/** Enough of a contradicted entry to match it against a filter when the entry itself is gone. */
+export interface ContradictedArea {
+  readonly scope: string;
+  readonly source: string;
+  readonly sourceId?: string;
+  readonly route: string;
+  /** Around its boundary; none for addresses. */
+  readonly box?: Box;
+}
 
 /** Upstream disagreed with the claim at `at`. No copy of it fetched before `until` is an area. */
 export interface Contradiction {
   readonly claim: string;
   readonly at: number;
   readonly until: number;
+  /** Release 0.1 wrote none of the fields from here on. */
+  readonly area?: ContradictedArea;
+  /** What upstream gave in its place; the empty route for notFound. */
+  readonly routes?: readonly string[];
+  /** The area's source is on probation while this stands. */
+  readonly probation?: boolean;
+  /** The boundary was only a last resort, so it is no loss to forget this. */
+  readonly minor?: boolean;
+  /** It was ended early, at `until`. */
+  readonly lifted?: boolean;
 }
 
-const CONTRADICTION_BYTES = 240;
+/** When it was found, or lifted. */
+export function changedAt({ at, until, lifted }: Contradiction): number {
+  return lifted ? until : at;
+}
 
+/** Whether `next` says more than `held` about the same claim. All nodes come to the same result, in any order. */
+export function supersedes(next: Contradiction, held: Contradiction | undefined): boolean {
+  if (!held) return true;
+  if (next.lifted && !held.lifted) return held.at < next.until;
+  if (held.lifted && !next.lifted) return next.at >= held.until;
+  return next.until > held.until || (next.until === held.until && next.probation === true && !held.probation);
+}
+
+/** Its slots in the maps. */
+const LISTING_BYTES = 80;
+
+/** The contradictions that can still matter to an entry, and the sources that they put on probation. */
 export class Contradictions {
   /** No area fetched before this time is let in, since contradictions that ran until then had to be forgotten. */
   horizon = 0;
   readonly #options: CacheOptions;
-  readonly #limit: number;
   /** Oldest first. */
   readonly #byClaim = new Map<string, Contradiction>();
+  readonly #minor = new Set<Contradiction>();
+  /** By the source in lower case, the contradictions that put it on probation and when the last of them ends. */
+  readonly #probations = new Map<string, { readonly causes: Set<Contradiction>; until: number }>();
+  #bytes = 0;
 
   constructor(options: CacheOptions) {
     this.#options = options;
-    this.#limit = Math.ceil((options.maxMemory * SHARES.contradictions) / CONTRADICTION_BYTES);
   }
 
   get all(): Contradiction[] {
@@ -27,11 +66,17 @@ export class Contradictions {
   }
 
   get bytes(): number {
-    return this.#byClaim.size * CONTRADICTION_BYTES;
+    return this.#bytes;
   }
 
   of(claim: string | undefined): Contradiction | undefined {
     return claim === undefined ? undefined : this.#byClaim.get(claim);
+  }
+
+  /** The claim's contradiction, if it has neither run out nor been lifted. */
+  standing(claim: string, now: number): Contradiction | undefined {
+    const held = this.#byClaim.get(claim);
+    return held && !held.lifted && now < held.until ? held : undefined;
   }
 
   /** Whether a copy of the claim fetched at that time is known to be contradicted. */
@@ -44,17 +89,73 @@ export class Contradictions {
     return fetched < this.horizon || this.covers(claim, fetched);
   }
 
-  /** False if one that lasts as long is known already. */
-  add(contradiction: Contradiction, now: number): boolean {
-    if (this.covers(contradiction.claim, contradiction.until - 1)) return false;
-    this.#byClaim.delete(contradiction.claim);
-    this.#byClaim.set(contradiction.claim, contradiction);
-    for (const { claim, until } of this.#byClaim.values()) {
-      const outlivedEveryCopy = until + this.#options.maxTtl + this.#options.maxStale < now;
-      if (!outlivedEveryCopy && this.#byClaim.size <= this.#limit) break;
-      this.#byClaim.delete(claim);
-      this.horizon = Math.max(this.horizon, until);
+  isOnProbation(source: string, now: number): boolean {
+    if (this.#probations.size === 0 || this.#options.audit === 0) return false;
+    return now < (this.#probations.get(source.toLowerCase())?.until ?? -Infinity);
+  }
+
+  probations(now: number): { source: string; until: number }[] {
+    const all = [...this.#probations].map(([source, { until }]) => ({ source, until }));
+    return all.filter(({ source }) => this.isOnProbation(source, now));
+  }
+
+  /** False if what is known already says as much. */
+  add(next: Contradiction, now: number): boolean {
+    const held = this.#byClaim.get(next.claim);
+    if (!supersedes(next, held)) return false;
+    if (held) this.#remove(held);
+    this.#insert(held && !held.lifted && !next.lifted && next.at < held.until ? prolonged(held, next) : next);
+
+    const { maxMemory, maxTtl, maxStale } = this.#options;
+    const isFull = (): boolean => this.#bytes > maxMemory * SHARES.contradictions;
+    for (const minor of this.#minor) {
+      if (!isFull()) break;
+      this.#remove(minor);
+    }
+    for (const oldest of this.#byClaim.values()) {
+      const outlivedEveryCopy = oldest.until + maxTtl + maxStale < now;
+      if (!outlivedEveryCopy && !isFull()) break;
+      this.#remove(oldest);
+      this.horizon = Math.max(this.horizon, oldest.until);
     }
     return true;
   }
+
+  #insert(contradiction: Contradiction): void {
+    this.#byClaim.set(contradiction.claim, contradiction);
+    this.#bytes += LISTING_BYTES + heapBytes(contradiction);
+    if (contradiction.minor) this.#minor.add(contradiction);
+    const source = probationerOf(contradiction);
+    if (source === undefined) return;
+    const probation = this.#probations.get(source) ?? { causes: new Set(), until: -Infinity };
+    probation.causes.add(contradiction);
+    probation.until = Math.max(probation.until, contradiction.until);
+    this.#probations.set(source, probation);
+  }
+
+  #remove(contradiction: Contradiction): void {
+    this.#byClaim.delete(contradiction.claim);
+    this.#bytes -= LISTING_BYTES + heapBytes(contradiction);
+    this.#minor.delete(contradiction);
+    const source = probationerOf(contradiction) ?? '';
+    const probation = this.#probations.get(source);
+    if (!probation?.causes.delete(contradiction)) return;
+    if (probation.causes.size === 0) this.#probations.delete(source);
+    else if (contradiction.until === probation.until)
+      probation.until = [...probation.causes].reduce((last, { until }) => Math.max(last, until), -Infinity);
+  }
+}
+
+function probationerOf({ probation, lifted, area }: Contradiction): string | undefined {
+  return probation && !lifted ? area?.source.toLowerCase() : undefined;
+}
+
+/** Upstream has disagreed again while `held` stood. What the first disagreement brought about goes on. */
+function prolonged(held: Contradiction, next: Contradiction): Contradiction {
+  return {
+    ...held,
+    ...next,
+    probation: held.probation || next.probation,
+    minor: held.minor && next.minor,
+  };
 }

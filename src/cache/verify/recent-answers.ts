@@ -24,17 +24,21 @@ interface RecentAnswer {
   readonly route: string;
 }
 
-/** An area as it asks to be let in. */
+/** A boundary with its route, before it is admitted. */
 export interface CandidateArea {
   readonly claim: string;
   readonly scope: string;
+  readonly answer: Answer;
   readonly boundary: Region;
   readonly route: string;
   readonly fetched: number;
   readonly sequence: number;
 }
 
-/** Upstream's latest answers, for the areas that they disprove but that come late: from Redis, or by a slow query. */
+/**
+ * Upstream's latest answers, for the areas that they disprove but that come late: from Redis, or by a slow query.
+ * Observations cannot do this, since they keep no exact place, no notFound and no NO-CACHE answer.
+ */
 export class RecentAnswers {
   readonly #latest: LRUCache<number, RecentAnswer>;
   #count = 0;
@@ -61,8 +65,14 @@ export class RecentAnswers {
     for (const recent of this.#latest.values()) recent.time = Math.min(recent.time, now);
   }
 
-  /** The route of an answer that was asked for later than the area, inside it, and that disagrees with it. */
-  against({ scope, boundary, route, fetched, sequence }: CandidateArea): string | undefined {
+  /** An answer that was asked for later than the area, inside it, and that disagrees with it. */
+  against({
+    scope,
+    boundary,
+    route,
+    fetched,
+    sequence,
+  }: CandidateArea): Pick<RecentAnswer, 'location' | 'route'> | undefined {
     return this.#latest.find(
       (recent) =>
         recent.time > fetched &&
@@ -70,6 +80,6 @@ export class RecentAnswers {
         recent.scope === scope &&
         !recent.routes.includes(route) &&
         boundary.holds(recent.location),
-    )?.route;
+    );
   }
 }

@@ -33,9 +33,11 @@ export const FIELDS = {
   server: listOf(serverName, { separator: /[\s,;]+/, filled: true })
     .optional()
     .describe('The LoST server to ask, or equal ones in the order in which to try them.'),
-  cache: oneOf('area', 'exact')
+  cache: oneOf('area', 'confirmed', 'exact')
     .optional()
-    .describe('`exact` for a server whose boundaries cannot be trusted. Default: `area`.'),
+    .describe(
+      "How far the server's boundaries are trusted: wholly, where it has confirmed them, or not. Default: `area`.",
+    ),
   uri: listOf(uri, { separator: BETWEEN_URIS, filled: true })
     .optional()
     .describe('The URI or URIs of a mapping that the resolver gives itself.'),

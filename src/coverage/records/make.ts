@@ -31,7 +31,8 @@ export function makeRecord(
   if (start !== undefined && end !== undefined && end <= start) throw new InputError('expires before it is effective');
   if (servers) {
     const exact = fields.cache === 'exact';
-    return { kind: 'server', service, region, origin, start, end, servers, exact, tree: treeName(servers, exact) };
+    const trust = { exact, ...(fields.cache === 'confirmed' && { confirmed: true }) };
+    return { kind: 'server', service, region, origin, start, end, servers, ...trust, tree: treeName(servers, exact) };
   }
   if (!uris) throw new InputError('has neither a server to ask nor a uri to answer with');
   const id =

@@ -21,6 +21,8 @@ export interface ServerRecord extends RecordBase {
   readonly servers: readonly string[];
   /** The tree's boundaries are not trusted, so its answers serve only the same question. */
   readonly exact: boolean;
+  /** An area of the tree is a hit only in a cell where the tree has given its URIs. No part of the tree's name. */
+  readonly confirmed?: boolean;
   /** The cache's name for the tree. */
   readonly tree: string;
 }

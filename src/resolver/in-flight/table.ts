@@ -21,6 +21,8 @@ export interface FlightOptions {
   readonly urgent: boolean;
   /** The entry that it would renew. */
   readonly renews?: Entry;
+  /** It is to confirm a fresh area in its cell. */
+  readonly confirms?: boolean;
   /** Takes what the cache wants checked, and the name or URL that answered. */
   readonly onChecks: (checks: readonly Check[], target: string | undefined) => void;
 }
@@ -36,6 +38,7 @@ export class FlightTable {
   readonly #parts: FlightParts;
   readonly #byQuestion = new Map<string, Flight>();
   readonly #byArea = new Map<string, Flight>();
+  readonly #byCell = new Map<string, Flight>();
   readonly #nearby = new NearbyFlights();
 
   constructor(parts: FlightParts) {
@@ -57,6 +60,11 @@ export class FlightTable {
     return this.#nearby.near(question, this.#parts.clock.now());
   }
 
+  /** A flight whose answer may confirm an area in the question's cell. */
+  inCellOf(question: Question): Flight | undefined {
+    return this.#byCell.get(cellKeyOf(question));
+  }
+
   /** Undefined if too many are in flight. */
   start(delegated: DelegatedQuery, options: FlightOptions): Flight | undefined {
     const { clock, capacity, report } = this.#parts;
@@ -66,6 +74,7 @@ export class FlightTable {
     flight.lastPath = options.renews && pathOf(options.renews);
     const listings: [Map<string, Flight>, string][] = [[this.#byQuestion, this.#keyOf(delegated.question)]];
     if (options.renews?.kind === 'area') listings.push([this.#byArea, options.renews.id]);
+    if (options.confirms) listings.push([this.#byCell, cellKeyOf(delegated.question)]);
     for (const [table, key] of listings) table.set(key, flight);
     const leave = this.#nearby.add(delegated.question, flight);
 
@@ -86,7 +95,7 @@ export class FlightTable {
     options: FlightOptions,
   ): Promise<void> {
     const { cache, recursion } = this.#parts;
-    const stamp = cache.stamp();
+    const stamp = cache.stamp(question);
     let target: string | undefined;
     try {
       const result = await recursion.ask(query, trees, flight, (answer, tree) => {
@@ -108,6 +117,10 @@ export class FlightTable {
 
   /** A caller who comes after a flush does not get an answer that was asked for before it. */
   #keyOf(question: Question): string {
-    return `${question.key} ${this.#parts.cache.stamp().sequence}`;
+    return `${question.key} ${this.#parts.cache.generation}`;
   }
+}
+
+function cellKeyOf({ cell, scope }: Question): string {
+  return `${cell} ${scope}`;
 }

@@ -1,5 +1,3 @@
-import type { Context } from 'hono';
-import { HTTPException } from 'hono/http-exception';
 import type { Cache } from '../../cache/cache.js';
 import { type Entry, serviceOf } from '../../cache/entry.js';
 import type { Filter } from '../../cache/flush/filter.js';
@@ -7,9 +5,9 @@ import type { Box } from '../../location/location.js';
 import { formatDate } from '../../lost/dates.js';
 import { isServerName } from '../../lost/names.js';
 import { isServiceUrn } from '../../lost/services.js';
-import { quote } from '../../lost/xml/text.js';
 import type { Clock } from '../../runtime/clock.js';
 import type { App } from '../http/listener.js';
+import { badParameter, booleanOf, parametersOf } from './parameters.js';
 
 const FILTERS = ['service', 'source', 'sourceId', 'bbox'];
 const MAX_SOURCE_ID = 512;
@@ -21,7 +19,7 @@ const MAX_PAGE = 1000;
 export function addCacheRoutes(app: App, cache: Cache, clock: Clock): void {
   app.get('/cache', async (c) => {
     const { limit = String(DEFAULT_PAGE), after = '', ...filter } = parametersOf(c, [...FILTERS, 'limit', 'after']);
-    if (!/^[1-9]\d*$/.test(limit) || Number(limit) > MAX_PAGE) throw refusal('limit', limit, `1 to ${MAX_PAGE}`);
+    if (!/^[1-9]\d*$/.test(limit) || Number(limit) > MAX_PAGE) throw badParameter('limit', limit, `1 to ${MAX_PAGE}`);
     const { total, entries, more } = await cache.list(filterOf(filter), after, Number(limit));
     return c.json({
       total,
@@ -30,35 +28,24 @@ export function addCacheRoutes(app: App, cache: Cache, clock: Clock): void {
     });
   });
   app.delete('/cache', async (c) => {
-    const flushed = cache.flush(filterOf(parametersOf(c, FILTERS)));
-    if (!cache.fleet) return c.json({ flushed });
-    if (await cache.fleet.inStep(SHARING_MS)) return c.json({ flushed, shared: true });
+    const { contradictions, ...parameters } = parametersOf(c, [...FILTERS, 'contradictions']);
+    const [filter, lifts] = [filterOf(parameters), booleanOf('contradictions', contradictions)];
+    // In this order, since a contradiction is best matched by its entry.
+    const lifted = lifts ? cache.lift(filter) : undefined;
+    const done = { flushed: cache.flush(filter), lifted };
+    if (!cache.fleet) return c.json(done);
+    if (await cache.fleet.inStep(SHARING_MS)) return c.json({ ...done, shared: true });
     const warning =
       'The flush holds on this node, but has not reached Redis. The other nodes get it as soon as Redis takes it.';
-    return c.json({ flushed, shared: false, warning }, 202);
+    return c.json({ ...done, shared: false, warning }, 202);
   });
 }
 
-function refusal(name: string, value: string, expected: string): HTTPException {
-  return new HTTPException(400, { message: `${name} is ${quote(value)}; expected ${expected}` });
-}
-
-/** Strict, since a mistyped filter would otherwise flush everything. */
-function parametersOf(c: Context, known: readonly string[]): Record<string, string | undefined> {
-  const parameters: Record<string, string> = {};
-  for (const [name, value] of new URL(c.req.url).searchParams) {
-    if (!known.includes(name)) throw refusal('a parameter', name, `one of ${known.join(', ')}`);
-    if (name in parameters) throw refusal(name, value, 'it only once');
-    parameters[name] = value;
-  }
-  return parameters;
-}
-
 function filterOf({ service, source, sourceId, bbox }: Record<string, string | undefined>): Filter {
-  if (service !== undefined && !isServiceUrn(service)) throw refusal('service', service, 'a service URN');
-  if (source !== undefined && !isServerName(source)) throw refusal('source', source, "a server's name");
+  if (service !== undefined && !isServiceUrn(service)) throw badParameter('service', service, 'a service URN');
+  if (source !== undefined && !isServerName(source)) throw badParameter('source', source, "a server's name");
   if (sourceId !== undefined && (sourceId === '' || sourceId.length > MAX_SOURCE_ID)) {
-    throw refusal('sourceId', sourceId, `1 to ${MAX_SOURCE_ID} characters`);
+    throw badParameter('sourceId', sourceId, `1 to ${MAX_SOURCE_ID} characters`);
   }
   return { service: service?.toLowerCase(), source, sourceId, bbox: bbox === undefined ? undefined : boxOf(bbox) };
 }
@@ -67,7 +54,7 @@ function boxOf(text: string): Box {
   const numbers = text.split(',').map((part) => (part.trim() === '' ? Number.NaN : Number(part)));
   const [west, south, east, north] = numbers;
   const onEarth = Math.abs(west) <= 180 && Math.abs(east) <= 180 && -90 <= south && south <= north && north <= 90;
-  if (numbers.length !== 4 || !onEarth) throw refusal('bbox', text, 'west,south,east,north in degrees');
+  if (numbers.length !== 4 || !onEarth) throw badParameter('bbox', text, 'west,south,east,north in degrees');
   return { west, south, east, north };
 }
 

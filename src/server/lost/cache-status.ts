@@ -13,5 +13,6 @@ export function cacheStatus(name: string, { rule, ttl, steps }: Resolution): str
   if (ttl !== undefined) status += `; ttl=${ttl}`;
   if (steps.some((step) => step.step === 'grade' && step.stored)) status += '; stored';
   if (steps.some((step) => step.step === 'wait' && step.for === 'question')) status += '; collapsed';
-  return rule === 'upstream' ? status : `${status}; detail=${rule}`;
+  if (rule !== 'upstream') return `${status}; detail=${rule}`;
+  return results.includes('unconfirmed') ? `${status}; detail=unconfirmed` : status;
 }

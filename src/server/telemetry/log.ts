@@ -2,7 +2,7 @@ import { type DestinationStream, type Logger, pino, stdTimeFunctions } from 'pin
 import type { Location } from '../../location/location.js';
 import { centreOf } from '../../location/measure.js';
 import { callIdsOf } from '../../lost/call-ids.js';
-import type { ResolverEvent, Step } from '../../resolver/trace.js';
+import { type ResolverEvent, type Step, wasUnconfirmed } from '../../resolver/trace.js';
 import type { SyncEvent } from '../../sync/events.js';
 import type { Exchange } from '../lost/app.js';
 import type { Reloaded, ReloadRequest } from '../reload.js';
@@ -83,6 +83,7 @@ export class Log {
       source: mapping?.source ?? (answer.type === 'errors' ? answer.source : undefined),
       sourceId: mapping?.sourceId.slice(0, MAX_TEXT),
       path: 'path' in answer ? answer.path.map(({ source }) => source) : undefined,
+      unconfirmed: wasUnconfirmed(steps) || undefined,
       grade: graded?.grade,
       reason: graded?.reason,
       cause: message ?? causeIn(steps),
@@ -94,9 +95,21 @@ export class Log {
 
   event(event: ResolverEvent): void {
     if (event.event === 'contradiction') {
-      const { service, source, cached, upstream } = event;
-      const line = { service, source, cached: cached.slice(0, MAX_TEXT), upstream: upstream.slice(0, MAX_TEXT) };
-      this.logger.warn(line, 'upstream contradicted a cached area, which gives no more hits');
+      const { service, source, boundary, fresh } = event;
+      const [sourceId, cached, upstream] = [event.sourceId, event.cached, event.upstream].map((text) =>
+        text?.slice(0, MAX_TEXT),
+      );
+      const line = { service, source, sourceId, boundary, cached, upstream, fresh };
+      if (fresh) this.logger.warn(line, 'upstream contradicted a cached area, which gives no more hits');
+      else this.logger.info(line, 'upstream contradicted a boundary that was giving no hits');
+    } else if (event.event === 'probation') {
+      this.logger.warn(
+        { source: event.source },
+        'a source is on probation: its areas are hits only where upstream has confirmed them',
+      );
+    } else if (event.event === 'lifted') {
+      const line = { source: event.source, sourceId: event.sourceId?.slice(0, MAX_TEXT), by: event.by };
+      this.logger.info(line, 'a boundary may give hits again');
     } else if (event.event === 'trial' && event.verdict === 'failed') {
       this.logger.warn(
         { source: event.source },

@@ -5,7 +5,7 @@ import { FLEET_STATES } from '../../cache/events.js';
 import { isEmergency } from '../../cache/question.js';
 import type { Settings } from '../../config/load.js';
 import { isValidation } from '../../lost/messages.js';
-import type { ResolverEvent } from '../../resolver/trace.js';
+import { type ResolverEvent, wasUnconfirmed } from '../../resolver/trace.js';
 import type { UpstreamStep } from '../../upstream/upstream.js';
 import type { Exchange, Shed } from '../lost/app.js';
 import type { Reloaded } from '../reload.js';
@@ -49,6 +49,17 @@ export class Metrics {
     ['grade', 'reason'],
   );
   readonly #contradictions = this.#counter('cache_contradictions_total', 'Fresh areas with which upstream disagreed.');
+  readonly #checks = this.#counter(
+    'cache_checks_total',
+    "Upstream's answers to questions that the cache had a fresh answer for.",
+    ['result'],
+  );
+  readonly #unconfirmed = this.#counter(
+    'cache_unconfirmed_total',
+    'Callers in a fresh area who got no hit, for want of confirmation.',
+  );
+  readonly #probations = this.#counter('cache_probations_total', 'Times that this node put a source on probation.');
+  readonly #lifted = this.#counter('cache_lifted_total', 'Contradictions that this node ended early.', ['by']);
   readonly #trials = this.#counter('cache_trials_total', 'Trials of simple boundaries.', ['verdict']);
   readonly #background = this.#counter('background_jobs_total', 'Work that no caller waits for.', ['job', 'result']);
   readonly #snapshots = this.#counter('snapshots_total', "Reads and writes of the cache's snapshot.", [
@@ -80,6 +91,7 @@ export class Metrics {
       this.#queries.inc({ type: 'findService', emergency: 'true', outcome, served: 'failure' }, 0);
     for (const result of ['ok', 'failed']) this.#reloads.inc({ result }, 0);
     for (const action of ['read', 'write']) this.#snapshots.inc({ action, result: 'failed' }, 0);
+    for (const result of ['agreed', 'differed']) this.#checks.inc({ result }, 0);
     this.#trials.inc({ verdict: 'failed' }, 0);
     this.#reloadOk.set(1);
   }
@@ -94,6 +106,12 @@ export class Metrics {
     });
     this.#gauge('cache_bytes', 'What the cache holds in memory, as an upper estimate.', [], (gauge) =>
       gauge.set(cache.usage().bytes),
+    );
+    this.#gauge('cache_observations', 'Cells for which memory holds what upstream last said.', [], (gauge) =>
+      gauge.set(cache.usage().observations),
+    );
+    this.#gauge('cache_sources_on_probation', 'Sources whose areas need confirming.', [], (gauge) =>
+      gauge.set(cache.probations().length),
     );
     this.#gauge('cache_limit_bytes', 'cache.maxMemory.').set(cache.options.maxMemory);
     this.#gauge('connections', 'Open connections on the LoST port.', [], (gauge) => gauge.set(connections()));
@@ -135,6 +153,7 @@ export class Metrics {
 
   exchange({ query, answer, rule, steps, ms }: Exchange): void {
     for (const step of steps) if (step.step === 'redis') this.#redisLookups.inc({ result: step.result });
+    if (wasUnconfirmed(steps)) this.#unconfirmed.inc();
     const isCall =
       query?.type === 'findService' && !isValidation(query) && isEmergency(query.service.toLowerCase(), this.#services);
     this.#queries.inc({
@@ -159,7 +178,10 @@ export class Metrics {
   event(event: ResolverEvent): void {
     if (event.event === 'upstream') this.#upstream(event.step);
     else if (event.event === 'graded') this.#grades.inc({ grade: event.grade, reason: event.reason ?? 'none' });
-    else if (event.event === 'contradiction') this.#contradictions.inc();
+    else if (event.event === 'contradiction') this.#contradictions.inc(Number(event.fresh));
+    else if (event.event === 'compared') this.#checks.inc({ result: event.agreed ? 'agreed' : 'differed' });
+    else if (event.event === 'probation') this.#probations.inc();
+    else if (event.event === 'lifted') this.#lifted.inc({ by: event.by });
     else if (event.event === 'trial') this.#trials.inc({ verdict: event.verdict });
     else if (event.event === 'background')
       this.#background.inc({ job: event.job, result: event.dropped ? 'dropped' : 'run' });

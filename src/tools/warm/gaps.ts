@@ -1,5 +1,5 @@
 import type { Position } from '../../location/location.js';
-import type { Cell, Lattice } from './lattice.js';
+import type { Lattice, LatticeCell } from './lattice.js';
 import type { Survey } from './survey.js';
 
 /** A connected part of the target area that has no boundary, for one reason. */
@@ -14,7 +14,7 @@ export interface Gap {
 
 /** The largest first. */
 export function gapsOf(survey: Survey, lattice: Lattice): Gap[] {
-  const open = new Map<Cell, string>();
+  const open = new Map<LatticeCell, string>();
   for (const cell of lattice.cells) if (!survey.covers(cell.at)) open.set(cell, survey.reasonAt(cell) ?? 'not asked');
   const gaps: Gap[] = [];
   for (const [first, reason] of open) {
@@ -29,9 +29,9 @@ export function gapsOf(survey: Survey, lattice: Lattice): Gap[] {
   return gaps.sort((a, b) => b.share - a.share);
 }
 
-function middleOf(cells: readonly Cell[]): Cell {
+function middleOf(cells: readonly LatticeCell[]): LatticeCell {
   const mean = (axis: 'row' | 'column') => cells.reduce((sum, cell) => sum + cell[axis], 0) / cells.length;
   const [row, column] = [mean('row'), mean('column')];
-  const offset = (cell: Cell) => Math.hypot(cell.row - row, cell.column - column);
+  const offset = (cell: LatticeCell) => Math.hypot(cell.row - row, cell.column - column);
   return cells.reduce((best, cell) => (offset(cell) < offset(best) ? cell : best));
 }

@@ -11,7 +11,7 @@ const MAX_TRIED = 2_000_000;
 /** Toward a pole a row's cells shrink to nothing. Columns are spaced as if no area lay past here. */
 const MAX_LATITUDE = 80;
 
-export interface Cell {
+export interface LatticeCell {
   readonly at: Position;
   readonly row: number;
   readonly column: number;
@@ -20,10 +20,10 @@ export interface Cell {
 }
 
 export interface Lattice {
-  readonly cells: readonly Cell[];
+  readonly cells: readonly LatticeCell[];
   /** Square metres in all, with overlaps counted once. */
   readonly area: number;
-  neighbours(cell: Cell): Cell[];
+  neighbours(cell: LatticeCell): LatticeCell[];
 }
 
 export function latticeOver({ pieces }: TargetArea): Lattice {
@@ -36,7 +36,7 @@ export function latticeOver({ pieces }: TargetArea): Lattice {
   const height = Math.sqrt(Math.max(squareDegrees / CELLS, boxed / MAX_TRIED));
   const width = height / lonScale;
 
-  const cells = new Map<string, Cell>();
+  const cells = new Map<string, LatticeCell>();
   for (const { west, south, east, north, piece } of boxes) {
     for (let row = Math.ceil(south / height - 0.5); (row + 0.5) * height < north; row++) {
       for (let column = Math.ceil(west / width - 0.5); (column + 0.5) * width < east; column++) {

@@ -6,7 +6,7 @@ import { rounded } from '../../location/measure.js';
 import { Region } from '../../location/region/region.js';
 import type { TargetArea } from '../target-area.js';
 import { besideBorder } from './border-points.js';
-import type { Cell, Lattice } from './lattice.js';
+import type { Lattice, LatticeCell } from './lattice.js';
 
 /** About how many queries it takes to sweep an area that has no boundary anywhere, such as the sea. */
 const SWEEP_QUERIES = 2000;
@@ -110,7 +110,7 @@ export class Survey {
   }
 
   /** Why a cell has no boundary: what the nearest sample point was told. Undefined if none has come near. */
-  reasonAt({ at }: Cell): string | undefined {
+  reasonAt({ at }: LatticeCell): string | undefined {
     const near = this.#emptySamples.near({ kind: 'Point', at });
     return near.sort((a, b) => distance(a.at, at) - distance(b.at, at))[0]?.reason;
   }

@@ -3,6 +3,7 @@ import { settingsFrom } from '../../../src/config/load.js';
 import { CoverageTable } from '../../../src/coverage/table/table.js';
 import { finish } from '../../../src/runtime/steps.js';
 import { sketch, unitAt } from '../../../src/server/admin/console/polygons.js';
+import { stateOf } from '../../cache/state.js';
 import { service, treeWith } from '../../console/trees.js';
 import { exchange, valleyConfig } from '../../support/http.js';
 import { circle, polygon, rectangle, region, SOS } from '../../support/places.js';
@@ -85,7 +86,7 @@ test('an area stays fresh on the map after a caller on its border', async () => 
 test('an expired area is stale, and shows for its own service and view only', async () => {
   const { put, get, assembly } = await consoleOf();
   await put(AT_FARM);
-  assembly.cache.holdings.expireAll();
+  stateOf(assembly.cache).expireAll();
   expect((await get(MAP)).cache.areas).toMatchObject([{ state: 'stale', source: 'tree.example' }]);
   for (const other of [MAP.replace(SOS, `${SOS}.fire`), MAP.replace('0,0,', '30,30,')])
     expect((await get(other)).cache.areas).toEqual([]);

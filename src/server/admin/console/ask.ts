@@ -68,7 +68,7 @@ export async function ask(resolver: Pipeline, clock: Clock, request: AskRequest)
     path: [],
   };
   const started = performance.now();
-  const { answer, rule, steps } = await resolver.resolve(query, request.upstream);
+  const { answer, rule, steps } = await resolver.resolve(query, { direct: request.upstream });
   const ms = performance.now() - started;
 
   const mappings = answer.type === 'findServiceResponse' ? answer.mappings.slice(0, MAX_LISTED) : [];

@@ -19,7 +19,7 @@ export class RecentContradictions {
   }
 
   hear(event: ResolverEvent, now: number): void {
-    if (event.event !== 'contradiction') return;
+    if (event.event !== 'contradiction' || !event.fresh) return;
     const { service, source, cached, upstream, box } = event;
     const newest = {
       time: formatDate(now),

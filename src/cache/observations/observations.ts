@@ -1,0 +1,146 @@
+import type { Mapping, Via } from '../../lost/messages.js';
+import { digest } from '../../runtime/digest.js';
+import { detach } from '../../runtime/strings.js';
+import { heapBytes } from '../entry.js';
+import type { Cell } from './cell.js';
+
+/** A mapping without its boundary. It is held once, for all the cells in which upstream gave it. */
+export interface ObservedMapping {
+  readonly scope: string;
+  readonly route: string;
+  readonly mapping: Mapping;
+  /** The servers after us that it came through. */
+  readonly path: readonly Via[];
+}
+
+/** Which mapping upstream last gave in a cell, for one tree and service. */
+export interface Observation {
+  readonly cell: Cell;
+  readonly observed: ObservedMapping;
+  /** When its query left. */
+  time: number;
+  /** It confirms nothing from then on. */
+  freshUntil: number;
+  /** Upstream has also given this other route in the cell, which counts until then. */
+  mixed: { readonly route: string; readonly until: number } | undefined;
+}
+
+interface HeldMapping extends ObservedMapping {
+  readonly key: string;
+  readonly bytes: number;
+  holders: number;
+}
+
+interface Held extends Observation {
+  readonly observed: HeldMapping;
+}
+
+/** The object, its two times, and its slots in a map and a set. */
+const OBSERVATION_BYTES = 160;
+/** For a locality's hash, and for what a mixed cell notes. */
+const EXTRA_BYTES = 64;
+/** Its slots, and those of a scope of which it may be the only member. */
+const MAPPING_BYTES = 400;
+
+/** The observations in memory, within a budget of bytes. The one that was made longest ago goes first. */
+export class Observations {
+  /** Goes up with every observation that comes, goes or changes. */
+  changes = 0;
+  readonly #budget: number;
+  readonly #byScope = new Map<string, Map<Cell, Held>>();
+  readonly #mappings = new Map<string, HeldMapping>();
+  readonly #byAge = new Set<Held>();
+  /** Kept, since a new iterator would first walk over the gaps that earlier evictions have left in the set. */
+  readonly #oldest = this.#byAge.values();
+  #bytes = 0;
+
+  constructor(budget: number) {
+    this.#budget = budget;
+  }
+
+  get size(): number {
+    return this.#byAge.size;
+  }
+
+  get bytes(): number {
+    return this.#bytes;
+  }
+
+  get(scope: string, cell: Cell): Observation | undefined {
+    return this.#byScope.get(scope)?.get(cell);
+  }
+
+  /** The oldest first. */
+  all(): Iterable<Observation> {
+    return this.#byAge;
+  }
+
+  /** Merges it with what is known of its cell, whichever is the newer. Returns what is then held. */
+  add(next: Observation): Observation | undefined {
+    const held = this.get(next.observed.scope, next.cell);
+    const [older, newer] = held && held.time > next.time ? [next, held] : [held, next];
+    const differs = older && older.observed.route !== newer.observed.route;
+    const mixed = [
+      held?.mixed,
+      next.mixed,
+      differs ? { route: older.observed.route, until: older.freshUntil } : undefined,
+    ]
+      .filter((other) => other !== undefined && other.until > newer.time)
+      .reduce((last, other) => (last && other && last.until > other.until ? last : other), undefined);
+    const { cell, time, freshUntil } = newer;
+    const observed = this.#hold(newer.observed);
+    if (held) this.remove(held);
+
+    const observation = { cell, observed, time, freshUntil, mixed };
+    const cells = this.#byScope.get(observed.scope) ?? new Map<Cell, Held>();
+    this.#byScope.set(observed.scope, cells.set(cell, observation));
+    this.#byAge.add(observation);
+    this.#bytes += bytesOf(observation);
+    this.changes++;
+    while (this.#bytes > this.#budget) this.remove(this.#oldest.next().value as Held);
+    return this.get(observed.scope, cell);
+  }
+
+  remove({ cell, observed: { scope } }: Observation): void {
+    const cells = this.#byScope.get(scope);
+    const held = cells?.get(cell);
+    if (!cells || !held) return;
+    cells.delete(cell);
+    if (cells.size === 0) this.#byScope.delete(scope);
+    this.#byAge.delete(held);
+    this.#bytes -= bytesOf(held);
+    this.changes++;
+    if (--held.observed.holders > 0) return;
+    this.#mappings.delete(held.observed.key);
+    this.#bytes -= held.observed.bytes;
+  }
+
+  /** From `time` on, the observation confirms nothing and its cell is not mixed. */
+  expire(observation: Observation, time: number): void {
+    const { freshUntil, mixed } = observation;
+    observation.freshUntil = Math.min(freshUntil, time);
+    observation.mixed = mixed && { route: mixed.route, until: Math.min(mixed.until, time) };
+    this.changes++;
+  }
+
+  #hold({ scope, route, mapping, path }: ObservedMapping): HeldMapping {
+    const { source, sourceId, displayNames, serviceNumber, service } = mapping;
+    const key = digest([scope, route, source, sourceId, displayNames[0]?.text, serviceNumber, service].join('\n'));
+    let held = this.#mappings.get(key);
+    if (!held) {
+      // The scope is made from a query's text, and would keep the whole query in memory.
+      const observed = { scope: detach(scope), route, mapping, path, key };
+      held = { ...observed, bytes: MAPPING_BYTES + heapBytes(observed), holders: 0 };
+      this.#mappings.set(key, held);
+      this.#bytes += held.bytes;
+    }
+    held.holders++;
+    return held;
+  }
+}
+
+function bytesOf({ cell, mixed }: Observation): number {
+  return (
+    OBSERVATION_BYTES + (typeof cell === 'string' ? EXTRA_BYTES : 0) + (mixed ? EXTRA_BYTES + mixed.route.length : 0)
+  );
+}
