@@ -28,10 +28,14 @@ export function asServerName(text: string): string {
 /** Proxies copy a mapping's URI into SIP headers, so nothing may be in it that could end a header. */
 const URI = /^[a-z][a-z0-9+.-]*:[^\s<>"\p{Cc}\p{Cs}\ufffe\uffff]+$/iu;
 const IPV6_HOST = /(?<=[:@]|\/\/)\[[0-9a-f:.]+\](?=$|[:;/?#])/i;
+const SIP_WITH_PARAMETERS = /^(sips?:[^;?]*)([;?].*)/i;
+/** As in `;maddr=[2001:db8::1]`. SIP allows brackets in parameters and headers (RFC 3261 §25.1), and other URIs do not. */
+const IPV6_IN_PARAMETER = /\[[0-9a-f:.]+\]/gi;
 
 export function isUri(text: string): boolean {
   if (text.length > MAX_URI || !URI.test(text)) return false;
-  const plain = text.replace(IPV6_HOST, 'host');
+  const [, address = text, parameters = ''] = SIP_WITH_PARAMETERS.exec(text) ?? [];
+  const plain = address.replace(IPV6_HOST, 'host') + parameters.replace(IPV6_IN_PARAMETER, 'host');
   const authority = /^[^:]+:\/\/([^/?#]*)/.exec(plain)?.[1] ?? '';
   return !/%(?![0-9a-f]{2})|#.*#|[[\]]/i.test(plain) && /^(?:[^@]*@)?[^@:]*(?::\d{1,5})?$/.test(authority);
 }

@@ -3,16 +3,20 @@ import { LostError } from './errors.js';
 import type { Answer, Query } from './messages.js';
 import { answerFrame } from './read/answer.js';
 import { QueryFrame } from './read/query.js';
-import { XmlStream } from './xml/stream.js';
+import { type Element, XmlStream } from './xml/stream.js';
 
 export class QueryReader {
   #query: QueryFrame | undefined;
-  readonly #stream = new XmlStream({
-    open: (root) => {
+  readonly #stream: XmlStream;
+
+  /** `charset` is that of the message's Content-Type. */
+  constructor(charset?: string) {
+    const open = (root: Element): QueryFrame => {
       this.#query = new QueryFrame(root);
       return this.#query;
-    },
-  });
+    };
+    this.#stream = new XmlStream({ open }, { charset });
+  }
 
   write(chunk: Uint8Array | string): void {
     this.#stream.write(chunk);
@@ -30,11 +34,11 @@ export class AnswerReader {
   readonly #stream: XmlStream;
 
   /** `server` is the name of the server that was asked. It stands in for a source that is missing or invalid. */
-  constructor(server: string) {
+  constructor(server: string, charset?: string) {
     const done = (answer: Answer): void => {
       this.#answer = answer;
     };
-    this.#stream = new XmlStream({ open: (root) => answerFrame(root, server, done) });
+    this.#stream = new XmlStream({ open: (root) => answerFrame(root, server, done) }, { charset });
   }
 
   write(chunk: Uint8Array | string): void {

@@ -1,4 +1,6 @@
 import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
 import { readQuery } from '../../src/lost/reader.js';
 import { systemClock } from '../../src/runtime/clock.js';
@@ -12,6 +14,7 @@ const moved =
   (response) =>
     response.writeHead(status, { location }).end();
 const padded = (bytes) => lostAnswer('<!-- padding -->'.repeat(bytes / 16));
+const gzipped = (bytes) => (response) => response.writeHead(200, { 'content-encoding': 'gzip' }).end(bytes);
 const fault = (text, replied) => ({ message: expect.stringContaining(text), replied });
 const pair = async (script, options, clock) => ({
   server: await httpServer(script),
@@ -27,6 +30,40 @@ test('queries are posted with their length, over one kept connection', async () 
   expect(headers).toMatchObject({ 'content-length': `${body.length}`, 'cache-control': 'no-cache' });
   expect(headers['content-type']).toMatch(/^application\/lost\+xml/);
   expect(readQuery(body)).toMatchObject(QUERY);
+});
+
+const CONTINUE = 'HTTP/1.1 100 Continue\r\n\r\n';
+const FINAL = `HTTP/1.1 200 OK\r\nContent-Length: ${lostAnswer().length}\r\n\r\n${lostAnswer()}`;
+const inPieces = (pieces) => async (response) => {
+  for (const piece of pieces) await sleep(2, response.socket.setNoDelay().write(piece));
+  routes(response);
+};
+
+test.each([
+  ['status 203', (response) => response.writeHead(203).end(lostAnswer())],
+  ['gzip', gzipped(gzipSync(padded(300_000)))],
+  ['a 100 Continue', inPieces([CONTINUE])],
+  [
+    'interim responses in pieces',
+    inPieces(['HTT', 'P/1.1 100 Go\r\nA: b\r', `\n\r\nHTTP/1.1 103 Hints\r\n\r\n${CONTINUE}`]),
+  ],
+])('an answer with %s is read, and the connection is kept', async (_, script) => {
+  const { server, send } = await pair(script);
+  for (let i = 0; i < 3; i++) expect(await send(server.url)).toMatchObject(ROUTE);
+  expect(server.sockets).toHaveLength(1);
+});
+
+test('an interim response may share a packet with the answer and the end of the connection', async () => {
+  const { server, send } = await pair((_, { socket }) => socket.end(CONTINUE + FINAL));
+  expect(await send(server.url)).toMatchObject(ROUTE);
+});
+
+test("the charset of an answer's Content-Type is used", async () => {
+  const body = Buffer.from(lostAnswer().replace('<uri>', '<displayName>Köln</displayName><uri>'), 'latin1');
+  const { server, send } = await pair((response) =>
+    response.writeHead(200, { 'content-type': 'application/lost+xml; Charset="ISO-8859-1"' }).end(body),
+  );
+  expect((await send(server.url)).mappings[0].displayNames[0].text).toBe('Köln');
 });
 
 test('no query waits behind another', async () => {
@@ -61,6 +98,10 @@ test.each([
   ['closed', (response) => response.write(lostAnswer(), () => response.destroy())],
   ['over 100000 bytes', (response) => response.end(padded(200_000))],
   ['over 100000 bytes', (response) => response.write(padded(200_000))],
+  ['over 100000 bytes', gzipped(gzipSync(padded(2_000_000)))],
+  ['gzip is damaged', gzipped(lostAnswer())],
+  ['gzip is damaged', gzipped(gzipSync(lostAnswer()).subarray(0, -12))],
+  ['empty', (response) => response.writeHead(204).end()],
   ['Location', moved('ftp://127.0.0.1/')],
   ['Location', (response) => response.writeHead(302).end()],
   ['redirects', moved('/again')],

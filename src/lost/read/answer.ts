@@ -4,7 +4,7 @@ import { Region } from '../../location/region/region.js';
 import { detach } from '../../runtime/strings.js';
 import { expiryOf, mendExpires } from '../dates.js';
 import { LostError } from '../errors.js';
-import type { Answer, BoundaryReference, Exceptions, Mapping, Response, Validation, Via } from '../messages.js';
+import type { Answer, BoundaryReference, Exceptions, Mapping, Response, Via } from '../messages.js';
 import { isHttpUrl, isServerName, isUri } from '../names.js';
 import { LOST, SLB } from '../namespaces.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
@@ -14,7 +14,7 @@ import { type Extended, keepForeign } from './extension.js';
 import { mappingFrame, referenceFrame } from './mapping.js';
 import { pathFrame } from './path.js';
 import { boundaryFrame } from './place.js';
-import { validationFrame } from './validation.js';
+import { type ValidationDraft, validationFrame } from './validation.js';
 
 type Done = (answer: Answer) => void;
 
@@ -66,7 +66,7 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
   const list: { expires?: string; reference?: BoundaryReference } = {};
   const isServiceList = type === 'listServicesByLocationResponse' || type === 'getServiceListBoundaryResponse';
   let services: string[] | undefined;
-  let validation: Validation | undefined;
+  let validation: ValidationDraft | undefined;
   let locationUsed: string | undefined;
   const finish = (): Response => {
     if (type === 'findServiceResponse') {
@@ -99,12 +99,11 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
             if (mapping.uris.length > 0) mappings.push(mapping);
           });
         case 'locationValidation':
-          return validationFrame((read) => {
-            validation = read;
-          });
+          validation ??= {};
+          return validationFrame(validation);
         case 'serviceList':
           return textFrame((text) => {
-            services = collapse(text).split(' ').filter(isUri).map(detach);
+            services ??= collapse(text).split(' ').filter(isUri).map(detach);
           });
         case 'serviceBoundary':
           return isServiceList ? undefined : boundaryFrame(element, parts);
@@ -115,7 +114,7 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
         case 'path':
           return pathFrame(common.path);
         case 'locationUsed':
-          locationUsed = element.attributes.id;
+          locationUsed ??= element.attributes.id;
           return undefined;
         default:
           return keepForeign(element, common);

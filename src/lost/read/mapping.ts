@@ -16,7 +16,7 @@ function token(text: string | undefined): string {
   return detach(collapse(text ?? ''));
 }
 
-/** Reads a boundary reference into `owner.reference`, unless it has no key. */
+/** Reads a boundary reference into `owner.reference`, unless it has no key or the owner has one already. */
 export function referenceFrame(
   element: Element,
   keyName: string,
@@ -27,7 +27,7 @@ export function referenceFrame(
     source: sourceOf(element) ?? server,
     key: token(element.attributes[keyName]),
   };
-  if (reference.key) owner.reference = reference;
+  if (reference.key) owner.reference ??= reference;
   return { open: (child) => keepForeign(child, reference) };
 }
 

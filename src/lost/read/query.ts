@@ -74,6 +74,7 @@ export class QueryFrame implements Frame {
         ) {
           return keepAny(element, this);
         }
+        if (this.#listBoundary) throw badRequest('there is more than one <serviceListBoundaryRequest>');
         this.#listBoundary = boundaryFormOf('the type of <serviceListBoundaryRequest>', element.attributes.type);
         return undefined;
     }

@@ -1,6 +1,7 @@
 /** Reads the shapes of RFC 5491, with lengths in metres and angles in degrees. */
 import type { Polygon, Position, Ring, Shape } from '../../location/location.js';
 import { detach } from '../../runtime/strings.js';
+import type { LostError } from '../errors.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
 import { quote } from '../xml/text.js';
 import { readNumbers } from './numbers.js';
@@ -93,18 +94,21 @@ class MeasuredShape implements Frame {
 
   open(element: Element): Frame | undefined {
     const name = geometryName(element);
-    if (name === 'pos' && !this.#at) {
+    if (name === 'pos') {
+      if (this.#at) throw this.#repeated(element);
       return posFrame(element, (position) => {
         this.#at = position;
       });
     }
     if (name === 'base') {
       const keep = (base: Shape): void => {
+        if (this.#base) throw invalid(`<${this.#kind}> has more than one base`);
         if (base.kind === 'Polygon') this.#base = base;
       };
       return { open: (child) => shapeFrame(child, keep, this.#dimension) };
     }
     if (name === undefined || !MEASURES.has(name)) return unexpected(element, this.#kind);
+    if (this.#measures?.has(name)) throw this.#repeated(element);
     return textFrame((text) => {
       this.#measures ??= new Map();
       this.#measures.set(name, { text, unit: element.attributes.uom });
@@ -113,6 +117,10 @@ class MeasuredShape implements Frame {
 
   close(): void {
     this.#done(this.#shape());
+  }
+
+  #repeated({ name }: Element): LostError {
+    return invalid(`<${this.#kind}> has more than one <${name}>`);
   }
 
   #shape(): Shape {

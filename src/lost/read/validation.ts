@@ -1,6 +1,6 @@
 /** Reads <locationValidation> (RFC 5222 §8.4.2). */
 import { detach } from '../../runtime/strings.js';
-import type { QualifiedName, Validation } from '../messages.js';
+import type { QualifiedName } from '../messages.js';
 import { LOST } from '../namespaces.js';
 import { resolvePrefix } from '../xml/scope.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
@@ -12,8 +12,10 @@ const QUALIFIED_NAME = /^(?:([a-z_][\w.-]*):)?([a-z_][\w.-]*)$/i;
 /** Each name is an element of the address, so real lists have a few dozen. */
 const MAX_NAMES = 256;
 
-export function validationFrame(done: (validation: Validation) => void): Frame {
-  const validation: { [list in (typeof LISTS)[number]]?: QualifiedName[] } & Extended = {};
+export type ValidationDraft = { [list in (typeof LISTS)[number]]?: QualifiedName[] } & Extended;
+
+/** Adds to `validation`, so that nothing is lost if the element or one of its lists is repeated. */
+export function validationFrame(validation: ValidationDraft): Frame {
   return {
     open(element) {
       const list = LISTS.find((name) => name === element.name && element.namespace === LOST);
@@ -22,7 +24,6 @@ export function validationFrame(done: (validation: Validation) => void): Frame {
         validation[list] = [...(validation[list] ?? []), ...namesOf(text, element)].slice(0, MAX_NAMES);
       });
     },
-    close: () => done(validation),
   };
 }
 

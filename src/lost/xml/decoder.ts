@@ -1,4 +1,7 @@
-/** Decodes an XML message in the encoding that its first bytes show or declare (XML 1.0, appendix F). */
+/**
+ * Decodes an XML message. Its encoding is the one that its first bytes show (XML 1.0, appendix F), or else the
+ * `charset` of its Content-Type, or else the one that it declares (RFC 7303 §3.2).
+ */
 import { TextDecoder } from '@exodus/bytes/encoding.js';
 import { LostError } from '../errors.js';
 import { quote } from './text.js';
@@ -14,12 +17,22 @@ type TextDecoding = InstanceType<typeof TextDecoder>;
 /** Left by a message that was read to its end. Making a decoder for each small query would cost a tenth more. */
 let idleUtf8: TextDecoding | undefined;
 
+/** The `charset` parameter of a Content-Type header. */
+export function charsetOf(contentType = ''): string | undefined {
+  return /;\s*charset="?([^\s",;]+)/i.exec(contentType)?.[1];
+}
+
 /** Turns bytes into text as they arrive, however they are split. */
 export class Decoder {
+  readonly #charset: string | undefined;
   /** The bytes so far, while they are too few to tell the encoding. */
   #head = NOTHING;
   #decoder: TextDecoding | undefined;
   #started = false;
+
+  constructor(charset?: string) {
+    this.#charset = charset;
+  }
 
   write(chunk: Uint8Array): string {
     return this.#decode(chunk, false);
@@ -40,7 +53,7 @@ export class Decoder {
         this.#head = Buffer.from(head);
         return '';
       }
-      this.#decoder = decoderFor(encodingOf(head));
+      this.#decoder = decoderFor(encodingOf(head, this.#charset));
       bytes = head;
     }
     const text = decodeWith(this.#decoder, bytes, last);
@@ -52,15 +65,20 @@ export class Decoder {
   }
 }
 
-function encodingOf(bytes: Buffer): string {
-  if (hasUsualStart(bytes)) return 'utf-8';
+function encodingOf(bytes: Buffer, charset: string | undefined): string {
   const [first, second] = [bytes[0], bytes[1]];
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
+  if (first === 0xef && second === 0xbb) return 'utf-8';
+  const label = charset ?? declaredIn(bytes);
+  // Single bytes that are labelled UTF-16 come from a program that built a string and then sent it as UTF-8.
+  return label === undefined || /^(?:utf-?(?:8|16)|us-ascii)/i.test(label) ? 'utf-8' : label;
+}
+
+function declaredIn(bytes: Buffer): string | undefined {
+  if (hasUsualStart(bytes)) return 'utf-8';
   const head = bytes.toString('latin1', 0, Math.min(bytes.indexOf(TAG_END) + 1, HEAD_BYTES));
-  const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["']([^"']+)/.exec(head)?.[1];
-  // Single bytes that declare UTF-16 come from a program that built a string and then sent it as UTF-8.
-  return declared === undefined || /^(?:utf-?(?:8|16)|us-ascii)/i.test(declared) ? 'utf-8' : declared;
+  return /^\s*<\?xml[^>]*encoding\s*=\s*["']([^"']+)/.exec(head)?.[1];
 }
 
 function hasUsualStart(bytes: Buffer): boolean {

@@ -231,11 +231,13 @@ const idleParsers: Parser[] = [];
 
 /** Feeds bytes to a frame. After a throw it is of no further use. */
 export class XmlStream {
-  readonly #decoder = new Decoder();
+  readonly #decoder: Decoder;
   readonly #parser = idleParsers.pop() ?? new Parser();
   #length = 0;
 
-  constructor(root: Frame, maxElements = MAX_ELEMENTS) {
+  /** `charset` is that of the message's Content-Type. */
+  constructor(root: Frame, { maxElements = MAX_ELEMENTS, charset }: { maxElements?: number; charset?: string } = {}) {
+    this.#decoder = new Decoder(charset);
     this.#parser.document = new Document(root, this.#parser, maxElements);
   }
 

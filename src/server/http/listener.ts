@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type RequestListener, type ServerResponse } from 'node:http';
 import { createServer as createTlsServer, Server as TlsServer } from 'node:https';
-import type { AddressInfo } from 'node:net';
+import type { AddressInfo, Socket } from 'node:net';
 import type { HttpBindings } from '@hono/node-server';
 import { getRequestListener } from '@hono/node-server';
 import type { Hono } from 'hono';
@@ -96,6 +96,11 @@ export async function listen(app: App, { host, port }: Address, options: ListenO
   const server = tls
     ? createTlsServer({ ...times, ...secure(tls), ...clients, handshakeTimeout: REQUEST_MS }, onRequest)
     : createServer(times, onRequest);
+  // A client may shut its sending side and still wait for the answer (RFC 9112 §9.6). Node has no option for this.
+  Object.assign(server, { httpAllowHalfOpen: true });
+  server.on('secureConnection', (socket: Socket) => {
+    socket.allowHalfOpen = true;
+  });
   server.on('connection', (socket) => connections.accept(socket)).on('tlsClientError', onHandshakeError);
 
   const shown = host.includes(':') ? `[${host}]` : host;

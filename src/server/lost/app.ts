@@ -77,9 +77,14 @@ export function lostApp(parts: LostAppParts): App {
       const started = performance.now();
       await endOfTurn(started);
       // Under overload, connections wait to be accepted until their clients give up. Answering those would keep the
-      // queue long for ever. That a client has hung up shows one turn after its request.
-      if (isBehind(started) && socket.bytesWritten === 0) await endOfTurn(performance.now());
-      if (!socket.writable) return onShed('abandoned');
+      // queue long for ever. That a client has hung up shows one turn after its request, and looks just as if it had
+      // only shut its sending side.
+      const behind = isBehind(started);
+      if (behind && socket.bytesWritten === 0) await endOfTurn(performance.now());
+      if (!socket.writable || (behind && socket.readableEnded)) {
+        socket.destroy();
+        return onShed('abandoned');
+      }
 
       const body = requestBody?.finish() ?? FORBIDDEN;
       await inStep();

@@ -1,6 +1,8 @@
 import type { IncomingMessage } from 'node:http';
+import { LostError } from '../../lost/errors.js';
 import type { Query } from '../../lost/messages.js';
 import { QueryReader } from '../../lost/reader.js';
+import { charsetOf } from '../../lost/xml/decoder.js';
 import type { ByteBudget, Share } from '../../runtime/byte-budget.js';
 
 /** How receiving a body ended. `crowded-out`: the memory budget for large requests had no room for it. */
@@ -12,6 +14,7 @@ export type Body = { readonly query: Query } | { readonly error: unknown };
  * them.
  */
 const SMALL_BYTES = 4096;
+const COMPRESSED = /\b(?:gzip|deflate|compress|br|zstd)\b/i;
 
 /**
  * Feeds a request to the reader as it arrives. What comes after an error or past a limit is read and thrown
@@ -20,6 +23,7 @@ const SMALL_BYTES = 4096;
 export class RequestBody {
   readonly #limit: number;
   readonly #budget: ByteBudget;
+  #charset: string | undefined;
   #reader: QueryReader | undefined;
   #failure: { readonly error: unknown } | undefined;
   /**
@@ -40,6 +44,12 @@ export class RequestBody {
     const arrival = new Promise<Arrival>((resolve) => {
       this.#resolve = resolve;
     });
+    this.#charset = charsetOf(request.headers['content-type']);
+    if (COMPRESSED.test(request.headers['content-encoding'] ?? '')) {
+      this.#failure = {
+        error: new LostError('badRequest', 'the body is compressed; send it with no Content-Encoding'),
+      };
+    }
     const declared = Number(request.headers['content-length']);
     if (declared > this.#limit) this.#settle('too-large');
     request.on('data', (chunk: Buffer) => this.#take(chunk, declared));
@@ -81,7 +91,7 @@ export class RequestBody {
 
   #feed(chunk: Buffer): void {
     try {
-      this.#reader ??= new QueryReader();
+      this.#reader ??= new QueryReader(this.#charset);
       this.#reader.write(chunk);
     } catch (error) {
       this.#reader = undefined;

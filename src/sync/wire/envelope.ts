@@ -63,7 +63,7 @@ export function readEnvelope(chunks: readonly Uint8Array[]): Envelope {
   };
   try {
     // The message's size bounds its elements, and each mapping is held to the usual limit when it is read.
-    const stream = new XmlStream({ open }, Number.POSITIVE_INFINITY);
+    const stream = new XmlStream({ open }, { maxElements: Number.POSITIVE_INFINITY });
     for (const chunk of chunks) stream.write(chunk);
     stream.end();
   } catch (error) {

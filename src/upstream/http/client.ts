@@ -1,9 +1,12 @@
 import { unescape as percentDecode } from 'node:querystring';
+import { pipeline, type Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
 import type { Dispatcher } from 'undici';
 import { LostError } from '../../lost/errors.js';
 import type { Answer } from '../../lost/messages.js';
 import { AnswerReader } from '../../lost/reader.js';
 import { write } from '../../lost/writer.js';
+import { charsetOf } from '../../lost/xml/decoder.js';
 import { ByteBudget } from '../../runtime/byte-budget.js';
 import { type Clock, within } from '../../runtime/clock.js';
 import { nextSlice } from '../../runtime/slices.js';
@@ -67,7 +70,9 @@ export class HttpClient {
       for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
         const { connection, response } = await this.#post(post);
         replied = true;
-        if (response.statusCode === 200) return await this.#read(connection, response, server, signal);
+        // RFC 5222 §14: any 2xx may carry the message.
+        if (response.statusCode >= 200 && response.statusCode < 300)
+          return await this.#read(connection, response, server, signal);
         await this.#drain(connection, response);
         post = { ...post, url: redirectTarget(post.url, response), discovered: true };
       }
@@ -116,7 +121,7 @@ export class HttpClient {
   }
 
   async #read(connection: Connection, response: Response, server: string, signal: AbortSignal): Promise<Answer> {
-    const reader = new AnswerReader(server);
+    const reader = new AnswerReader(server, charsetOf(response.headers['content-type']?.toString()));
     let size = 0;
     let sinceTurn = 0;
     const share = this.#reading.open(() =>
@@ -127,7 +132,7 @@ export class HttpClient {
     connection.socket.on('readable', count);
     try {
       this.#checkSize(Number(response.headers['content-length']));
-      for await (const chunk of response.body as AsyncIterable<Buffer>) {
+      for await (const chunk of contentOf(response) as AsyncIterable<Buffer>) {
         size += chunk.length;
         this.#checkSize(size);
         for (let at = 0; at < chunk.length; at += SLICE_BYTES) {
@@ -150,7 +155,7 @@ export class HttpClient {
       connection.socket.off('readable', count);
       share.release();
     }
-    this.#connections.keep(connection);
+    this.#release(connection, response);
     return reader.end();
   }
 
@@ -158,11 +163,21 @@ export class HttpClient {
     if (bytes > this.#responseBytes) throw new TransportError(`its answer is over ${this.#responseBytes} bytes`, true);
   }
 
-  async #drain(connection: Connection, { body }: Response): Promise<void> {
-    await within(this.#clock, DRAIN_MS, body.dump()).catch(() => {});
+  async #drain(connection: Connection, response: Response): Promise<void> {
+    await within(this.#clock, DRAIN_MS, response.body.dump()).catch(() => {});
+    this.#release(connection, response);
+  }
+
+  #release(connection: Connection, { body }: Response): void {
     if (body.readableEnded) this.#connections.keep(connection);
     else connection.socket.destroy();
   }
+}
+
+/** We ask for no compression, but some proxies compress all the same. An error on the way shows in the result. */
+function contentOf({ headers, body }: Response): Readable {
+  const isGzip = /^(?:x-)?gzip$/i.test(String(headers['content-encoding']));
+  return isGzip ? pipeline(body, createGunzip(), () => {}) : body;
 }
 
 function headersFor({ username, password }: URL): Record<string, string> {
@@ -191,11 +206,12 @@ export function causeOf(error: unknown): string {
   if (error instanceof TransportError) return error.message;
   if (error instanceof LostError) return `its answer cannot be used: ${error.message}`;
   const code = codeOf(error);
+  if (code.startsWith('Z_')) return 'its answer cannot be used: the gzip is damaged';
   if (code === 'ECONNREFUSED') return 'the connection was refused';
   if (CLOSED_CODES.includes(code)) return 'the connection was closed';
   return /CERT|SSL|TLS|SIGNATURE/.test(code) ? `TLS failed (${code})` : `the connection failed (${code})`;
 }
 
 function codeOf(error: unknown): string {
-  return error instanceof Error ? ((error as NodeJS.ErrnoException).code ?? error.name) : 'unknown error';
+  return error instanceof Error ? String((error as NodeJS.ErrnoException).code ?? error.name) : 'unknown error';
 }

@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { Client } from 'undici';
 import type { Clock } from '../../runtime/clock.js';
 import type { Dialer } from './dialer.js';
+import { skipInterimResponses } from './interim.js';
 
 /** Origins that keep idle connections. Redirects to ever new hosts must not use up our sockets. */
 const MAX_ORIGINS = 256;
@@ -19,6 +20,8 @@ export interface Connection {
   readonly socket: Socket;
   readonly key: string;
   readonly opened: number;
+  /** The pool calls it whenever it hands the connection out. */
+  readonly expectResponse: () => void;
 }
 
 /** Keeps connections between queries. Each carries one request at a time, since real servers fail on pipelining. */
@@ -42,11 +45,14 @@ export class ConnectionPool {
     const idle = this.#idle.get(keyOf(url, discovered));
     let connection = idle?.pop();
     while (connection?.socket.destroyed) connection = idle?.pop();
+    connection?.expectResponse();
     return connection;
   }
 
   async open(url: URL, discovered: boolean, signal: AbortSignal): Promise<Connection> {
     const socket = await this.#dialer.dial(url, discovered, signal);
+    const expectResponse = skipInterimResponses(socket);
+    expectResponse();
     let unused = true;
     const client = new Client(url.origin, {
       // undici expects to be called back later, and must not dial by itself.
@@ -63,7 +69,7 @@ export class ConnectionPool {
       headersTimeout: 0,
       bodyTimeout: 0,
     });
-    const connection = { client, socket, key: keyOf(url, discovered), opened: this.#clock.now() };
+    const connection = { client, socket, key: keyOf(url, discovered), opened: this.#clock.now(), expectResponse };
     socket.once('close', () => {
       const idle = this.#idle.peek(connection.key);
       if (idle?.includes(connection)) idle.splice(idle.indexOf(connection), 1);
