@@ -1,7 +1,7 @@
 /** Every key of the configuration, with its default, its unit and the reason for them. */
 import { z } from 'zod';
 import { FILE_OPTIONS } from '../coverage/files/options.js';
-import { FIELDS } from '../coverage/records/fields.js';
+import { ENTRY_FIELDS } from '../coverage/records/fields.js';
 import { closedObject, isObject } from '../input/objects.js';
 import { expected } from '../input/problems.js';
 import { listOf, oneOf, serverName, serviceUrn, textThat } from '../input/values.js';
@@ -34,7 +34,7 @@ export const entrySchema = closedObject({
     .optional()
     .describe("A file of records, a folder of them or a pattern. A record's keys here are their defaults."),
   ...FILE_OPTIONS,
-  ...FIELDS,
+  ...ENTRY_FIELDS,
 });
 
 const servers = z

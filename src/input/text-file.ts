@@ -1,5 +1,7 @@
 /** Reads an operator's file as text, however it was saved. */
+import { lstatSync } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
+import { resolve } from 'node:path';
 import { chooseEncoding, decodeBytes } from './encoding.js';
 import { InputError } from './problems.js';
 
@@ -21,6 +23,8 @@ export interface TextFile {
 
 /** Turns an error of the file system into an InputError. */
 export function refuseUnreadable(error: NodeJS.ErrnoException): never {
+  const isLink = error.code === 'ENOENT' && error.path && lstatSync(resolve(error.path), { throwIfNoEntry: false });
+  if (isLink || error.code === 'ELOOP') throw new InputError('is a link that leads nowhere; mend or remove it');
   throw new InputError(CAUSES[error.code ?? ''] ?? `cannot be read: ${error.message}`);
 }
 

@@ -66,7 +66,8 @@ export const words = scalar('some text', (text) => {
   );
 });
 
-export const serverName = nameThat('a DNS name with a dot, such as lost.example.com', isServerName);
+export const A_SERVER_NAME = 'a DNS name with a dot, such as lost.example.com';
+export const serverName = nameThat(A_SERVER_NAME, isServerName);
 export const serviceUrn = nameThat('a service URN such as urn:service:sos', isServiceUrn);
 
 const MS_PER: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };

@@ -120,6 +120,6 @@ describe('problems', () => {
 test.each(['configuration', 'coverage'])('the example in docs/%s.md loads', async (page) => {
   const text = readFileSync(`docs/${page}.md`, 'utf8');
   const yaml = /```yaml\n(.*?)```/s.exec(text)[1];
-  const json = /```json\n(.*?)```/s.exec(readFileSync('docs/coverage.md', 'utf8'))[1];
+  const json = /```json\n(.*?)```/s.exec(readFileSync('docs/file-formats.md', 'utf8'))[1];
   await load(yaml.startsWith('name') ? yaml : NAME + yaml, { 'counties.geojson': json });
 });

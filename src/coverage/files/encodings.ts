@@ -1,6 +1,6 @@
 /** The text of coverage files, which spreadsheets and GIS tools still write in encodings older than Unicode. */
 import { TextDecoder } from '@exodus/bytes/encoding.js';
-import { chooseEncoding, DEFAULT_LEGACY_ENCODING } from '../../input/encoding.js';
+import { chooseEncoding, DEFAULT_LEGACY_ENCODING, isDosEncoding } from '../../input/encoding.js';
 import { show } from '../../input/problems.js';
 import { decodeText } from '../../input/text-file.js';
 import type { Source } from './source.js';
@@ -23,7 +23,8 @@ export const SET_ENCODING = 'set "encoding" on its entry to the one that it is i
 
 /** The standard name for a label, or undefined if it is unknown. A `.cpg` has labels such as `ANSI 1251` and `88592`. */
 export function encodingOf(label: string): string | undefined {
-  const number = /^(?:ansi|cp|oem|iso)?[ -]?(\d[\d-]*)$/i.exec(label)?.[1].replace('-', '');
+  const number = /^(?:ansi|cp|oem|ibm|dos|iso)?[ -]?(\d[\d-]*)$/i.exec(label)?.[1].replace('-', '');
+  if (number && number !== '866' && isDosEncoding(`cp${number}`)) return `cp${number}`;
   const numbered =
     number && (CODE_PAGES[number] ?? number.replace(/^(8859)?/, (iso) => (iso ? 'iso-8859-' : 'windows-')));
   try {
@@ -38,16 +39,17 @@ export function decodeCoverageFile(bytes: Buffer, source: Source): string {
   const named = source.options.encoding;
   const encoding = chooseEncoding(bytes, named);
   const text = decodeText(bytes, encoding, SET_ENCODING);
-  if (!named && encoding === DEFAULT_LEGACY_ENCODING) warnOfDefaultEncoding(text, source);
+  if (!named && encoding === DEFAULT_LEGACY_ENCODING) warnOfGuessedEncoding(text, encoding, source);
   return text;
 }
 
-/** Quotes the first word that is not ASCII, by which the operator can judge the default. False if there is none. */
-export function warnOfDefaultEncoding(text: string, { name, warn }: Source): boolean {
+/** Quotes the first word that is not ASCII, by which the operator can judge the guess. */
+export function warnOfGuessedEncoding(text: string, encoding: string, { name, warn }: Source): void {
   const at = text.search(/[^\0-\x7f]/);
-  if (at < 0) return false;
+  if (at < 0) return;
   const sample = text.slice(Math.max(0, at - SAMPLE_LENGTH), at + SAMPLE_LENGTH);
   const [word] = /\p{L}*[^\0-\x7f]+\p{L}*/u.exec(sample) ?? [];
-  warn(name, `is not in Unicode, and is read as Windows-1252; if ${show(word)} is wrong, give its entry an "encoding"`);
-  return true;
+  const read = encoding === DEFAULT_LEGACY_ENCODING ? 'Windows-1252' : encoding.toUpperCase();
+  const cause = `is not in Unicode, and is read as ${read}; if ${show(word)} is wrong, give its entry an "encoding"`;
+  warn(name, cause, `${name} encoding`);
 }

@@ -54,9 +54,9 @@ const FORMATS: readonly ForeignFormat[] = [
   { is: 'a picture', advice: EXPORT, mark: /^(?:\x89PNG|\xff\xd8\xff|II\*\0|MM\0\*)/ },
 ];
 
-/** Throws an InputError if the name, or the content where it is given, shows such a format. */
-export function checkNotForeign(name: string, bytes?: Buffer): void {
+/** Throws an InputError if the name, or the content where it is given, shows such a format. `subject` starts it. */
+export function checkNotForeign(name: string, bytes?: Buffer, subject = 'is'): void {
   const head = bytes?.toString('latin1', 0, HEAD_BYTES) ?? '';
   const format = FORMATS.find(({ ending, mark }) => ending?.test(name) || mark?.test(head));
-  if (format) throw new InputError(`is ${format.is}; ${format.advice}`);
+  if (format) throw new InputError(`${subject} ${format.is}; ${format.advice}`);
 }

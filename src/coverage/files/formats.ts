@@ -1,63 +1,137 @@
-/** From a path to records: the one place that knows the formats. It goes by content where a name leaves doubt. */
-import { readFileSync } from 'node:fs';
+/** From a file to its layers: the one place that knows the formats. It goes by content where a name leaves doubt. */
+import { basename, dirname, posix } from 'node:path';
 import { InputError } from '../../input/problems.js';
-import type { CoverageRecord } from '../records/record.js';
 import { decodeCoverageFile } from './encodings.js';
-import { looksLikeJson, readJsonText } from './geojson/scanner.js';
-import { onDisk } from './packing/folder.js';
-import { readShapefile } from './shapefile/shapefile.js';
-import { layerAt, layersIn } from './shapefile/sidecar-files.js';
-import { knownColumns } from './sheets/header.js';
-import { recordsOfSheet } from './sheets/records.js';
-import { sheetOfCsv } from './sheets/sheet.js';
-import { checkSize } from './sizes.js';
+import {
+  CSV_FILE,
+  GEOPACKAGE_FILE,
+  GZIP_FILE,
+  isAuxiliary,
+  isCoverage,
+  JSON_FILE,
+  MISSING_SHAPEFILE,
+  missingShapefiles,
+  SHAPEFILE,
+  WORKBOOK_FILE,
+  ZIP_FILE,
+} from './file-names.js';
+import { checkNotForeign } from './foreign-formats.js';
+import { CATALOG_FILE, checkNoJournal, isSqlite, openGeodatabase, openGeoPackage } from './gdal/databases.js';
+import { openJson } from './json/json.js';
+import { looksLikeJson } from './json/scanner.js';
+import { brokenLayer, type Layer, layerNameOf } from './layer.js';
+import type { ListedFile } from './listing.js';
+import { type Folder, folderAt, subfolderOf } from './packing/folder.js';
+import { gunzip, isGzip } from './packing/gzip.js';
+import { isZip, unzip } from './packing/zip.js';
+import { openShapefile } from './shapefile/shapefile.js';
+import { openCsv, openWorkbook } from './sheets/layers.js';
+import { isWorkbook } from './sheets/workbook.js';
+import { checkSize, type SizeClass } from './sizes.js';
 import type { Source } from './source.js';
 
-const SHEET = /\.(?:csv|tsv|tab)$/i;
-const JSON_TEXT = /\.(?:geojson[ls]?|jsonl?|ndjson)$/i;
-const SHAPEFILE = /\.shp$/i;
-const OTHER_LAYER = /\.(?:gpkg|km[lz]|gml|fgb|parquet|sqlite|gdb|dxf)$/i;
-const WORKBOOK = /\.(?:xls[xmb]?|ods|numbers)$/i;
-const ZIP_MARK = 'PK\x03\x04';
+/** A gzip file in a zip file in a zip file, say. An archive can be made to contain itself. */
+const MAX_PACKINGS = 3;
 
-/** Whether a file in a folder is taken for coverage. */
-export function isCoverage(name: string): boolean {
-  return [SHEET, JSON_TEXT, SHAPEFILE, /\.zip$/i].some((ending) => ending.test(name));
+/** How deep in archives a file lies, and how much has been unpacked of the file on the disk that holds it. */
+interface Packing {
+  readonly depth: number;
+  readonly unpacked: { bytes: number };
 }
 
-/** The source's name is the file's path. Every problem is reported, and none thrown. */
-export function readCoverageFile(source: Source, size: number): Generator<CoverageRecord> {
-  return reporting(source, () => {
-    const path = source.name;
-    if (WORKBOOK.test(path)) throw new InputError('is a workbook; save its sheet as CSV');
-    if (OTHER_LAYER.test(path)) throw new InputError('is in a format that is not read; export it as GeoJSON');
-    checkSize(size, SHEET.test(path) ? 'sheet' : 'layer');
-    if (SHAPEFILE.test(path)) return readShapefile(layerAt(path), source);
-    const bytes = onDisk(() => readFileSync(path));
-    if (/\.zip$/i.test(path) || bytes.toString('latin1', 0, 4) === ZIP_MARK) return readZip(bytes, source);
-    const text = decodeCoverageFile(bytes, source);
-    if (text.trim() === '') throw new InputError('is empty');
-    if (JSON_TEXT.test(path) || (!SHEET.test(path) && looksLikeJson(text))) return readJsonText(text, source);
-    checkSize(size, 'sheet');
-    return recordsOfSheet(sheetOfCsv(text, knownColumns(source.options)), source);
-  });
+/** Throws an InputError if the file cannot be opened. */
+export function openFile({ path, isGeodatabase }: ListedFile, source: Source): Promise<Layer[]> {
+  if (isGeodatabase) return openGeodatabase(folderAt(path), source.options);
+  return openIn(folderAt(dirname(path)), basename(path), source, { depth: 0, unpacked: { bytes: 0 } });
 }
 
-function* readZip(bytes: Buffer, zip: Source): Generator<CoverageRecord> {
-  const layers = layersIn(bytes);
-  for (const [i, [name, layer]] of layers.entries()) {
-    const reached = (part: number) => zip.reached((i + part) / layers.length);
-    const source = { ...zip, name: `${zip.name}: ${name}`, reached };
-    yield* reporting(source, () => readShapefile(layer, source));
+async function openIn(folder: Folder, name: string, source: Source, packing: Packing): Promise<Layer[]> {
+  if (SHAPEFILE.test(name)) return [openShapefile(folder, name, source.options)];
+  checkNotForeign(name);
+  if (GEOPACKAGE_FILE.test(name)) checkNoJournal(folder, name);
+  return openBytes(folder.read(name, sizeClassOf(name)), name, source, packing);
+}
+
+async function openBytes(bytes: Buffer, name: string, source: Source, packing: Packing): Promise<Layer[]> {
+  if (bytes.length === 0) throw new InputError('is empty');
+  if (packing.depth > MAX_PACKINGS) throw new InputError(`is packed more than ${MAX_PACKINGS} times; unpack it`);
+  const deeper = { ...packing, depth: packing.depth + 1 };
+  if (isGzip(bytes)) {
+    const plainName = name.replace(GZIP_FILE, '');
+    const plain = gunzip(bytes, sizeClassOf(plainName));
+    countUnpacked(plain.length, packing);
+    return openBytes(plain, plainName, source, deeper);
   }
+  checkNotForeign(name, bytes);
+  if (isSqlite(bytes)) return openGeoPackage(bytes, source.options);
+  if (GEOPACKAGE_FILE.test(name)) throw new InputError('is no GeoPackage, whatever its name; export it again');
+  if (isZip(bytes) || ZIP_FILE.test(name)) {
+    const zip = unzip(bytes, source.options.encoding);
+    return isWorkbook(zip) ? openWorkbook(bytes, zip, source.options) : openZip(zip, source, deeper);
+  }
+  const text = decodeCoverageFile(bytes, source);
+  if (text.trim() === '') throw new InputError('is empty');
+  if (JSON_FILE.test(name) || (!CSV_FILE.test(name) && looksLikeJson(text))) return openJson(text, layerNameOf(name));
+  checkSize(bytes.length, 'sheet', packing.depth > 0 ? 'unpacked' : undefined);
+  return [openCsv(text, layerNameOf(name), source.options)];
 }
 
-/** Passes the records on, and reports an InputError as a problem of the whole file. */
-function* reporting({ name, report }: Source, read: () => Iterable<CoverageRecord>): Generator<CoverageRecord> {
-  try {
-    yield* read();
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    report(name, error.message);
+async function openZip(zip: Folder, source: Source, packing: Packing): Promise<Layer[]> {
+  const members = membersOf(zip, source);
+  const layers: Layer[] = [];
+  for (const member of members) {
+    const isFolder = member === '' || member.endsWith('/');
+    const name = member.replace(/\/$/, '');
+    const path = name ? [name] : [];
+    try {
+      // A Shapefile is unpacked only while it is read. All else is held at once.
+      if (!isFolder && !SHAPEFILE.test(name)) countUnpacked(zip.sizeOf(name), packing);
+      const inner = isFolder
+        ? await openGeodatabase(subfolderOf(zip, member), source.options, (bytes) => countUnpacked(bytes, packing))
+        : await openIn(zip, name, { ...source, name: `${source.name}: ${name}` }, packing);
+      layers.push(...inner.map((layer) => ({ ...layer, path: [...path, ...layer.path] })));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      layers.push(brokenLayer(layerNameOf(name), path, error.message));
+    }
   }
+  return layers;
+}
+
+/** What is read of a zip file, with a warning for the rest. A geodatabase is named by its folder, with its `/`. */
+function membersOf(zip: Folder, { name: place, options, warn }: Source): string[] {
+  if (zip.names().includes('content.xml')) throw new InputError('is an OpenDocument workbook; save it as .xlsx or CSV');
+  const databases = zip
+    .names()
+    .flatMap((name) =>
+      posix.basename(name).toLowerCase() === CATALOG_FILE ? name.slice(0, -CATALOG_FILE.length) : [],
+    );
+  const files = zip.names().filter((name) => !isAuxiliary(name) && !databases.includes(name.replace(/[^/]*$/, '')));
+  const readable = [...databases, ...files.filter(isCoverage)].sort();
+  // Beside Shapefiles, other formats are read only if `layer` asks: a zip file must give the same table in every release.
+  const shapefiles = readable.filter((name) => SHAPEFILE.test(name));
+  const members = shapefiles.length > 0 && !options.layer ? shapefiles : readable;
+  const missing = missingShapefiles(zip.names());
+  if (members.length === 0) {
+    if (missing.length > 0) throw new InputError(`${missing[0]} ${MISSING_SHAPEFILE}`);
+    for (const name of files) checkNotForeign(name, undefined, `holds ${name}, which is`);
+    throw new InputError('holds no file in a format that is read, such as GeoPackage, GeoJSON, Shapefile or CSV');
+  }
+  if (options.layer) return members;
+  for (const name of missing) warn(`${place}: ${name}`, MISSING_SHAPEFILE);
+  const chosen = new Set(members);
+  for (const name of [...databases, ...files].filter((other) => !chosen.has(other))) {
+    const why = readable.includes(name) ? 'since Shapefiles lie beside it' : 'since its format is not';
+    warn(`${place}: ${name}`, `is not read, ${why}; the entry's "layer" can name what is to be read`);
+  }
+  return members;
+}
+
+function sizeClassOf(name: string): SizeClass {
+  return CSV_FILE.test(name) || WORKBOOK_FILE.test(name) ? 'sheet' : 'layer';
+}
+
+function countUnpacked(bytes: number, { unpacked }: Packing): void {
+  checkSize(unpacked.bytes + bytes, 'layer', 'unpacked');
+  unpacked.bytes += bytes;
 }

@@ -1,13 +1,11 @@
 /** The keys of an entry that say how to read its files, for what a file does not tell by itself. */
 import { z } from 'zod';
+import { closedObject } from '../../input/objects.js';
 import { expected } from '../../input/problems.js';
-import { oneOf, scalar } from '../../input/values.js';
+import { listOf, oneOf, scalar, textThat } from '../../input/values.js';
 import { civicName } from '../records/address.js';
-import { fieldName, spellingOf } from './columns/columns.js';
+import { fieldName, IGNORE, spellingOf } from './columns/columns.js';
 import { encodingOf } from './encodings.js';
-
-/** As the new name of a column: it is not read, and gets no warning. */
-export const IGNORE = 'ignore';
 
 const columnName = scalar(`a key of a record, a civic element, latitude, longitude or ${IGNORE}`, (text) => {
   const spelling = spellingOf(text);
@@ -22,7 +20,18 @@ const columns = z
   }, 'gives two columns the same key')
   .transform((names) => new Map(Object.entries(names).map(([column, name]) => [spellingOf(column), name])));
 
+const filled = (what: string) => textThat(what, (text) => text !== '');
+
+const join = closedObject({
+  file: filled('a path').describe('A CSV file or workbook.'),
+  on: filled("a column's name").describe('The column that features and rows have in common.'),
+});
+
 export const FILE_OPTIONS = {
+  layer: listOf(filled("a layer's name"), { filled: true })
+    .optional()
+    .describe('The layer or layers to read. Default: all that have places with a destination.'),
+  join: join.optional().describe("A sheet whose columns are added to each feature's."),
   columns: columns
     .optional()
     .describe("The file's own names of columns, each with the key that it holds, or `ignore`."),

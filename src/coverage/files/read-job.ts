@@ -1,28 +1,24 @@
-/** Reads coverage files, in a worker thread. */
-import { resolve } from 'node:path';
-import { attempt, type Problem, type ReportProblem, show } from '../../input/problems.js';
+/** Reads coverage files in a worker thread, and hands their records and problems over in batches. */
+import type { Problem, ReportProblem } from '../../input/problems.js';
 import type { Batch, FileEntry, Packed } from './batch.js';
-import { readCoverageFile } from './formats.js';
-import { listFiles } from './listing.js';
-import { IGNORE } from './options.js';
+import { filesOfEntry, readEntry } from './read-entry.js';
 
 /** Limits of a batch. The main thread deserializes a batch in one piece, which then takes a millisecond or two. */
 const MAX_ITEMS = 500;
 const MAX_POINTS = 100_000;
 
-export default function* readFiles(entries: readonly FileEntry[]): Generator<Batch> {
-  const listings = entries.map(({ file, directory, place }) => {
-    const found = { errors: [] as Problem[], warnings: [] as Problem[] };
-    const files = attempt(`${place}: ${resolve(directory, file)}`, into(found.errors), () =>
-      listFiles(file, directory, into(found.warnings)),
-    );
-    return { ...found, files: files ?? [] };
+export default async function* readFiles(entries: readonly FileEntry[]): AsyncGenerator<Batch> {
+  const listings = entries.map((entry) => {
+    const errors: Problem[] = [];
+    const warnings: Problem[] = [];
+    const listener = { report: into(errors), warn: into(warnings) };
+    return { errors, warnings, listener, files: filesOfEntry(entry, listener) };
   });
   const total = listings.flatMap(({ files }) => files).reduce((sum, { size }) => sum + size, 0) || 1;
   let bytesRead = 0;
   let part = 0;
 
-  for (const [entry, { files, errors, warnings }] of listings.entries()) {
+  for (const [entry, { files, listener, errors, warnings }] of listings.entries()) {
     const records: Packed[] = [];
     let points = 0;
     function* flush(file: string): Generator<Batch> {
@@ -33,56 +29,25 @@ export default function* readFiles(entries: readonly FileEntry[]): Generator<Bat
       } while (errors.length + warnings.length > 0);
     }
 
-    const { defaults, options, place, file } = entries[entry];
-    const missingColumns = new Map(options.columns);
-    const found = (spelling: string) => void missingColumns.delete(spelling);
-    let hasRecords = false;
-    for (const { path, size, modified } of files) {
+    for await (const { file, open } of readEntry(entries[entry], files, listener)) {
       // An empty batch first, so that the main thread can name the file if this thread runs out of memory on it.
-      yield* flush(path);
-      const report: ReportProblem = (where, cause) =>
-        errors.push({ place: where === path ? `${place}: ${path}` : where, cause });
+      yield* flush(file.path);
       const reached = (ofFile: number) => {
-        part = (bytesRead + ofFile * size) / total;
+        part = (bytesRead + ofFile * file.size) / total;
       };
-      const source = {
-        name: path,
-        modified,
-        defaults,
-        options,
-        report,
-        warn: onceEach(into(warnings)),
-        found,
-        reached,
-      };
-      for (const record of readCoverageFile(source, size)) {
+      for (const record of await open(reached)) {
         records.push({ ...record, region: record.region?.parts });
-        hasRecords = true;
         points += record.region?.points ?? 0;
-        if (records.length === MAX_ITEMS || points >= MAX_POINTS) yield* flush(path);
+        if (records.length === MAX_ITEMS || points >= MAX_POINTS) yield* flush(file.path);
       }
       reached(1);
-      bytesRead += size;
-      yield* flush(path);
+      bytesRead += file.size;
+      yield* flush(file.path);
     }
-    // A typo in `columns`, or a column that a new export renamed, would make every record cover more than it should.
-    for (const [column, key] of hasRecords ? missingColumns : []) {
-      if (key !== IGNORE)
-        errors.push({ place, cause: `"columns" reads ${key} from ${show(column)}, but ${file} has no such column` });
-    }
-    if (errors.length + warnings.length > 0) yield* flush(file);
+    if (errors.length + warnings.length > 0) yield* flush(entries[entry].file);
   }
 }
 
 function into(problems: Problem[]): ReportProblem {
   return (place, cause) => problems.push({ place, cause });
-}
-
-/** Drops repeats, since a warning about a whole file comes up again at each of its rows. */
-function onceEach(report: ReportProblem): ReportProblem {
-  const said = new Set<string>();
-  return (place, cause) => {
-    if (!said.has(place + cause)) report(place, cause);
-    said.add(place + cause);
-  };
 }

@@ -135,6 +135,9 @@ describe('a date', () => {
     [/day-first/, '2/3/2031'],
     [/count of days/, '47882'],
     [/expected a date/, '2/3/31'],
+    [/time of day.*99:00 pm/, '1/31/2031 99:00 pm'],
+    [/time of day/, '1/31/2031 20:00 am'],
+    [/expected a date/, '1/31/2031 25:00'],
     [/expected a date/, '13/2/2031', 'month-first'],
   ])('is not guessed: %s', (cause, written, order?) => {
     expect(ending(written, order).errors).toEqual([expect.stringMatching(cause)]);

@@ -2,7 +2,8 @@ import { mkdirSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { settingsFrom } from '../../../src/config/load.js';
-import { readJsonText } from '../../../src/coverage/files/geojson/scanner.js';
+import { readGeoJson } from '../../../src/coverage/files/geojson/features.js';
+import { scanJson } from '../../../src/coverage/files/json/scanner.js';
 import { recordsOfGeoJson } from '../../../src/coverage/records/from-objects.js';
 import { problemsOf } from '../../config/folder.js';
 import { folderWith } from '../../support/folder.js';
@@ -16,7 +17,11 @@ const treesOf = ({ coverage }) => coverage.records.map(({ tree }) => tree.split(
 
 describe('GeoJSON text', () => {
   const odd = JSON.stringify(feature({ note: '"}, {\\', list: [{}], server: 'b.example' }, RING));
-  const json = (text) => gather((source) => readJsonText(text, source));
+  const json = (text) =>
+    gather((source) => {
+      const { document, ...access } = scanJson(text);
+      return readGeoJson(document, source, access);
+    });
 
   test.each([
     [
@@ -135,12 +140,12 @@ describe('an entry', () => {
   test.each([
     [/no file matches/, { file: '*.shp' }],
     [/folder without/, { file: '.' }],
-    [/workbook/, { file: 'a.xlsx' }],
-    [/columns.City: expected a key/, { file: 'a.xlsx', columns: { City: 'town' } }],
-    [/encoding: expected/, { file: 'a.xlsx', encoding: 'klingon' }],
+    [/workbook in another format/, { file: 'a.ods' }],
+    [/columns.City: expected a key/, { file: 'a.ods', columns: { City: 'town' } }],
+    [/encoding: expected/, { file: 'a.ods', encoding: 'klingon' }],
     [/has no file/, { server: 'a.example', dates: 'day-first' }],
   ])('is refused: %s', async (cause, entry) => {
-    expect((await read({ 'a.xlsx': '' }, entry)).errors).toEqual([expect.stringMatching(cause)]);
+    expect((await read({ 'a.ods': '' }, entry)).errors).toEqual([expect.stringMatching(cause)]);
   });
 
   test.each([

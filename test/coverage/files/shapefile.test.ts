@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { readShapefile } from '../../../src/coverage/files/shapefile/shapefile.js';
 import { box, point } from '../places.js';
 import { gather, read } from './loading.js';
-import { dbf, geographic, projected, shp, zip } from './shapefiles.js';
+import { dbf, geographic, projected, shp, shx, zip } from './shapefiles.js';
 
 const WGS_84 = geographic('D_WGS_1984', '6378137.0,298.257223563');
 const mercator = (Central_Meridian, more = {}) => ({
@@ -81,7 +81,91 @@ describe('rings', () => {
   });
 });
 
+test('a hole lies in its outline across the 180th meridian', () => {
+  const rings = [box(1, -179.5, 2, -179), box(0, 178, 4, -178).toReversed(), box(1, 170, 2, 171).toReversed()];
+  const { records, warnings } = layer({ shp: shp(rings) });
+  const places = [point(3, -179.2), point(1.5, -179.2), point(1.5, 170.5), point(1.5, 0)];
+  expect([places.map((at) => records[0].region.covers(at)), warnings]).toEqual([[true, false, true, false], []]);
+});
+
+describe('the index', () => {
+  const points = shp([1, 1], [2, 2], [3, 3]);
+  const placesOf = ({ records }) => records.map(({ at }) => at.lat);
+  const rows = (count) => dbf(COLUMNS, ...Array(count).fill(PSAP));
+
+  test('pairs rows with shapes that editing has moved, and passes over what it left behind', () => {
+    const edited = Buffer.from(points);
+    edited.writeUInt32BE(1, 100 + 2 * 28);
+    const found = layer({ shp: edited, shx: shx(edited, 2, 1), dbf: rows(2) });
+    expect([placesOf(found), found.errors, found.warnings]).toEqual([[3, 2], [], []]);
+    expect(layer({ shp: edited, dbf: rows(2) }).errors).toEqual([expect.stringMatching('without a .shx')]);
+  });
+
+  test('is not needed for shapes that are numbered from 0', () => {
+    const fromZero = Buffer.from(points);
+    for (const i of [0, 1, 2]) fromZero.writeUInt32BE(i, 100 + i * 28);
+    expect(placesOf(layer({ shp: fromZero, dbf: rows(3) }))).toEqual([1, 2, 3]);
+  });
+
+  test.each([
+    ['cut off', shx(points, 0, 1)],
+    ['of another layer', shx(shp([SQUARE], [SQUARE], [SQUARE]), 0, 1, 2)],
+  ])('is passed over with a warning if it is %s', (_, index) => {
+    const found = layer({ shp: points, shx: index, dbf: rows(3) });
+    expect([placesOf(found), found.warnings]).toEqual([[1, 2, 3], [expect.stringMatching('.shx does not fit')]]);
+  });
+});
+
 describe('columns', () => {
+  const named = (DsplayName, cpg?) => layer({ dbf: dbf(COLUMNS, { ...PSAP, DsplayName }), cpg });
+  const patched = (change) => {
+    const file = dbf(COLUMNS, PSAP);
+    change(file);
+    return layer({ dbf: file });
+  };
+
+  test('that end in a letter of another encoding are refused', () => {
+    expect(named('Bogot\xe1', 'UTF-8').errors).toEqual([expect.stringMatching('not valid UTF-8 in row 1')]);
+  });
+
+  test.each([
+    [/last letter of its DsplayName, after "Bogot", is cut off/, 'Bogot\xe1'.padStart(40), 'UTF-8'],
+    [/said to be in WINDOWS-1252.*read in UTF-8 as "Süd"/, 'S\xc3\xbcd', '1252'],
+    [/said to be in WINDOWS-1252, but its bytes look otherwise/, 'S\x81d', '1252'],
+  ])('get a warning where the bytes belie the .cpg: %s', (cause, text, cpg) => {
+    expect(named(text, cpg)).toMatchObject({ errors: [], warnings: [expect.stringMatching(cause)] });
+  });
+
+  test('follow the mark of a DOS code page, and say so', () => {
+    const file = dbf(COLUMNS, { ...PSAP, DsplayName: '\xacern\xa0' });
+    file[29] = 100;
+    expect(layer({ dbf: file }).warnings).toEqual([expect.stringMatching('read as CP852; if "Černá" is wrong')]);
+  });
+
+  test.each([
+    [/columns take 160 bytes, but its rows 161/, (file) => file.writeUInt8(39, 32 + 16)],
+    [/row 1 does not start where/, (file) => file.writeUInt16LE(file.readUInt16LE(8) - 1, 8)],
+  ])('whose sizes do not add up are refused: %s', (cause, change) => {
+    expect(patched(change).errors).toEqual([expect.stringMatching(cause)]);
+  });
+
+  test('may be wider than 255 bytes', () => {
+    const narrow = dbf({ Notes: 'C', ServiceURI: 'C' }, PSAP);
+    const wide = Buffer.concat([narrow.subarray(0, -40), Buffer.alloc(256, ' '), narrow.subarray(-40)]);
+    wide.writeUInt16LE(81 + 256, 10);
+    wide.writeUInt16LE(40 + 256, 32 + 16);
+    expect(layer({ dbf: wide }).records).toMatchObject([{ uris: [PSAP.ServiceURI] }]);
+  });
+
+  test.each([
+    ['ServiceURI', [expect.stringMatching('two columns named "ServiceURI"')]],
+    ['Notes', []],
+  ])('of one name are refused only if they are used: %s', (name, errors) => {
+    const file = dbf({ ServiceURI: 'C', Notes: 'C', Other: 'C' }, { ...PSAP, Other: 'sip:b@psap.example' });
+    file.write(name.padEnd(11, '\0'), 3 * 32);
+    expect(layer({ dbf: file }).errors).toEqual(errors);
+  });
+
   test('hold numbers and dates, and an empty date is none', () => {
     const rows = [
       { ...PSAP, ServiceNum: '911.000', Expire: '20310203' },
@@ -99,7 +183,9 @@ describe('columns', () => {
     ['Łódź', '\xa3\xf3d\x9f', 'ANSI 1250'],
     ['Łódź', '\xa3\xf3d\xbc', '88592'],
     ['Šmarje', '\x8amarje', '1252'],
-    ['Süd', 'S\xc3\xbcd\xc3', 'UTF-8'],
+    ['Süd', `${'S\xc3\xbcd'.padStart(39)}\xc3`, 'UTF-8'],
+    ['Černá', '\xacern\xa0', 'OEM 852'],
+    ['Süd', 'S\x81d', 'IBM850'],
     ['Süd', 'S\xc3\xbcd\0\xff', 'UTF-8'],
   ])('hold %s as %j with the .cpg %s', (name, DsplayName, cpg) => {
     expect(layer({ dbf: dbf(COLUMNS, { ...PSAP, DsplayName }), cpg }).records[0].name).toBe(name);
@@ -165,6 +251,8 @@ test('a zip file that is damaged, or holds something else, is refused', async ()
     'c.csv': zip({ 'xl/workbook.xml': 'x' }),
   };
   expect((await read(files)).errors).toEqual(
-    [/^a.zip: cannot be unzipped/, /no Shapefile/, /workbook/].map((cause) => expect.stringMatching(cause)),
+    [/^a.zip: cannot be unzipped/, /holds a.kml, which is KML; convert/, /damaged workbook/].map((cause) =>
+      expect.stringMatching(cause),
+    ),
   );
 });

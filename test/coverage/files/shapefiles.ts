@@ -22,6 +22,15 @@ export function shp(...shapes) {
   return file;
 }
 
+/** The index of a `.shp` that `shp` wrote, with its shapes in this order. */
+export function shx(file, ...order) {
+  const entries = [];
+  for (let at = 100; at < file.length; at += 8 + 2 * file.readUInt32BE(at + 4)) {
+    entries.push(ints(at / 2, file.readUInt32BE(at + 4)).swap32());
+  }
+  return Buffer.concat([file.subarray(0, 100), ...order.map((i) => entries[i])]);
+}
+
 /** `types` has the dBASE type of each column. Text is written byte for byte. */
 export function dbf(types, ...rows) {
   const width = 40;

@@ -5,8 +5,11 @@ import { attempt, keyPath } from '../../../input/problems.js';
 import { visible } from '../../../input/values.js';
 import { ANY, civicName } from '../../records/address.js';
 import { FIELDS, type FieldName, type Fields, fieldsSchema, ONLY_FOR } from '../../records/fields.js';
-import type { Source } from '../source.js';
+import type { FileOptions, Source } from '../source.js';
 import { yearFirst } from './dates.js';
+
+/** As the new name of a column: it is not read, and gets no warning. */
+export const IGNORE = 'ignore';
 
 export type Columns = Readonly<Record<string, unknown>>;
 
@@ -28,7 +31,7 @@ const NENA_NAMES = new Map<string, FieldName>([
 ]);
 
 /** A layer often has a `NAME` or `ID` of its own beside NENA's. Neither decides a route, so they may differ. */
-const DESCRIPTIVE: readonly FieldName[] = ['name', 'number', 'id', 'updated'];
+export const DESCRIPTIVE: readonly FieldName[] = ['name', 'number', 'id', 'updated'];
 
 const DATES: readonly FieldName[] = ['updated', 'effective', 'expire'];
 
@@ -57,6 +60,14 @@ export function fieldName(spelling: string): FieldName | undefined {
   return NENA_NAMES.get(spelling) ?? (Object.hasOwn(FIELDS, spelling) ? (spelling as FieldName) : undefined);
 }
 
+/** The key of a record or the civic element that a column holds, once the entry's `columns` is applied. */
+export function keyOfColumn(column: string, { columns: names }: FileOptions): string | undefined {
+  const given = names?.get(spellingOf(column));
+  if (given) return given === IGNORE ? undefined : given;
+  const own = fieldName(spellingOf(column)) ?? civicName(column);
+  return own && names && [...names.values()].includes(own) ? undefined : own;
+}
+
 /** Applies the entry's `columns` option. A renamed column replaces any other that holds the same key. */
 export function renamed(columns: Columns, { options, found }: Source): Columns {
   const names = options.columns;
@@ -75,7 +86,7 @@ export function renamed(columns: Columns, { options, found }: Source): Columns {
 }
 
 /** The filled columns by the key that they hold. Calls `clash` for two that differ on a key that decides routes. */
-function cellsOf(columns: Columns, clash: (a: string, b: string) => void): Map<FieldName, Cell> {
+export function cellsOf(columns: Columns, clash = (_a: string, _b: string) => {}): Map<FieldName, Cell> {
   const cells = new Map<FieldName, Cell>();
   for (const [column, value] of Object.entries(columns)) {
     const spelling = spellingOf(column);
@@ -92,13 +103,13 @@ function cellsOf(columns: Columns, clash: (a: string, b: string) => void): Map<F
 
 /** The row's name or id, by which a message points to it. */
 export function labelOf(columns: Columns): unknown {
-  const cells = cellsOf(columns, () => {});
+  const cells = cellsOf(columns);
   return (cells.get('name') ?? cells.get('id'))?.value;
 }
 
 /** The civic elements among the columns, or within a column named `civic`, not yet checked. */
 export function civicColumns(columns: Columns): Columns | undefined {
-  const nested = cellsOf(columns, () => {}).get('civic')?.value;
+  const nested = cellsOf(columns).get('civic')?.value;
   const elements = [
     ...Object.entries(columns).filter(([column]) => civicName(column)),
     ...Object.entries(isObject(nested) ? nested : {}),

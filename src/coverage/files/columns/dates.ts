@@ -20,7 +20,10 @@ export function yearFirst(value: unknown, order: DateOrder | undefined): unknown
   const padded = (number: string | number) => String(number).padStart(2, '0');
   const text = day.map(padded).join('-');
   if (hour === undefined) return text;
-  const hours = amOrPm ? (Number(hour) % 12) + (amOrPm.toLowerCase() === 'pm' ? 12 : 0) : hour;
+  const isPm = amOrPm?.toLowerCase() === 'pm';
+  // `20:00 pm` leaves no doubt, but `20:00 am` and `99:00 pm` are no times.
+  if (amOrPm && Number(hour) > (isPm ? 23 : 12)) throw new InputError(expected('a date with a time of day', value));
+  const hours = amOrPm ? (Number(hour) % 12) + (isPm ? 12 : 0) : hour;
   return `${text}T${padded(hours)}${rest}${zone}`;
 }
 

@@ -3,11 +3,15 @@
 import { attempt, InputError, show } from '../../../input/problems.js';
 import { Region } from '../../../location/region/region.js';
 import { addressOf } from '../../records/address.js';
+import { doubtsAbout } from '../../records/doubts.js';
 import { makeRecord } from '../../records/make.js';
 import type { CoverageRecord } from '../../records/record.js';
 import type { FeatureGeometry } from '../geojson/geometry.js';
 import type { Source } from '../source.js';
-import { type Columns, civicColumns, fieldsOf, labelOf } from './columns.js';
+import { type Columns, cellsOf, civicColumns, fieldsOf, labelOf, renamed } from './columns.js';
+import { warnOfOverruling } from './overruling.js';
+import { checkRepeatedColumns, overlaid, type WrittenRow, withJoined } from './row.js';
+import { applyTemplates } from './templates.js';
 import { warnOfUnread } from './unread-columns.js';
 
 /** Such as `psaps.geojson: feature 2 (17, "Lakeside")`. */
@@ -17,22 +21,44 @@ export function placeOf(source: Source, number: string, columns: Columns, id?: u
   return `${source.name}: ${number}${shown.length > 0 ? ` (${shown.join(', ')})` : ''}`;
 }
 
-/** The row's record, or undefined once all its problems are reported. Without `readGeometry`, the row is civic. */
+/** For formats in which every feature must have a geometry. `readGeometry` gets a way to warn about the feature. */
+export function recordOfFeature(
+  row: WrittenRow,
+  number: number,
+  source: Source,
+  readGeometry: (warn: (cause: string) => void) => FeatureGeometry,
+): CoverageRecord | undefined {
+  const columns = renamed(row.written, source);
+  const place = placeOf(source, `feature ${number}`, columns);
+  return recordOfRow(row, columns, () => readGeometry((cause) => source.warn(place, cause)), place, source);
+}
+
+/**
+ * The row's record, or undefined once all its problems are reported. `own` is the row with the entry's `columns`
+ * applied. Without `readGeometry`, the row is civic.
+ */
 export function recordOfRow(
-  columns: Columns,
+  row: WrittenRow,
+  own: Columns,
   readGeometry: (() => FeatureGeometry) | undefined,
   place: string,
   source: Source,
 ): CoverageRecord | undefined {
+  const completed = attempt(place, source.report, () => complete(row, own, !readGeometry, source));
+  if (!completed) return undefined;
+  const { columns, defaults } = completed;
   const address = readGeometry ? undefined : civicColumns(columns);
   const geometry = attempt(place, source.report, (): FeatureGeometry => {
     if (readGeometry) return readGeometry();
     if (!address) throw new InputError('has no geometry, and no value in a civic column such as country or A1');
     return { polygons: [], points: [] };
   });
-  const fields = fieldsOf(columns, address, place, source);
+  const fields = fieldsOf(columns, address, place, defaults === source.defaults ? source : { ...source, defaults });
   if (!fields) return undefined;
   warnOfUnread(columns, fields, source);
+  warnOfOverruling(columns, fields, source);
+  for (const doubt of doubtsAbout(fields)) source.warn(place, doubt, doubt);
+  if (source.inheritsService && !cellsOf(columns).has('service')) source.inheritsService();
   return attempt(place, source.report, () => {
     const parts = fields.civic ? [addressOf(fields.civic)] : (geometry?.polygons ?? []);
     const region = parts.length > 0 ? new Region(parts) : undefined;
@@ -50,4 +76,14 @@ export function recordOfRow(
         : 'its geometry encloses no area; a region takes a Polygon or MultiPolygon with three corners or more',
     );
   });
+}
+
+/** Adds what the entry's `join` and templates give. */
+function complete(row: WrittenRow, own: Columns, isCivic: boolean, source: Source) {
+  checkRepeatedColumns(row, source, isCivic);
+  const { join } = source;
+  if (!join) return applyTemplates(own, row.written, source);
+  const joined = join.rowFor(row.written);
+  const columns = withJoined(own, joined, join.on, isCivic, source);
+  return applyTemplates(columns, overlaid(row.written, joined, join.on), source);
 }

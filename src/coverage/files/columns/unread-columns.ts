@@ -2,9 +2,8 @@
 
 import { InputError, show } from '../../../input/problems.js';
 import type { Fields } from '../../records/fields.js';
-import { IGNORE } from '../options.js';
 import type { Source } from '../source.js';
-import { type Columns, fieldName, isEmpty, spellingOf } from './columns.js';
+import { type Columns, fieldName, IGNORE, isEmpty, spellingOf } from './columns.js';
 
 /**
  * Common and NENA names for civic elements. Left unread, such a column would make a town's row match its whole

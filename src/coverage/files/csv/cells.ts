@@ -2,7 +2,7 @@
 
 import { expected, InputError, show } from '../../../input/problems.js';
 import type { Position } from '../../../location/location.js';
-import { onTheGlobe } from '../geojson/geometry.js';
+import { onTheGlobe } from '../geometry/degrees.js';
 
 /** A formula that failed, and words for "no value". As part of an address, they would match no caller. */
 const NO_VALUE = /^(?:#(?:N\/A|NV|[A-Z/0]+[!?])|#{3,}|[Nn]\/[Aa]|NaN|nan|None|[-–—?]+)$/;
@@ -20,9 +20,13 @@ export function plainOf(cell: string): string {
     .replace(/^(\d+)\.0$/, '$1');
 }
 
+export function isPlaceholder(value: string): boolean {
+  return NO_VALUE.test(value);
+}
+
 /** Throws an InputError for a placeholder such as `#N/A`. */
 export function checkCivicCell(value: string): void {
-  if (NO_VALUE.test(value))
+  if (isPlaceholder(value))
     throw new InputError(`${show(value)} is no part of an address; for any value, leave it empty`);
 }
 

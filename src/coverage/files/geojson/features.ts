@@ -7,8 +7,10 @@ import type { CoverageRecord } from '../../records/record.js';
 import { type Columns, civicColumns, isEmpty, renamed } from '../columns/columns.js';
 import { placeOf, recordOfRow } from '../columns/row-to-record.js';
 import { checkAddressColumns } from '../columns/unread-columns.js';
+import type { FindSystem } from '../geometry/degrees.js';
 import type { Source } from '../source.js';
-import { checkCrs, geometryOf, typeOf } from './geometry.js';
+import { type CrsScope, DEFAULT_SCOPE, scopeWithin } from './crs.js';
+import { geometryOf, typeOf } from './geometry.js';
 
 /** What `reportLostGeometries` needs of a feature with civic columns. Its geometry need not stay in memory. */
 interface CivicFeature {
@@ -18,63 +20,72 @@ interface CivicFeature {
   readonly hasGeometry: boolean;
 }
 
-/** The records of the good features. The others are reported. `open` gives the feature that an item stands for. */
-export function* readGeoJson(
-  document: unknown,
-  source: Source,
-  open = (item: unknown) => item,
-): Generator<CoverageRecord> {
-  const items = attempt(source.name, source.report, () => featuresIn(document)) ?? [];
-  if (isPartialExport(document, items.length)) {
-    source.warn(source.name, 'says that its server has more features than it holds; fetch the other pages too');
-  }
+/** The way to a document's features, for one that is not parsed all at once. */
+export interface FeatureAccess {
+  /** The feature that an item of the document stands for. */
+  readonly open: (item: unknown) => unknown;
+  /** The keys that stand twice in an object of that feature, with different values. Parsing keeps only the last. */
+  readonly repeatedKeys: (item: unknown) => readonly string[];
+  readonly findSystem?: FindSystem;
+}
+
+const PARSED: FeatureAccess = { open: (item) => item, repeatedKeys: () => [] };
+
+/** The records of the good features. The others are reported. */
+export function* readGeoJson(document: unknown, source: Source, access = PARSED): Generator<CoverageRecord> {
+  const outer = { ...DEFAULT_SCOPE, findSystem: access.findSystem };
+  const found = attempt(source.name, source.report, () => featuresIn(document, outer));
+  if (!found) return;
+  const { items, scope } = found;
+  warnOfPartialExport(document, items.length, source);
   const civicFeatures: CivicFeature[] = [];
   for (const [i, item] of items.entries()) {
-    const record = readFeature(open(item), `feature ${i + 1}`, source, civicFeatures);
+    const feature = { feature: access.open(item), repeated: access.repeatedKeys(item), scope };
+    const record = readFeature(feature, `feature ${i + 1}`, source, civicFeatures);
     source.reached((i + 1) / items.length);
     if (record) yield record;
   }
   reportLostGeometries(civicFeatures, source);
 }
 
-function featuresIn(document: unknown): unknown[] {
+function featuresIn(document: unknown, outer: CrsScope): { items: unknown[]; scope: CrsScope } {
   const what = 'a GeoJSON FeatureCollection or Feature';
   if (!isObject(document)) throw new InputError(expected(what, document));
-  if (typeOf(document) === 'feature') return [document];
+  if (typeOf(document) === 'feature') return { items: [document], scope: outer };
   if (typeOf(document) !== 'featurecollection') throw new InputError(expected(`${what} as its type`, document.type));
-  checkCrs(document);
+  const scope = scopeWithin(document, outer);
   if (!Array.isArray(document.features)) throw new InputError(expected('a list of features', document.features));
   // An export that went wrong must not leave its area to a wider record.
   if (document.features.length === 0) throw new InputError('has no features');
-  return document.features;
+  return { items: document.features, scope };
 }
 
 /** ArcGIS, WFS and OGC API servers cut an answer off at some thousand features, and say so only in these keys. */
-function isPartialExport(document: unknown, count: number): boolean {
-  if (!isObject(document) || count === 0) return false;
+export function warnOfPartialExport(document: unknown, count: number, { name, warn }: Source): void {
+  if (!isObject(document)) return;
   const { properties, numberMatched = document.totalFeatures } = document;
   const isCutOff = (keys: unknown) => isObject(keys) && keys.exceededTransferLimit === true;
-  return isCutOff(document) || isCutOff(properties) || Number(numberMatched) > count;
+  if (isCutOff(document) || isCutOff(properties) || Number(numberMatched) > count) {
+    warn(name, 'says that its server has more features than it holds; fetch the other pages too');
+  }
 }
 
 function readFeature(
-  feature: unknown,
+  { feature, repeated, scope }: { feature: unknown; repeated: readonly string[]; scope: CrsScope },
   number: string,
   source: Source,
   civicFeatures: CivicFeature[],
 ): CoverageRecord | undefined {
   const { id, geometry, properties }: Columns = isObject(feature) ? feature : {};
-  const columns = isObject(properties) ? renamed(properties, source) : {};
+  const written = isObject(properties) ? properties : {};
+  const columns = renamed(written, source);
   const place = placeOf(source, number, columns, id);
   return attempt(place, source.report, () => {
     if (!isObject(feature)) throw new InputError(expected('a Feature', feature));
     if (!isObject(properties ?? {})) throw new InputError(expected('keys and values as its properties', properties));
     const hasGeometry = geometry !== undefined && geometry !== null;
-    const readGeometry = () => {
-      checkCrs(feature);
-      return geometryOf(geometry);
-    };
-    const record = recordOfRow(columns, hasGeometry ? readGeometry : undefined, place, source);
+    const readGeometry = () => geometryOf(geometry, scopeWithin(feature, scope));
+    const record = recordOfRow({ written, repeated }, columns, hasGeometry ? readGeometry : undefined, place, source);
     const address = civicColumns(columns);
     if (address && !hasGeometry) {
       const filled = Object.keys(columns).filter((column) => !isEmpty(columns[column]));

@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import AdmZip from 'adm-zip';
 import { decodeBytes, isDosEncoding } from '../../../input/encoding.js';
-import { InputError, show } from '../../../input/problems.js';
+import { InputError } from '../../../input/problems.js';
 import { checkSize } from '../sizes.js';
 import type { Folder } from './folder.js';
 
@@ -18,15 +18,17 @@ export function isZip(bytes: Buffer): boolean {
 /** `encoding` is the entry's. It counts for names only if it is a DOS code page. */
 export function unzip(bytes: Buffer, encoding?: string): Folder {
   const legacy = encoding && isDosEncoding(encoding) ? encoding : DEFAULT_NAME_ENCODING;
-  const entries = new Map<string, AdmZip.IZipEntry>();
-  const twice = new Set<string>();
-  for (const entry of unzipping(() => new AdmZip(bytes).getEntries())) {
-    const raw = entry.rawEntryName;
-    const name = decodeBytes(raw, isUtf8(raw) ? 'utf-8' : legacy).replaceAll('\\', '/');
-    if (name.endsWith('/') || RESOURCE_FORK.test(name)) continue;
-    if (entries.has(name) && entries.get(name)?.header.crc !== entry.header.crc) twice.add(name);
-    entries.set(name, entry);
-  }
+  const decoder = {
+    encode: (name: string) => Buffer.from(name),
+    decode(raw: Uint8Array) {
+      return decodeBytes(Buffer.from(raw), isUtf8(raw) ? 'utf-8' : legacy).replaceAll('\\', '/');
+    },
+  };
+  const entries = new Map(
+    unzipping(() => new AdmZip(bytes, { decoder }).getEntries())
+      .filter(({ entryName }) => !entryName.endsWith('/') && !RESOURCE_FORK.test(entryName))
+      .map((entry) => [entry.entryName, entry]),
+  );
   const names = [...entries.keys()].sort();
   const entryOf = (name: string) => entries.get(name) as AdmZip.IZipEntry;
   return {
@@ -34,8 +36,6 @@ export function unzip(bytes: Buffer, encoding?: string): Folder {
     sizeOf: (name) => entryOf(name).header.size,
     read(name, sizeClass) {
       const entry = entryOf(name);
-      if (twice.has(name))
-        throw new InputError(`the zip file has two different files named ${show(name)}; zip it anew`);
       if (entry.header.flags & 1) throw new InputError('is locked by a password; unpack it, and name its files');
       checkSize(entry.header.size, sizeClass, 'unpacked');
       return unzipping(() => entry.getData());

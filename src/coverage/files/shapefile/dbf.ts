@@ -1,90 +1,126 @@
-/** The rows of a Shapefile's `.dbf` (dBASE III). Every value stays text, as in a sheet. */
-import { isUtf8 } from 'node:buffer';
-import { TextDecoder } from '@exodus/bytes/encoding.js';
-import { chooseUtf8OrLegacy, DEFAULT_LEGACY_ENCODING } from '../../../input/encoding.js';
+/** The rows of a Shapefile's `.dbf`. Every value stays text, as in a sheet. */
+import { isAscii, isUtf8 } from 'node:buffer';
+import { chooseUtf8OrLegacy, DEFAULT_LEGACY_ENCODING, decodeBytes, isDosEncoding } from '../../../input/encoding.js';
 import { InputError, show } from '../../../input/problems.js';
-import type { Columns } from '../columns/columns.js';
-import { encodingOf, SET_ENCODING, warnOfDefaultEncoding } from '../encodings.js';
-import type { Source } from '../source.js';
+import { isUsed, rowOfCells, type WrittenRow } from '../columns/row.js';
+import { encodingOf, SET_ENCODING, warnOfGuessedEncoding } from '../encodings.js';
+import type { FileOptions, Source } from '../source.js';
+import { layoutOf } from './dbf-layout.js';
 
-/** The size of the header's fixed part, and of each column's description after it. */
-const BLOCK = 32;
-const END_OF_COLUMNS = 0x0d;
-const DELETED = 0x2a;
 const SPACE = 0x20;
-/** What ArcGIS and GDAL put in byte 29 when they write no `.cpg`. 0x57, "whatever Windows used", says nothing. */
-const LANGUAGE_DRIVERS: Readonly<Record<number, string>> = {
-  3: '1252',
-  19: '932',
-  77: '936',
-  78: '949',
-  79: '950',
-  200: '1250',
-  201: '1251',
-  202: '1254',
-  203: '1253',
-  204: '1257',
+/** The byte that names the code page if there is no `.cpg`. 0x57, "whatever Windows used", says nothing. */
+const LANGUAGE_MARK = 29;
+const MARKS_BY_CODE_PAGE: Readonly<Record<string, readonly number[]>> = {
+  437: [1, 9, 11, 13, 15, 17, 21, 24, 25, 27],
+  737: [106],
+  850: [2, 10, 14, 16, 18, 20, 22, 26, 29, 37, 55],
+  852: [31, 34, 35, 64, 100],
+  857: [107],
+  860: [36],
+  861: [103],
+  863: [28],
+  865: [8, 23, 102],
+  866: [38, 101],
+  932: [19],
+  936: [77],
+  949: [78],
+  950: [79],
+  1250: [200],
+  1251: [201],
+  1252: [3],
+  1253: [203],
+  1254: [202],
+  1257: [204],
 };
 
 export interface Table {
   readonly length: number;
   /** Undefined for a row that is marked as deleted. */
-  row(i: number): Columns | undefined;
+  row(i: number): WrittenRow | undefined;
 }
 
 /** `cpg` is the text of the layer's `.cpg`, which names its encoding. */
+export function columnNamesOf(file: Buffer, cpg: string | undefined, options: FileOptions): string[] {
+  const { columns, rows } = layoutOf(file);
+  const { named } = encodingOfTable(file, rows, cpg, options);
+  // Each by its own bytes, since a name may be the table's only text that is not ASCII.
+  return columns.map(({ name }) =>
+    decodeBytes(unpadded(name), chooseUtf8OrLegacy(unpadded(name), named), { stream: true }).trim(),
+  );
+}
+
 export function tableOf(file: Buffer, cpg: string | undefined, source: Source): Table {
-  if (file.length < BLOCK) throw new InputError('its .dbf is cut off');
-  const [length, start, width] = [file.readUInt32LE(4), file.readUInt16LE(8), file.readUInt16LE(10)];
-  if (start + length * width > file.length) throw new InputError('its .dbf is cut off');
-  const rows = file.subarray(start);
-  const label = cpg || LANGUAGE_DRIVERS[file[29]];
-  const named = source.options.encoding ?? (label ? encodingOf(label) : undefined);
-  if (label && !named && !isUtf8(rows)) {
-    throw new InputError(`its encoding is ${show(label)}, which we cannot read; export it in UTF-8`);
-  }
-  const encoding = chooseUtf8OrLegacy(rows, named);
-  let owesWarning = !named && encoding === DEFAULT_LEGACY_ENCODING;
-  const cellAt = (row: number, from: number, to: number): string => {
-    let text: string;
-    try {
-      text = decodeField(rows.subarray(row * width + from, row * width + to), encoding, true);
-    } catch {
-      throw new InputError(`its .dbf is not valid ${encoding.toUpperCase()} in row ${row + 1}; ${SET_ENCODING}`);
+  const layout = layoutOf(file);
+  const names = columnNamesOf(file, cpg, source.options);
+  const { named, encoding } = encodingOfTable(file, layout.rows, cpg, source.options);
+  const isStated = Boolean(cpg || source.options.encoding);
+  // Writers often leave a DOS language mark in place whatever they write.
+  const isGuess = !isStated && (named ? isDosEncoding(encoding) : encoding === DEFAULT_LEGACY_ENCODING);
+  const warn = (cause: string) => source.warn(source.name, cause, `${source.name} encoding`);
+
+  const cellOf = (field: Buffer, column: string, number: number): string => {
+    const bytes = unpadded(field);
+    if (isAscii(bytes)) return bytes.toString('latin1').trim();
+    const invalid = `its .dbf is not valid ${encoding.toUpperCase()} in row ${number}`;
+    const whole = decodeOrUndefined(bytes, encoding, false);
+    const text = (whole ?? decodeOrUndefined(bytes, encoding, true))?.trim();
+    // Writers cut a long value off within a character. In a cell with room to spare, such an end is another encoding.
+    if (text === undefined || (whole === undefined && bytes.length < field.length && isUsed(column, source))) {
+      throw new InputError(`${invalid}; ${SET_ENCODING}`);
     }
-    if (owesWarning) owesWarning = !warnOfDefaultEncoding(text, source);
+    if (whole === undefined) {
+      warn(`${invalid}: the last letter of its ${column}, after ${show(text)}, is cut off or in another encoding`);
+    } else if (isGuess) warnOfGuessedEncoding(text, encoding, source);
+    else if (isStated && named !== 'utf-8' && isBelied(bytes, text, encoding)) {
+      const [said, read] = [named ?? cpg, encoding].map((name) => name?.toUpperCase());
+      warn(`is said to be in ${said}, but its bytes look otherwise; row ${number} is read in ${read} as ${show(text)}`);
+    }
     return text;
   };
-
-  const columns: { name: string; type: string; from: number; to: number }[] = [];
-  for (let at = BLOCK; at + BLOCK < start && file[at] !== END_OF_COLUMNS; at += BLOCK) {
-    const from = columns.at(-1)?.to ?? 1;
-    columns.push({
-      // The rows decide the encoding, so a column's name may not fit it. That is no reason to refuse the layer.
-      name: decodeField(file.subarray(at, at + 11), encoding, false),
-      type: String.fromCharCode(file[at + 11]),
-      from,
-      to: from + file[at + 16],
-    });
-  }
-  if ((columns.at(-1)?.to ?? 1) > width) throw new InputError('its .dbf is damaged');
   return {
-    length,
+    length: layout.length,
     row(i) {
-      if (rows[i * width] === DELETED) return undefined;
-      return Object.fromEntries(
-        columns.map(({ name, type, from, to }) => [name, withoutFiller(cellAt(i, from, to), type)]),
+      const row = layout.row(i);
+      if (!row) return undefined;
+      const cells = layout.columns.map(({ type, from, to }, k) =>
+        withoutFiller(cellOf(row.subarray(from, to), names[k], i + 1), type),
       );
+      return rowOfCells(names, cells);
     },
   };
 }
 
+/** `named` is what the entry or the files say, and `encoding` what the rows are read in. */
+function encodingOfTable(file: Buffer, rows: Buffer, cpg: string | undefined, options: FileOptions) {
+  const label =
+    cpg || Object.keys(MARKS_BY_CODE_PAGE).find((page) => MARKS_BY_CODE_PAGE[page].includes(file[LANGUAGE_MARK]));
+  const named = options.encoding ?? (label ? encodingOf(label) : undefined);
+  if (label && !named && !isUtf8(rows)) {
+    throw new InputError(`its encoding is ${show(label)}, which we cannot read; ${SET_ENCODING}`);
+  }
+  return { named, encoding: chooseUtf8OrLegacy(rows, named) };
+}
+
+/** Whether a cell that is said to be in a legacy encoding is UTF-8, or has bytes that are no letters there. */
+function isBelied(bytes: Buffer, text: string, encoding: string): boolean {
+  // Two bytes of Chinese, Japanese or Korean are often valid UTF-8 by chance.
+  const isOneByteEach = text.length >= bytes.toString('latin1').trim().length;
+  return encoding === 'utf-8' || /[\x80-\x9f\ufffd]/.test(text) || (isOneByteEach && isUtf8(bytes));
+}
+
+function decodeOrUndefined(bytes: Buffer, encoding: string, stream: boolean): string | undefined {
+  try {
+    return decodeBytes(bytes, encoding, { fatal: true, stream });
+  } catch {
+    return undefined;
+  }
+}
+
 /** A field ends at a zero byte, or is padded with spaces. */
-function decodeField(field: Buffer, encoding: string, fatal: boolean): string {
+function unpadded(field: Buffer): Buffer {
   let end = field.includes(0) ? field.indexOf(0) : field.length;
   while (field[end - 1] === SPACE) end--;
-  // Writers cut a long value off within a character. `stream` leaves out that last piece.
-  return new TextDecoder(encoding, { fatal }).decode(field.subarray(0, end), { stream: true }).trim();
+  return field.subarray(0, end);
 }
 
 /** dBASE writes a missing number as stars and a missing date as zeros. Dates get dashes, and `911.000` becomes `911`. */

@@ -2,7 +2,7 @@
 import { InputError } from '../../../input/problems.js';
 
 const FILE_CODE = 9994;
-const HEADER_BYTES = 100;
+export const SHP_HEADER_BYTES = 100;
 const RECORD_HEADER_BYTES = 8;
 /** A type, then a box of four numbers. */
 const BOXED_BYTES = 36;
@@ -15,25 +15,50 @@ export interface ShapeCoordinates {
   readonly points: Float64Array;
 }
 
-/** The content of each record. Throws an InputError unless the file is whole. */
-export function shapesIn(file: Buffer): Buffer[] {
-  if (file.length < HEADER_BYTES || file.readInt32BE(0) !== FILE_CODE) throw new InputError('is no Shapefile');
+export function hasAreasOrPoints(file: Buffer): boolean {
+  if (file.length < SHP_HEADER_BYTES || file.readInt32BE(0) !== FILE_CODE) throw new InputError('is no Shapefile');
+  const type = file.readInt32LE(32);
+  return type <= 30 && Object.values(TYPES).includes(type % 10);
+}
+
+/** The content of each record, in the order of the rows. `index` is the `.shx`. Throws an InputError unless it is whole. */
+export function shapesIn(file: Buffer, index: Buffer | undefined, warn: (cause: string) => void): Buffer[] {
+  if (!hasAreasOrPoints(file))
+    throw new InputError('holds lines or surfaces in space; coverage takes polygons or points');
   // Lengths count words of two bytes.
   const end = 2 * file.readUInt32BE(24);
   if (end > file.length) throw new InputError(`is cut off: it has ${file.length} of its ${end} bytes`);
-  const type = file.readInt32LE(32);
-  if (type > 30 || !Object.values(TYPES).includes(type % 10)) {
-    throw new InputError('holds lines or surfaces in space; coverage takes polygons or points');
-  }
+  const indexed = index && shapesByIndex(file, index);
+  const inOrder = shapesInOrder(file.subarray(0, end));
+  // An index that lacks shapes of a tidy file was cut off, or is from an older export.
+  if (indexed && indexed.length >= (inOrder?.length ?? 0)) return indexed;
+  if (!inOrder)
+    throw new InputError('is damaged, or out of order and without a .shx that fits; export the layer again');
+  if (index) warn('its .shx does not fit it, so its shapes are taken in the order in which they lie');
+  return inOrder;
+}
+
+/** Editing in place leaves gaps, and moves shapes to the end. Only the index then pairs them with their rows. */
+function shapesByIndex(file: Buffer, index: Buffer): Buffer[] | undefined {
   const shapes: Buffer[] = [];
-  for (let at = HEADER_BYTES; at + RECORD_HEADER_BYTES <= end; ) {
+  for (let entry = SHP_HEADER_BYTES; entry + RECORD_HEADER_BYTES <= index.length; entry += RECORD_HEADER_BYTES) {
+    const [at, words] = [2 * index.readUInt32BE(entry), index.readUInt32BE(entry + 4)];
     const from = at + RECORD_HEADER_BYTES;
-    const number = file.readUInt32BE(at);
+    if (at < SHP_HEADER_BYTES || from + 2 * words > file.length || file.readUInt32BE(at + 4) !== words)
+      return undefined;
+    shapes.push(file.subarray(from, from + 2 * words));
+  }
+  return shapes;
+}
+
+/** Undefined unless the records follow each other, numbered from 1 or, as some writers do, from 0. */
+function shapesInOrder(file: Buffer): Buffer[] | undefined {
+  const shapes: Buffer[] = [];
+  for (let at = SHP_HEADER_BYTES; at + RECORD_HEADER_BYTES <= file.length; ) {
+    const from = at + RECORD_HEADER_BYTES;
+    const isInOrder = file.readUInt32BE(at) === Math.min(1, file.readUInt32BE(SHP_HEADER_BYTES)) + shapes.length;
     at = from + 2 * file.readUInt32BE(at + 4);
-    // Editing in place moves shapes to the end, and they would then be paired with the wrong rows.
-    if (at > end || number !== shapes.length + 1) {
-      throw new InputError(`is damaged or out of order at shape ${shapes.length + 1}; export the layer again`);
-    }
+    if (at > file.length || !isInOrder) return undefined;
     shapes.push(file.subarray(from, at));
   }
   return shapes;

@@ -1,9 +1,8 @@
 /** What the columns of a sheet hold, by their names. */
 import { InputError, show } from '../../../input/problems.js';
 import { civicName } from '../../records/address.js';
-import { fieldName, spellingOf } from '../columns/columns.js';
+import { fieldName, IGNORE, spellingOf } from '../columns/columns.js';
 import { checkAddressColumns } from '../columns/unread-columns.js';
-import { IGNORE } from '../options.js';
 import type { FileOptions } from '../source.js';
 import type { CountKnown, Sheet } from './sheet.js';
 
@@ -33,8 +32,8 @@ export function knownColumns(options: FileOptions = {}): CountKnown {
   return (cells) => new Set(meaningsIn(columnsOf(cells, options))).size;
 }
 
-/** Whether the sheet has a column that says where a row applies. */
-export function hasPlaceColumn({ names }: Sheet, options: FileOptions): boolean {
+/** Whether one of these columns says where a row applies. */
+export function hasPlaceColumn(names: readonly string[], options: FileOptions): boolean {
   return meaningsIn(columnsOf(names, options)).some((meaning) => meaning === 'latitude' || civicName(meaning));
 }
 

@@ -3,10 +3,10 @@ import { attempt, InputError, show } from '../../../input/problems.js';
 import { isServerName, isUri } from '../../../lost/names.js';
 import { civicName } from '../../records/address.js';
 import type { CoverageRecord } from '../../records/record.js';
-import { fieldName, spellingOf } from '../columns/columns.js';
+import { fieldName, IGNORE, spellingOf } from '../columns/columns.js';
+import { isAskedFor, rowOfCells } from '../columns/row.js';
 import { placeOf, recordOfRow } from '../columns/row-to-record.js';
 import { checkCivicCell, plainOf, positionOf } from '../csv/cells.js';
-import { IGNORE } from '../options.js';
 import type { Source } from '../source.js';
 import { readHeader, type SheetHeader } from './header.js';
 import { checkRowShape, type Sheet, type SheetRow } from './sheet.js';
@@ -23,8 +23,9 @@ export function* recordsOfSheet(sheet: Sheet, source: Source): Generator<Coverag
     const record = readRow(row, sheet, header, source);
     if (record && isDistinct(record, `row ${row.number}`)) yield record;
   }
-  if (header.unread.length > 0) {
-    const names = header.unread.map(show).join(', ');
+  const unread = header.unread.filter((column) => !isAskedFor(column, source));
+  if (unread.length > 0) {
+    const names = unread.map(show).join(', ');
     source.warn(source.name, `these columns are not read: ${names}; the entry's "columns" can name or ignore them`);
   }
 }
@@ -41,23 +42,25 @@ function checkTitle(cells: readonly string[], { columns }: SheetHeader, place: s
 }
 
 function readRow(row: SheetRow, sheet: Sheet, header: SheetHeader, source: Source): CoverageRecord | undefined {
-  const { cells } = row;
+  const cells = row.cells.map(plainOf);
   const columns: Record<string, string> = {};
   for (const [i, { written, meaning }] of header.columns.entries()) {
     if (meaning === undefined || meaning === IGNORE) continue;
     // Keep the column's written name if that means the same key, since problems are reported under it.
-    columns[fieldName(spellingOf(written)) === meaning ? written : meaning] = plainOf(cells[i] ?? '');
+    columns[fieldName(spellingOf(written)) === meaning ? written : meaning] = cells[i] ?? '';
   }
   const place = placeOf(source, `row ${row.number}`, columns);
   return attempt(place, source.report, () => {
     checkRowShape(row, sheet);
     if (/^#(?!N\/A)\s*\p{L}/u.test(cells[0])) throw new InputError('starts with #; to leave a row out, delete it');
+    // Only a join and templates look at the row as it is written. The header has refused any other repeated column.
+    const written = source.join || source.templateColumns?.size ? rowOfCells(sheet.names, cells) : { written: {} };
     if (header.hasPoints) {
       const readGeometry = () => ({ polygons: [], points: [positionOf(columns.latitude, columns.longitude)] });
-      return recordOfRow(columns, readGeometry, place, source);
+      return recordOfRow(written, columns, readGeometry, place, source);
     }
     for (const [name, value] of Object.entries(columns)) if (civicName(name)) checkCivicCell(value);
-    return recordOfRow(columns, undefined, place, source);
+    return recordOfRow(written, columns, undefined, place, source);
   });
 }
 

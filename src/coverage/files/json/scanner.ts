@@ -1,14 +1,12 @@
 /**
- * GeoJSON text, parsed one feature at a time. Parsed whole, a file takes three times its size in arrays of two
+ * JSON text, parsed one feature at a time. Parsed whole, a file takes three times its size in arrays of two
  * numbers, and most of the time goes to the garbage collector.
  */
 
 import { isObject } from '../../../input/objects.js';
 import { InputError } from '../../../input/problems.js';
 import { lineAt } from '../../../input/text-file.js';
-import type { CoverageRecord } from '../../records/record.js';
-import type { Source } from '../source.js';
-import { readGeoJson } from './features.js';
+import type { FeatureAccess } from '../geojson/features.js';
 
 /** Where an object's text lies. */
 type Span = { readonly from: number; readonly to: number };
@@ -20,18 +18,25 @@ export function looksLikeJson(text: string): boolean {
   return ['{', '[', RECORD_SEPARATOR].includes(text.trimStart()[0]);
 }
 
-/** Takes a FeatureCollection, a Feature, a list of features, or one on each line. */
-export function readJsonText(text: string, source: Source): Iterable<CoverageRecord> {
+/** Takes one document, a list of features, or one feature on each line. The last two become a FeatureCollection. */
+export function scanJson(text: string): FeatureAccess & { readonly document: unknown } {
+  const document = skeletonOf(text);
+  const spanOf = (item: unknown) => (item === document ? { from: 0, to: text.length } : (item as Span));
+  return {
+    document,
+    open: (item) => (isObject(item) && item !== document ? parse(text, item as Span) : item),
+    repeatedKeys: (item) => (isObject(item) ? repeatedKeysIn(text, spanOf(item)) : []),
+  };
+}
+
+function skeletonOf(text: string): unknown {
   const { outer, listed } = objectsIn(text);
-  const open = (item: unknown) => (isObject(item) ? parse(text, item as Span) : item);
-  const read = (features: unknown) => readGeoJson({ type: 'FeatureCollection', features }, source, open);
   const rest = textAround(text, outer).join('');
   if ((outer.length > 1 || rest.includes(RECORD_SEPARATOR)) && rest.replaceAll(RECORD_SEPARATOR, '').trim() === '') {
-    return read(outer);
+    return { type: 'FeatureCollection', features: outer };
   }
-  if (rest.trimStart().startsWith('[')) return read(parseSkeleton(text, outer));
-  const document = parseSkeleton(text, listed);
-  return readGeoJson(document, source, (item) => (item === document ? item : open(item)));
+  if (rest.trimStart().startsWith('[')) return { type: 'FeatureCollection', features: parseSkeleton(text, outer) };
+  return parseSkeleton(text, listed);
 }
 
 /** The outermost objects, and those in their lists. */
@@ -53,6 +58,30 @@ function objectsIn(text: string): { outer: Span[]; listed: Span[] } {
     }
   }
   return { outer, listed };
+}
+
+/** The text is valid JSON. Values are compared as they are written, and a list or object only by its start. */
+function repeatedKeysIn(text: string, { from, to }: Span): string[] {
+  const part = text.slice(from, to);
+  const repeated = new Set<string>();
+  const objects: Map<string, string>[] = [];
+  const marks = /["{}]/g;
+  const afterKey = /\s*:\s*("|[^,}]{0,80})/y;
+  for (let mark = marks.exec(part); mark; mark = marks.exec(part)) {
+    if (mark[0] === '{') objects.push(new Map());
+    else if (mark[0] === '}') objects.pop();
+    else {
+      marks.lastIndex = afterKey.lastIndex = endOfString(part, mark.index);
+      const start = afterKey.exec(part)?.[1];
+      if (start === undefined) continue;
+      const key = part.slice(mark.index, marks.lastIndex);
+      const at = afterKey.lastIndex;
+      const value = start === '"' ? part.slice(at - 1, endOfString(part, at - 1)) : start.trim();
+      if ((objects.at(-1)?.get(key) ?? value) !== value) repeated.add(JSON.parse(key));
+      objects.at(-1)?.set(key, value);
+    }
+  }
+  return [...repeated];
 }
 
 function isValueOfKey(text: string, endOfKey: number, start: number): boolean {

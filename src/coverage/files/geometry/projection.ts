@@ -1,7 +1,7 @@
 /** From the coordinates that a `.prj` describes to WGS 84. */
 import proj4 from 'proj4';
 import { InputError, show } from '../../../input/problems.js';
-import { onTheGlobe } from '../geojson/geometry.js';
+import { IN_DEGREES, onTheGlobe, type Reprojection } from './degrees.js';
 
 const EXPORT = 'export the layer in WGS 84 (EPSG:4326)';
 
@@ -40,16 +40,6 @@ const MAX_PIECES = 20_000;
 /** In metres. Outside a projection's range, converting a point there and back moves it further than this. */
 const MAX_ROUND_TRIP = 1;
 
-/**
- * Both take x and y in turn, give longitude and latitude, and throw an InputError for what has no place on the globe.
- */
-export interface Reprojection {
-  ring(numbers: Float64Array): Float64Array;
-  points(numbers: Float64Array): Float64Array;
-}
-
-export const IN_DEGREES: Reprojection = { ring: onTheGlobe, points: onTheGlobe };
-
 interface Definition {
   readonly projName?: string;
   readonly datumCode?: string;
@@ -81,22 +71,23 @@ export function reprojectionOf(wkt: string): Reprojection {
     if (numbers.length === 0) return numbers;
     if (isGeographic) onTheGlobe(numbers);
     else if (numbers.every((number) => Math.abs(number) <= 180)) {
-      throw new InputError(`its coordinates look like degrees, but the .prj says ${show(name)}`);
+      throw new InputError(`its coordinates look like degrees, but its coordinate system is ${show(name)}`);
     }
     const degrees = convert(numbers, (point) => converter.forward(point));
     const [x, y] = convert(degrees.subarray(0, 2), (point) => converter.inverse(point));
     const drift = isGeographic ? 0 : Math.hypot(x - numbers[0], y - numbers[1]) * unit;
     if (drift <= MAX_ROUND_TRIP && degrees.every(Number.isFinite)) return onTheGlobe(degrees);
-    throw new InputError(`its coordinates lie outside ${show(name)}, which the .prj names; ${EXPORT}`);
+    throw new InputError(`its coordinates lie outside its coordinate system ${show(name)}; ${EXPORT}`);
   };
-  return { points, ring: (ring) => points(isGeographic ? ring : withShortEdges(ring, MAX_EDGE / unit)) };
+  const ring = (numbers: Float64Array) => points(isGeographic ? numbers : withShortEdges(numbers, MAX_EDGE / unit));
+  return { isProjected: !isGeographic, points, ring };
 }
 
 function parsed(wkt: string, name: string) {
   try {
     return { definition: new proj4.Proj(wkt) as Definition, converter: proj4(wkt, 'WGS84') };
   } catch {
-    throw new InputError(`its .prj names ${show(name)}, a coordinate system that we cannot read; ${EXPORT}`);
+    throw new InputError(`its coordinate system is ${show(name)}, which we cannot read; ${EXPORT}`);
   }
 }
 
@@ -112,7 +103,7 @@ function convert(numbers: Float64Array, transform: (point: number[]) => number[]
 }
 
 function withShortEdges(ring: Float64Array, longest: number): Float64Array {
-  const numbers = [ring[0], ring[1]];
+  const numbers = [...ring.subarray(0, 2)];
   for (let i = 2; i < ring.length; i += 2) {
     const [ax, ay, bx, by] = [ring[i - 2], ring[i - 1], ring[i], ring[i + 1]];
     const pieces = Math.min(MAX_PIECES, Math.ceil(Math.hypot(bx - ax, by - ay) / longest));
