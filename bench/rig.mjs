@@ -123,7 +123,7 @@ export async function serving(child, port) {
 }
 
 /**
- * Its log goes to a file. `BENCH_NODE_FLAGS=--cpu-prof` profiles it.
+ * Its log goes to a file. `BENCH_NODE_FLAGS=--cpu-prof` profiles it, and `BENCH_BUILD` names another checkout to run.
  * @param {object} config
  */
 export async function startResolver(config) {
@@ -135,7 +135,7 @@ export async function startResolver(config) {
     ...config,
   };
   const command = [
-    join(import.meta.dirname, '../dist/cli/main.js'),
+    join(process.env.BENCH_BUILD ?? join(import.meta.dirname, '..'), 'dist/cli/main.js'),
     'serve',
     '--config',
     file(`${port}.yaml`, JSON.stringify(keys)),

@@ -3,9 +3,9 @@ import { DnsClient } from './dns/client.js';
 import { Hosts } from './dns/hosts.js';
 import type { DnsSnapshot } from './dns/snapshot.js';
 import { HttpClient } from './http/client.js';
-import { Dialer, type TlsOptions } from './http/dialer.js';
+import { Dialer } from './http/dialer.js';
 import { ConnectionPool } from './http/pool.js';
-import type { Network } from './transport.js';
+import type { Network, TlsByServer, TlsOptions } from './transport.js';
 
 export interface NetworkOptions {
   /** "address:port". Empty: the system's. */
@@ -15,6 +15,7 @@ export interface NetworkOptions {
   readonly allow: readonly string[];
   readonly responseBytes: number;
   readonly tls?: TlsOptions;
+  readonly tlsByServer?: TlsByServer;
 }
 
 /** The transport over real DNS and HTTP. Throws on a DNS server, CIDR, key or cipher list that it cannot use. */
@@ -26,7 +27,7 @@ export function createNetwork(options: NetworkOptions, clock: Clock): Network {
   return {
     naptr: (name) => dns.lookup(name, 'NAPTR'),
     send: (request) => http.send(request),
-    renew: (tls) => dialer.renew(tls),
+    renew: (tls, byServer) => dialer.renew(tls, byServer),
     close() {
       hosts.close();
       dns.close();

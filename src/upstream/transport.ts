@@ -13,7 +13,7 @@ export interface NaptrRecord {
 
 export interface TransportRequest {
   readonly url: string;
-  /** The server's name, which stands in for a `source` that its answer lacks. */
+  /** The server's name, which selects its TLS and stands in for a `source` that its answer lacks. */
   readonly server: string;
   /** The URL is not from the configuration, so the address policy applies. */
   readonly discovered: boolean;
@@ -21,14 +21,25 @@ export interface TransportRequest {
   readonly signal: AbortSignal;
 }
 
+/** PEM texts. `ca` replaces the usual roots of trust. */
+export interface TlsOptions {
+  readonly ca?: string;
+  readonly cert?: string;
+  readonly key?: string;
+  readonly ciphers?: string;
+}
+
+/** By a server's name in lower case. What is not given for it is as for all others. */
+export type TlsByServer = Readonly<Record<string, TlsOptions>>;
+
 /** DNS and HTTP, as `upstream/` uses them. `createNetwork` makes the real implementation. */
 export interface Network {
   /** `ttl` is in seconds. No such name is an empty list; failing DNS rejects. */
   naptr(name: string): Promise<{ records: NaptrRecord[]; ttl: number }>;
   /** Rejects with a TransportError. Any other error says nothing about the server's health. */
   send(request: TransportRequest): Promise<Answer>;
-  /** Takes renewed certificates, as PEM texts, for the connections to come. */
-  renew?(tls: { readonly ca?: string; readonly cert?: string; readonly key?: string; readonly ciphers?: string }): void;
+  /** Takes renewed certificates, for the queries to come. */
+  renew?(tls: TlsOptions, byServer?: TlsByServer): void;
   close(): Promise<void>;
 }
 

@@ -5,11 +5,13 @@ import type { Clock } from '../runtime/clock.js';
 import type { Attempt, Outcome } from './attempt.js';
 import { Discovery, type ServerUrls } from './dns/discovery.js';
 import type { DnsSnapshot } from './dns/snapshot.js';
-import { Endpoint, type UrlState } from './failover/endpoint.js';
+import { Endpoint } from './failover/endpoint.js';
 import { Race, type RaceContext } from './failover/race.js';
+import { type ServerState, serverStateOf } from './server-state.js';
 import type { Network } from './transport.js';
 
 export type { AskResult, Attempt, DnsResult, Outcome, UpstreamStep } from './attempt.js';
+export type { ServerState };
 
 /** More than one for each county of the United States, yet no endless chain of redirects can fill the memory. */
 const MAX_DISCOVERED = 4096;
@@ -25,11 +27,6 @@ export interface UpstreamOptions {
   /** Milliseconds that a whole query may take. Silence is judged against it, and a probe gets as long. */
   readonly timeout: number;
   readonly dnsSnapshot?: DnsSnapshot;
-}
-
-export interface ServerState {
-  readonly server: string;
-  readonly urls: readonly UrlState[];
 }
 
 /**
@@ -118,21 +115,20 @@ export class Upstream {
     }
   }
 
-  /** The configured servers, then by name those that were discovered. */
+  /** The configured servers, then by name those that were looked up in DNS, found or not. */
   states(): ServerState[] {
-    const servers = new Map<string, Set<Endpoint>>();
-    const seen = [...this.#seen.values()]
-      .filter(({ urls }) => urls.length > 0)
-      .sort((a, b) => a.server.localeCompare(b.server));
-    for (const { server, urls, discovered } of [...this.#discovery.configured(), ...seen]) {
-      const endpoints = servers.get(server.toLowerCase()) ?? new Set();
-      servers.set(server.toLowerCase(), endpoints);
+    const servers = new Map<string, { listing: ServerUrls; endpoints: Set<Endpoint> }>();
+    const seen = [...this.#seen.values()].sort((a, b) => a.server.localeCompare(b.server));
+    for (const listing of [...this.#discovery.configured(), ...seen]) {
+      const { server, urls, discovered } = listing;
+      const known = servers.get(server.toLowerCase()) ?? { listing, endpoints: new Set() };
+      servers.set(server.toLowerCase(), known);
       for (const url of urls) {
         const endpoint = discovered ? this.#discovered.peek(url) : this.#endpoint(url, false);
-        if (endpoint) endpoints.add(endpoint);
+        if (endpoint) known.endpoints.add(endpoint);
       }
     }
-    return [...servers].map(([server, endpoints]) => ({ server, urls: [...endpoints].map((one) => one.state()) }));
+    return [...servers].map(([server, { listing, endpoints }]) => serverStateOf(server, listing, [...endpoints]));
   }
 
   /** Cancels every timer and aborts what is in flight. The transport is its owner's to close. */

@@ -17,13 +17,19 @@ test.each([
   expect(queries().filter(({ url }) => url === A)).toHaveLength(tries);
 });
 
-test.each(['loop', 'badRequest', 'notFound'])('%s is not held against a server', async (kind) => {
+test.each([
+  ['loop', true],
+  ['badRequest', true],
+  ['notFound', false],
+])('after seven times %s a server is well, and after eight failing is %s', async (kind, failing) => {
   const { ask, upstream } = one(says(kind));
-  for (let i = 0; i < 10; i++) await ask('tree.example');
+  for (let i = 0; i < 7; i++) await ask('tree.example');
   expect(upstream.isPaused(['tree.example'])).toBe(false);
+  await ask('tree.example');
+  expect(upstream.isPaused(['tree.example'])).toBe(failing);
 });
 
-test('neither are failures that are fewer than its good answers', async () => {
+test('a server with fewer failures than good answers is well', async () => {
   const { ask, urls, upstream } = one(answers);
   for (let i = 0; i < 30; i++) {
     urls[A] = i % 3 === 2 ? crashes : answers;

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
 import { readQuery } from '../../src/lost/reader.js';
 import { systemClock } from '../../src/runtime/clock.js';
-import { dnsReply, dnsServer, httpServer, lostAnswer, network, routes } from './loopback.js';
+import { dnsReply, dnsServer, hastyClock, httpServer, lostAnswer, network, routes } from './loopback.js';
 import { QUERY } from './script.js';
 
 const ROUTE = { mappings: [{ uris: ['sip:a@psap.example'] }] };
@@ -64,6 +64,32 @@ test("the charset of an answer's Content-Type is used", async () => {
     response.writeHead(200, { 'content-type': 'application/lost+xml; Charset="ISO-8859-1"' }).end(body),
   );
   expect((await send(server.url)).mappings[0].displayNames[0].text).toBe('Köln');
+});
+
+test("an idle connection is closed a second before the time in the server's Keep-Alive", async () => {
+  const hinting = (seconds) => (response) =>
+    routes(response.setHeader('connection', 'keep-alive').setHeader('keep-alive', `timeout=${seconds}`));
+  const [brief, long, { send }] = await Promise.all([httpServer(hinting(1)), httpServer(hinting(600)), network()]);
+  const timers = vi.spyOn(globalThis, 'setTimeout');
+  for (let i = 0; i < 2; i++) await Promise.all([send(brief.url), send(long.url)]);
+  expect([brief.sockets.length, long.sockets.length]).toEqual([2, 1]);
+  expect(timers).toHaveBeenCalledWith(expect.anything(), 599_000, expect.anything());
+});
+
+test('a kept connection is left once its host has another address', async () => {
+  const record = { type: 'A', name: 'host.example', ttl: 60, data: '127.0.0.1' };
+  const [dns, clock] = [await dnsServer((query) => dnsReply(query, [record])), hastyClock()];
+  const { server, send } = await pair(routes, { dnsServers: [dns.address] }, clock);
+  const isReached = () => send(server.url.replace('127.0.0.1', 'host.example')).catch(() => false);
+  for (clock.ahead of [0, 120_000]) expect(await isReached()).toMatchObject(ROUTE);
+  expect(server.sockets).toHaveLength(1);
+  record.data = '127.0.0.2';
+  await until(async () => {
+    clock.ahead += 60_000;
+    await isReached();
+    return server.sockets[0].destroyed;
+  });
+  expect(clock.ahead).toBeLessThan(3_600_000);
 });
 
 test('no query waits behind another', async () => {

@@ -80,8 +80,8 @@ export async function network(options = {}, clock = systemClock) {
   const dnsServers = options.dnsServers ?? [(await dnsServer((query) => dnsReply(query, [], { flags: 3 }))).address];
   const transport = createNetwork({ allow: [], responseBytes: 4_000_000, ...options, dnsServers }, clock);
   onTestFinished(() => transport.close());
-  const send = (url, { discovered = false, signal = new AbortController().signal } = {}) =>
-    transport.send({ url, server: 'tree.example', discovered, query: QUERY, signal });
+  const send = (url, { server = 'tree.example', discovered = false, signal = new AbortController().signal } = {}) =>
+    transport.send({ url, server, discovered, query: QUERY, signal });
   return { ...transport, send };
 }
 

@@ -16,7 +16,7 @@ test('a healthy first URL is the only one asked, and leaves no timer behind', as
   expect(call.steps).toEqual([{ step: 'ask', server: 'Tree.EXAMPLE', url: A, result: 'ok', ms: 20 }]);
   expect(queries()).toMatchObject([{ url: A, discovered: false }]);
   expect(clock.pending).toBe(0);
-  expect(upstream.states()).toEqual([
+  expect(upstream.states()).toMatchObject([
     {
       server: 'tree.example',
       urls: [

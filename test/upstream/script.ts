@@ -76,6 +76,7 @@ export function world({ servers = {}, urls = {}, zone = {}, ttl = 60, dnsSnapsho
   return {
     clock,
     upstream,
+    transport,
     urls,
     zone,
     lookups,

@@ -1,12 +1,13 @@
 import { once } from 'node:events';
 import net from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { certificate } from '../support/certificate.js';
+import { certificate, issuingAuthority } from '../support/certificate.js';
 import { has } from '../support/programs.js';
-import { dnsReply, dnsServer, httpServer, network, routes } from './loopback.js';
+import { dnsReply, dnsServer, hastyClock, httpServer, network, routes } from './loopback.js';
 
 const ROUTE = { type: 'findServiceResponse' };
 const TLS_FAILED = { message: expect.stringContaining('TLS failed'), replied: false };
+const closes = (response) => routes(response.setHeader('connection', 'close'));
 
 describe.skipIf(!has('openssl'))('with certificates', () => {
   test('TLS can be mutual', async () => {
@@ -35,6 +36,68 @@ describe.skipIf(!has('openssl'))('with certificates', () => {
     expect(byName.requests[0].socket.servername).toBe('host.example');
     await expect((await trusting(named))(byName.url)).rejects.toMatchObject(TLS_FAILED);
     await expect((await trusting(numbered))(hosted(byNumber))).rejects.toMatchObject(TLS_FAILED);
+  });
+
+  test('an issuing authority is trusted without its root, and its siblings are not', async () => {
+    const { authority, issued, stranger } = issuingAuthority();
+    const { send } = await network({ tls: { ca: authority.cert } });
+    expect(await send((await httpServer(routes, issued)).url)).toMatchObject(ROUTE);
+    await expect(send((await httpServer(routes, stranger)).url)).rejects.toMatchObject(TLS_FAILED);
+  });
+
+  test("a server's own TLS adds to the common one, and its connections serve no other server", async () => {
+    const [theirs, ours, other] = [certificate(), certificate(), certificate()];
+    const server = await httpServer(routes, { ...theirs, ca: ours.cert, requestCert: true });
+    const { send } = await network({
+      tls: { ca: other.cert, ...ours },
+      tlsByServer: { 'east.example': { ca: theirs.cert } },
+    });
+    expect(await send(server.url, { server: 'East.example' })).toMatchObject(ROUTE);
+    await expect(send(server.url, { server: 'west.example' })).rejects.toMatchObject(TLS_FAILED);
+  });
+
+  test('a renewal keeps connections and sessions only where nothing has changed', async () => {
+    const [theirs, other] = [certificate(), certificate()];
+    const server = await httpServer(routes, theirs);
+    const { send, renew } = await network({ tls: { ca: theirs.cert } });
+    await send(server.url);
+    renew({ ca: theirs.cert });
+    await send(server.url);
+    expect(server.sockets).toHaveLength(1);
+    renew({ ca: other.cert });
+    await expect(send(server.url)).rejects.toMatchObject(TLS_FAILED);
+  });
+
+  test.each(['TLSv1.2', 'TLSv1.3'])('%s sessions are resumed, for twelve hours', async (maxVersion) => {
+    const [theirs, ours, clock] = [certificate(), certificate(), hastyClock()];
+    const server = await httpServer(closes, { ...theirs, ca: ours.cert, requestCert: true, maxVersion });
+    const { send } = await network({ tls: { ca: theirs.cert, ...ours } }, clock);
+    const resumed = [];
+    server.server.on('secureConnection', (socket) => resumed.push(socket.isSessionReused()));
+    for (const hours of [0, 0, 11, 12, 12]) {
+      clock.ahead = hours * 3_600_000;
+      await send(server.url);
+    }
+    expect(resumed).toEqual([false, true, true, false, true]);
+  });
+
+  test('a session is not offered to another host, whose name would go unchecked', async () => {
+    const theirs = certificate();
+    const server = await httpServer(closes, theirs);
+    const { send } = await network({ tls: { ca: theirs.cert } });
+    await send(server.url);
+    await expect(send(server.url.replace('127.0.0.1', 'localhost'))).rejects.toThrow();
+    expect(server.requests).toHaveLength(1);
+  });
+
+  test('a handshake that fails with a session is made again without', async () => {
+    const theirs = certificate();
+    const server = await httpServer(closes, theirs);
+    const { send } = await network({ tls: { ca: theirs.cert } });
+    await send(server.url);
+    server.server.once('connection', (socket) => socket.destroy());
+    expect(await send(server.url)).toMatchObject(ROUTE);
+    expect(server.sockets).toHaveLength(3);
   });
 
   test('the ciphers can be chosen', async () => {

@@ -8,6 +8,7 @@ import type { Hono } from 'hono';
 import type { Tls } from '../../config/tls.js';
 import type { SyncSender } from '../sync/port.js';
 import { ClientConnections } from './connections.js';
+import { asTrustAnchors } from './trust-anchors.js';
 
 /** A query is a few kilobytes, so only a stalled or hostile client takes longer. */
 const REQUEST_MS = 10_000;
@@ -150,5 +151,5 @@ function listenerOf({ fetch, onPost }: App): RequestListener {
 }
 
 function secure(tls: Tls): Tls & { minVersion: 'TLSv1.2'; honorCipherOrder: true } {
-  return { ...tls, minVersion: 'TLSv1.2', honorCipherOrder: true };
+  return { ...tls, ca: tls.ca && asTrustAnchors(tls.ca), minVersion: 'TLSv1.2', honorCipherOrder: true };
 }

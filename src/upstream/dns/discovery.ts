@@ -86,6 +86,14 @@ export class Discovery {
   }
 }
 
+/** Why a listing has no URL. */
+export function dnsProblemOf({ urls, result }: ServerUrls): string | undefined {
+  if (urls.length) return undefined;
+  return result === 'failed'
+    ? 'its DNS lookup failed'
+    : 'no LoST URL is known for this name: DNS has no NAPTR record for it';
+}
+
 function resultOf(urls: readonly string[], notFresh: readonly DnsReading<NaptrRule>[]): DnsResult {
   if (!urls.length) return notFresh.length ? 'failed' : 'none';
   return notFresh.some(({ state }) => state === 'stale') ? 'stale' : 'ok';

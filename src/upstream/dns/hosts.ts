@@ -48,6 +48,11 @@ export class Hosts {
     throw new TransportError(cause, false);
   }
 
+  /** The addresses as last heard. Starts a lookup if one is due, and does not wait for it. */
+  known(host: string): readonly string[] {
+    return isIP(host) ? [host] : this.#cache.read(host).records;
+  }
+
   close(): void {
     this.#cache.close();
   }

@@ -2,7 +2,7 @@ import type { Query } from '../../lost/messages.js';
 import type { Clock } from '../../runtime/clock.js';
 import { withoutCredentials } from '../attempt.js';
 import type { Network } from '../transport.js';
-import { type ExchangeResult, exchange, type Fault } from './exchange.js';
+import { type ExchangeResult, errorIn, exchange, type Fault } from './exchange.js';
 import { Prober } from './prober.js';
 import { RecentResults } from './recent-results.js';
 
@@ -23,13 +23,15 @@ const RETRY_FAILING_MS = 5000;
 const SMOOTHING = 1 / 8;
 
 /** Cheap for a server, and it holds no location. */
-const PROBE: Query = { type: 'listServices', path: [] };
+export const PROBE: Query = { type: 'listServices', path: [] };
 export const SILENCE: Fault = { result: 'timeout', kind: 'serverTimeout', cause: 'no answer in time' };
 const OVERLOAD: Fault = { result: 'skipped', kind: 'serverError', cause: 'too many queries wait for it' };
 
 export interface UrlState {
   readonly url: string;
   readonly state: 'up' | 'down' | 'unknown';
+  /** It is up, but says that it is busy or mostly fails. */
+  readonly failing: boolean;
   /** Smoothed, in milliseconds. */
   readonly latency?: number;
 }
@@ -51,6 +53,9 @@ interface EndpointOptions {
 export class Endpoint {
   /** Without credentials. */
   readonly label: string;
+  lastError: { readonly cause: string; readonly at: number } | undefined;
+  /** When the last HTTP reply came. */
+  lastContact: number | undefined;
   readonly #options: EndpointOptions;
   readonly #clock: Clock;
   readonly #transport: Network;
@@ -96,7 +101,7 @@ export class Endpoint {
   }
 
   state(): UrlState {
-    const state = { url: this.label, state: this.#state };
+    const state = { url: this.label, state: this.#state, failing: this.failing };
     return this.#latency === undefined ? state : { ...state, latency: Math.round(this.#latency) };
   }
 
@@ -130,7 +135,7 @@ export class Endpoint {
     this.#sent.delete(call);
     sent.controller.abort();
     const fair = this.#clock.now() - sent.at >= FAIR_SHARE * this.#options.timeout;
-    if (fair) this.#results.add(SILENCE);
+    if (fair) this.#record(SILENCE);
     this.#ended(call, fair && sent.replies === this.#replies ? SILENCE : undefined);
   }
 
@@ -150,14 +155,22 @@ export class Endpoint {
       // Also for a call that was given up: its reply may have begun, and only not ended.
       if (reply.replied) this.#replied(this.#clock.now() - sent.at);
       if (!awaited) return;
-      if (call.query !== PROBE) this.#results.add(reply);
+      // Some sound servers answer every probe with an error.
+      if (call.query !== PROBE || !reply.replied) this.#record(reply);
       const unreachable = reply.replied === false && reply.reason !== 'dropped';
       this.#ended(call, unreachable && sent.replies === this.#replies ? reply : undefined);
       call.done(reply);
     });
   }
 
+  #record(reply: ExchangeResult): void {
+    this.#results.add(reply);
+    const cause = reply.result === 'ok' ? undefined : errorIn(reply);
+    if (cause) this.lastError = { cause, at: this.#clock.now() };
+  }
+
   #replied(ms: number): void {
+    this.lastContact = this.#clock.now();
     this.#replies++;
     this.#latency = this.#latency === undefined ? ms : this.#latency + SMOOTHING * (ms - this.#latency);
     this.#become('up');

@@ -33,6 +33,15 @@ export async function exchange(transport: Network, request: TransportRequest): P
   }
 }
 
+/** What went wrong, if anything. Of a server's own error only the kind is told, since its message may hold a location. */
+export function errorIn(reply: ExchangeResult): string | undefined {
+  if (!('answer' in reply)) return reply.cause;
+  const { answer } = reply;
+  return answer.type === 'errors'
+    ? `it answered with ${answer.exceptions.map(({ kind }) => kind).join(', ')}`
+    : undefined;
+}
+
 function fault(cause: string, replied?: boolean): Fault {
   return { result: replied ? 'unusable' : 'unreachable', kind: 'serverError', cause, replied };
 }

@@ -1,7 +1,7 @@
 import type { Query } from '../../lost/messages.js';
 import type { Clock } from '../../runtime/clock.js';
 import { type AskResult, type Attempt, type FailureKind, type Outcome, withoutCredentials } from '../attempt.js';
-import type { ServerUrls } from '../dns/discovery.js';
+import { dnsProblemOf, type ServerUrls } from '../dns/discovery.js';
 import { type Call, type Endpoint, SILENCE } from './endpoint.js';
 import type { ExchangeResult } from './exchange.js';
 
@@ -102,13 +102,14 @@ export class Race {
     const { next, result } = candidate.listing;
     if (next) next.then(() => this.#lookedUp(candidate));
     else if (waited || result === 'stale' || result === 'failed') this.#reportDns(candidate.listing);
-    if (next || candidate.endpoints.length) return;
-    this.#noteCause(candidate, result === 'failed' ? 'its DNS lookup failed' : 'no LoST URL is known for this name');
+    const problem = next ? undefined : dnsProblemOf(candidate.listing);
+    if (problem) this.#noteCause(candidate, problem);
   }
 
   #lookedUp(candidate: Candidate): void {
-    if (!this.#resolve) return;
+    // Also once the race is decided, so that a stand-by server that DNS does not know is noticed.
     Object.assign(candidate, this.#context.find(candidate.target, this.#attempt.validation));
+    if (!this.#resolve) return;
     this.#watch(candidate, true);
     this.#tellIfDown();
     if (!this.#turn || (this.#turn.lookup === candidate && !candidate.listing.worthWaiting)) this.#advance();

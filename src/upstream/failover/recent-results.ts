@@ -10,6 +10,7 @@ const MIN_FAILURES = 3;
 export class RecentResults {
   /** Oldest first, and true for a failure. */
   readonly #results: boolean[] = [];
+  #sinceGoodAnswer = 0;
   #failing = false;
 
   /** One good answer ends it. */
@@ -18,8 +19,10 @@ export class RecentResults {
   }
 
   add(reply: ExchangeResult): void {
-    if (!reflectsOnServer(reply)) return;
     const failed = reply.result !== 'ok';
+    this.#sinceGoodAnswer = failed ? this.#sinceGoodAnswer + 1 : 0;
+    if (this.#sinceGoodAnswer >= WINDOW) this.#failing = true;
+    if (!reflectsOnServer(reply)) return;
     if (this.#results.push(failed) > WINDOW) this.#results.shift();
     this.#failing = failed && (this.#failing || ('reason' in reply && reply.reason === 'busy') || this.#mostlyFailed());
   }
@@ -30,7 +33,10 @@ export class RecentResults {
   }
 }
 
-/** Any client can earn `loop` or `badRequest` from a sound server, and a query that was never sent says nothing. */
+/**
+ * Any client can earn `loop` or `badRequest` from a sound server, and a connection that fails marks a URL down instead.
+ * So these count only where nothing else comes.
+ */
 function reflectsOnServer(reply: ExchangeResult): boolean {
   if ('answer' in reply) return !isError(reply.answer, 'loop', 'badRequest');
   return reply.replied === true || reply.reason === 'dropped' || reply.result === 'timeout';

@@ -39,6 +39,7 @@ const HEADERS = {
 
 interface Post {
   readonly url: URL;
+  readonly server: string;
   readonly discovered: boolean;
   readonly body: Buffer;
   readonly signal: AbortSignal;
@@ -64,7 +65,7 @@ export class HttpClient {
   }
 
   async send({ url, server, discovered, query, signal }: TransportRequest): Promise<Answer> {
-    let post: Post = { url: new URL(url), discovered, body: Buffer.from(write(query)), signal };
+    let post: Post = { url: new URL(url), server, discovered, body: Buffer.from(write(query)), signal };
     let replied = false;
     try {
       for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
@@ -88,14 +89,14 @@ export class HttpClient {
   }
 
   async #post(post: Post): Promise<{ connection: Connection; response: Response }> {
-    const { url, discovered, signal } = post;
+    const { url, server, discovered, signal } = post;
     signal.throwIfAborted();
-    const idle = this.#connections.takeIdle(url, discovered);
+    const idle = this.#connections.takeIdle(url, discovered, server);
     // The server may have closed a kept connection just now. A LoST query changes nothing, so it can be sent again.
     const response = idle && (await this.#request(idle, post).catch(() => undefined));
     if (idle && response) return { connection: idle, response };
     signal.throwIfAborted();
-    const connection = await this.#connections.open(url, discovered, signal);
+    const connection = await this.#connections.open(url, discovered, signal, server);
     return { connection, response: await this.#request(connection, post) };
   }
 

@@ -1,23 +1,26 @@
-import type { Socket } from 'node:net';
 import { LRUCache } from 'lru-cache';
 import { Client } from 'undici';
 import type { Clock } from '../../runtime/clock.js';
-import type { Dialer } from './dialer.js';
+import type { Dialed, Dialer } from './dialer.js';
 import { skipInterimResponses } from './interim.js';
+import type { TlsProfile } from './tls-profile.js';
 
 /** Origins that keep idle connections. Redirects to ever new hosts must not use up our sockets. */
 const MAX_ORIGINS = 256;
 /** Covers a busy server's steady load. A burst opens more, and closes them after use. */
 const MAX_IDLE_PER_ORIGIN = 64;
-/** Real servers close an idle connection after 5 s, so we do it first, unless they announce another time. */
+/** Real servers close an idle connection after 5 s, so we do it first, unless `Keep-Alive` announces another time. */
 const IDLE_MS = 4000;
-/** A connection in steady use would otherwise never follow its host to a new address. */
-const MAX_AGE_MS = 60_000;
+/** The longest such time that we go by. Calls are sparse, so most would otherwise pay for a handshake. */
+const MAX_IDLE_MS = 3_600_000;
+/** We close this much before the announced time, so that no query crosses the server's close. */
+const IDLE_MARGIN_MS = 1000;
+/** A connection in steady use would otherwise never be moved to another server by a load balancer. */
+const MAX_AGE_MS = 3_600_000;
 
 /** One socket with undici's HTTP on it. undici's own pools hide which socket a request got, and whether it is new. */
-export interface Connection {
+export interface Connection extends Dialed {
   readonly client: Client;
-  readonly socket: Socket;
   readonly key: string;
   readonly opened: number;
   /** The pool calls it whenever it hands the connection out. */
@@ -41,16 +44,21 @@ export class ConnectionPool {
   }
 
   /** The idle connection used last, which is the least likely to have been closed. */
-  takeIdle(url: URL, discovered: boolean): Connection | undefined {
-    const idle = this.#idle.get(keyOf(url, discovered));
+  takeIdle(url: URL, discovered: boolean, server?: string): Connection | undefined {
+    const idle = this.#idle.get(keyOf(url, discovered, this.#dialer.tlsFor(server)));
     let connection = idle?.pop();
-    while (connection?.socket.destroyed) connection = idle?.pop();
+    while (connection && (connection.socket.destroyed || !this.#dialer.stillLeadsTo(url, connection.address))) {
+      connection.socket.destroy();
+      connection = idle?.pop();
+    }
     connection?.expectResponse();
     return connection;
   }
 
-  async open(url: URL, discovered: boolean, signal: AbortSignal): Promise<Connection> {
-    const socket = await this.#dialer.dial(url, discovered, signal);
+  /** `server` is the name of a LoST server, which may have TLS of its own. */
+  async open(url: URL, discovered: boolean, signal: AbortSignal, server?: string): Promise<Connection> {
+    const tls = this.#dialer.tlsFor(server);
+    const { socket, address } = await this.#dialer.dial(url, discovered, tls, signal);
     const expectResponse = skipInterimResponses(socket);
     expectResponse();
     let unused = true;
@@ -64,14 +72,16 @@ export class ConnectionPool {
         }),
       pipelining: 1,
       keepAliveTimeout: IDLE_MS,
-      keepAliveMaxTimeout: MAX_AGE_MS,
+      keepAliveMaxTimeout: MAX_IDLE_MS,
+      keepAliveTimeoutThreshold: IDLE_MARGIN_MS,
       // The caller's signal is the one deadline.
       headersTimeout: 0,
       bodyTimeout: 0,
     });
-    const connection = { client, socket, key: keyOf(url, discovered), opened: this.#clock.now(), expectResponse };
+    const key = keyOf(url, discovered, tls);
+    const connection = { client, socket, address, key, opened: this.#clock.now(), expectResponse };
     socket.once('close', () => {
-      const idle = this.#idle.peek(connection.key);
+      const idle = this.#idle.peek(key);
       if (idle?.includes(connection)) idle.splice(idle.indexOf(connection), 1);
     });
     return connection;
@@ -88,7 +98,10 @@ export class ConnectionPool {
   }
 }
 
-/** A connection for a configured URL has passed no address policy, so it must not serve a discovered URL. */
-function keyOf(url: URL, discovered: boolean): string {
-  return `${discovered} ${url.origin}`;
+/**
+ * A connection for a configured URL has passed no address policy, so it must not serve a discovered URL. Nor may one
+ * serve a server for which other certificates hold.
+ */
+function keyOf(url: URL, discovered: boolean, tls: TlsProfile): string {
+  return `${discovered} ${tls.id} ${url.origin}`;
 }

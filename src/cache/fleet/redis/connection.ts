@@ -1,6 +1,5 @@
-import { isIP } from 'node:net';
-import type { ConnectionOptions } from 'node:tls';
 import { Cluster, Redis, type RedisOptions } from 'ioredis';
+import { nameClusterNodes, type RedisTls, sentinelTlsOptions, tlsOptionsFor } from './tls.js';
 
 interface Address {
   readonly host: string;
@@ -17,8 +16,7 @@ export interface RedisTarget {
   readonly password?: string;
   readonly sentinelUsername?: string;
   readonly sentinelPassword?: string;
-  /** PEM texts. Empty for TLS with the system's authorities. */
-  readonly tls?: { readonly ca?: string; readonly cert?: string; readonly key?: string };
+  readonly tls?: RedisTls;
 }
 
 /** Silence for this long ends the connection, and with it every command that waits. */
@@ -33,14 +31,11 @@ const userOf = (username?: string, password?: string): string | undefined => use
 
 /** ioredis's defaults suit a database. For a cache, a command that cannot be sent now is better dropped. */
 export function connectRedis(target: RedisTarget): Redis | Cluster {
-  const { server, cluster, sentinels, name, username, password, sentinelUsername, sentinelPassword } = target;
-  // Node sends no server name unless it is given one, and a proxy before Redis may go by it.
-  const servername = server && !isIP(server.host) ? server.host : undefined;
-  const tls: ConnectionOptions | undefined = target.tls && { ...target.tls, servername, minVersion: 'TLSv1.2' };
+  const { server, cluster, sentinels, name, username, password, sentinelUsername, sentinelPassword, tls } = target;
   const common = {
     username: userOf(username, password),
     password,
-    tls,
+    tls: tls && tlsOptionsFor(tls, server?.host),
     protocol: 2,
     autoResendUnfulfilledCommands: false,
     maxRetriesPerRequest: 0,
@@ -53,7 +48,7 @@ export function connectRedis(target: RedisTarget): Redis | Cluster {
     disableClientInfo: true,
   } satisfies RedisOptions;
   if (cluster) {
-    return new Cluster([...cluster], {
+    const client = new Cluster([...cluster], {
       redisOptions: common,
       enableOfflineQueue: false,
       enableReadyCheck: false,
@@ -62,6 +57,8 @@ export function connectRedis(target: RedisTarget): Redis | Cluster {
       // Certificates name hosts, so the names are not to be replaced by their addresses.
       dnsLookup: (host, done) => done(null, host),
     });
+    if (tls) nameClusterNodes(client, tls);
+    return client;
   }
 
   let leftAt = -Infinity;
@@ -75,8 +72,7 @@ export function connectRedis(target: RedisTarget): Redis | Cluster {
     name,
     sentinelUsername: userOf(sentinelUsername, sentinelPassword),
     sentinelPassword,
-    sentinelTLS: tls,
-    enableTLSForSentinelMode: tls !== undefined,
+    ...(tls && sentinelTlsOptions(tls)),
     sentinelRetryStrategy: retry,
     sentinelCommandTimeout: SILENCE_MS / 2,
     failoverDetector: true,
