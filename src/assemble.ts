@@ -3,6 +3,8 @@ import { Cache } from './cache/cache.js';
 import type { SharedStore } from './cache/fleet/shared-store.js';
 import { SnapshotFile } from './cache/storage/snapshot-file.js';
 import type { Settings } from './config/load.js';
+import type { ClipFailure } from './coverage/clipping/failure.js';
+import type { Tables } from './resolver/local-answers.js';
 import { Pipeline } from './resolver/resolver.js';
 import type { Report } from './resolver/trace.js';
 import { type Clock, systemClock } from './runtime/clock.js';
@@ -22,12 +24,15 @@ export interface Dependencies {
   /** In the place of `stateDir`: fills the cache before it joins its fleet. */
   readonly restore?: (cache: Cache) => Promise<unknown>;
   readonly report?: Report;
+  readonly onClipFailure?: (failure: ClipFailure) => void;
 }
 
 export interface Assembly {
   readonly resolver: Pipeline;
   readonly cache: Cache;
   readonly upstream: Upstream;
+  /** Puts other tables to use, and closes the coverage table that they replace. */
+  setTables(tables: Tables): void;
   /** Takes the tables, `servers` and upstream's TLS from newer settings. The cache and the queries under way stay. */
   reconfigure(settings: Settings): void;
   /** Ends all work, and writes the snapshot. */
@@ -36,7 +41,7 @@ export interface Assembly {
 
 export async function assemble(settings: Settings, dependencies: Dependencies = {}): Promise<Assembly> {
   const { config } = settings;
-  const { clock = systemClock, random = Math.random, report = () => {} } = dependencies;
+  const { clock = systemClock, random = Math.random, report = () => {}, onClipFailure = () => {} } = dependencies;
   const { timeout, allow } = config.upstream;
   const { responseBytes, inFlight } = config.limits;
 
@@ -61,16 +66,22 @@ export async function assemble(settings: Settings, dependencies: Dependencies = 
     { name: config.name, recursion: config.recursion, timeout, inFlight, staleAfter: config.cache.staleAfter },
     { tables: settings, cache, upstream, clock, random, report },
   );
+  const setTables = (tables: Tables): void => {
+    if (tables.coverage !== resolver.tables.coverage) resolver.tables.coverage.close();
+    tables.coverage.onClipFailure(onClipFailure);
+    resolver.tables = tables;
+  };
+  setTables(settings);
 
   return {
     resolver,
     cache,
     upstream,
+    setTables,
     reconfigure(next) {
       transport.renew?.(next.upstreamTls);
       upstream.configure(next.config.servers);
-      resolver.tables.coverage.close();
-      resolver.tables = next;
+      setTables(next);
       cache.mode = next.config.cache.mode;
     },
     async close() {

@@ -14,6 +14,16 @@ export interface JobOptions {
   readonly heapMegabytes?: number;
 }
 
+/** `module` is a path below `dist`. */
+export function startWorker(module: string, workerData: unknown, heapMegabytes: number | undefined): Worker {
+  return new Worker(new URL(module, BUILT), {
+    workerData,
+    resourceLimits: { maxOldGenerationSizeMb: heapMegabytes },
+    // The host's flags, such as --eval or a loader, are not meant for this thread.
+    execArgv: [],
+  });
+}
+
 /**
  * Runs a job in a thread of its own, whose memory is all given back when it ends. The thread works one item ahead
  * and no more, so its items never crowd out queries.
@@ -26,12 +36,8 @@ export async function* runJob<Input, Item>(
   options: JobOptions = {},
 ): AsyncGenerator<Item> {
   options.signal?.throwIfAborted();
-  const worker = new Worker(new URL('runtime/worker-thread.js', BUILT), {
-    workerData: { module: new URL(module, BUILT).href, input },
-    resourceLimits: { maxOldGenerationSizeMb: options.heapMegabytes },
-    // The host's flags, such as --eval or a loader, are not meant for this thread.
-    execArgv: [],
-  });
+  const data = { module: new URL(module, BUILT).href, input };
+  const worker = startWorker('runtime/worker-thread.js', data, options.heapMegabytes);
   worker.once('exit', () => worker.emit('message', undefined));
   try {
     for await (const [step] of on(worker, 'message', { signal: options.signal })) {

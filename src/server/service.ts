@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Assembly, assemble } from '../assemble.js';
 import type { Settings } from '../config/load.js';
+import type { ClipFailure } from '../coverage/clipping/failure.js';
 import type { ResolverEvent } from '../resolver/trace.js';
 import { systemClock } from '../runtime/clock.js';
 import type { SyncEvent } from '../sync/events.js';
@@ -23,6 +24,7 @@ export interface Observer {
   event(event: ResolverEvent): void;
   reloaded?(result: Reloaded, request: ReloadRequest): void;
   synced?(event: SyncEvent): void;
+  clipFailed?(failure: ClipFailure): void;
   configure?(options: Settings['config']['log']): void;
   readonly droppedLines?: number;
 }
@@ -50,7 +52,11 @@ export async function startService(
     contradictions.hear(event, systemClock.now());
     observer.event(event);
   };
-  const assembly = await assemble(settings, { report });
+  const onClipFailure = (failure: ClipFailure): void => {
+    metrics.clipFailed(failure);
+    observer.clipFailed?.(failure);
+  };
+  const assembly = await assemble(settings, { report, onClipFailure });
   await assembly.cache.fleet?.inStep(JOINING_MS);
   const onEvent = (event: SyncEvent): void => observer.synced?.(event);
   const sync = new SyncService(settings, { assembly, registry: metrics.registry, report, onEvent });

@@ -126,11 +126,15 @@ describe('its boundary', () => {
     expect(boundaryBeside({ country: 'AT' })).toBeDefined();
   });
 
-  test('is found by its key in a table loaded afresh, unless it is cut or has ended', () => {
+  test('is found by its key in a table loaded afresh, unless it is cut or has ended', async () => {
     const load = () => tableOf(county(), city({ expire: NOW + MINUTE }));
     const [countyKey, cityKey] = load().records.map(({ region }) => region.key);
-    const found = (now) => [countyKey, cityKey, 'other'].map((key) => load().boundaryByKey(key, now)?.key);
-    expect(found(NOW)).toEqual([undefined, cityKey, undefined]);
-    expect(found(NOW + MINUTE)).toEqual([countyKey, undefined, undefined]);
+    const found = async (now) => {
+      const table = load();
+      await table.tryBoundaries(now);
+      return [countyKey, cityKey, 'other'].map((key) => table.boundaryByKey(key, now)?.key);
+    };
+    expect(await found(NOW)).toEqual([undefined, cityKey, undefined]);
+    expect(await found(NOW + MINUTE)).toEqual([countyKey, undefined, undefined]);
   });
 });

@@ -5,6 +5,11 @@ import { island, own, tableWith, tree } from './records.js';
 const rectangle = (...sides) => polygon(box(...sides));
 const boundaryAt = (table, location, service = SOS, now = NOW) =>
   table.boundaryOf(table.match(service, location, now)[0], service, location, now);
+async function clippedAt(table, location) {
+  boundaryAt(table, location);
+  await table.settled();
+  return boundaryAt(table, location);
+}
 const held = (boundary, ...places) => places.map(([lat, lon]) => boundary.holds(point(lat, lon)));
 
 describe('a geodetic boundary', () => {
@@ -12,16 +17,16 @@ describe('a geodetic boundary', () => {
   const city = own('city', rectangle(10.1, 20.1, 10.2, 20.2));
   const RURAL = point(10.8, 20.8);
 
-  test('has a hole for the city, is made once, and is found by its key', () => {
+  test('has a hole for the city, is made once, and is found by its key', async () => {
     const table = tableWith(county, city);
-    const boundary = boundaryAt(table, RURAL);
+    const boundary = await clippedAt(table, RURAL);
     expect(held(boundary, [10.05, 20.05], [10.15, 20.15], [10.099999, 20.15])).toEqual([true, false, true]);
     expect(boundaryAt(table, point(10.3, 20.3), `${SOS}.unheard-of`)).toBe(boundary);
     expect(table.boundaryByKey(boundary.key, NOW)).toBe(boundary);
   });
 
-  test('does not even touch the edge of the city, which is the city’s', () => {
-    expect(boundaryAt(tableWith(county, city), RURAL).covers(point(10.1, 20.15))).toBe(false);
+  test('does not even touch the edge of the city, which is the city’s', async () => {
+    expect((await clippedAt(tableWith(county, city), RURAL)).covers(point(10.1, 20.15))).toBe(false);
   });
 
   test('is not given for a record that only stands behind the winner', () => {
@@ -29,9 +34,9 @@ describe('a geodetic boundary', () => {
     expect(table.boundaryOf(county, SOS, point(10.15, 20.15), NOW)).toBeUndefined();
   });
 
-  test('is cut on both sides of the 180th meridian', () => {
+  test('is cut on both sides of the 180th meridian', async () => {
     const table = tableWith(own('sea', rectangle(0, 170, 10, -170)), own('isle', rectangle(4, 179, 6, -179)));
-    const boundary = boundaryAt(table, point(1, 175));
+    const boundary = await clippedAt(table, point(1, 175));
     expect(held(boundary, [5, 175], [5, -175], [5, 179.5], [5, -179.5], [5, 0])).toEqual([
       true,
       true,
@@ -41,23 +46,21 @@ describe('a geodetic boundary', () => {
     ]);
   });
 
-  test('of the whole globe keeps its long edges the long way round', () => {
-    const boundary = boundaryAt(tableWith(own('world', rectangle(-90, -180, 90, 180)), city), RURAL);
+  test('of the whole globe keeps its long edges the long way round', async () => {
+    const boundary = await clippedAt(tableWith(own('world', rectangle(-90, -180, 90, 180)), city), RURAL);
     expect(held(boundary, [0, 0], [-80, 179], [80, -179], [10.15, 20.15])).toEqual([true, true, true, false]);
   });
 
-  test('is cut around a pole', () => {
+  test('is cut around a pole', async () => {
     const cap = (lat) => polygon([0, 90, 180, -90, 0].map((lon) => [lon, lat]));
-    const boundary = boundaryAt(tableWith(own('arctic', cap(70)), own('pole', cap(85))), point(75, 10));
+    const boundary = await clippedAt(tableWith(own('arctic', cap(70)), own('pole', cap(85))), point(75, 10));
     expect(held(boundary, [75, -100], [80, 100], [87, 10], [87, -100])).toEqual([true, true, false, false]);
   });
 
   test('leaves out a round rival, and all that one with a crossed ring may mean', async () => {
     const bowTie = polygon([20.1, 10.1, 20.3, 10.3, 20.3, 10.1, 20.1, 10.3, 20.1, 10.1]);
     const table = tableWith(county, own('tie', bowTie), own('airport', circle(10.6, 20.3, 3000)));
-    boundaryAt(table, RURAL);
-    await table.settled();
-    const boundary = boundaryAt(table, RURAL);
+    const boundary = await clippedAt(table, RURAL);
     expect(held(boundary, [10.05, 20.05], [10.2, 20.12], [10.2, 20.28], [10.6, 20.3])).toEqual([
       true,
       false,
@@ -66,18 +69,18 @@ describe('a geodetic boundary', () => {
     ]);
   });
 
-  test('leaves out a rival that hangs on its edge by a spike, and a part that is only a line', () => {
+  test('leaves out a rival that hangs on its edge by a spike, and a part that is only a line', async () => {
     const spiked = polygon([20, 10.5, 20.25, 10.5, 20.25, 10.25, 20.5, 10.5, 20, 10.5]);
     const line = [polygon([20.25, 10.4, 20.75, 10.4, 20.25, 10.4]), rectangle(0, 0, 0.1, 0.1)];
     for (const place of [spiked, line]) {
-      const boundary = boundaryAt(tableWith(county, own('odd', place)), RURAL);
+      const boundary = await clippedAt(tableWith(county, own('odd', place)), RURAL);
       expect(held(boundary, [10.05, 20.05], [10.4, 20.3])).toEqual([true, false]);
     }
   });
 
-  test('comes without the addresses of its record', () => {
+  test('comes without the addresses of its record', async () => {
     const table = tableWith(own('both', [rectangle(10, 20, 11, 21), address({ country: 'AT' })]));
-    const boundary = boundaryAt(table, RURAL);
+    const boundary = await clippedAt(table, RURAL);
     expect([boundary.shapes.length, boundary.addresses.length]).toEqual([1, 0]);
     expect(table.boundaryByKey(boundary.key, NOW)).toBe(boundary);
   });
@@ -117,17 +120,19 @@ describe('a large boundary', () => {
     expect(holes()).toEqual([1, 1, 1]);
   });
 
-  test('stays a square if it is too much for the clipper', async () => {
+  test('stays a square if it is too much for the clipper, which is reported once', async () => {
     const table = tableWith(own('state', polygon(island(48, 16, 1, 210_000))), city);
-    expect(boundaryAt(table, HERE)).toBeUndefined();
-    await table.settled();
-    expect(boundaryAt(table, HERE).corners).toBe(4);
+    const failures = [];
+    table.onClipFailure((failure) => failures.push(failure));
+    expect((await clippedAt(table, HERE)).corners).toBe(4);
+    await table.tryBoundaries(NOW);
+    expect(failures).toEqual([{ origin: 'state', reason: 'size', cause: expect.stringContaining('200,000 vertices') }]);
   });
 
   test('is not made once the table is closed', async () => {
     const table = tableWith(county, city);
     boundaryAt(table, HERE);
-    await new Promise((resume) => setTimeout(resume, 20));
+    await new Promise((resume) => setImmediate(resume));
     await table.close();
     boundaryAt(table, HERE);
     await table.settled();

@@ -8,13 +8,19 @@ const held = (boundary, ...places) => places.map(([lat, lon]) => boundary.holds(
 const police = offer('police', rectangle(48, 16, 49, 17));
 const HERE = point(48.3, 16.5);
 
-test('a list holds where all of its services are, and no other', () => {
+async function clippedList(table, location = HERE) {
+  table.listAt(SOS, location, NOW, true);
+  await table.settled();
+  return table.listAt(SOS, location, NOW, true);
+}
+
+test('a list holds where all of its services are, and no other', async () => {
   const table = tableWith(
     police,
     offer('fire', rectangle(48, 16.2, 49, 18)),
     offer('mountain', rectangle(48.6, 16.6, 48.8, 16.8)),
   );
-  const { services, boundary, expires } = table.listAt(SOS, HERE, NOW, true);
+  const { services, boundary, expires } = await clippedList(table);
   expect([services, expires]).toEqual([[`${SOS}.police`, `${SOS}.fire`], NOW + 60 * MINUTE]);
   expect(held(boundary, [48.9, 16.9], [48.7, 16.7], [48.3, 16.1], [48.3, 17.1])).toEqual([true, false, false, false]);
   expect(table.listBoundaryByKey(boundary.key, NOW + MINUTE)).toEqual({ boundary, expires: NOW + 61 * MINUTE });
@@ -26,20 +32,20 @@ test('services with one region, or a wider one, have that region as their bounda
   expect(table.listAt(SOS, HERE, NOW, true).boundary).toBe(police.region);
 });
 
-test('a list that no region bounds gets a square, less the places with more', () => {
-  const { services, boundary } = tableWith(police).listAt(SOS, point(47.9, 16), NOW, true);
+test('a list that no region bounds gets a square, less the places with more', async () => {
+  const { services, boundary } = await clippedList(tableWith(police), point(47.9, 16));
   expect([services, held(boundary, [47.5, 15.5], [48.5, 16.5])]).toEqual([[], [true, false]]);
 });
 
-test('the area where the query would go to a tree is left out', () => {
+test('the area where the query would go to a tree is left out', async () => {
   const table = tableWith(police, tree('city', rectangle(48.6, 16.6, 48.8, 16.8)));
-  expect(held(table.listAt(SOS, HERE, NOW, true).boundary, [48.1, 16.1], [48.7, 16.7])).toEqual([true, false]);
+  expect(held((await clippedList(table)).boundary, [48.1, 16.1], [48.7, 16.7])).toEqual([true, false]);
   expect(table.listAt(SOS, point(48.7, 16.7), NOW, true).boundary).toBeUndefined();
 });
 
-test('with a tree behind, a list holds only where our own record wins', () => {
+test('with a tree behind, a list holds only where our own record wins', async () => {
   const table = tableWith(police, own('town', rectangle(48.2, 16.4, 48.4, 16.6)), tree('rest'));
-  expect(held(table.listAt(SOS, HERE, NOW, true).boundary, [48.25, 16.45], [48.1, 16.1])).toEqual([true, false]);
+  expect(held((await clippedList(table)).boundary, [48.25, 16.45], [48.1, 16.1])).toEqual([true, false]);
 });
 
 test('a list expires when a service ends or starts, and its key with it', () => {

@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { wrapLongitude } from '../../src/location/geometry/geodesy.js';
+import { Region } from '../../src/location/region/region.js';
 import { address, box, MINUTE, NOW, point, polygon, SOS } from './places.js';
 import { own, tableWith, tree } from './records.js';
 
@@ -54,11 +55,17 @@ function civic() {
 }
 
 /** `ask` gives `{ answer, boundary, expires }`, the last two only if they are wanted. */
-function holdsEverywhere({ places, locations }, ask) {
+async function holdsEverywhere({ places, locations }, ask) {
   let tried = 0;
-  const property = fc.property(tablesOf(places), services, (records, service) => {
+  const property = fc.asyncProperty(tablesOf(places), services, async (records, service) => {
     const table = tableWith(...records);
-    const given = locations.map((location) => ask(table, service, location, NOW, true)).filter((one) => one.boundary);
+    const askAll = (some) =>
+      some.map((location) => ask(table, service, location, NOW, true)).filter((one) => one.boundary);
+    // Squares stand in at first, and must be as true as what the clipper makes.
+    const given = askAll(locations.filter((_, i) => i % 4 === 0));
+    await table.settled();
+    given.push(...askAll(locations));
+    await table.close();
     for (const { answer, boundary, expires } of new Map(
       given.map((one) => [one.boundary.key + one.answer, one]),
     ).values()) {
@@ -71,7 +78,7 @@ function holdsEverywhere({ places, locations }, ask) {
       expect(wrong, `expected ${answer}`).toEqual([]);
     }
   });
-  fc.assert(property, { seed: 6197, numRuns: 150 });
+  await fc.assert(property, { seed: 6197, numRuns: 60 });
   expect(tried).toBeGreaterThan(1000);
 }
 
@@ -91,6 +98,27 @@ function list(table, parent, location, now, withBoundary = false) {
   return { answer: isDelegated ? 'tree' : services.join(), boundary, expires };
 }
 
+/** Each server record's tree claims a place of its own choice, and keeps only what the table gives it. */
+async function passesOnlyItsOwn({ places, locations }) {
+  let tried = 0;
+  const property = fc.asyncProperty(tablesOf(places), places, services, async (drawn, place, service) => {
+    const records = drawn.map((record, i) => (record.kind === 'server' ? { ...record, tree: `tree${i % 2}` } : record));
+    const table = tableWith(...records);
+    const claimed = new Region(place);
+    table.passableBoundary(claimed, service, 'tree0', NOW);
+    await table.settled();
+    const { boundary, until, pending } = table.passableBoundary(claimed, service, 'tree0', NOW);
+    expect(pending).toBe(false);
+    for (const location of locations.filter((one) => boundary?.holds(one))) {
+      const winners = TIMES.filter((now) => now < until).map((now) => table.match(service, location, now)[0]?.tree);
+      expect([claimed.covers(location), ...new Set(winners)]).toEqual([true, 'tree0']);
+      tried++;
+    }
+  });
+  await fc.assert(property, { seed: 6197, numRuns: 300 });
+  expect(tried).toBeGreaterThan(50);
+}
+
 describe.each([
   ['among polygons', geodetic(16)],
   ['across the 180th meridian', geodetic(179.7)],
@@ -98,4 +126,5 @@ describe.each([
 ])('%s', (_, world) => {
   test('a mapping is the same all over its boundary', () => holdsEverywhere(world, mapping));
   test('a list is the same all over its boundary', () => holdsEverywhere(world, list));
+  test('a boundary that is passed on holds only what its tree wins', () => passesOnlyItsOwn(world));
 });

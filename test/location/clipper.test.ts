@@ -59,7 +59,8 @@ describe('among neighbours', () => {
   test('a clipped boundary holds all that its rivals leave, and nothing else', () => {
     const property = fc.property(neighbours, ({ shapes: [first, ...others], places, step }) => {
       const clipped = clip({ within: [new Region([first])], without: others.map((other) => new Region([other])) });
-      const held = covered(clipped === 'whole' ? [first] : clipped, places);
+      const held = covered(clipped === 'whole' ? [first] : clipped.pieces, places);
+      expect(clipped.problem).toBeUndefined();
       const [a, b] = [covered([first], places), covered(others, places)];
       const left = a.map((inA, i) => inA && !b[i]);
       // Among the tiniest shapes, pieces of under a square metre are dropped.

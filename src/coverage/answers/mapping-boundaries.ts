@@ -3,6 +3,7 @@ import type { Location } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
 import type { BoundaryBuilder } from '../clipping/boundary-builder.js';
 import type { BoundarySpec, Bounded } from '../clipping/boundary-spec.js';
+import type { ClipJob } from '../clipping/clip-queue.js';
 import { type CoverageRecord, isInForce } from '../records/record.js';
 import { beats, type RegionalRow, serves, sizeAt } from '../table/ranking.js';
 
@@ -28,6 +29,15 @@ export class MappingBoundaries {
   of(record: CoverageRecord, asked: string, location: Location, now: number): Bounded | undefined {
     const row = this.#rows.get(record);
     return row && this.#builder.around(specOf(row, asked, sizeAt(row, location)), location, now);
+  }
+
+  /** The clipping that each record in force needs for its own service. */
+  *jobs(now: number): Generator<ClipJob> {
+    for (const row of this.#rows.values()) {
+      if (row.region.shapes.length === 0 || !isInForce(row.record, now)) continue;
+      const job = this.#builder.jobOf(specOf(row, row.service, row.area), now);
+      if (job) yield job;
+    }
   }
 
   byKey(key: string, now: number): Region | undefined {

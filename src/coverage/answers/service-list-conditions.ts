@@ -2,7 +2,9 @@
 import type { Location } from '../../location/location.js';
 import { childToward } from '../../lost/services.js';
 import type { BoundarySpec } from '../clipping/boundary-spec.js';
-import { beats, isRegional, type RegionalRow, type Row, rank, serves, sizeAt } from '../table/ranking.js';
+import { rank } from '../table/matching.js';
+import { beats, isRegional, type RegionalRow, type Row, serves, sizeAt } from '../table/ranking.js';
+import type { RowIndex } from '../table/row-index.js';
 
 /** For each child of the parent, in lower case, one row that offers it. */
 export type ProvidersByService = ReadonlyMap<string, Row>;
@@ -29,6 +31,7 @@ export function providersIn(rows: readonly Row[], parent: string | undefined): P
  * Undefined if the query belongs to a tree, as it does wherever a `server` record wins for the parent.
  */
 export function conditionsOf(
+  index: RowIndex,
   parent: string | undefined,
   location: Location,
   providers: ProvidersByService,
@@ -43,7 +46,7 @@ export function conditionsOf(
     return child !== undefined && !providers.has(child);
   };
 
-  const serving = [...rank(local.filter(isServing), location), ...global.filter(isServing)];
+  const serving = [...rank(index, local.filter(isServing), location), ...global.filter(isServing)];
   if (serving.length > 0 && delegates(serving[0])) return undefined;
   // If a `server` record ranks below the winner, the winner must go on winning. Otherwise it is enough that no `server`
   // record applies.

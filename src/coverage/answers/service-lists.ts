@@ -6,6 +6,7 @@ import { childToward } from '../../lost/services.js';
 import type { BoundaryBuilder } from '../clipping/boundary-builder.js';
 import { isInForce } from '../records/record.js';
 import { startAfter } from '../table/calendar.js';
+import { rowsCovering } from '../table/matching.js';
 import { type Row, sizeAt } from '../table/ranking.js';
 import type { RowIndex } from '../table/row-index.js';
 import { conditionsOf, providersIn } from './service-list-conditions.js';
@@ -63,9 +64,7 @@ export class ServiceLists {
 
   at(parent: string | undefined, location: Location, now: number, withBoundary: boolean): ServiceList {
     const { index, everywhere, builder } = this.#sources;
-    const local = index
-      .near(location)
-      .filter(({ record, region }) => isInForce(record, now) && region.covers(location));
+    const local = rowsCovering(index, location, ({ record }) => isInForce(record, now));
     const global = everywhere.filter(({ record }) => isInForce(record, now));
     // The widest record that offers each service bounds the list least.
     const widest = local.toSorted((a, b) => sizeAt(b, location) - sizeAt(a, location) || a.order - b.order);
@@ -73,7 +72,7 @@ export class ServiceLists {
     const services = this.#asConfigured(providers, parent);
     if (!withBoundary) return { services };
 
-    const conditions = conditionsOf(parent, location, providers, local, global);
+    const conditions = conditionsOf(index, parent, location, providers, local, global);
     if (!conditions) return { services };
     const records = conditions.needed.map(({ record }) => record);
     const ttl = Math.min(MAX_TTL_MS, ...records.map((record) => (record.kind === 'uri' ? record.ttl : Infinity)));

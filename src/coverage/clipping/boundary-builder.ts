@@ -2,26 +2,24 @@
  * Makes and keeps the boundaries of the table's answers. Clients cache by them, so a boundary must never include a
  * place that gets another answer.
  */
-import { LRUCache } from 'lru-cache';
 import { type CivicFields, civicFieldsOf } from '../../location/civic.js';
 import type { CivicAddress, Location, Shape } from '../../location/location.js';
-import { centreOf } from '../../location/measure.js';
+import { boxesOf, centreOf } from '../../location/measure.js';
 import { Region } from '../../location/region/region.js';
 import { isInForce } from '../records/record.js';
-import { type Calendar, startAfter } from '../table/calendar.js';
+import { startAfter } from '../table/calendar.js';
+import type { RegionalRow } from '../table/ranking.js';
 import type { RowIndex } from '../table/row-index.js';
 import { BoundaryCache } from './boundary-cache.js';
 import type { BoundarySpec, Bounded } from './boundary-spec.js';
 import { narrow } from './civic-narrowing.js';
-import { clip, pointsOf } from './clip.js';
-import { ClipQueue, type ClipResult, resultOf } from './clip-queue.js';
-import { clearSquare, squareAround } from './grid-square.js';
+import type { ClipJob, ClipQueue, ClipResult } from './clip-queue.js';
+import { sizeProblem } from './failure.js';
+import { largestSquare, squareAround } from './grid-square.js';
 import { Memo } from './memo.js';
-import { type Plan, planOf } from './plan.js';
+import { MAX_RIVALS, type Plan, planOf } from './plan.js';
 
 const MEGABYTE = 2 ** 20;
-/** Some hundreds of detailed counties with their cities cut out. An evicted boundary has to be clipped again. */
-const CLIPPED_BYTES = 128 * MEGABYTE;
 /**
  * Thousands of boundaries that need no clipping, such as grid squares and addresses. Clients decide how many there are,
  * so they have their own cache and cannot evict clipped boundaries.
@@ -32,13 +30,8 @@ const MEMO_BYTES = 16 * MEGABYTE;
 /** A memo's entry, and what each region of a plan adds to it. */
 const ENTRY_BYTES = 400;
 const POINTER_BYTES = 8;
-/** The outcomes of clipping, which take about 200 bytes each. */
-const MAX_OUTCOMES = 50_000;
-/** Clipping this many points takes a few milliseconds, so the first caller waits for it. */
-const MAX_POINTS_AT_ONCE = 200;
-
-/** A clipped boundary is named by its key, so that only the `BoundaryCache` holds its memory. */
-type Outcome = 'whole' | 'failed' | { readonly key: string };
+/** A square with more rivals in its box is passed over for a smaller one. */
+const MAX_RIVALS_NEAR_SQUARE = 64;
 
 /** What the rivals mean for one civic boundary. */
 interface CivicRivals {
@@ -52,20 +45,24 @@ export class BoundaryBuilder {
   readonly #index: RowIndex;
   readonly #plans: Memo<Plan>;
   readonly #civicRivals: Memo<CivicRivals>;
-  readonly #outcomes = new LRUCache<string, Outcome>({ maxSize: MAX_OUTCOMES, sizeCalculation: () => 1 });
-  readonly #clipped = new BoundaryCache(CLIPPED_BYTES);
   readonly #simple = new BoundaryCache(SIMPLE_BYTES);
-  readonly #clipQueue = new ClipQueue((id, result) => this.#store(id, result));
+  readonly #clipQueue: ClipQueue;
 
-  constructor(index: RowIndex, calendar: Calendar) {
+  constructor(index: RowIndex, clipQueue: ClipQueue) {
+    const { calendar } = index;
     this.#index = index;
-    this.#plans = new Memo(calendar, MEMO_BYTES, ({ without }) => ENTRY_BYTES + POINTER_BYTES * without.length);
+    this.#clipQueue = clipQueue;
+    this.#plans = new Memo(
+      calendar,
+      MEMO_BYTES,
+      ({ job }) => ENTRY_BYTES + POINTER_BYTES * (job?.inputs[0].without.length ?? 0),
+    );
     this.#civicRivals = new Memo(calendar, MEMO_BYTES, () => ENTRY_BYTES);
   }
 
   /**
    * A boundary in which the spec holds, in the location's profile: the record's own `Region` if nothing needs cutting
-   * out. While a large boundary is being clipped, a grid square around the location stands in.
+   * out. While a boundary is being clipped, a grid square around the location stands in.
    */
   around(spec: BoundarySpec, location: Location, now: number): Bounded | undefined {
     return location.kind === 'civic' ? this.#civic(spec, location, now) : this.#geodetic(spec, location, now);
@@ -77,31 +74,39 @@ export class BoundaryBuilder {
     return result !== 'whole' && result !== 'pending';
   }
 
-  /** A boundary that `around` made. */
+  /** The clipping that a spec with a region needs. If it has too many rivals for that, this reports so. */
+  jobOf(spec: BoundarySpec, now: number): ClipJob | undefined {
+    return this.#jobOf(this.#planOf(spec, undefined, now));
+  }
+
+  /** A boundary of these parts, which `byKey` then finds. */
+  keep(parts: readonly Location[]): Region {
+    return this.#simple.keep(new Region(parts));
+  }
+
+  /** A boundary that was clipped or kept. */
   byKey(key: string): Region | undefined {
-    return this.#clipped.get(key) ?? this.#simple.get(key);
-  }
-
-  settled(): Promise<void> {
-    return this.#clipQueue.settled();
-  }
-
-  close(): Promise<void> {
-    return this.#clipQueue.close();
+    return this.#clipQueue.byKey(key) ?? this.#simple.get(key);
   }
 
   #geodetic(spec: BoundarySpec, shape: Shape, now: number): Bounded | undefined {
-    const frame = spec.within.length === 0 ? this.#keep(squareAround(centreOf(shape))) : undefined;
+    const centre = centreOf(shape);
+    const frame = spec.within.length === 0 ? this.keep([squareAround(centre)]) : undefined;
     const plan = this.#planOf(spec, frame, now);
     const { within, until } = plan;
     const result = this.#resultOf(plan);
     if (result === 'whole') {
       const [region] = within;
-      return { boundary: region.addresses.length > 0 ? this.#keep(...region.shapes) : region, until };
+      return { boundary: region.addresses.length > 0 ? this.keep(region.shapes) : region, until };
     }
     if (result instanceof Region && result.holdsCentre(shape)) return { boundary: result, until };
-    const square = within.every((region) => this.#clipQueue.isPrepared(region)) && clearSquare(plan, centreOf(shape));
-    return square ? { boundary: this.#keep(square), until } : undefined;
+    const isRival = (row: RegionalRow) => isInForce(row.record, now) && spec.isRival(row, row.area);
+    const square = largestSquare(centre, (square) => {
+      if (!within.every((region) => region.holds(square))) return false;
+      const rivals = this.#index.inBoxes(boxesOf(square), isRival, MAX_RIVALS_NEAR_SQUARE);
+      return rivals !== undefined && !rivals.some(({ region }) => region.covers(square));
+    });
+    return square && { boundary: this.keep([square]), until };
   }
 
   #planOf(spec: BoundarySpec, frame: Region | undefined, now: number): Plan {
@@ -110,20 +115,13 @@ export class BoundaryBuilder {
   }
 
   #resultOf(plan: Plan): ClipResult | 'pending' {
-    if (plan.within.length === 1 && plan.without.length === 0) return 'whole';
-    const outcome = this.#outcomes.get(plan.id);
-    if (outcome === 'whole') return outcome;
-    if (outcome === 'failed') return undefined;
-    const clipped = outcome && this.#clipped.get(outcome.key);
-    if (clipped) return clipped;
-    if (isQuick(plan)) return this.#store(plan.id, resultOf(clip(plan)));
-    this.#clipQueue.enqueue(plan.id, plan);
-    return 'pending';
+    const job = this.#jobOf(plan);
+    return job ? this.#clipQueue.resultOf(job) : 'none';
   }
 
-  #store(id: string, result: ClipResult): ClipResult {
-    this.#outcomes.set(id, result instanceof Region ? { key: result.key } : (result ?? 'failed'));
-    return result instanceof Region ? this.#clipped.keep(result) : result;
+  #jobOf({ job, origin }: Plan): ClipJob | undefined {
+    if (!job) this.#clipQueue.report(origin, sizeProblem(MAX_RIVALS, 'records'));
+    return job;
   }
 
   #civic(spec: BoundarySpec, caller: CivicAddress, now: number): Bounded | undefined {
@@ -133,7 +131,7 @@ export class BoundaryBuilder {
     const { until } = this.#rivalsIn(spec, civicFieldsOf(address), now);
     const isSameAddress = ({ parts, addresses }: Region) =>
       parts.length === 1 && address.elements.every((element) => addresses[0].elements.includes(element));
-    return { boundary: regions.find(isSameAddress) ?? this.#keep(address), until };
+    return { boundary: regions.find(isSameAddress) ?? this.keep([address]), until };
   }
 
   #rivalsIn(spec: BoundarySpec, boundary: CivicFields, now: number): CivicRivals {
@@ -149,16 +147,4 @@ export class BoundaryBuilder {
       return { obstacle, until };
     });
   }
-
-  #keep(...parts: Location[]): Region {
-    return this.#simple.keep(new Region(parts));
-  }
-}
-
-/** Whether a caller can wait for the clipping. A round shape counts as one point, but is clipped as dozens. */
-function isQuick(plan: Plan): boolean {
-  const hasOnlyPolygons = ({ shapes }: Region) => shapes.every((shape) => 'rings' in shape);
-  return (
-    pointsOf(plan) <= MAX_POINTS_AT_ONCE && plan.within.every(hasOnlyPolygons) && plan.without.every(hasOnlyPolygons)
-  );
 }

@@ -38,6 +38,12 @@ export function narrow(
   }
 }
 
+/** The address that a caller matches if it matches both of these. */
+export function combined(a: CivicAddress, b: CivicAddress): CivicAddress {
+  const added = b.elements.filter(({ name }) => !a.elements.some((element) => element.name === name));
+  return { ...a, elements: [...a.elements, ...added].sort(widestFirst) };
+}
+
 function longestMatch({ addresses }: Region, given: CivicFields): CivicAddress | undefined {
   let longest: CivicAddress | undefined;
   let most = 0;

@@ -1,15 +1,21 @@
 /** The worker thread's side of `ClipQueue`. */
-import type { Shape } from '../../location/location.js';
 import { Region } from '../../location/region/region.js';
-import { type Clipped, clip } from './clip.js';
+import { finish } from '../../runtime/steps.js';
+import { serveTasks } from '../../runtime/task-worker.js';
+import { clip } from './clip.js';
+import type { ClipProblem } from './failure.js';
+import { type PackedShapes, packShapes, unpackShapes } from './packed-shapes.js';
 
-/** A `ClipInput` in a form that survives structured cloning. */
+/** A `ClipInput`: the shapes of each region, of which the first `within` are those to lie within. */
 export interface ClipTask {
-  readonly within: readonly (readonly Shape[])[];
-  readonly without: readonly (readonly Shape[])[];
+  readonly regions: PackedShapes;
+  readonly within: number;
 }
 
-export default function* clipAll(tasks: readonly ClipTask[]): Generator<Clipped> {
-  const regionOf = (shapes: readonly Shape[]) => new Region(shapes);
-  for (const { within, without } of tasks) yield clip({ within: within.map(regionOf), without: without.map(regionOf) });
-}
+export type ClipReply = 'whole' | { readonly pieces: PackedShapes; readonly problem?: ClipProblem };
+
+serveTasks((task: ClipTask): ClipReply => {
+  const regions = finish(unpackShapes(task.regions)).map((shapes) => new Region(shapes));
+  const clipped = clip({ within: regions.slice(0, task.within), without: regions.slice(task.within) });
+  return clipped === 'whole' ? clipped : { pieces: finish(packShapes([clipped.pieces])), problem: clipped.problem };
+});

@@ -1,59 +1,82 @@
-/** Clips large boundaries in one worker thread at a time, so that no query waits for them. */
+/** Has boundaries clipped in a worker thread, and keeps the results. No query waits for it. */
+import { LRUCache } from 'lru-cache';
 import type { Shape } from '../../location/location.js';
 import { Region } from '../../location/region/region.js';
-import { isPolygon } from '../../location/shapes/round-shapes.js';
 import { systemClock } from '../../runtime/clock.js';
-import { inSlices } from '../../runtime/slices.js';
-import type { Steps } from '../../runtime/steps.js';
-import { runJob } from '../../runtime/worker.js';
-import { type ClipInput, type Clipped, pointsOf } from './clip.js';
-import type { ClipTask } from './clip-job.js';
+import { inSlices, nextSlice } from '../../runtime/slices.js';
+import { TaskLimitError, TaskWorker } from '../../runtime/task-worker.js';
+import { BoundaryCache } from './boundary-cache.js';
+import { type ClipInput, pointsOf } from './clip.js';
+import type { ClipReply, ClipTask } from './clip-job.js';
+import { type ClipFailure, type ClipProblem, sizeProblem } from './failure.js';
+import { packShapes, unpackShapes } from './packed-shapes.js';
 
-/** Minutes of work at worst. An input that finds the queue full is offered again by its next query. */
+/** Minutes of work at worst. A job that finds the queue full is offered again by its next query. */
 const MAX_WAITING = 256;
-/**
- * Starting a thread costs as much as clipping a small input, so a thread gets several. These 4 MB are copied in a few
- * milliseconds.
- */
-const BATCH_POINTS = 250_000;
-/** A larger input would hold up queries while it is copied to the thread. */
+/** A waiting job keeps its regions in memory, and a boundary from upstream may have left the cache by then. */
+const MAX_WAITING_POINTS = 8_000_000;
+/** The most that the thread compares for one job. */
 const MAX_POINTS = 1_000_000;
-/** For one input: over ten times what the clipper takes for the largest input that it is given. */
-const TIME_LIMIT_MS = 60_000;
+/** Over ten times what the clipper takes, with room for the thread to start on a busy machine. */
+const BASE_TIME_MS = 10_000;
+const MS_PER_POINT = 0.25;
+const MAX_TIME_MS = 60_000;
 /** About twice what the clipper takes for the largest input. */
 const HEAP_MEGABYTES = 768;
-/** `Region.holds` first searches a region for crossings, which up to here takes a few milliseconds. */
-const MAX_UNPREPARED_POINTS = 10_000;
+/** Some hundreds of detailed counties with their cities cut out. An evicted boundary has to be clipped again. */
+const CLIPPED_BYTES = 128 * 2 ** 20;
+/** Outcomes take about 200 bytes each. */
+const MAX_OUTCOMES = 50_000;
 
-/** Undefined where nothing could be made. */
-export type ClipResult = 'whole' | Region | undefined;
+/** One thread serves all the tables of a process, however many servers it simulates. */
+const thread = new TaskWorker<ClipTask, ClipReply>('coverage/clipping/clip-job.js', HEAP_MEGABYTES);
 
-export function resultOf(clipped: Clipped): ClipResult {
-  return clipped === 'whole' ? clipped : clipped.length > 0 ? new Region(clipped) : undefined;
+export interface ClipJob {
+  /** Jobs with the same id must have the same result. */
+  readonly id: string;
+  /** Whose boundary it is, for the report of a failure. */
+  readonly origin: string;
+  /** Their results add up. If there are several, they start from the same region. */
+  readonly inputs: readonly ClipInput[];
 }
 
+/** `whole` is all of the region that the job starts from, and `none` that nothing is left or could be made. */
+export type ClipResult = 'whole' | 'none' | Region;
+
+/** A clipped boundary is named by its key, so that only the `BoundaryCache` holds its memory. */
+type Outcome = 'whole' | 'none' | { readonly key: string };
+
 export class ClipQueue {
-  readonly #deliver: (id: string, result: ClipResult) => void;
-  /** In order of arrival, and until they are delivered. */
-  readonly #waiting = new Map<string, ClipInput>();
-  readonly #prepared = new WeakSet<Region>();
+  /** Called once for each origin. */
+  onFailure: ((failure: ClipFailure) => void) | undefined;
+  /** In order of arrival, and until they are done. */
+  readonly #waiting = new Map<string, ClipJob>();
+  readonly #outcomes = new LRUCache<string, Outcome>({ maxSize: MAX_OUTCOMES, sizeCalculation: () => 1 });
+  readonly #clipped = new BoundaryCache(CLIPPED_BYTES);
+  readonly #reported = new Set<string>();
+  readonly #closing = new AbortController();
+  #waitingPoints = 0;
   #running: Promise<void> | undefined;
-  #job: AbortController | undefined;
-  #closed = false;
 
-  constructor(deliver: (id: string, result: ClipResult) => void) {
-    this.#deliver = deliver;
+  /** Queues the job if its result is not known. */
+  resultOf(job: ClipJob): ClipResult | 'pending' {
+    if (job.inputs.some(({ within, without }) => within.length === 1 && without.length === 0)) return 'whole';
+    if (job.inputs.length === 0) return 'none';
+    const outcome = this.#outcomes.get(job.id);
+    const result = typeof outcome === 'object' ? this.#clipped.get(outcome.key) : outcome;
+    if (!result) this.#enqueue(job);
+    return result ?? 'pending';
   }
 
-  enqueue(id: string, input: ClipInput): void {
-    if (this.#closed || this.#waiting.has(id) || this.#waiting.size >= MAX_WAITING) return;
-    this.#waiting.set(id, input);
-    this.#running ??= this.#run();
+  /** A region that `resultOf` gave. */
+  byKey(key: string): Region | undefined {
+    return this.#clipped.get(key);
   }
 
-  /** Whether `region.holds` is quick enough for a query. The `within` regions of queued inputs get prepared. */
-  isPrepared(region: Region): boolean {
-    return this.#prepared.has(region) || region.points <= MAX_UNPREPARED_POINTS;
+  report(origin: string, problem: ClipProblem): void {
+    if (this.#reported.has(origin) || this.#closing.signal.aborted) return;
+    this.#reported.add(origin);
+    this.onFailure?.({ origin, ...problem });
   }
 
   async settled(): Promise<void> {
@@ -61,84 +84,65 @@ export class ClipQueue {
   }
 
   close(): Promise<void> {
-    this.#closed = true;
+    this.#closing.abort();
     this.#waiting.clear();
-    this.#job?.abort();
     return this.settled();
   }
 
+  #enqueue(job: ClipJob): void {
+    const isFull = this.#waiting.size >= MAX_WAITING || this.#waitingPoints >= MAX_WAITING_POINTS;
+    if (isFull || this.#waiting.has(job.id) || this.#closing.signal.aborted) return;
+    this.#waiting.set(job.id, job);
+    this.#waitingPoints += pointsOfJob(job);
+    this.#running ??= this.#run();
+  }
+
   async #run(): Promise<void> {
-    // The query that queued the input is answered first.
-    await new Promise((resume) => setImmediate(resume));
-    while (this.#waiting.size > 0) {
-      const batch = this.#nextBatch();
-      try {
-        await this.#work(batch);
-      } catch {
-        // Inputs are clipped in order, so the first that still waits is what failed. The others get a new thread.
-        const failed = batch.find(([id]) => this.#waiting.has(id));
-        if (failed) this.#finish(failed[0], undefined);
-      }
+    // The query that queued the job is answered first.
+    await nextSlice(systemClock);
+    for (const job of this.#waiting.values()) {
+      const result = await this.#clip(job).catch((error: unknown) => this.#fail(job, problemOf(error)));
+      this.#outcomes.set(job.id, result instanceof Region ? { key: this.#clipped.keep(result).key } : result);
+      this.#waiting.delete(job.id);
+      this.#waitingPoints -= pointsOfJob(job);
     }
     this.#running = undefined;
   }
 
-  #nextBatch(): [string, ClipInput][] {
-    const batch: [string, ClipInput][] = [];
-    let points = 0;
-    for (const entry of this.#waiting) {
-      points += pointsOf(entry[1]);
-      if (batch.length > 0 && points > BATCH_POINTS) break;
-      batch.push(entry);
+  async #clip(job: ClipJob): Promise<ClipResult> {
+    if (pointsOfJob(job) > MAX_POINTS) return this.#fail(job, sizeProblem(MAX_POINTS, 'vertices'));
+    const pieces: Shape[][] = [];
+    for (const input of job.inputs) {
+      const reply = await this.#send(input);
+      if (reply === 'whole') return reply;
+      if (reply.problem) this.report(job.origin, reply.problem);
+      pieces.push(...(await inSlices(systemClock, unpackShapes(reply.pieces))));
     }
-    return batch;
+    const region = new Region(pieces.flat());
+    await inSlices(systemClock, region.prepare());
+    return region.parts.length > 0 ? region : 'none';
   }
 
-  async #work(batch: readonly [string, ClipInput][]): Promise<void> {
-    for (const region of batch.flatMap(([, { within }]) => within)) await this.#prepare(region);
-    if (this.#closed) return;
-    if (pointsOf(batch[0][1]) > MAX_POINTS) return this.#finish(batch[0][0], undefined);
-
-    const job = new AbortController();
-    this.#job = job;
-    const timer = setTimeout(() => job.abort(), TIME_LIMIT_MS);
-    const tasks = batch.map(([, { within, without }]) => ({
-      within: within.map(shapesOf),
-      without: without.map(shapesOf),
-    }));
-    const options = { signal: job.signal, heapMegabytes: HEAP_MEGABYTES };
-    try {
-      let done = 0;
-      for await (const clipped of runJob<ClipTask[], Clipped>('coverage/clipping/clip-job.js', tasks, options)) {
-        timer.refresh();
-        const result = resultOf(clipped);
-        if (result instanceof Region) await this.#prepare(result);
-        this.#finish(batch[done++][0], result);
-      }
-    } finally {
-      clearTimeout(timer);
-    }
+  async #send(input: ClipInput): Promise<ClipReply> {
+    const { within, without } = input;
+    const regions = await inSlices(systemClock, packShapes([...within, ...without].map(({ shapes }) => shapes)));
+    const timeLimitMs = Math.min(MAX_TIME_MS, BASE_TIME_MS + MS_PER_POINT * pointsOf(input));
+    const options = { timeLimitMs, signal: this.#closing.signal, transfer: [regions.coordinates.buffer] };
+    return thread.run({ regions, within: within.length }, options);
   }
 
-  #finish(id: string, result: ClipResult): void {
-    if (this.#waiting.delete(id)) this.#deliver(id, result);
-  }
-
-  async #prepare(region: Region): Promise<void> {
-    await inSlices(systemClock, this.#untilClosed(region.prepare()));
-    if (!this.#closed) this.#prepared.add(region);
-  }
-
-  *#untilClosed(steps: Steps): Steps {
-    while (!this.#closed && !steps.next().done) yield;
+  #fail({ origin }: ClipJob, problem: ClipProblem): 'none' {
+    this.report(origin, problem);
+    return 'none';
   }
 }
 
-/** A ring may be a view of a whole file's buffer, all of which would be copied with it. */
-function shapesOf({ shapes }: Region): Shape[] {
-  return shapes.map((shape) => {
-    if (!isPolygon(shape)) return shape;
-    const rings = shape.rings.map((ring) => (ring.byteLength < ring.buffer.byteLength ? ring.slice() : ring));
-    return { kind: 'Polygon', rings };
-  });
+export function pointsOfJob({ inputs }: ClipJob): number {
+  return inputs.reduce((sum, input) => sum + pointsOf(input), 0);
+}
+
+function problemOf(error: unknown): ClipProblem {
+  return error instanceof TaskLimitError
+    ? { reason: error.limit, cause: `clipping it ${error.message}` }
+    : { reason: 'geometry', cause: `the clipper failed on it (${error instanceof Error ? error.message : error})` };
 }

@@ -15,11 +15,13 @@ import {
   WORLD,
 } from '../../location/region/planar-polygons.js';
 import type { Region } from '../../location/region/region.js';
+import { isOverBudget } from '../../location/work.js';
 import { finish } from '../../runtime/steps.js';
+import { type ClipProblem, sizeProblem } from './failure.js';
 import { hasVertexIn, liesApart, liesWithin } from './verify.js';
 
 /** Some seconds and some hundred megabytes for the clipper, and an answer of about 5 MB. */
-const MAX_CLIPPED_POINTS = 200_000;
+export const MAX_CLIPPED_POINTS = 200_000;
 /** In square metres. No location is exact enough to fit in less, and borders that nearly agree leave many slivers. */
 const MIN_PIECE_AREA = 1;
 /**
@@ -34,16 +36,19 @@ export interface ClipInput {
   readonly without: readonly Region[];
 }
 
-/** `whole` is all of the first region, as it stands. Polygons may leave out some of the area, but never exceed it. */
-export type Clipped = 'whole' | Polygon[];
+/** `whole` is all of the first region, as it stands. Pieces never exceed the area, and lack some if there is a problem. */
+export type Clipped = 'whole' | { readonly pieces: Polygon[]; readonly problem?: ClipProblem };
 
 export function clip(input: ClipInput): Clipped {
   const { within, without } = trimmed(input);
   if (within.length === 1 && without.length === 0) return 'whole';
-  if (pointsOf({ within, without }) > MAX_CLIPPED_POINTS) return [];
+  if (pointsOf({ within, without }) > MAX_CLIPPED_POINTS)
+    return { pieces: [], problem: sizeProblem(MAX_CLIPPED_POINTS, 'vertices') };
   const [subjects, ...enclosing] = within.map(innerPolygonsOf);
   const rivals = without.flatMap(outerPolygonsOf);
-  return subjects.flatMap((subject) => {
+  let problem: ClipProblem | undefined;
+  if (partsOf(within[0]).some(({ inDoubt }) => inDoubt)) problem = { reason: 'ring', cause: 'its rings cross' };
+  const pieces = subjects.flatMap((subject) => {
     const isRight = ({ inDoubt, outer: piece }: RegionPart) =>
       !inDoubt &&
       liesWithin(piece, subject) &&
@@ -51,15 +56,17 @@ export function clip(input: ClipInput): Clipped {
       rivals.every((rival) => liesApart(piece, rival));
     let right: Polygon[] = [];
     for (const margin of MARGINS) {
-      const pieces = laidOver(WORLD, [subject])
+      const made = laidOver(WORLD, [subject])
         .flatMap((laid) => combine(laid, enclosing, rivals, margin))
         .map((polygon) => ({ polygon, part: finish(partOf(polygon)) }))
         .filter(({ part }) => !part || part.area >= MIN_PIECE_AREA);
-      right = pieces.filter(({ part }) => part && isRight(part)).map(({ polygon }) => polygon);
-      if (right.length === pieces.length) break;
+      right = made.filter(({ part }) => part && isRight(part)).map(({ polygon }) => polygon);
+      if (right.length === made.length) return right;
     }
+    problem = { reason: 'geometry', cause: 'a piece that the clipper made of it proved wrong' };
     return right;
   });
+  return { pieces, problem };
 }
 
 /** The input without the regions that make no difference. */
@@ -82,7 +89,10 @@ export function cutsInto(region: Region): (rival: Region) => boolean {
     a.area === 0 || b.area === 0
       ? !liesApart(a.outer, b.outer)
       : hasVertexIn(a.outer, b.outer) || hasVertexIn(b.outer, a.outer);
-  return (rival) => region.overlaps(rival) || partsOf(rival).some((part) => own.some((ours) => grazes(part, ours)));
+  return (rival) =>
+    isOverBudget() ||
+    region.overlaps(rival) ||
+    partsOf(rival).some((part) => own.some((ours) => isOverBudget() || grazes(part, ours)));
 }
 
 export function pointsOf({ within, without }: ClipInput): number {

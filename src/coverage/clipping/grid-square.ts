@@ -1,12 +1,14 @@
 /** Squares of a fixed grid. Neighbouring callers get the same square, and it tells little of where they are. */
 import { wrapLongitude } from '../../location/geometry/geodesy.js';
 import type { Polygon, Position } from '../../location/location.js';
-import type { ClipInput } from './clip.js';
+import { isOverBudget, withinBudget } from '../../location/work.js';
 
 /** In degrees from the middle to a side. A boundary of 200 km already spares a client nearly all its queries. */
 const LARGEST = 1;
 /** About 14 m. A smaller square would hold hardly any caller's uncertainty. */
 const SMALLEST = 2 ** -13;
+/** For finding one square while its caller waits. */
+const SQUARE_LOOKS = 200_000;
 
 /** The position is at least half of `reach` from each side, unless the 180th meridian or a pole cuts the square off. */
 export function squareAround({ lat, lon }: Position, reach = LARGEST): Polygon {
@@ -19,16 +21,13 @@ export function squareAround({ lat, lon }: Position, reach = LARGEST): Polygon {
   return { kind: 'Polygon', rings: [Float64Array.of(west, south, east, south, east, north, west, north, west, south)] };
 }
 
-/** The largest square around the position that the input allows, found without the clipper. */
-export function clearSquare({ within, without }: ClipInput, at: Position): Polygon | undefined {
-  let rivals = without;
-  for (let reach = LARGEST; reach >= SMALLEST; reach /= 2) {
-    const square = squareAround(at, reach);
-    if (!within.every((region) => region.holds(square))) continue;
-    if (!rivals.some((region) => region.covers(square))) return square;
-    // Every smaller square lies in this box.
-    const box = { west: at.lon - reach, south: at.lat - reach, east: at.lon + reach, north: at.lat + reach };
-    rivals = rivals.filter((region) => region.meets(box));
-  }
-  return undefined;
+/** The largest square around the position that passes the test. It needs no clipper. */
+export function largestSquare(at: Position, isClear: (square: Polygon) => boolean): Polygon | undefined {
+  return withinBudget(SQUARE_LOOKS, () => {
+    for (let reach = LARGEST; reach >= SMALLEST && !isOverBudget(); reach /= 2) {
+      const square = squareAround(at, reach);
+      if (isClear(square)) return square;
+    }
+    return undefined;
+  });
 }

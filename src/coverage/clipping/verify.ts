@@ -1,9 +1,11 @@
 /**
- * Exact tests of what the clipper made. Unlike the predicates used for queries, they never give up on a large polygon.
+ * Exact tests of what the clipper made. Unlike the predicates used for queries, they give up on a large polygon only
+ * under a budget, which the worker thread has not.
  */
 import { someTurn } from '../../location/geometry/boxes.js';
 import type { PlanarPolygon } from '../../location/geometry/planar-polygon.js';
 import { touch } from '../../location/geometry/segments.js';
+import { isOverBudget } from '../../location/work.js';
 
 export function liesWithin(piece: PlanarPolygon, polygon: PlanarPolygon): boolean {
   return someTurn(polygon.extent, piece.extent, (turn) => {
@@ -30,7 +32,8 @@ export function hasVertexIn(source: PlanarPolygon, other: PlanarPolygon): boolea
   // Moving east repeats the sum that unrolled the other polygon, so shared vertices stay equal.
   return someTurn(source.extent, other.extent, (turn) => {
     const [{ rings }, polygon] = turn > 0 ? [movedBy(source, turn), other] : [source, movedBy(other, -turn)];
-    return rings.some((ring) => ring.some((x, i) => i % 2 === 0 && polygon.placeInPlane(x, ring[i + 1]) === 'inside'));
+    const isInside = (x: number, y: number) => isOverBudget() || polygon.placeInPlane(x, y) === 'inside';
+    return rings.some((ring) => ring.some((x, i) => i % 2 === 0 && isInside(x, ring[i + 1])));
   });
 }
 
@@ -52,7 +55,11 @@ function placeOfStart({ rings: [outline] }: PlanarPolygon, other: PlanarPolygon)
 function edgesTouch(a: PlanarPolygon, b: PlanarPolygon): boolean {
   const [few, many] = a.edges.count < b.edges.count ? [a, b] : [b, a];
   const { west, south, east, north } = many.extent;
-  return few.edges.some(west, south, east, north, (ring, i) =>
-    many.edges.someNear(ring, i, (other, j) => touch(ring, i, other, j)),
+  return few.edges.some(
+    west,
+    south,
+    east,
+    north,
+    (ring, i) => isOverBudget() || many.edges.someNear(ring, i, (other, j) => touch(ring, i, other, j)),
   );
 }

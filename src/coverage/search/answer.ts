@@ -8,12 +8,16 @@ import { sitesAnswer } from '../answers/mappings.js';
 import type { CoverageRecord, UriRecord } from '../records/record.js';
 import type { CoverageTable } from '../table/table.js';
 import { type Search, searchOf } from './elements.js';
-import { isSite } from './sites.js';
+import { isSite, SEARCH_LOOKS } from './sites.js';
 
 export { type Search, searchOf } from './elements.js';
 
 /** In one answer, whatever `<limit>` says: some 60 kB, and more than anyone chooses from. The nearest are kept. */
 export const MAX_MAPPINGS = 100;
+
+const TOO_MUCH_WORK =
+  `the search is over the limit of ${SEARCH_LOOKS.toLocaleString('en-US')} steps; ` +
+  'use a simpler or smaller shape, or a lower <limit>';
 
 export interface SearchOptions {
   readonly source: string;
@@ -56,6 +60,8 @@ function find(table: CoverageTable, query: FindService, { emergency, now }: Sear
         location.kind === 'Point' && search?.limit !== undefined
           ? table.sites.nearest(service, location.at, count, now)
           : table.sites.within(service, location, count, now);
+      if (!found && emergency) return [];
+      if (!found) throw new LostError('badRequest', TOO_MUCH_WORK);
       if (found.length > 0) return found;
     }
   }

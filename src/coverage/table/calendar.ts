@@ -25,6 +25,12 @@ export class Calendar {
   }
 }
 
+/** When the record will next start or end; infinite if it never will. */
+export function changeAfter(record: CoverageRecord, now: number): number {
+  const { end = Infinity } = record;
+  return Math.min(startAfter(record, now), end > now ? end : Infinity);
+}
+
 /** When the record will start; infinite if it has already. */
 export function startAfter({ start = -Infinity }: CoverageRecord, now: number): number {
   return start > now ? start : Infinity;

@@ -1,6 +1,5 @@
 /** The order of winning among records that match one location. */
-import type { Location, Shape } from '../../location/location.js';
-import { samplesOf } from '../../location/measure.js';
+import type { CivicAddress, Location } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
 import { isUnder } from '../../lost/services.js';
 import type { CoverageRecord } from '../records/record.js';
@@ -46,29 +45,14 @@ export function byServiceAndOrder(a: Row, b: Row): number {
   return byService(a, b) || a.order - b.order;
 }
 
-function byArea(a: RegionalRow, b: RegionalRow): number {
+export function byArea(a: RegionalRow, b: RegionalRow): number {
   return byService(a, b) || a.area - b.area || a.order - b.order;
 }
 
-/** Sorts rows that all cover the location, the winner first. */
-export function rank(rows: RegionalRow[], location: Location): RegionalRow[] {
-  if (rows.length < 2) return rows;
-  if (location.kind === 'civic') {
-    const length = (row: RegionalRow) => row.region.matchLength(location);
-    return rows.sort((a, b) => byService(a, b) || length(b) - length(a) || a.order - b.order);
-  }
-  rows.sort(byArea);
-  return location.kind === 'Point' || rows[0].region.holds(location) ? rows : byShare(rows, location);
-}
-
-/** RFC 5222 §12.2. Each sample counts for the one row that wins it, so a county gets none of its city's area. */
-function byShare(ranked: readonly RegionalRow[], shape: Shape): RegionalRow[] {
-  const shares = ranked.map((row) => ({ row, won: 0 }));
-  for (const sample of samplesOf(shape)) {
-    const winner = shares.find(({ row }) => row.region.covers(sample));
-    if (winner) winner.won++;
-  }
-  return shares.sort((a, b) => b.won - a.won).map(({ row }) => row);
+/** The longest match first. */
+export function byLength(address: CivicAddress): (a: RegionalRow, b: RegionalRow) => number {
+  const length = (row: RegionalRow) => row.region.matchLength(address);
+  return (a, b) => byService(a, b) || length(b) - length(a) || a.order - b.order;
 }
 
 /** What ranks rows of one service, the least first: the area, or for an address minus the elements that match. */

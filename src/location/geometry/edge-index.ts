@@ -1,6 +1,7 @@
 import Flatbush from 'flatbush';
 import { finish, type Steps } from '../../runtime/steps.js';
 import type { Ring } from '../location.js';
+import { spend } from '../work.js';
 import { edgeMeetsBox } from './segments.js';
 import { POINTS_PER_STEP } from './step-size.js';
 
@@ -16,6 +17,10 @@ const NODE_SIZE = 8;
 const BYTES_PER_RUN = 52;
 /** The tree's own objects, among them a queue that it allocates in advance. */
 const TREE_BYTES = 2500;
+
+/** What it costs to start a search, and to test an edge that it finds. */
+const LOOKS_PER_SEARCH = 10;
+const LOOKS_PER_VISIT = 4;
 
 /** Gets the edge's ring, its offset there and the ring's number. True ends the search. */
 export type EdgeVisitor = (ring: Ring, offset: number, ringNumber: number) => boolean;
@@ -52,6 +57,7 @@ export class EdgeIndex {
 
   /** Visits the edges whose boxes meet this one, in any order, until `visit` says true. */
   some(west: number, south: number, east: number, north: number, visit: EdgeVisitor): boolean {
+    spend(LOOKS_PER_SEARCH);
     if (this.count <= MAX_UNINDEXED) {
       for (let number = 0; number < this.#rings.length; number++) {
         if (this.#scan(number, 0, MAX_UNINDEXED, west, south, east, north, visit)) return true;
@@ -89,8 +95,11 @@ export class EdgeIndex {
     const ring = this.#rings[number];
     const end = Math.min(from + 2 * edges, ring.length - 2);
     this.looked += (end - from) / 2;
+    spend((end - from) / 2);
     for (let i = from; i < end; i += 2) {
-      if (edgeMeetsBox(ring, i, west, south, east, north) && visit(ring, i, number)) return true;
+      if (!edgeMeetsBox(ring, i, west, south, east, north)) continue;
+      spend(LOOKS_PER_VISIT);
+      if (visit(ring, i, number)) return true;
     }
     return false;
   }
@@ -101,6 +110,7 @@ export class EdgeIndex {
 
   *#build(): Steps<Runs> {
     const tree = new Flatbush(this.#countRuns(), NODE_SIZE);
+    spend(this.count);
     const starts = new Uint32Array(2 * tree.numItems);
     const runsPerStep = Math.ceil(POINTS_PER_STEP / this.#runLength);
     for (const [number, ring] of this.#rings.entries()) {

@@ -7,8 +7,8 @@ import type { PlanarPolygon } from './planar-polygon.js';
 
 /** The golden ratio's fraction. Its multiples, modulo 1, fill a range more evenly than any other number's. */
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
-/** Rows times edges that sampling may take, which is some milliseconds. */
-const SAMPLING_LOOKS = 1_000_000;
+/** The crossings of rows and edges that sampling may take, which is a few milliseconds. */
+const MAX_CROSSINGS = 10_000;
 /** Fewer rows would say too little, whatever they cost. */
 const MIN_ROWS = 4;
 /** Enough to rank a polygon among others by its size. */
@@ -100,9 +100,18 @@ export function areaByRows(polygon: PlanarPolygon): number {
 /** The spans of up to `most` evenly spaced rows, and the degrees that each row stands for. */
 function rowsOf(polygon: PlanarPolygon, most: number): { spans: Span[]; height: number } {
   const { south, north } = polygon.extent;
-  const rows = Math.max(MIN_ROWS, Math.min(most, Math.floor(SAMPLING_LOOKS / polygon.edges.count)));
+  const rows = Math.max(MIN_ROWS, Math.min(most, Math.floor(MAX_CROSSINGS / crossingsPerRow(polygon))));
   const lats = Array.from({ length: rows }, (_, row) => south + ((north - south) * (row + 0.5)) / rows);
   return { spans: lats.flatMap((lat) => spansAt(polygon, lat)), height: (north - south) / rows };
+}
+
+/** On average. */
+function crossingsPerRow({ rings, extent }: PlanarPolygon): number {
+  let rise = 0;
+  for (const ring of rings) {
+    for (let i = 3; i < ring.length; i += 2) rise += Math.abs(ring[i] - ring[i - 2]);
+  }
+  return rise / (extent.north - extent.south) || 1;
 }
 
 function spansAt({ edges }: PlanarPolygon, lat: number): Span[] {

@@ -1,9 +1,10 @@
 /**
  * Whether two polygons contain, touch or overlap each other, anywhere on the globe. Work is bounded in "looks", the
- * edges examined; past the bound they count as touching or overlapping.
+ * edges examined; past that bound, or the caller's budget, they count as touching or overlapping.
  */
 
 import type { Ring } from '../location.js';
+import { isOverBudget } from '../work.js';
 import { type Extent, someTurn } from './boxes.js';
 import type { PlanarPolygon } from './planar-polygon.js';
 import { depthsAround } from './sectors.js';
@@ -25,7 +26,7 @@ export function contains(polygon: PlanarPolygon, query: PlanarPolygon): boolean 
     return (
       placeOfRing(polygon, moved.rings[0]) === 'inside' &&
       !edgesTouch(polygon, moved) &&
-      polygon.rings.every((ring) => placeOfRing(moved, ring) === 'outside')
+      polygon.rings.every((ring) => !isOverBudget() && placeOfRing(moved, ring) === 'outside')
     );
   });
 }
@@ -52,12 +53,13 @@ export function overlap(a: PlanarPolygon, b: PlanarPolygon): boolean {
 function overlapInPlane(a: PlanarPolygon, b: PlanarPolygon): boolean {
   const looked = () => a.edges.looked + b.edges.looked;
   const limit = looked() + OVERLAP_LOOKS + OVERLAP_LOOKS_PER_EDGE * (a.edges.count + b.edges.count);
+  const isSpent = () => looked() > limit || isOverBudget();
   const hasRingIn = (owner: PlanarPolygon, other: PlanarPolygon) =>
-    owner.rings.some((ring) => looked() > limit || startsInside(other, ring));
+    owner.rings.some((ring) => isSpent() || startsInside(other, ring));
   if (hasRingIn(a, b) || hasRingIn(b, a)) return true;
 
   const shareSector = (x: number, y: number) =>
-    depthsAround([a, b], x, y).some(([inA, inB]) => inA !== 0 && inB !== 0) || looked() > limit;
+    depthsAround([a, b], x, y).some(([inA, inB]) => inA !== 0 && inB !== 0) || isSpent();
   const meetInside = (edgeRing: Ring, i: number, other: Ring, j: number) => {
     if (passes(edgeRing, i, other[j], other[j + 1]) && shareSector(other[j], other[j + 1])) return true;
     const sameStart = edgeRing[i] === other[j] && edgeRing[i + 1] === other[j + 1];
@@ -72,7 +74,7 @@ function overlapInPlane(a: PlanarPolygon, b: PlanarPolygon): boolean {
     south,
     east,
     north,
-    (edgeRing, i) => looked() > limit || b.edges.someNear(edgeRing, i, (other, j) => meetInside(edgeRing, i, other, j)),
+    (edgeRing, i) => isSpent() || b.edges.someNear(edgeRing, i, (other, j) => meetInside(edgeRing, i, other, j)),
   );
 }
 
@@ -85,7 +87,8 @@ function edgesTouch({ edges, extent }: PlanarPolygon, query: PlanarPolygon): boo
   const limit = edges.looked + QUERY_LOOKS + QUERY_LOOKS_PER_EDGE * edges.count;
   return query.edges.some(extent.west, extent.south, extent.east, extent.north, (edgeRing, i) => {
     if (passesBy(edgeRing, i, extent)) return false;
-    return edges.looked > limit || edges.someNear(edgeRing, i, (other, j) => touch(edgeRing, i, other, j));
+    if (edges.looked > limit || isOverBudget()) return true;
+    return edges.someNear(edgeRing, i, (other, j) => touch(edgeRing, i, other, j));
   });
 }
 

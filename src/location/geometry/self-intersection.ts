@@ -1,5 +1,6 @@
 import type { Steps } from '../../runtime/steps.js';
 import type { Ring } from '../location.js';
+import { spend } from '../work.js';
 import { boundsOfRun } from './edge-index.js';
 import type { PlanarPolygon } from './planar-polygon.js';
 import { depthsAround } from './sectors.js';
@@ -23,10 +24,10 @@ const LOOKS_PER_MEETING = 20;
  * Whether rings cross themselves or each other, or a hole lies outside the outline or inside another hole.
  * Rings may touch. A polygon that takes too much work to tell counts as self-intersecting.
  */
-export function* selfIntersects(polygon: PlanarPolygon): Steps<boolean> {
+export function* selfIntersects(polygon: PlanarPolygon, freeLooks = FREE_LOOKS): Steps<boolean> {
   const { rings, edges } = polygon;
   yield* edges.prepare();
-  const budget = FREE_LOOKS + LOOKS_PER_EDGE * edges.count;
+  const budget = freeLooks + LOOKS_PER_EDGE * edges.count;
   let spent = 0;
   let nextStep = LOOKS_PER_STEP;
 
@@ -52,6 +53,7 @@ export function* selfIntersects(polygon: PlanarPolygon): Steps<boolean> {
         const end = Math.min(from + 2 * BATCH, later[k] === number ? later[k + 1] : ring.length - 2);
         if (crossesBatch(rings[later[k]], later[k + 1], ring, from, end, meet)) return true;
         spent += (end - from) / 2;
+        spend((end - from) / 2);
         if (spent < nextStep) continue;
         if (spent > budget) return true;
         nextStep = spent + LOOKS_PER_STEP;

@@ -1,10 +1,16 @@
+import type { Steps } from '../../runtime/steps.js';
 import { distance, metresPerDegreeEast, metresPerDegreeNorth, wrapLongitude } from '../geometry/geodesy.js';
 import type { Box, Position } from '../location.js';
+import { isOverBudget, spend } from '../work.js';
 
 /** Up to here, measuring the way to each point is as quick as dividing them further. */
 const MAX_LEAF = 8;
 /** Distances are good to a millimetre, and a cell must never seem farther than a point in it. */
 const SLACK_METRES = 0.01;
+/** Dividing a cell of this size, and all the cells in it, takes a fraction of a millisecond. */
+const MAX_UNPREPARED = 1024;
+/** What it costs to measure the way to a point. */
+const LOOKS_PER_DISTANCE = 40;
 
 export interface PointFilter<T> {
   keeps(item: T): boolean;
@@ -24,7 +30,7 @@ interface Cell {
 
 /**
  * A fixed set of items, found by their distance on the ellipsoid. Cells are ruled out by the triangle inequality, so
- * the poles and the 180th meridian are no special case. A cell is divided when a search first enters it.
+ * the poles and the 180th meridian are no special case. A small cell is divided when a search first enters it.
  *
  * @example new PointIndex(shops).nearest({ lat: 48.2, lon: 16.3 }, 10, { keeps: (shop) => shop.isOpen });
  */
@@ -48,10 +54,20 @@ export class PointIndex<T extends { readonly at: Position }> {
     this.#root = this.#cellOf(0, items.length);
   }
 
-  /** At most `count`, the nearest first, with ties going to the earlier item. */
+  /** Divides the large cells, which the first searches would otherwise do in one piece. */
+  *prepare(): Steps {
+    const cells = [this.#root];
+    for (const cell of cells) {
+      if (cell.end - cell.start > MAX_UNPREPARED) cells.push(...(this.#halvesOf(cell) ?? []));
+      yield;
+    }
+  }
+
+  /** At most `count`, the nearest first, with ties going to the earlier item. It stops early if a budget runs out. */
   nearest(from: Position, count: number, filter: PointFilter<T>): T[] {
     const best: { index: number; metres: number }[] = [];
     const offer = (index: number) => {
+      spend(LOOKS_PER_DISTANCE);
       const metres = distance(from, this.#items[index].at);
       const isBehind = (other: (typeof best)[number]) => (other.metres - metres || other.index - index) < 0;
       const place = best.findLastIndex(isBehind) + 1;
@@ -61,10 +77,11 @@ export class PointIndex<T extends { readonly at: Position }> {
     };
     const visit = (cell: Cell, toCentre: number) => {
       if (best.length === count && toCentre - cell.radius > best[count - 1].metres) return;
-      if (filter.mayKeep?.(cell.box, cell.end - cell.start) === false) return;
+      spend(2 * LOOKS_PER_DISTANCE);
+      if (isOverBudget() || filter.mayKeep?.(cell.box, cell.end - cell.start) === false) return;
       const halves = this.#halvesOf(cell);
       if (!halves) {
-        for (let i = cell.start; i < cell.end; i++) offer(this.#order[i]);
+        for (let i = cell.start; i < cell.end && !isOverBudget(); i++) offer(this.#order[i]);
         return;
       }
       const metres = halves.map(({ centre }) => distance(from, centre));
@@ -83,6 +100,7 @@ export class PointIndex<T extends { readonly at: Position }> {
     const [values, middle] = width > height ? [this.#lons, centre.lon] : [this.#lats, centre.lat];
     const order = this.#order;
     let split = start;
+    spend(end - start);
     for (let i = start; i < end; i++) {
       const index = order[i];
       if (values[index] >= middle) continue;

@@ -1,7 +1,7 @@
 import RBush, { type BBox } from 'rbush';
 import { type CivicFields, civicFieldsOf, civicFieldsOfQuery, lengthOf } from '../civic.js';
 import { type Extent, searchBoxes } from '../geometry/boxes.js';
-import type { Location } from '../location.js';
+import type { Box, Location } from '../location.js';
 import type { Region } from '../region/region.js';
 import { queryShapeOf } from '../shapes/query-shape.js';
 import { CivicIndex } from './civic-index.js';
@@ -19,6 +19,9 @@ const SEARCHES_BEFORE_SQUARES = 100;
 interface Leaf<T> extends BBox {
   readonly item: T;
 }
+
+/** A node of RBush's tree, as its `toJSON` gives it. */
+type Node<T> = BBox & ({ leaf: true; children: Leaf<T>[] } | { leaf: false; children: Node<T>[] });
 
 /** What meets one square degree: the four sides of each box in turn, or none where the tree is quicker. */
 interface Square<T> {
@@ -101,6 +104,12 @@ export class RegionIndex<T> {
     return distinct(found);
   }
 
+  /** Visits the items whose boxes meet these, some of them more than once, until `visit` says true. */
+  some(boxes: readonly Box[], visit: (item: T) => boolean): boolean {
+    const root: Node<T> = this.#geodetic.toJSON();
+    return boxes.some((box) => searchBoxes(box).some((piece) => someBelow(root, piece, visit)));
+  }
+
   #changed(): void {
     this.#squares = undefined;
     this.#searchesSinceChange = 0;
@@ -150,6 +159,17 @@ export class RegionIndex<T> {
       }
     }
   }
+}
+
+/** RBush's own search cannot stop early. */
+function someBelow<T>(node: Node<T>, box: Box, visit: (item: T) => boolean): boolean {
+  return node.leaf
+    ? node.children.some((leaf) => meets(leaf, box) && visit(leaf.item))
+    : node.children.some((child) => meets(child, box) && someBelow(child, box, visit));
+}
+
+function meets({ minX, minY, maxX, maxY }: BBox, { west, south, east, north }: Box): boolean {
+  return minX <= east && maxX >= west && minY <= north && maxY >= south;
 }
 
 function civicBoundariesOf(region: Region): CivicFields[] {

@@ -4,6 +4,7 @@ import { type Extent, gather, searchBoxes, someTurn, split } from '../geometry/b
 import { contains, overlap, touches } from '../geometry/predicates.js';
 import type { Box, Position, Shape } from '../location.js';
 import type { QueryShape } from '../shapes/query-shape.js';
+import { isOverBudget, spend } from '../work.js';
 import { partOf, type RegionPart } from './part.js';
 
 /** Up to here, trying each shape's extent is as quick as a search. */
@@ -13,6 +14,8 @@ const MAX_UNINDEXED = 16;
  * overlapping.
  */
 const PAIRS_PER_PART = 32;
+/** What it costs to try a shape, apart from its edges. */
+const LOOKS_PER_PART = 50;
 
 interface Index {
   readonly tree: Flatbush;
@@ -76,7 +79,8 @@ export class GeodeticParts {
   covers(query: QueryShape): boolean {
     if (query.isPoint) return this.coversPosition(query.centre);
     return this.#some(query.extent, ({ outer }) => {
-      if (outer.place(query.centre) !== 'outside') return true;
+      spend(LOOKS_PER_PART);
+      if (isOverBudget() || outer.place(query.centre) !== 'outside') return true;
       return !query.isClearOf(outer) && touches(outer, query.polygon);
     });
   }

@@ -18,11 +18,15 @@ import {
   roundOf,
 } from '../shapes/round-shapes.js';
 import { polygonAround, polygonWithin } from '../shapes/round-to-polygon.js';
+import { spend } from '../work.js';
 import { bytesOfArray } from './memory-size.js';
 import { trialPointsOfPolygon, trialPointsOfRound } from './trial-points.js';
 
 /** A polygon that fills less of its box is searched for crossings when its area is measured. Few real borders do. */
 const SUSPECT_FILL = 0.25;
+
+/** What it costs to draw a polygon around a round shape. */
+const LOOKS_PER_OUTLINE = 5000;
 
 /** One shape of a region. */
 export interface RegionPart {
@@ -136,6 +140,7 @@ class RoundPart implements RegionPart {
   #within: { readonly polygon: PlanarPolygon | undefined } | undefined;
 
   constructor(shape: RoundShape) {
+    spend(LOOKS_PER_OUTLINE);
     this.#round = roundOf(shape);
     this.outer = polygonAround(this.#round);
     this.extent = this.outer.extent;

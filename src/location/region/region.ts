@@ -38,6 +38,7 @@ export class Region {
   #area: number | undefined;
   #sane: boolean | undefined;
   #bytes: number | undefined;
+  #points: number | undefined;
   #inner: readonly Location[] | undefined;
 
   constructor(parts: readonly Location[]) {
@@ -139,7 +140,8 @@ export class Region {
   /** The number of positions that its shapes were written with. */
   get points(): number {
     const countIn = (shape: Shape) => (isPolygon(shape) ? shape.rings.reduce((n, ring) => n + ring.length / 2, 0) : 1);
-    return this.shapes.reduce((sum, shape) => sum + countIn(shape), 0);
+    this.#points ??= this.shapes.reduce((sum, shape) => sum + countIn(shape), 0);
+    return this.#points;
   }
 
   /** Does in short steps the work that its first use would otherwise do in one piece. */

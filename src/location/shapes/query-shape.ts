@@ -7,6 +7,7 @@ import { middleOf, scatter, spreadOver } from '../geometry/interior-points.js';
 import { PlanarPolygon } from '../geometry/planar-polygon.js';
 import { selfIntersects } from '../geometry/self-intersection.js';
 import type { Point, Polygon, Position, Shape } from '../location.js';
+import { spend } from '../work.js';
 import {
   areaOfRound,
   centreOfRound,
@@ -22,6 +23,11 @@ import { polygonAround } from './round-to-polygon.js';
 const SAMPLES = 256;
 /** RFC 5491 asks for at most 15. A query may meet thousands of regions, so a larger polygon is tested by its hull. */
 const MAX_QUERY_EDGES = 1024;
+/** A polygon that takes much longer than this to search for crossings is tested by its hull too. */
+const CROSSING_LOOKS = 50_000;
+/** What it costs to prepare a polygon: for each edge, and at least. */
+const LOOKS_PER_EDGE = 10;
+const LOOKS_PER_POLYGON = 500;
 
 /**
  * A query's shape, prepared for tests against regions. A shape in doubt (malformed, or crossing itself) is widened to
@@ -40,14 +46,29 @@ export interface QueryShape {
   isClearOf(polygon: PlanarPolygon): boolean;
 }
 
-// A query is tested against one region after another. Only the last shape is cached, so that no memory goes uncounted.
-let last: { shape: Shape; queryShape: QueryShape; samples?: Point[] } | undefined;
+interface Prepared {
+  readonly shape: Shape;
+  readonly queryShape: QueryShape;
+  samples?: Point[];
+}
 
-function cachedFor(shape: Shape) {
-  if (last?.shape !== shape) {
-    last = { shape, queryShape: isPolygon(shape) ? new PolygonQueryShape(shape) : new RoundQueryShape(shape) };
+/**
+ * A query is tested against one region after another. Only the last shape of each sort is kept, so that no memory goes
+ * uncounted, and yet the points and squares that are tried meanwhile do not displace the query's own shape.
+ */
+const last: Partial<Record<'point' | 'simple' | 'detailed', Prepared>> = {};
+/** The coordinates of a square. */
+const SIMPLE_LENGTH = 10;
+
+function cachedFor(shape: Shape): Prepared {
+  const isDetailed = isPolygon(shape) && (shape.rings.length > 1 || shape.rings[0]?.length > SIMPLE_LENGTH);
+  const sort = shape.kind === 'Point' ? 'point' : isDetailed ? 'detailed' : 'simple';
+  let prepared = last[sort];
+  if (prepared?.shape !== shape) {
+    prepared = { shape, queryShape: isPolygon(shape) ? new PolygonQueryShape(shape) : new RoundQueryShape(shape) };
+    last[sort] = prepared;
   }
-  return last;
+  return prepared;
 }
 
 export function queryShapeOf(shape: Shape): QueryShape {
@@ -107,11 +128,12 @@ export class PolygonQueryShape implements QueryShape {
 
   constructor(shape: Polygon) {
     const given = finish(unroll(shape.rings)) ?? PlanarPolygon.rectangle(capAround(shape));
+    spend(LOOKS_PER_POLYGON + LOOKS_PER_EDGE * given.edges.count);
     if (given.edges.count > MAX_QUERY_EDGES) {
       this.polygon = roughHullOf(given);
       this.#sampled = given;
     } else {
-      this.polygon = finish(selfIntersects(given)) ? hullOf(given) : given;
+      this.polygon = finish(selfIntersects(given, CROSSING_LOOKS)) ? hullOf(given) : given;
       this.#sampled = this.polygon;
     }
     this.extent = this.polygon.extent;

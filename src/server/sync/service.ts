@@ -67,9 +67,7 @@ export class SyncService {
   }
 
   #install(table: SyncedTable): void {
-    const { resolver } = this.#assembly;
-    resolver.tables.coverage.close();
-    resolver.tables = { ...resolver.tables, ...table };
+    this.#assembly.setTables({ ...this.#assembly.resolver.tables, ...table });
   }
 }
 

@@ -1,4 +1,5 @@
 import { type DestinationStream, type Logger, pino, stdTimeFunctions } from 'pino';
+import type { ClipFailure } from '../../coverage/clipping/failure.js';
 import type { Location } from '../../location/location.js';
 import { centreOf } from '../../location/measure.js';
 import { callIdsOf } from '../../lost/call-ids.js';
@@ -50,6 +51,11 @@ export class Log {
     else if (!ok) this.logger.error(line, 'the reload was refused, and nothing was changed');
     else if (result.needsRestart?.length) this.logger.warn(line, 'reloaded, but some changes need a restart');
     else this.logger.info(line, 'reloaded');
+  }
+
+  clipFailed({ origin, reason, cause }: ClipFailure): void {
+    const line = { record: origin.slice(0, MAX_TEXT), reason, cause };
+    this.logger.warn(line, 'a boundary could not be made whole, so callers get a smaller boundary or none');
   }
 
   synced(event: SyncEvent): void {

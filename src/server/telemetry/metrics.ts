@@ -4,6 +4,7 @@ import type { Assembly } from '../../assemble.js';
 import { FLEET_STATES } from '../../cache/events.js';
 import { isEmergency } from '../../cache/question.js';
 import type { Settings } from '../../config/load.js';
+import { CLIP_REASONS, type ClipFailure } from '../../coverage/clipping/failure.js';
 import { isValidation } from '../../lost/messages.js';
 import { type ResolverEvent, wasUnconfirmed } from '../../resolver/trace.js';
 import type { UpstreamStep } from '../../upstream/upstream.js';
@@ -78,6 +79,9 @@ export class Metrics {
   readonly #reloadOk = this.#gauge('last_reload_successful', '0 if the last reload was refused.');
   readonly #needsRestart = this.#gauge('restart_pending', '1 if the last reload found changes that need a restart.');
   readonly #records = this.#gauge('coverage_records', 'Records in the tables.', ['table']);
+  readonly #clipFailures = this.#counter('boundary_failures_total', 'Boundaries that could not be made whole.', [
+    'reason',
+  ]);
   readonly #expiry = this.#gauge('certificate_expiry_timestamp_seconds', 'When a certificate of ours expires.', [
     'use',
   ]);
@@ -93,6 +97,7 @@ export class Metrics {
     for (const action of ['read', 'write']) this.#snapshots.inc({ action, result: 'failed' }, 0);
     for (const result of ['agreed', 'differed']) this.#checks.inc({ result }, 0);
     this.#trials.inc({ verdict: 'failed' }, 0);
+    for (const reason of CLIP_REASONS) this.#clipFailures.inc({ reason }, 0);
     this.#reloadOk.set(1);
   }
 
@@ -163,6 +168,10 @@ export class Metrics {
       served: rule,
     });
     this.#queryTime.observe({ served: rule }, ms / 1000);
+  }
+
+  clipFailed({ reason }: ClipFailure): void {
+    this.#clipFailures.inc({ reason });
   }
 
   shed(reason: Shed): void {
