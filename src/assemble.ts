@@ -7,11 +7,14 @@ import type { ClipFailure } from './coverage/clipping/failure.js';
 import type { Tables } from './resolver/local-answers.js';
 import { Pipeline } from './resolver/resolver.js';
 import type { Report } from './resolver/trace.js';
-import { type Clock, systemClock } from './runtime/clock.js';
+import { type Clock, systemClock, within } from './runtime/clock.js';
 import { DnsSnapshot } from './upstream/dns/snapshot.js';
 import { createNetwork } from './upstream/network.js';
 import type { Network } from './upstream/transport.js';
 import { Upstream } from './upstream/upstream.js';
+
+/** The longest that the start waits for a small table's boundaries. */
+const CLIPPING_MS = 3000;
 
 /** What a resolver takes from outside. The defaults are the real ones. */
 export interface Dependencies {
@@ -72,6 +75,8 @@ export async function assemble(settings: Settings, dependencies: Dependencies = 
     resolver.tables = tables;
   };
   setTables(settings);
+  // Then even the first caller gets a whole boundary, and not a square that stands in for it.
+  if (settings.coverage.isSmall) await within(systemClock, CLIPPING_MS, settings.coverage.tryBoundaries(clock.now()));
 
   return {
     resolver,

@@ -27,6 +27,7 @@ const LOOKS_PER_DATE = 1000;
 const MAX_DATED_ROWS = 1000;
 /** `tryBoundaries` clips about this many points, in some tens of seconds at most. */
 const TRIED_POINTS = 2_000_000;
+const SMALL_POINTS = 2000;
 
 /** Who answers for which service where. It never changes: a reload makes a new table, and closes the old. */
 export class CoverageTable {
@@ -167,6 +168,16 @@ export class CoverageTable {
       if (this.#clipQueue.resultOf(job) === 'pending') tried += points;
       await this.settled();
     }
+  }
+
+  /** Whether `tryBoundaries` takes only moments. */
+  get isSmall(): boolean {
+    let points = 0;
+    for (const { region } of this.records) {
+      points += region?.points ?? 1;
+      if (points > SMALL_POINTS) return false;
+    }
+    return true;
   }
 
   /** Resolves when no boundary is being made in the background. */
