@@ -132,10 +132,17 @@ export interface Health {
   readonly reasons: Counts;
   readonly cache: { readonly entries: number; readonly bytes: number; readonly limit: number };
   readonly redis?: string;
-  /** Those with a URL that is down come first. */
+  /** Those in trouble come first. */
   readonly servers: readonly {
     readonly server: string;
-    readonly urls: readonly { readonly url: string; readonly state: string; readonly latency?: number }[];
+    readonly failing: boolean;
+    readonly lastError: string | null;
+    readonly urls: readonly {
+      readonly url: string;
+      readonly state: string;
+      readonly failing: boolean;
+      readonly latency?: number;
+    }[];
   }[];
   readonly serversCut: number;
   /** The newest first. */

@@ -15,7 +15,13 @@ const DEGRADED_RULES = {
   fallback: 'By fallback',
   failure: 'Failed',
 };
-const TONES: Readonly<Record<string, Tone>> = { up: 'good', down: 'bad', 'read-only': 'warn', connecting: 'warn' };
+const TONES: Readonly<Record<string, Tone>> = {
+  up: 'good',
+  down: 'bad',
+  failing: 'bad',
+  'read-only': 'warn',
+  connecting: 'warn',
+};
 
 type Visit = (contradiction: ContradictionRow) => void;
 
@@ -83,17 +89,15 @@ function glanceAt({ servers, redis, contradictions }: Health, recent: Traffic): 
     servers.filter(({ urls }) => urls.some((url) => url.state === state)).length;
   const [up, down, degraded] = [having('up'), having('down'), recent.served('stale', 'last-resort', 'fallback')];
   const failed = recent.served('failure');
+  const failing = servers.filter((server) => server.failing).length;
+  const trouble = down > 0 ? `${formatCount(down)} down` : failing > 0 && `${formatCount(failing)} failing`;
   return [
     tile('Queries/s', recent.rate),
     tile('Hits', recent.hits),
     tile('99% within', recent.slowest),
     tile('Stale or fallback', formatCount(degraded), degraded > 0 ? 'warn' : ''),
     failed > 0 && tile('Failed', formatCount(failed), 'bad'),
-    tile(
-      'Upstream',
-      down > 0 ? `${formatCount(down)} down` : up > 0 ? `${formatCount(up)} up` : '–',
-      down > 0 ? 'bad' : '',
-    ),
+    tile('Upstream', trouble || (up > 0 ? `${formatCount(up)} up` : '–'), trouble ? 'bad' : ''),
     redis && tile('Redis', stateOf(redis)),
     contradictions.length > 0 && tile('Contradiction', fromNow(contradictions[0].time), 'warn'),
   ];
@@ -125,11 +129,16 @@ function reasonsOf({ reasons: { none: areas = 0, ...others } }: Health): HTMLEle
 
 function serversOf({ servers, serversCut }: Health): Child[] {
   if (servers.length === 0) return [hint('None is configured, and none has been found by DNS yet.')];
-  const rows = servers.flatMap(({ server, urls }) =>
-    urls.map(({ url, state, latency }) => [
-      withHint(server, url),
-      withHint(stateOf(state), state === 'up' && latency !== undefined && milliseconds(latency)),
-    ]),
+  const rows = servers.flatMap(({ server, failing, lastError, urls }) =>
+    urls.length === 0
+      ? [[withHint(server, lastError ?? false), stateOf(failing ? 'failing' : 'unknown')]]
+      : urls.map(({ url, state, failing, latency }) => [
+          withHint(server, url),
+          withHint(
+            stateOf(failing ? 'failing' : state),
+            state === 'up' && latency !== undefined && milliseconds(latency),
+          ),
+        ]),
   );
   return [table([], rows), serversCut > 0 && hint(`And ${formatCount(serversCut)} more, which GET /upstreams lists.`)];
 }

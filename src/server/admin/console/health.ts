@@ -71,6 +71,7 @@ export async function healthOf({ assembly, registry, contradictions, peers }: He
   };
 }
 
-function rankOf({ urls }: ServerState): number {
-  return urls.some(({ state }) => state === 'down') ? 0 : urls.some(({ state }) => state === 'up') ? 1 : 2;
+function rankOf({ failing, urls }: ServerState): number {
+  if (failing || urls.some(({ state }) => state === 'down')) return 0;
+  return urls.some(({ state }) => state === 'up') ? 1 : 2;
 }
