@@ -5,6 +5,7 @@ import { ConfigError } from '../config/problems.js';
 import { StartError } from '../server/http/listener.js';
 import { printable } from './text.js';
 import { addTools } from './tool-commands.js';
+import { dateFlag } from './values.js';
 
 const EXIT_BAD = 1;
 const EXIT_USAGE = 2;
@@ -29,7 +30,25 @@ program
   .requiredOption('-c, --config <file>', 'the configuration, in YAML')
   .option('--json', 'print the same as one JSON object')
   .option('--strict', 'exit with 1 on warnings too')
+  .option('--accept <file>', 'what an earlier --json printed; only new warnings are reported')
+  .option('-o, --out <file>', 'write the warnings as GeoJSON')
   .action(async ({ config, ...options }) => (await import('./commands/check.js')).runCheck(config, options));
+
+program
+  .command('diff')
+  .description('say which ground and addresses get another destination; exit with 1 if any do')
+  .argument('<old>', 'the configuration in use')
+  .argument('<new>', 'the one to compare it with')
+  .option('--at <date>', 'compare both as they will stand then (default: now)', dateFlag)
+  .option('--json', 'print the same as one JSON object')
+  .option('-o, --out <file>', 'write the changes as GeoJSON')
+  .action(async (old, next, flags) => (await import('./commands/diff.js')).runDiff(old, next, flags));
+
+program
+  .command('export')
+  .description('print the coverage table as GeoJSON, for a GIS or to load again')
+  .requiredOption('-c, --config <file>', 'the configuration, in YAML')
+  .action(async ({ config }) => (await import('./commands/export.js')).runExport(config));
 
 program
   .command('demo')

@@ -1,7 +1,7 @@
 /** Readers for the values of flags. Commander adds the flag and the value to what they throw. */
 import { InvalidArgumentError } from 'commander';
 import { LONGEST_MS } from '../client/arguments.js';
-import { parseDuration } from '../input/values.js';
+import { date, parseDuration } from '../input/values.js';
 import type { Box } from '../location/location.js';
 import { isHttpUrl } from '../lost/names.js';
 import { isServiceUrn } from '../lost/services.js';
@@ -48,6 +48,11 @@ export function shareFlag(text: string): number {
 export function durationFlag(text: string): number {
   const ms = parseDuration(text) ?? 0;
   return ms > 0 && ms <= LONGEST_MS ? ms : refuse('a duration from 1ms to 24d with its unit, such as 50ms, 30s or 10m');
+}
+
+/** In milliseconds since 1970. */
+export function dateFlag(text: string): number {
+  return date.safeParse(text).data ?? refuse('a date such as 2026-01-31 or 2026-01-31T08:00:00+01:00');
 }
 
 export function spanFlag(text: string): Span {

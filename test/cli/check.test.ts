@@ -1,5 +1,5 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { withProgress } from '../../src/cli/progress.js';
 import { box, collection, feature, SOS } from '../coverage/places.js';
@@ -37,6 +37,31 @@ test('warnings fail only a strict check, and nothing is written', async () => {
     coverage: [{ service: SOS, records: 2 }],
   });
   expect(readdirSync(dirname(file)).sort()).toEqual(['a.json', 'resolver.yaml']);
+});
+
+test('--accept leaves only new warnings, week after week, and --out draws those', async () => {
+  const file = guideOf(west, east);
+  const [report, out] = ['seen.json', 'new.geojson'].map((name) => join(dirname(file), name));
+  writeFileSync(report, (await cli('check', '-c', file, '--json')).stdout);
+  const second = await cli('check', '-c', guideOf(east, west), '--strict', '--json', '--accept', report);
+  expect([second.code, JSON.parse(second.stdout)]).toMatchObject([
+    0,
+    { warnings: [], accepted: [{ kind: 'overlap' }] },
+  ]);
+  writeFileSync(report, second.stdout);
+  const apart = feature({ server: 'far.example' }, box(48, 18.001, 49, 19));
+  const third = await cli('check', '-c', guideOf(apart, east, west), '--strict', '--accept', report, '--out', out);
+  expect([third.code, third.stdout]).toEqual([
+    1,
+    expect.stringMatching(/^warning: .* a gap of 8.2\d? km².*1 new warning, 1 accepted/s),
+  ]);
+  expect(JSON.parse(readFileSync(out, 'utf8')).features).toMatchObject([
+    { properties: { kind: 'gap' }, geometry: { type: 'MultiPolygon' } },
+  ]);
+  expect(await cli('check', '-c', file, '--accept', out)).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/new.geojson: .*check --json/),
+  });
 });
 
 test('a pipeline gets JSON even for a file that is no YAML', async () => {

@@ -1,17 +1,28 @@
-/** The operator's linter. It only reads: nothing is written, and no server is asked. */
+/** The operator's linter. It writes nothing but `--out`, and asks no server. */
 import { ConfigError, loadDraft } from '../../config/load.js';
 import { configSchema } from '../../config/schema.js';
+import { featureCollection, type OutputFeature } from '../../coverage/export/geojson.js';
 import type { Progress } from '../../coverage/files/read.js';
+import { type SeenWarning, separateAccepted, warningsInReport } from '../../coverage/lint/accepted.js';
 import { lint } from '../../coverage/lint/lint.js';
 import { type ServiceSummary, summarizeServices } from '../../coverage/lint/summary.js';
 import type { Warning } from '../../coverage/lint/warning.js';
-import type { Problem } from '../../input/problems.js';
+import type { CoverageRecord } from '../../coverage/records/record.js';
+import { InputError, type Problem } from '../../input/problems.js';
+import { readTextFile } from '../../input/text-file.js';
 import { systemClock } from '../../runtime/clock.js';
+import { writePieces } from '../output.js';
 import { withProgress } from '../progress.js';
+import { printable } from '../text.js';
 
-/** What `--json` prints. */
-interface Verdict {
-  readonly ok: boolean;
+interface CheckFlags {
+  readonly json?: boolean;
+  readonly strict?: boolean;
+  readonly accept?: string;
+  readonly out?: string;
+}
+
+interface Findings {
   readonly errors: readonly Problem[];
   readonly warnings: readonly Warning[];
   /** Of the records without errors. */
@@ -19,22 +30,51 @@ interface Verdict {
   readonly fallback: readonly ServiceSummary[];
 }
 
-const COUNTS = ['records', 'areas', 'civic', 'points', 'everywhere', 'inactive', 'destinations'] as const;
-
-export async function runCheck(file: string, { json = false, strict = false } = {}): Promise<void> {
-  const found = await withProgress((onProgress) => inspect(file, onProgress));
-  const verdict = { ok: found.errors.length === 0 && !(strict && found.warnings.length > 0), ...found };
-  console.log(json ? JSON.stringify(verdict, null, 2) : linesOf(verdict, file).join('\n'));
-  if (!verdict.ok) process.exitCode = 1;
+/** What `--json` prints. */
+interface Verdict extends Findings {
+  readonly ok: boolean;
+  /** Only with `--accept`. */
+  readonly accepted?: readonly Warning[];
 }
 
-async function inspect(file: string, onProgress: (progress: Progress) => void): Promise<Omit<Verdict, 'ok'>> {
+const COUNTS = ['records', 'areas', 'civic', 'points', 'everywhere', 'inactive', 'destinations'] as const;
+
+export async function runCheck(file: string, { json, strict, accept, out }: CheckFlags = {}): Promise<void> {
+  const seen = accept === undefined ? undefined : await readAccepted(accept);
+  const { records, ...all } = await withProgress((onProgress) => inspect(file, onProgress));
+  const found = { ...all, ...(seen && separateAccepted(all.warnings, seen)) };
+  const verdict = { ok: found.errors.length === 0 && !(strict && found.warnings.length > 0), ...found };
+  const withoutPolygons = (key: string, value: unknown) => (key === 'polygons' ? undefined : value);
+  console.log(json ? JSON.stringify(verdict, withoutPolygons, 2) : printable(linesOf(verdict, file).join('\n')));
+  if (!verdict.ok) process.exitCode = 1;
+  if (out !== undefined) {
+    await writePieces(out, featureCollection(verdict.warnings.map(featureOf)), { files: [file, accept], records });
+  }
+}
+
+async function readAccepted(file: string): Promise<SeenWarning[]> {
+  try {
+    return warningsInReport((await readTextFile(file)).text);
+  } catch (error) {
+    throw error instanceof InputError ? new ConfigError([`${file}: ${error.message}`]) : error;
+  }
+}
+
+function featureOf({ polygons, at, ...properties }: Warning): OutputFeature {
+  return polygons ? { properties, polygons } : { properties, point: at };
+}
+
+async function inspect(
+  file: string,
+  onProgress: (progress: Progress) => void,
+): Promise<Findings & { readonly records: readonly CoverageRecord[] }> {
   try {
     const { config, coverage, fallback, problems } = await loadDraft(file, { onProgress });
     const { areaServices } = config?.cache ?? configSchema.shape.cache.parse({});
     const now = systemClock.now();
-    const reached = (part: number) => onProgress({ doing: 'Looking for crossings and overlaps', part });
+    const reached = (part: number) => onProgress({ doing: 'Looking for crossings, overlaps and gaps', part });
     return {
+      records: [...coverage, ...fallback],
       errors: problems.errors,
       warnings: [
         ...problems.warnings.map((problem): Warning => ({ kind: 'file', ...problem })),
@@ -46,12 +86,12 @@ async function inspect(file: string, onProgress: (progress: Progress) => void): 
     };
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
-    return { errors: error.all, warnings: [], coverage: [], fallback: [] };
+    return { records: [], errors: error.all, warnings: [], coverage: [], fallback: [] };
   }
 }
 
 /** Errors come after warnings, where a terminal leaves them in sight. */
-function linesOf({ errors, warnings, coverage, fallback }: Verdict, file: string): string[] {
+function linesOf({ errors, warnings, accepted, coverage, fallback }: Verdict, file: string): string[] {
   const findings = [
     ...warnings.map(({ place, cause }) => `warning: ${place}: ${cause}`),
     ...errors.map(({ place, cause }) => `error: ${place}: ${cause}`),
@@ -59,11 +99,14 @@ function linesOf({ errors, warnings, coverage, fallback }: Verdict, file: string
   const counted = ({ length }: readonly unknown[], noun: string) =>
     `${length || 'no'} ${noun}${length === 1 ? '' : 's'}`;
   const outcome = errors.length > 0 ? 'cannot be served' : 'can be served';
+  const warned = accepted
+    ? `${counted(warnings, 'new warning')}, ${accepted.length} accepted`
+    : counted(warnings, 'warning');
   return [
     ...[findings, tableOf('coverage', coverage), tableOf('fallback', fallback)].flatMap((lines) =>
       lines.length > 0 ? [...lines, ''] : [],
     ),
-    `${file} ${outcome}: ${counted(errors, 'error')}, ${counted(warnings, 'warning')}.`,
+    `${file} ${outcome}: ${counted(errors, 'error')}, ${warned}.`,
   ];
 }
 

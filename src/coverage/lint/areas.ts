@@ -3,6 +3,7 @@
 import { crossingIn, pointInOverlap } from '../../location/diagnostics.js';
 import { unroll } from '../../location/geometry/antimeridian.js';
 import { areaOf } from '../../location/geometry/area.js';
+import { intersection } from '../../location/geometry/clipper.js';
 import { spreadOver } from '../../location/geometry/interior-points.js';
 import type { PlanarPolygon } from '../../location/geometry/planar-polygon.js';
 import { selfIntersects } from '../../location/geometry/self-intersection.js';
@@ -12,11 +13,10 @@ import { rounded } from '../../location/measure.js';
 import type { Region } from '../../location/region/region.js';
 import { isPolygon } from '../../location/shapes/round-shapes.js';
 import { finish } from '../../runtime/steps.js';
+import { groundOf, planar, polygonsOf, SLIVER } from '../ground.js';
 import type { CoverageRecord } from '../records/record.js';
 import { compete, nameBeside, showPosition, type Warning } from './warning.js';
 
-/** In metres. Two surveys of one border differ by this much, and no phone knows its place better. */
-const SLIVER = 10;
 /** An area with this share inside a larger area is meant to lie in it, as a city in its county, and so to win. */
 const NESTED = 0.99;
 /** Enough to tell that share. */
@@ -97,12 +97,13 @@ function overlapOf(ours: Area, theirs: Area): Warning | undefined {
   const [smaller, larger] = ours.region.area < theirs.region.area ? [ours, theirs] : [theirs, ours];
   const share = shareInside(smaller, larger.region);
   if (share >= NESTED && smaller.region.area < NESTED * larger.region.area) return undefined;
-  const at = rounded(found);
+  const ground = groundOf(planar(intersection(polygonsOf(smaller.region), polygonsOf(larger.region))));
+  const at = ground?.at ?? rounded(found);
   const extent = share < 0.01 ? 'under 1%' : `about ${Math.round(100 * share)}%`;
   const cause =
     `overlaps ${nameBeside(theirs.record, ours.record)} at ${showPosition(at)}; ` +
     `${smaller === ours ? 'this' : 'that'} one wins there, in ${extent} of its area`;
-  return { kind: 'overlap', place: ours.record.origin, cause, other: theirs.record.origin, at };
+  return { kind: 'overlap', place: ours.record.origin, cause, other: theirs.record.origin, ...ground, at };
 }
 
 function commonPoint(ours: Area, theirs: Area): Position | undefined {

@@ -5,6 +5,8 @@ import type { CoverageRecord } from '../records/record.js';
 import { lintAddresses } from './addresses.js';
 import { AreaLinter } from './areas.js';
 import { findDuplicates } from './duplicates.js';
+import { endingWarnings } from './endings.js';
+import { gapWarnings } from './gaps.js';
 import { groupBy, type Warning } from './warning.js';
 
 export interface LintOptions {
@@ -24,19 +26,39 @@ export function* lint(records: readonly CoverageRecord[], options: LintOptions):
     else
       yield { kind: 'expired', place: record.origin, cause: `expired at ${formatDate(record.end)}, and is not used` };
   }
+  yield* endingWarnings(current, now);
   let done = 0;
-  for (const [service, sameService] of groupBy(current, (record) => record.service?.toLowerCase() ?? '')) {
-    const hasOneAnswer = service === '' || areaServices.some((parent) => isUnder(service, parent));
-    const { warnings, distinct } = findDuplicates(sameService);
-    yield* warnings;
-    yield* lintAddresses(distinct);
-    if (hasOneAnswer) yield* lonePoints(distinct);
-    const areas = new AreaLinter();
-    for (const record of distinct) {
-      yield* areas.lint(record, !hasOneAnswer && hasPoint(record));
-      reached?.(++done / current.length);
-    }
+  for (const [key, sameService] of groupBy(current, (record) => record.service?.toLowerCase() ?? '')) {
+    const hasOneAnswer = key === '' || areaServices.some((parent) => isUnder(key, parent));
+    const advance = (part: number) => reached?.((done + part * sameService.length) / current.length);
+    const { service } = sameService[0];
+    for (const warning of lintService(sameService, hasOneAnswer, now, advance)) yield { ...warning, service };
+    done += sameService.length;
   }
+}
+
+function* lintService(
+  records: readonly CoverageRecord[],
+  hasOneAnswer: boolean,
+  now: number,
+  reached: (part: number) => void,
+): Generator<Warning> {
+  const { warnings, distinct } = findDuplicates(records);
+  yield* warnings;
+  yield* lintAddresses(distinct);
+  if (hasOneAnswer) yield* lonePoints(distinct);
+  // The areas that shops deliver to may overlap, and need not meet.
+  const isShop = (record: CoverageRecord) => !hasOneAnswer && hasPoint(record);
+  const areas = new AreaLinter();
+  for (const [i, record] of distinct.entries()) {
+    yield* areas.lint(record, isShop(record));
+    reached(i / distinct.length / 2);
+  }
+  yield* gapWarnings(
+    records.filter((record) => !isShop(record)),
+    now,
+    (part) => reached((1 + part) / 2),
+  );
 }
 
 function hasPoint(record: CoverageRecord): boolean {

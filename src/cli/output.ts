@@ -1,0 +1,31 @@
+/** Long output, written piece by piece. Both functions throw a ConfigError if it cannot be written. */
+import { createWriteStream } from 'node:fs';
+import { resolve } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { ConfigError } from '../config/problems.js';
+import type { CoverageRecord } from '../coverage/records/record.js';
+
+/** Ends early, and quietly, if a reader such as `head` has had enough. */
+export async function printPieces(pieces: Iterable<string> | AsyncIterable<string>): Promise<void> {
+  await pipeline(pieces, process.stdout, { end: false }).catch((error: NodeJS.ErrnoException) => {
+    if (error.code === 'EPIPE') return;
+    throw error.syscall === 'write' ? new ConfigError([`cannot write the output: ${error.message}`]) : error;
+  });
+}
+
+/** What a command has read. A slip of the hand must not replace a delivery with the report on it. */
+export interface Inputs {
+  readonly files: readonly (string | undefined)[];
+  readonly records: readonly CoverageRecord[];
+}
+
+export async function writePieces(file: string, pieces: Iterable<string>, { files, records }: Inputs): Promise<void> {
+  const path = resolve(file);
+  const isRead = files.some((other) => other && resolve(other) === path);
+  if (isRead || records.some(({ origin }) => origin.startsWith(`${path}:`))) {
+    throw new ConfigError([`${file}: is an input, and is left as it is; name another file with --out`]);
+  }
+  await pipeline(pieces, createWriteStream(path)).catch(({ message }: Error) => {
+    throw new ConfigError([`${file}: cannot be written: ${message}`]);
+  });
+}
