@@ -38,6 +38,20 @@ tests:
         eval_time: 11m
         exp_samples: [{ labels: '{alertname="LostGuessedRoutes"}', value: 1 }]
 
+  - name: LostUpstreamDefaultRoutes
+    interval: 1m
+    input_series:
+      - *up
+      - series: 'lost_upstream_default_mappings_total{emergency="false",job="lost-resolver",instance="a"}'
+        values: 0+1x60
+      - series: 'lost_upstream_default_mappings_total{emergency="true",job="lost-resolver",instance="a"}'
+        values: 0x9 1x50
+    promql_expr_test:
+      - *quiet
+      - expr: *firing
+        eval_time: 11m
+        exp_samples: [{ labels: '{alertname="LostUpstreamDefaultRoutes"}', value: 1 }]
+
   - name: LostBoundaryContradicted
     interval: 1m
     input_series:

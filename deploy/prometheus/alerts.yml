@@ -47,6 +47,14 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} gives default or last-resort routes."
 
+      - alert: LostUpstreamDefaultRoutes
+        expr: |
+          increase(lost_upstream_default_mappings_total{emergency="true"}[5m]) > 0
+            or lost_upstream_default_mappings_total{emergency="true"} > 0 and on (job, instance) lost:new_process
+        labels: { severity: critical }
+        annotations:
+          summary: "Upstream gives default routes to callers of {{ $labels.instance }}."
+
       - alert: LostBoundaryContradicted
         expr: |
           increase(lost_cache_contradictions_total[5m]) > 0
@@ -194,7 +202,7 @@ groups:
         expr: lost_certificate_expiry_timestamp_seconds - time() < 14 * 86400
         labels: { severity: warning }
         annotations:
-          summary: "The {{ $labels.use }} certificate of {{ $labels.instance }} has less than 14 days left."
+          summary: "The {{ $labels.use }} certificate of {{ $labels.instance }}{{ with $labels.server }} for {{ . }}{{ end }} has less than 14 days left."
 
       - alert: LostSnapshotFailing
         expr: |

@@ -5,8 +5,9 @@ import { FLEET_STATES } from '../../cache/events.js';
 import { isEmergency } from '../../cache/question.js';
 import type { Settings } from '../../config/load.js';
 import { CLIP_REASONS, type ClipFailure } from '../../coverage/clipping/failure.js';
+import { hasWarning } from '../../lost/errors.js';
 import { isValidation } from '../../lost/messages.js';
-import { type ResolverEvent, wasUnconfirmed } from '../../resolver/trace.js';
+import { type ResolverEvent, type Rule, wasUnconfirmed } from '../../resolver/trace.js';
 import type { UpstreamStep } from '../../upstream/upstream.js';
 import type { Exchange, Shed } from '../lost/app.js';
 import type { Reloaded } from '../reload.js';
@@ -15,6 +16,8 @@ import { ServerLabels } from './server-labels.js';
 
 /** From a hit to past the usual deadline, in seconds. */
 const BUCKETS = [0.0005, 0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2, 5];
+/** The rules that can pass on upstream's default mapping. Our own defaults carry the same warning. */
+const FROM_UPSTREAM: readonly Rule[] = ['upstream', 'question', 'stale'];
 
 export interface Watched {
   readonly assembly: Assembly;
@@ -41,6 +44,11 @@ export class Metrics {
   readonly #askTime = this.#histogram('upstream_duration_seconds', 'The time that upstream took for an answer.', [
     'server',
   ]);
+  readonly #defaultMappings = this.#counter(
+    'upstream_default_mappings_total',
+    'Queries that got a mapping which upstream itself called a default.',
+    ['emergency'],
+  );
   readonly #lookups = this.#counter('dns_lookups_total', 'U-NAPTR lookups that a query waited for, or that failed.', [
     'result',
   ]);
@@ -98,6 +106,7 @@ export class Metrics {
     for (const result of ['agreed', 'differed']) this.#checks.inc({ result }, 0);
     this.#trials.inc({ verdict: 'failed' }, 0);
     for (const reason of CLIP_REASONS) this.#clipFailures.inc({ reason }, 0);
+    for (const emergency of ['true', 'false']) this.#defaultMappings.inc({ emergency }, 0);
     this.#reloadOk.set(1);
   }
 
@@ -167,6 +176,9 @@ export class Metrics {
       outcome: outcomeOf(answer),
       served: rule,
     });
+    if (FROM_UPSTREAM.includes(rule) && hasWarning(answer, 'defaultMappingReturned')) {
+      this.#defaultMappings.inc({ emergency: String(isCall) });
+    }
     this.#queryTime.observe({ served: rule }, ms / 1000);
   }
 
