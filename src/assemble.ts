@@ -4,6 +4,7 @@ import type { SharedStore } from './cache/fleet/shared-store.js';
 import { SnapshotFile } from './cache/storage/snapshot-file.js';
 import type { Settings } from './config/load.js';
 import type { ClipFailure } from './coverage/clipping/failure.js';
+import type { OnTranscript } from './lost/transcript.js';
 import type { Tables } from './resolver/local-answers.js';
 import { Pipeline } from './resolver/resolver.js';
 import type { Report } from './resolver/trace.js';
@@ -27,6 +28,8 @@ export interface Dependencies {
   /** In the place of `stateDir`: fills the cache before it joins its fleet. */
   readonly restore?: (cache: Cache) => Promise<unknown>;
   readonly report?: Report;
+  /** For each query that the real transport sends. */
+  readonly onTranscript?: OnTranscript;
   readonly onClipFailure?: (failure: ClipFailure) => void;
 }
 
@@ -45,6 +48,7 @@ export interface Assembly {
 export async function assemble(settings: Settings, dependencies: Dependencies = {}): Promise<Assembly> {
   const { config } = settings;
   const { clock = systemClock, random = Math.random, report = () => {}, onClipFailure = () => {} } = dependencies;
+  const { onTranscript } = dependencies;
   const { timeout, allow } = config.upstream;
   const { responseBytes, inFlight } = config.limits;
 
@@ -55,7 +59,7 @@ export async function assemble(settings: Settings, dependencies: Dependencies = 
   const transport =
     dependencies.transport ??
     createNetwork(
-      { dnsServers: config.dns.servers, dnsSnapshot, allow, responseBytes, tls: settings.upstreamTls },
+      { dnsServers: config.dns.servers, dnsSnapshot, allow, responseBytes, onTranscript, tls: settings.upstreamTls },
       clock,
     );
   const upstream = new Upstream({ servers: config.servers, timeout, dnsSnapshot }, clock, transport);

@@ -7,8 +7,10 @@ const SOURCE = join(import.meta.dirname, '../src');
 /** Read from the table in docs/architecture.md, so that the two cannot differ. Every part may also import `runtime`. */
 const MAY_IMPORT = Object.fromEntries(
   [
-    ...readFileSync(join(SOURCE, '../docs/architecture.md'), 'utf8').matchAll(/^\| `(\w+)(?:\/|\.ts)` \|.*\|(.*)\|$/gm),
-  ].map(([, part, allowed]) => [part, [...allowed.matchAll(/`(\w+)`/g)].map(([, name]) => name)]),
+    ...readFileSync(join(SOURCE, '../docs/architecture.md'), 'utf8').matchAll(
+      /^\| `([\w-]+)(?:\/|\.ts)` \|.*\|(.*)\|$/gm,
+    ),
+  ].map(([, part, allowed]) => [part, [...allowed.matchAll(/`([\w-]+)`/g)].map(([, name]) => name)]),
 );
 
 const partOf = (file) =>

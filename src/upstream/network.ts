@@ -1,3 +1,4 @@
+import type { OnTranscript } from '../lost/transcript.js';
 import type { Clock } from '../runtime/clock.js';
 import { DnsClient } from './dns/client.js';
 import { Hosts } from './dns/hosts.js';
@@ -14,6 +15,7 @@ export interface NetworkOptions {
   /** CIDRs that discovered URLs may reach although they are loopback, link-local or unspecified. */
   readonly allow: readonly string[];
   readonly responseBytes: number;
+  readonly onTranscript?: OnTranscript;
   readonly tls?: TlsOptions;
   readonly tlsByServer?: TlsByServer;
 }
@@ -23,7 +25,7 @@ export function createNetwork(options: NetworkOptions, clock: Clock): Network {
   const dns = new DnsClient(options.dnsServers, clock);
   const hosts = new Hosts(dns, clock, options.dnsSnapshot?.addresses);
   const dialer = new Dialer(options, hosts, clock);
-  const http = new HttpClient(new ConnectionPool(dialer, clock), options.responseBytes, clock);
+  const http = new HttpClient(new ConnectionPool(dialer, clock), options.responseBytes, clock, options.onTranscript);
   return {
     naptr: (name) => dns.lookup(name, 'NAPTR'),
     send: (request) => http.send(request),

@@ -2,9 +2,11 @@ import { unescape as percentDecode } from 'node:querystring';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import type { Dispatcher } from 'undici';
+import { callIdsOf } from '../../lost/call-ids.js';
 import { LostError } from '../../lost/errors.js';
 import type { Answer } from '../../lost/messages.js';
 import { AnswerReader } from '../../lost/reader.js';
+import { type OnTranscript, peerOf, sentMessage, WireCopy, type WireMessage } from '../../lost/transcript.js';
 import { write } from '../../lost/writer.js';
 import { charsetOf } from '../../lost/xml/decoder.js';
 import { ByteBudget } from '../../runtime/byte-budget.js';
@@ -43,6 +45,14 @@ interface Post {
   readonly discovered: boolean;
   readonly body: Buffer;
   readonly signal: AbortSignal;
+  readonly recording: Recording | undefined;
+}
+
+/** The parts of a transcript, gathered while the query is under way. */
+interface Recording {
+  readonly query: WireMessage;
+  readonly answer: WireCopy;
+  peer?: string;
 }
 
 type Response = Dispatcher.ResponseData;
@@ -56,8 +66,10 @@ export class HttpClient {
   readonly #responseBytes: number;
   readonly #clock: Clock;
   readonly #reading: ByteBudget;
+  readonly #onTranscript: OnTranscript | undefined;
 
-  constructor(connections: ConnectionPool, responseBytes: number, clock: Clock) {
+  constructor(connections: ConnectionPool, responseBytes: number, clock: Clock, onTranscript?: OnTranscript) {
+    this.#onTranscript = onTranscript;
     this.#connections = connections;
     this.#responseBytes = responseBytes;
     this.#clock = clock;
@@ -65,15 +77,23 @@ export class HttpClient {
   }
 
   async send({ url, server, discovered, query, signal }: TransportRequest): Promise<Answer> {
-    let post: Post = { url: new URL(url), server, discovered, body: Buffer.from(write(query)), signal };
+    const xml = write(query);
+    const recording: Recording | undefined = this.#onTranscript && {
+      query: sentMessage(this.#clock.now(), xml),
+      answer: new WireCopy(),
+    };
+    let post: Post = { url: new URL(url), server, discovered, body: Buffer.from(xml), signal, recording };
+    let answer: Answer | undefined;
     let replied = false;
     try {
       for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
         const { connection, response } = await this.#post(post);
         replied = true;
         // RFC 5222 §14: any 2xx may carry the message.
-        if (response.statusCode >= 200 && response.statusCode < 300)
-          return await this.#read(connection, response, server, signal);
+        if (response.statusCode >= 200 && response.statusCode < 300) {
+          answer = await this.#read(connection, response, server, post);
+          return answer;
+        }
         await this.#drain(connection, response);
         post = { ...post, url: redirectTarget(post.url, response), discovered: true };
       }
@@ -85,6 +105,12 @@ export class HttpClient {
       }
       if (signal.aborted) throw new TransportError('the query was given up', replied);
       throw new TransportError(causeOf(error), replied, error instanceof TransportError ? error.reason : undefined);
+    } finally {
+      if (recording) {
+        const received = recording.answer.toMessage(this.#clock.now(), !answer);
+        const { peer, query: sent } = recording;
+        this.#onTranscript?.({ role: 'client', peer, ...callIdsOf(query), query: sent, answer: received });
+      }
     }
   }
 
@@ -100,7 +126,8 @@ export class HttpClient {
     return { connection, response: await this.#request(connection, post) };
   }
 
-  async #request({ client, socket }: Connection, { url, body, signal }: Post): Promise<Response> {
+  async #request({ client, socket }: Connection, { url, body, signal, recording }: Post): Promise<Response> {
+    if (recording) recording.peer = peerOf(socket);
     try {
       const response = await client.request({
         method: 'POST',
@@ -121,8 +148,15 @@ export class HttpClient {
     }
   }
 
-  async #read(connection: Connection, response: Response, server: string, signal: AbortSignal): Promise<Answer> {
-    const reader = new AnswerReader(server, charsetOf(response.headers['content-type']?.toString()));
+  async #read(
+    connection: Connection,
+    response: Response,
+    server: string,
+    { signal, recording }: Post,
+  ): Promise<Answer> {
+    const charset = charsetOf(response.headers['content-type']?.toString());
+    const reader = new AnswerReader(server, charset);
+    if (recording) recording.answer.charset = charset;
     let size = 0;
     let sinceTurn = 0;
     const share = this.#reading.open(() =>
@@ -135,6 +169,7 @@ export class HttpClient {
       this.#checkSize(Number(response.headers['content-length']));
       for await (const chunk of contentOf(response) as AsyncIterable<Buffer>) {
         size += chunk.length;
+        recording?.answer.add(chunk);
         this.#checkSize(size);
         for (let at = 0; at < chunk.length; at += SLICE_BYTES) {
           if (sinceTurn >= SLICE_BYTES) {
