@@ -100,7 +100,6 @@ async function openZip(zip: Folder, source: Source, packing: Packing): Promise<L
 
 /** What is read of a zip file, with a warning for the rest. A geodatabase is named by its folder, with its `/`. */
 function membersOf(zip: Folder, { name: place, options, warn }: Source): string[] {
-  if (zip.names().includes('content.xml')) throw new InputError('is an OpenDocument workbook; save it as .xlsx or CSV');
   const databases = zip
     .names()
     .flatMap((name) =>
@@ -113,6 +112,7 @@ function membersOf(zip: Folder, { name: place, options, warn }: Source): string[
   const members = shapefiles.length > 0 && !options.layer ? shapefiles : readable;
   const missing = missingShapefiles(zip.names());
   if (members.length === 0) {
+    if (files.includes('content.xml')) throw new InputError('is an OpenDocument workbook; save it as .xlsx or CSV');
     if (missing.length > 0) throw new InputError(`${missing[0]} ${MISSING_SHAPEFILE}`);
     for (const name of files) checkNotForeign(name, undefined, `holds ${name}, which is`);
     throw new InputError('holds no file in a format that is read, such as GeoPackage, GeoJSON, Shapefile or CSV');

@@ -1,5 +1,5 @@
 /** The files that an entry's `file` stands for: itself, those in a folder, or those that match a pattern. */
-import { type Dirent, existsSync, readdirSync, statSync } from 'node:fs';
+import { type Dirent, existsSync, lstatSync, readdirSync, statSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { globSync, isDynamicPattern } from 'tinyglobby';
 import { attempt, InputError, type ReportProblem } from '../../input/problems.js';
@@ -82,6 +82,8 @@ type FolderEntry = Pick<Dirent, 'name' | 'isFile' | 'isDirectory' | 'isSymbolicL
  * so that reading it fails wherever the pattern could have meant it.
  */
 function entriesOf(folder: string, report: ReportProblem): FolderEntry[] {
+  // A pattern may start with a folder that is not there, and then simply matches nothing.
+  if (isAbsent(folder)) return [];
   const entries = attempt(resolve(folder), report, () => onDisk(() => readdirSync(folder, { withFileTypes: true })));
   return (entries ?? []).flatMap((entry): FolderEntry[] => {
     const { name } = entry;
@@ -92,6 +94,14 @@ function entriesOf(folder: string, report: ReportProblem): FolderEntry[] {
     if (isAuxiliary(name)) return [];
     return isCoverage(name) ? [file] : [file, { ...file, isFile: () => false, isDirectory: () => true }];
   });
+}
+
+function isAbsent(path: string): boolean {
+  try {
+    return !lstatSync(resolve(path), { throwIfNoEntry: false });
+  } catch {
+    return false;
+  }
 }
 
 function isGeodatabase(path: string): boolean {

@@ -80,7 +80,10 @@ test.each([
   ],
   [/feature 1: has no geometry/, 'a.json', esri({ features: [{ attributes: { uri: A, country: 'US' } }] })],
   [/quantizationParameters/, 'a.json', esri({ transform: {} })],
-  [/psaps: the geometry of its feature 2 is damaged/, 'a.json', topology([[7]])],
+  [/psaps: feature 2: its geometry is damaged/, 'a.json', topology([[7]])],
+  [/feature 1: expected a geometry type/, 'a.json', topology().replace('Polygon', 'Area')],
+  [/two numbers.*got "1"/, 'a.json', topology().replace('[0,1]', '[0,"1"]')],
+  [/OpenDocument workbook/, 'a.zip', zip({ 'content.xml': 'x' })],
   [/feature 1: has two columns named "uri"/, 'a.json', BOTH.replace('"uri"', `"uri":"${B}","uri"`)],
   [/is a web page/, 'a.geojson', '\n<!DOCTYPE html>\n<html>'],
   [/map server's error/, 'a.json', '<?xml version="1.0"?><ows:ExceptionReport version="2">'],
@@ -239,6 +242,10 @@ describe('a pattern', () => {
     const folder = treeWith({ 'states/tx/a.json': BOTH });
     symlinkSync(join(folder, 'gone'), join(folder, link));
     expect((await load(folder, { file })).errors).toEqual(matching(...causes));
+  });
+
+  test('under a folder that is not there matches nothing', async () => {
+    expect((await load({}, { file: 'gone/*.json' })).errors).toEqual(matching('no file matches'));
   });
 
   test('is refused if it meets a folder that it cannot read', async () => {

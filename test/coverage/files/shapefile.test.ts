@@ -130,8 +130,8 @@ describe('columns', () => {
 
   test.each([
     [/last letter of its DsplayName, after "Bogot", is cut off/, 'Bogot\xe1'.padStart(40), 'UTF-8'],
-    [/said to be in WINDOWS-1252.*read in UTF-8 as "Süd"/, 'S\xc3\xbcd', '1252'],
-    [/said to be in WINDOWS-1252, but its bytes look otherwise/, 'S\x81d', '1252'],
+    [/.cpg says "1252".*read in UTF-8 as "Süd"/, 'S\xc3\xbcd', '1252'],
+    [/.cpg says "1252", but its bytes look otherwise/, 'S\x81d', '1252'],
   ])('get a warning where the bytes belie the .cpg: %s', (cause, text, cpg) => {
     expect(named(text, cpg)).toMatchObject({ errors: [], warnings: [expect.stringMatching(cause)] });
   });

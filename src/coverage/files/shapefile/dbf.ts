@@ -71,9 +71,11 @@ export function tableOf(file: Buffer, cpg: string | undefined, source: Source): 
     if (whole === undefined) {
       warn(`${invalid}: the last letter of its ${column}, after ${show(text)}, is cut off or in another encoding`);
     } else if (isGuess) warnOfGuessedEncoding(text, encoding, source);
-    else if (isStated && named !== 'utf-8' && isBelied(bytes, text, encoding)) {
-      const [said, read] = [named ?? cpg, encoding].map((name) => name?.toUpperCase());
-      warn(`is said to be in ${said}, but its bytes look otherwise; row ${number} is read in ${read} as ${show(text)}`);
+    else if (cpg && !source.options.encoding && named !== 'utf-8' && isBelied(bytes, text, encoding)) {
+      warn(
+        `its .cpg says ${show(cpg)}, but its bytes look otherwise; row ${number} is read in ${encoding.toUpperCase()} ` +
+          `as ${show(text)}; mend the .cpg, or give the entry an "encoding"`,
+      );
     }
     return text;
   };
