@@ -38,7 +38,10 @@ async function writeAndMeasure() {
     for (const system of SYSTEMS) {
       const file = join(folder, 'counties.gpkg');
       writeFileSync(file, gdal.translate(counties, 'counties.gpkg', ['-f', 'GPKG', '-t_srs', system]));
-      console.log(system, execFileSync(process.execPath, [fileURLToPath(import.meta.url), file], { encoding: 'utf8' }).trim());
+      console.log(
+        system,
+        execFileSync(process.execPath, [fileURLToPath(import.meta.url), file], { encoding: 'utf8' }).trim(),
+      );
     }
   } finally {
     rmSync(folder, { recursive: true });

@@ -4,6 +4,8 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { geoPackage } from '../coverage/files/databases.js';
+import { B, BOTH } from '../coverage/files/delivery.js';
 
 const EXAMPLE = /```js\n(.*?)```/s.exec(readFileSync('docs/library.md', 'utf8'))[1];
 const home = mkdtempSync(join(tmpdir(), 'lost-resolver-'));
@@ -36,6 +38,15 @@ afterAll(() => rmSync(home, { recursive: true, force: true }));
 test("the docs' example prints what they say, and its process ends", async () => {
   const promised = [...EXAMPLE.matchAll(/^\/\/ (.*\n)/gm)].map(([, line]) => line);
   expect(await node('example.mjs', EXAMPLE)).toBe(promised.join(''));
+});
+
+test('it reads a GeoPackage, from whatever working directory', { timeout: 60_000 }, async () => {
+  writeFileSync(join(home, 'psaps.gpkg'), await geoPackage({ Psaps: BOTH }, '-t_srs', 'EPSG:2277'));
+  const config = join(home, 'guide.yaml');
+  writeFileSync(config, 'name: guide.example\ncoverage: [{ file: psaps.gpkg, service: urn:service:sos }]\n');
+  const command = join(home, 'node_modules/lost-resolver/dist/cli/main.js');
+  const args = [command, 'query', '--config', config, '--point', '30.5,-96.5'];
+  expect(await run(process.execPath, args, tmpdir())).toContain(B);
 });
 
 test('importing it starts nothing and changes no global', async () => {
