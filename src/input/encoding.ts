@@ -3,9 +3,9 @@
  * such as `cp852` for the DOS code pages that it lacks.
  */
 import { isUtf8 } from 'node:buffer';
+import { createRequire } from 'node:module';
 // Node 20's own TextDecoder reads Windows-1252 as Latin-1.
 import { TextDecoder } from '@exodus/bytes/encoding.js';
-import iconv from 'iconv-lite';
 
 /** What a file that is not in Unicode is taken to be in, unless its encoding is named. */
 export const DEFAULT_LEGACY_ENCODING = 'windows-1252';
@@ -27,12 +27,19 @@ export function chooseUtf8OrLegacy(bytes: Buffer, named?: string): string {
   return named ?? (/[\u0080-\ufffc]/.test(bytes.toString()) ? 'utf-8' : DEFAULT_LEGACY_ENCODING);
 }
 
+const require = createRequire(import.meta.url);
+
+/** Loaded on first use, since few files need it. */
+function iconv(): typeof import('iconv-lite') {
+  return require('iconv-lite');
+}
+
 export function isDosEncoding(encoding: string): boolean {
-  return /^(?:cp(?:437|7[237]\d|8[56]\d)|ibm866)$/.test(encoding) && iconv.encodingExists(encoding);
+  return /^(?:cp(?:437|7[237]\d|8[56]\d)|ibm866)$/.test(encoding) && iconv().encodingExists(encoding);
 }
 
 /** With `fatal`, bad bytes throw. With `stream`, a last character that is cut off is left out. */
 export function decodeBytes(bytes: Buffer, encoding: string, { fatal = false, stream = false } = {}): string {
-  if (isDosEncoding(encoding)) return iconv.decode(bytes, encoding);
+  if (isDosEncoding(encoding)) return iconv().decode(bytes, encoding);
   return new TextDecoder(encoding, { fatal }).decode(bytes, { stream });
 }

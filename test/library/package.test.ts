@@ -55,6 +55,8 @@ test('importing it starts nothing and changes no global', async () => {
       ...Reflect.ownKeys(globalThis).map((key) => [key, Object.getOwnPropertyDescriptor(globalThis, key).value]),
       ...process.eventNames().map((name) => [name, process.listenerCount(name)]),
     ];
+    // Node defines these when they are first read, which is no change.
+    void [TextEncoder, TextDecoder, atob, btoa];
     const before = state();
     const library = await import('lost-resolver');
     const changed = state().filter(([key, value]) => !before.some((old) => old[0] === key && Object.is(old[1], value)));
