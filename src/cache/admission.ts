@@ -7,6 +7,8 @@ import type { ContradictionDetector } from './verify/contradiction-detector.js';
 
 export type EntryOrigin = 'upstream' | 'fleet' | 'snapshot';
 
+type Dates = Pick<StoredEntry, 'fetched' | 'freshUntil' | 'sequence'>;
+
 /** The only way into memory. An entry that has passed it agrees with every flush and contradiction that we know. */
 export class Admission {
   readonly #context: CacheContext;
@@ -20,7 +22,7 @@ export class Admission {
   /** Returns the entry as it is now held, which for an area may be as a last resort; undefined if it is not kept. */
   admit(stored: StoredEntry, origin: EntryOrigin): Entry | undefined {
     const { state, clock, fleet } = this.#context;
-    const entry = this.#datedByUs(stored, origin);
+    const entry = entryOf({ ...stored, ...this.#datedByUs(stored, origin), answer: state.share(stored.answer) });
     if (origin === 'fleet') {
       if (fleet?.isWithdrawn(entry) || this.#isHeld(entry.id, stored)) return undefined;
       // A boundary from upstream was checked when it was graded, and one from the snapshot is older than any answer.
@@ -34,16 +36,24 @@ export class Admission {
   }
 
   /** `sequence` is the number of the last flush known when its query left. Returns what is then held for its cell. */
-  admitObservation(observation: Observation, sequence: number): Observation | undefined {
-    const { flushes, observations, memory } = this.#context.state;
-    if (flushes.voidsObservation(observation, sequence)) return undefined;
+  admitObservation(offered: Observation, sequence: number, origin: EntryOrigin): Observation | undefined {
+    const { state, clock, fleet } = this.#context;
+    const { flushes, observations, memory } = state;
+    const dated = this.#datedByUs({ fetched: offered.time, freshUntil: offered.freshUntil, sequence }, origin);
+    const observation = { ...offered, time: dated.fetched, freshUntil: dated.freshUntil };
+    if (origin === 'fleet') {
+      const held = observations.get(offered.observed.scope, offered.cell);
+      if (fleet?.isFlushed(observation) || (held && held.time >= observation.time)) return undefined;
+    }
+    if (state.endOfObservation(observation) <= clock.now()) return undefined;
+    if (flushes.voidsObservation(observation, dated.sequence)) return undefined;
     const held = observations.add(observation);
     memory.reserveForObservations(observations.bytes);
     return held;
   }
 
-  /** The entry with times and a flush number that make sense on this node, whose clock may differ from its writer's. */
-  #datedByUs(stored: StoredEntry, origin: EntryOrigin): Entry {
+  /** Times and a flush number that make sense on this node, whose clock may differ from its writer's. */
+  #datedByUs(stored: Dates, origin: EntryOrigin): Dates {
     const { state, clock, options } = this.#context;
     const now = clock.now();
     // A stored entry may be ahead of the flushes that we have read, and our next flush must still count as later.
@@ -52,13 +62,12 @@ export class Admission {
     const fetched = Math.min(stored.fetched, now);
     const ageUnknown = sequence < state.streamPosition.floor || stored.fetched > now + CLOCK_SKEW_MS;
     const freshUntil = Math.min(stored.freshUntil, fetched + options.maxTtl, ageUnknown ? now : Infinity);
-    return entryOf({ ...stored, sequence, fetched, freshUntil, answer: state.share(stored.answer) });
+    return { sequence, fetched, freshUntil };
   }
 
   /** Whether memory has this entry already, in a copy that is no older. */
-  #isHeld(id: string, { question, fetched, freshUntil }: StoredEntry): boolean {
-    const { memory } = this.#context.state;
-    const held = question === undefined ? memory.spatial(id) : memory.forQuestion(id);
+  #isHeld(id: string, { fetched, freshUntil }: StoredEntry): boolean {
+    const held = this.#context.state.memory.get(id);
     return held !== undefined && held.fetched >= fetched && held.freshUntil >= freshUntil;
   }
 
@@ -71,19 +80,19 @@ export class Admission {
 
   #addArea(area: SpatialEntry): Entry | undefined {
     const { memory, trials } = this.#context.state;
-    const previous = memory.spatial(area.id);
+    const previous = memory.get(area.id);
     if (!this.#add(area)) return undefined;
     if (area.tried) trials.pass(area.claim);
     // A renewal that brought no later expiry is not worth another.
     if (previous?.renewed && area.freshUntil <= previous.freshUntil) area.renewed = true;
-    const lastResort = memory.spatial(spatialId('last-resort', area.claim));
+    const lastResort = memory.get(spatialId('last-resort', area.claim));
     if (lastResort && lastResort.freshUntil <= area.freshUntil) memory.remove(lastResort);
     return area;
   }
 
   /** Needless beside an area with the same boundary and URIs that lasts as long. */
   #addLastResort(entry: SpatialEntry): Entry | undefined {
-    const area = this.#context.state.memory.spatial(spatialId('area', entry.claim));
+    const area = this.#context.state.memory.get(spatialId('area', entry.claim));
     if (area && area.freshUntil >= entry.freshUntil) return undefined;
     return this.#add(entry.kind === 'last-resort' ? entry : entryOf({ ...entry, kind: 'last-resort' }));
   }

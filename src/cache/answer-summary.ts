@@ -4,6 +4,7 @@ import type { Region } from '../location/region/region.js';
 import { expiryOf } from '../lost/dates.js';
 import { hasWarning, isFailure } from '../lost/errors.js';
 import type { Answer, BoundaryReference } from '../lost/messages.js';
+import { isOfLocality } from './observations/cell.js';
 
 export interface AnswerSummary {
   readonly source: string;
@@ -21,7 +22,15 @@ function routeOf(uris: readonly string[]): string {
   return uris.toSorted().join(' ');
 }
 
+// One answer is looked at many times in a row on its way into the cache.
+let last: { answer: Answer; summary: AnswerSummary } | undefined;
+
 export function summarize(answer: Answer): AnswerSummary {
+  if (last?.answer !== answer) last = { answer, summary: summaryOf(answer) };
+  return last.summary;
+}
+
+function summaryOf(answer: Answer): AnswerSummary {
   if (answer.type === 'errors' || answer.type === 'redirect') return { source: answer.source, route: '' };
   if (answer.type !== 'findServiceResponse') {
     const source = answer.path.at(-1)?.source ?? '';
@@ -93,4 +102,15 @@ export function withReferences<A extends Answer>(
 /** Whether the answer says anything about the location. A failure or a default mapping does not. */
 export function isEvidence(answer: Answer): boolean {
   return !isFailure(answer) && !hasWarning(answer, 'defaultMappingReturned');
+}
+
+/** Whether a boundary of the answer is a point, or names something finer than a locality, such as a street or house. */
+export function namesOnePlace(answer: Answer): boolean {
+  return boundariesOf(answer).some(({ parts }) =>
+    parts.some((part) => (part.kind === 'civic' ? !part.elements.every(isOfLocality) : part.kind === 'Point')),
+  );
+}
+
+export function withoutBoundaries<A extends Answer>(answer: A): A {
+  return withEach(answer, (part) => ({ ...part, boundary: undefined, reference: undefined }));
 }

@@ -7,24 +7,25 @@ import { boundariesOf } from './answer-summary.js';
 import type { Check, Fetched, SettledCheck } from './checks.js';
 import type { Entry, Kind, QueryStamp } from './entry.js';
 import { spatialId } from './entry.js';
+import { EntryWriter } from './entry-writer.js';
 import type { CacheEvent } from './events.js';
 import { Fleet } from './fleet/fleet.js';
 import type { SharedStore } from './fleet/shared-store.js';
 import type { Filter } from './flush/filter.js';
 import { Ingest, type StoreResult } from './ingest.js';
-import { cachedRoute, type Found, lastResort, lookUp } from './lookup.js';
+import { isContradicted, lastResort, nearby } from './last-resort.js';
+import { cachedRoute, type Found, lookUp } from './lookup.js';
 import { liveEntries, type Page, pageOf } from './memory/listing.js';
-import type { CacheMode, CacheOptions } from './options.js';
-import { Question, type Tree } from './question.js';
+import type { Observation } from './observations/observations.js';
+import { type CacheMode, type CacheOptions, RENEWAL_SHARE } from './options.js';
+import { type PrefillKind, PrefillMarks } from './prefill-marks.js';
+import { type FormerLists, Question, type Tree } from './question.js';
 import { SharedEntries } from './shared-entries.js';
 import { CacheState } from './state.js';
 import { type Restored, restore, type SnapshotLines, snapshotLines } from './storage/snapshot.js';
 import type { SnapshotSource } from './storage/snapshot-file.js';
 import { ContradictionDetector } from './verify/contradiction-detector.js';
 import { Lifting } from './verify/lifting.js';
-
-/** A hit in this last share of an entry's life renews it. */
-const RENEWAL_SHARE = 0.1;
 
 export interface CacheDependencies {
   readonly clock: Clock;
@@ -50,6 +51,7 @@ export class Cache implements SnapshotSource {
   readonly #ingest: Ingest;
   readonly #shared: SharedEntries;
   readonly #lifting: Lifting;
+  readonly #marks: PrefillMarks;
 
   constructor(options: CacheOptions, { clock: unwatched, report, store }: CacheDependencies) {
     const clock = watched(unwatched, (now) => state.setBack(now));
@@ -62,8 +64,9 @@ export class Cache implements SnapshotSource {
     this.#clock = clock;
     this.#state = state;
     this.#fleet = fleet;
+    this.#marks = new PrefillMarks(state);
     this.#admission = new Admission(context, detector);
-    this.#ingest = new Ingest(context, this.#admission, detector);
+    this.#ingest = new Ingest(context, new EntryWriter(context, this.#admission, this.#marks), detector);
     this.#lifting = new Lifting(context, detector);
     this.#shared = new SharedEntries(context, this.#admission);
   }
@@ -81,12 +84,12 @@ export class Cache implements SnapshotSource {
     return this.#fleet;
   }
 
-  question(query: LocatedQuery, trees: readonly Tree[]): Question {
-    return new Question(query, trees, this.options);
+  question(query: LocatedQuery, trees: readonly Tree[], former?: FormerLists): Question {
+    return new Question(query, trees, this.options, former);
   }
 
-  lookUp(question: Question): Found {
-    const found = lookUp(this.#state, question, this.#clock.now(), this.mode);
+  lookUp(question: Question, mode = this.mode): Found {
+    const found = lookUp(this.#state, question, this.#clock.now(), mode);
     const used = found.hit ?? found.stale;
     if (used) this.#state.memory.touch(used);
     return found;
@@ -95,15 +98,35 @@ export class Cache implements SnapshotSource {
   /** Brings what the fleet knows about the question into memory. Undefined if there is no need, or nobody to ask. */
   loadFromFleet(question: Question, { stale, unconfirmed }: Found): Promise<readonly Check[]> | undefined {
     // In `upstream-first`, a fresh entry counts as stale.
-    if (unconfirmed || (stale && this.#clock.now() < stale.freshUntil)) return undefined;
+    const isFresh = stale?.scope === question.scope && this.#clock.now() < stale.freshUntil;
+    if (unconfirmed || isFresh) return undefined;
     return this.#shared.load(question);
   }
 
   /** `disclaimed` are the scopes whose trees have just said that the place is not theirs. */
-  lastResort(question: Question, disclaimed: readonly string[]): Entry | undefined {
-    const entry = lastResort(this.#state, question, disclaimed, this.#clock.now());
-    if (entry) this.#state.memory.touch(entry);
-    return entry;
+  lastResort(question: Question, disclaimed: readonly string[]): Entry | Observation | undefined {
+    const found = lastResort(this.#state, question, disclaimed, this.#clock.now());
+    if (found && !('observed' in found)) this.#state.memory.touch(found);
+    return found;
+  }
+
+  nearby(question: Question, disclaimed: readonly string[]): Observation | undefined {
+    return nearby(this.#state, question, disclaimed, this.#clock.now());
+  }
+
+  /** Brings the fleet's observations around the location into memory. Undefined if there are none to ask for. */
+  loadNearby(question: Question): Promise<unknown> | undefined {
+    return question.location.kind === 'civic'
+      ? undefined
+      : this.#shared.loadObservations(question, this.options.lastResort.within);
+  }
+
+  /** Keeps what serves the question, now and after its next answer, out of the reach of other traffic. */
+  pin(question: Question, kind: PrefillKind): void {
+    const { hit, stale } = this.lookUp(question, 'cache-first');
+    this.#marks.mark(question, kind);
+    this.#marks.pinIfMarked(question, hit ?? stale ?? this.lastResort(question, []));
+    this.#marks.pinIfMarked(question, this.#state.observations.get(question.scope, question.cell));
   }
 
   /** Whether the question that this entry has just answered should be asked again, and why. */
@@ -135,6 +158,13 @@ export class Cache implements SnapshotSource {
 
   store(question: Question, fetched: Fetched): Promise<StoreResult> {
     return this.#ingest.store(question, fetched);
+  }
+
+  /** For a shape that upstream refused, and whose centre it then answered for. */
+  async storeByCentre(shape: Question, centre: Question, fetched: Fetched): Promise<StoreResult> {
+    const result = await this.#ingest.store(centre, fetched);
+    this.#ingest.storeForShape(shape, fetched, result);
+    return result;
   }
 
   /** Takes upstream's answers to a check, which are fewer than it asked for if there was no room to ask. */
@@ -182,12 +212,12 @@ export class Cache implements SnapshotSource {
 
   /** Whether this last resort has the boundary and URIs of an area, as every caller on a border leaves one. */
   repeatsArea({ kind, claim = '' }: Entry): boolean {
-    const area = kind === 'last-resort' ? this.#state.memory.spatial(spatialId('area', claim)) : undefined;
+    const area = kind === 'last-resort' ? this.#state.memory.get(spatialId('area', claim)) : undefined;
     return area !== undefined && this.#clock.now() < this.#state.endOf(area);
   }
 
-  isContradicted({ claim, fetched }: Entry): boolean {
-    return claim !== undefined && this.#state.contradictions.covers(claim, fetched);
+  isContradicted(entry: Entry): boolean {
+    return isContradicted(this.#state, entry);
   }
 
   /** Whether the entry's boundary is known to claim ground that has another route, so that no client is to get it. */
@@ -213,11 +243,11 @@ export class Cache implements SnapshotSource {
   }
 
   snapshot(): Iterable<string> {
-    return snapshotLines(this.#state);
+    return snapshotLines(this.#state, this.#clock.now());
   }
 
-  restore(lines: SnapshotLines): Promise<Restored> {
-    return restore(this.#state, this.#admission, lines);
+  restore(lines: SnapshotLines, outdated = false): Promise<Restored> {
+    return restore(this.#state, this.#admission, lines, outdated);
   }
 
   /** Builds, step by step, the indexes that restored boundaries would otherwise build at their first use. */

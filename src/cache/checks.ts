@@ -15,6 +15,10 @@ export interface Fetched {
   /** Which of the question's trees answered. */
   readonly tree: number;
   readonly stamp: QueryStamp;
+  /** We asked by reference of our own accord, so upstream's reference is for nobody else. */
+  readonly byReference?: boolean;
+  /** Its boundary is one that we held for its reference, and may be believed until then. */
+  readonly boundaryUntil?: number;
 }
 
 /** One ordinary query to the question's first tree. Its answer is stored like any other, so nothing is to be settled. */
@@ -30,8 +34,8 @@ export interface BoundaryCheck {
   readonly reference: BoundaryReference;
   readonly question: Question;
   readonly fetched: Fetched;
-  /** The entry that holds the answer meanwhile. */
-  readonly pending: Entry;
+  /** The entry that holds the answer meanwhile. A NO-CACHE answer has none. */
+  readonly pending?: Entry;
 }
 
 /** Ask about points just inside a simple boundary. The answers are not stored. */

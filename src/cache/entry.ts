@@ -33,6 +33,8 @@ export interface StoredEntry {
   readonly sequence: number;
   /** Its boundary has passed a trial. */
   readonly tried: boolean;
+  /** Upstream has since answered its question with an error, so it is a last resort for that question and no more. */
+  readonly ended?: boolean;
   /** It answers a validation. Such an entry is never stored, so the formats have no place for this. */
   readonly personal?: boolean;
 }
@@ -72,6 +74,10 @@ export function spatialId(kind: Kind, claim: string): string {
   return `${kind === 'area' ? 'a' : 'r'}${claim}`;
 }
 
+export function endedId(question: string): string {
+  return `e${question}`;
+}
+
 export function entryOf({
   kind,
   scope,
@@ -81,11 +87,12 @@ export function entryOf({
   freshUntil,
   sequence,
   tried,
+  ended,
   personal,
 }: StoredEntry): Entry {
   const { source, route, boundary } = summarize(answer);
   const claim = boundary && claimOf(scope, boundary, route);
-  const id = question ?? spatialId(kind, claim ?? '');
+  const id = question === undefined ? spatialId(kind, claim ?? '') : ended ? endedId(question) : question;
   // The scope is made from a query's text, and would keep the whole query in memory.
   return {
     id,
@@ -97,6 +104,7 @@ export function entryOf({
     freshUntil,
     sequence,
     tried,
+    ended,
     personal,
     source,
     route,

@@ -2,7 +2,8 @@ import type { Region } from '../location/region/region.js';
 import { hasWarning, isError, isFailure } from '../lost/errors.js';
 import type { Answer } from '../lost/messages.js';
 import { sameService } from '../lost/services.js';
-import { summarize } from './answer-summary.js';
+import { isEvidence, summarize } from './answer-summary.js';
+import type { CacheOptions } from './options.js';
 import type { Question } from './question.js';
 
 /** Every reason for a grade below `area`, with the grade that it gives. */
@@ -82,4 +83,15 @@ function reasonOf(question: Question, answer: Answer, history: History): Reason 
 /** We test by the outline alone, so a boundary around a tunnel or one floor would claim all above and below it. */
 export function hasHeight({ shapes }: Region): boolean {
   return shapes.some(({ kind }) => kind === 'Prism' || kind === 'Sphere' || kind === 'Ellipsoid');
+}
+
+/** Whether it is a NO-CACHE answer whose boundary is kept for outages, although the answer serves nobody otherwise. */
+export function isLastResortOnly(question: Question, answer: Answer, { lastResort }: CacheOptions): boolean {
+  return (
+    lastResort.noCache &&
+    question.byCell &&
+    'mappings' in answer &&
+    isEvidence(answer) &&
+    summarize(answer).expires === undefined
+  );
 }

@@ -1,14 +1,21 @@
+import type { Region } from '../location/region/region.js';
 import type { Answer } from '../lost/messages.js';
 import { inSlices } from '../runtime/slices.js';
-import type { Admission } from './admission.js';
-import { boundariesOf, gives, isEvidence, summarize, withBoundaries } from './answer-summary.js';
+import {
+  boundariesOf,
+  gives,
+  isEvidence,
+  summarize,
+  withBoundaries,
+  withEach,
+  withoutBoundaries,
+} from './answer-summary.js';
 import { UpstreamReferences } from './boundary-references.js';
 import type { BoundaryCheck, Check, Fetched, TrialCheck } from './checks.js';
 import type { CacheContext } from './context.js';
 import { claimOf, type Entry, isSpatial, type Kind, type QueryStamp, spatialId } from './entry.js';
-import { forOthers } from './for-others.js';
-import { type Grading, gradeOf } from './grade.js';
-import { observationOf } from './observations/observe.js';
+import type { EntryWriter } from './entry-writer.js';
+import { type Grading, gradeOf, isLastResortOnly } from './grade.js';
 import type { Question } from './question.js';
 import type { ContradictionDetector } from './verify/contradiction-detector.js';
 import { overlapChecks } from './verify/overlaps.js';
@@ -23,37 +30,56 @@ export interface StoreResult extends Grading {
   readonly untrue: boolean;
 }
 
-/** RFC 6197 lets a list's boundary come without an expiry. */
-const UNDATED_LIST_MS = 3600_000;
+/** The boundary of a NO-CACHE answer that comes again and again is stored anew only this often. */
+const RESTORE_MS = 60_000;
 
-/** Takes in upstream's answers: grades each, stores it, and says what should be checked. */
+/** Takes in upstream's answers: compares each with what is cached, grades it, and says what should be checked. */
 export class Ingest {
   readonly #context: CacheContext;
-  readonly #admission: Admission;
+  readonly #writer: EntryWriter;
   readonly #detector: ContradictionDetector;
   readonly #references: UpstreamReferences;
 
-  constructor(context: CacheContext, admission: Admission, detector: ContradictionDetector) {
+  constructor(context: CacheContext, writer: EntryWriter, detector: ContradictionDetector) {
     this.#context = context;
-    this.#admission = admission;
+    this.#writer = writer;
     this.#detector = detector;
     this.#references = new UpstreamReferences(context);
   }
 
   async store(question: Question, fetched: Fetched): Promise<StoreResult> {
-    this.#observe(question, fetched);
+    const { answer, stamp } = fetched;
+    const { cachedRoute } = stamp;
+    if (cachedRoute !== undefined && isEvidence(answer))
+      this.#context.report({
+        event: 'compared',
+        agreed: summarize(answer).route === cachedRoute || gives(answer, cachedRoute),
+      });
+    if (!this.#spansClockStep(stamp)) this.#writer.observe(question, fetched);
     const result = this.#isOutdated(question, fetched)
       ? requeried(question, fetched)
-      : this.#keep(question, { ...fetched, answer: await this.#withKnownBoundary(question, fetched.answer) });
+      : this.#keep(question, await this.#withKnownBoundary(question, fetched));
     this.#context.report({ event: 'graded', grade: result.grade, reason: result.reason });
     return result;
   }
 
+  /** Upstream refused a shape and answered for its centre. That answer, stored already, also serves the same shape. */
+  storeForShape(shape: Question, fetched: Fetched, { grade, answer, untrue }: StoreResult): void {
+    if (!isEvidence(answer) || this.#spansClockStep(fetched.stamp)) return;
+    this.#writer.end(shape, answer, fetched.stamp);
+    if (grade !== 'none')
+      this.#writer.add(grade === 'negative' ? grade : 'exact', shape, {
+        ...fetched,
+        answer: untrue ? withoutBoundaries(answer) : answer,
+      });
+  }
+
   /** Ends what the tree itself has said of the place. What another tree said may still be needed as stale. */
   disclaimed(question: Question, { answer, tree, stamp }: Fetched): void {
-    const scope = question.scopes[tree];
-    this.#detector.checkAnswer(scope, question, answer, stamp);
-    if (this.#context.state.memory.forQuestion(question.key)?.scope === scope) this.#end(question, stamp);
+    const scopes = question.scopesOf(tree);
+    for (const scope of scopes) this.#detector.checkAnswer(scope, question, answer, stamp);
+    for (const one of [question, ...question.former])
+      if (scopes.includes(this.#context.state.memory.get(one.key)?.scope ?? '')) this.#writer.end(one, answer, stamp);
   }
 
   async settleBoundary(
@@ -64,10 +90,13 @@ export class Ingest {
     const { boundary } = reply;
     // A list's expiry comes only with its boundary, so that is fetched each time.
     const listExpiry = reply.type === 'getServiceListBoundaryResponse' && { expires: reply.expires };
-    const answer = await this.#indexed(withBoundaries({ ...fetched.answer, ...listExpiry }, () => boundary));
+    const answer = await this.#indexed(
+      question,
+      withBoundaries({ ...fetched.answer, ...listExpiry }, () => boundary),
+    );
     if (!listExpiry) this.#references.remember(question.scope, summarize(fetched.answer), boundary, fetched.stamp);
     // If the entry is gone, a later answer may have ended it.
-    return this.#context.state.memory.has(pending) ? this.#regrade(question, { ...fetched, answer }) : [];
+    return !pending || this.#context.state.memory.has(pending) ? this.#regrade(question, { ...fetched, answer }) : [];
   }
 
   settleTrial({ locations, claim, question, fetched }: TrialCheck, answers: readonly Answer[]): readonly Check[] {
@@ -83,24 +112,12 @@ export class Ingest {
     return state.contradictions.bars(claim, fetched.stamp.time) ? [] : this.#regrade(question, fetched);
   }
 
-  /** Notes what the answer says about the caller's cell, and about the route that the cache would have given. */
-  #observe(question: Question, fetched: Fetched): void {
-    const { options, report } = this.#context;
-    const { answer, stamp } = fetched;
-    const { cachedRoute } = stamp;
-    if (cachedRoute !== undefined && isEvidence(answer))
-      report({ event: 'compared', agreed: summarize(answer).route === cachedRoute || gives(answer, cachedRoute) });
-    const observation = observationOf(question, fetched, options);
-    if (observation && !this.#spansClockStep(stamp)) this.#admission.admitObservation(observation, stamp.sequence);
-  }
-
   /** Holds the answer against what is cached, and says whether something cached may know better. */
-  #isOutdated(question: Question, fetched: Fetched): boolean {
-    const { answer, tree, stamp } = fetched;
+  #isOutdated(question: Question, { answer, tree, stamp }: Fetched): boolean {
     // A later tree speaks of its own areas, and its answer is also the one that the first tree's areas stand for.
-    const scopes = tree === 0 ? [question.scope] : [question.scope, question.scopes[tree]];
+    const scopes = [...question.scopesOf(0), ...(tree > 0 ? question.scopesOf(tree) : [])];
     const results = scopes.map((scope) => this.#detector.checkAnswer(scope, question, answer, stamp));
-    if (isEvidence(answer)) this.#end(question, stamp);
+    if (isEvidence(answer)) for (const one of [question, ...question.former]) this.#writer.end(one, answer, stamp);
     return results.some(({ outdated }) => outdated) || this.#spansClockStep(stamp);
   }
 
@@ -111,93 +128,95 @@ export class Ingest {
     return stamp.epoch !== this.#context.state.epoch;
   }
 
-  /** Ends the question's entry, unless that is from a later query. */
-  #end(question: Question, stamp: QueryStamp): void {
-    const { state, fleet } = this.#context;
-    const older = state.memory.forQuestion(question.key);
-    if (older && older.fetched > stamp.time) return;
-    state.memory.remove(older);
-    fleet?.end(question);
-  }
-
-  #withKnownBoundary(question: Question, answer: Answer): Promise<Answer> {
-    const known = this.#references.boundaryOf(question.scope, summarize(answer));
-    return this.#indexed(withBoundaries(answer, () => known));
+  async #withKnownBoundary(question: Question, fetched: Fetched): Promise<Fetched> {
+    const known = this.#references.boundaryOf(question.scope, summarize(fetched.answer));
+    const answer = await this.#indexed(
+      question,
+      withBoundaries(fetched.answer, () => known?.boundary),
+    );
+    return { ...fetched, answer, boundaryUntil: known?.until };
   }
 
   /** Indexes large boundaries in slices, so that grading them holds up no other query. */
-  async #indexed(answer: Answer): Promise<Answer> {
-    if (summarize(answer).expires === undefined) return answer;
+  async #indexed(question: Question, answer: Answer): Promise<Answer> {
+    if (!this.#keepsBoundary(question, answer)) return answer;
     const shared = this.#context.state.share(answer);
     for (const boundary of boundariesOf(shared)) await inSlices(this.#context.clock, boundary.prepare());
     return shared;
   }
 
+  #keepsBoundary(question: Question, answer: Answer): boolean {
+    return summarize(answer).expires !== undefined || isLastResortOnly(question, answer, this.#context.options);
+  }
+
   /** Grades an answer again now that more is known of it. */
   #regrade(question: Question, fetched: Fetched): readonly Check[] {
     if (this.#spansClockStep(fetched.stamp)) return [];
-    this.#end(question, fetched.stamp);
+    this.#writer.end(question, fetched.answer, fetched.stamp);
     return this.#keep(question, fetched).checks;
   }
 
   #keep(question: Question, fetched: Fetched): StoreResult {
-    const { state, clock, fleet } = this.#context;
-    const { answer, stamp, tree } = fetched;
-    const { source, route, reference, expires, ...summary } = summarize(answer);
-    const boundary = expires === undefined ? undefined : summary.boundary;
+    const { state, clock, fleet, options } = this.#context;
+    const { stamp, tree } = fetched;
+    const { source, route, reference, ...summary } = summarize(fetched.answer);
+    const answer = fetched.byReference
+      ? withEach(fetched.answer, (part) => ({ ...part, reference: undefined }))
+      : fetched.answer;
+    const boundary = this.#keepsBoundary(question, answer) ? summary.boundary : undefined;
     const claim = boundary ? claimOf(question.scope, boundary, route) : '';
-    const wasArea = state.memory.spatial(spatialId('area', claim));
+    const wasArea = state.memory.get(spatialId('area', claim));
     const trial = wasArea?.tried ? 'passed' : state.trials.stateOf(claim, boundary, source, clock.now());
+    const noCache = isLastResortOnly(question, answer, options);
     if (boundary?.sane && tree === 0) {
-      const { time, sequence } = stamp;
-      this.#detector.checkArea(
-        { scope: question.scope, answer, boundary, route, claim, fetched: time, sequence },
-        'candidate',
-      );
+      const candidate = {
+        scope: question.scope,
+        answer,
+        boundary,
+        route,
+        claim,
+        fetched: stamp.time,
+        sequence: stamp.sequence,
+      };
+      this.#detector.checkArea(candidate, noCache ? 'last-resort' : 'candidate');
     }
     const contradicted = state.contradictions.bars(claim, stamp.time);
-    const { grade, reason } = gradeOf(question, answer, { laterTree: tree > 0, contradicted, trial });
+    const { grade, reason } = gradeOf(question, fetched.answer, { laterTree: tree > 0, contradicted, trial });
     const untrue = tree > 0 || trial === 'failed' || state.contradictions.covers(claim, stamp.time);
-    if (grade === 'none') return { grade, reason, answer, untrue, checks: [] };
 
-    if (grade === 'doubtful') this.#add('last-resort', question, fetched, trial === 'passed');
-    const stored = this.#add(grade, question, fetched, trial === 'passed');
-    const checks: Check[] = [];
+    const add = (kind: Kind): Entry | undefined =>
+      this.#writer.add(kind, question, { ...fetched, answer }, trial === 'passed');
+    if (grade === 'doubtful' || (noCache && boundary && this.#isWorthKeeping(question, fetched, boundary, route)))
+      add('last-resort');
+    // An area that was only referred to gains nothing by being stored again.
+    const unchanged = grade === 'area' && wasArea && wasArea.freshUntil >= (fetched.boundaryUntil ?? Infinity);
+    const stored = grade === 'none' ? undefined : unchanged ? wasArea : add(grade);
+
+    const checks: Check[] = this.#liftChecks(claim, question, route, stamp);
     if (stored?.kind === 'area' && isSpatial(stored) && !wasArea) {
       checks.push(...overlapChecks(state, stored, clock.now()));
       if (fleet) checks.push({ check: 'fleet', area: stored });
-    } else if (stored && reference && reason === 'boundary-pending') {
+    } else if (reference && (noCache || (stored && reason === 'boundary-pending'))) {
       checks.push({ check: 'boundary', reference, question, fetched, pending: stored });
     } else if (stored && boundary && reason === 'awaiting-trial' && state.trials.begin(claim, clock.now())) {
       checks.push({ check: 'trial', locations: boundary.trialPoints(), claim, question, fetched });
     }
-    const places =
-      state.contradictions.standing(claim, clock.now()) && state.disputedPlaces.takeDue(claim, clock.now());
-    if (places) {
-      const locations = places.map(({ location }) => location);
-      checks.push({ check: 'lift', locations, places, claim, scope: question.scope, route, stamp });
-    }
     return { grade, reason, answer, stored, untrue, checks };
   }
 
-  #add(kind: Kind, question: Question, { answer, tree, stamp }: Fetched, tried: boolean): Entry | undefined {
-    const { clock, options, fleet } = this.#context;
-    const undated = answer.type === 'listServicesByLocationResponse' && answer.expires === undefined;
-    const expires = undated ? clock.now() + UNDATED_LIST_MS : summarize(answer).expires;
-    const stored = {
-      kind,
-      scope: question.scopes[tree],
-      question: kind === 'area' || kind === 'last-resort' ? undefined : question.key,
-      answer: forOthers(answer, question),
-      fetched: stamp.time,
-      freshUntil: expires ?? clock.now() + options.negativeTtl,
-      sequence: stamp.sequence,
-      tried,
-      personal: question.validation,
-    };
-    const entry = this.#admission.admit(stored, 'upstream');
-    if (entry) fleet?.share(entry);
-    return entry;
+  /** Of the boundary of a NO-CACHE answer. */
+  #isWorthKeeping({ location, scopes }: Question, { tree, stamp }: Fetched, boundary: Region, route: string): boolean {
+    const held = this.#context.state.memory.get(spatialId('last-resort', claimOf(scopes[tree], boundary, route)));
+    return !(held && held.fetched > stamp.time - RESTORE_MS) && boundary.sane && boundary.holdsCentre(location);
+  }
+
+  #liftChecks(claim: string, { scope }: Question, route: string, stamp: QueryStamp): Check[] {
+    const { state, clock } = this.#context;
+    const places =
+      state.contradictions.standing(claim, clock.now()) && state.disputedPlaces.takeDue(claim, clock.now());
+    return places
+      ? [{ check: 'lift', locations: places.map(({ location }) => location), places, claim, scope, route, stamp }]
+      : [];
   }
 }
 

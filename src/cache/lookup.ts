@@ -1,4 +1,4 @@
-/** Which entry, if any, may answer a question. */
+/** Which entry, if any, is a hit or a stale answer for a question. */
 
 import { type Entry, isSpatial, type SpatialEntry } from './entry.js';
 import type { CacheMode } from './options.js';
@@ -19,7 +19,9 @@ export interface Found {
 }
 
 export function lookUp(state: CacheState, question: Question, now: number, mode: CacheMode): Found {
-  const found = confirmed(state, question, byAge(state, question, now), now);
+  let found = confirmed(state, question, byAge(state, question, now), now);
+  if (!found.hit && !found.stale && !found.conflict && !found.unconfirmed)
+    found = formerly(state, question, now) ?? found;
   if (mode === 'cache-first') return found;
   return { stale: found.hit?.kind === 'negative' ? undefined : (found.hit ?? found.stale), conflict: found.conflict };
 }
@@ -27,6 +29,16 @@ export function lookUp(state: CacheState, question: Question, now: number, mode:
 /** The route of what would be a hit in `cache-first`, confirmation aside. */
 export function cachedRoute(state: CacheState, question: Question, now: number): string | undefined {
   return byAge(state, question, now).hit?.route;
+}
+
+/** What was stored before the table was edited is never a hit, but still a route in an outage. */
+function formerly(state: CacheState, { former }: Question, now: number): Found | undefined {
+  for (const question of former) {
+    const { hit, stale } = confirmed(state, question, byAge(state, question, now), now);
+    const entry = hit ?? stale;
+    if (entry && entry.kind !== 'negative') return { stale: entry };
+  }
+  return undefined;
 }
 
 /** Holds an area that was found against what upstream has said in the caller's cell. */
@@ -63,37 +75,14 @@ function byAge(state: CacheState, question: Question, now: number): Found {
 }
 
 function forQuestion(state: CacheState, question: Question, now: number): Entry | undefined {
-  const entry = state.memory.hasQuestions ? state.memory.forQuestion(question.key) : undefined;
+  const entry = state.memory.hasQuestions ? state.memory.get(question.key) : undefined;
   if (!entry || !isAlive(state, entry, now)) return undefined;
   // If the boundary has since been contradicted, the border may have moved across this location too.
   const disproved = entry.fetched < (state.contradictions.of(entry.claim)?.at ?? -Infinity);
   return disproved ? undefined : entry;
 }
 
-/** Of the boundaries that hold the centre, the best of the first tree that has one and has not disclaimed the place. */
-export function lastResort(
-  state: CacheState,
-  question: Question,
-  disclaimed: readonly string[],
-  now: number,
-): Entry | undefined {
-  const { scopes, location } = question;
-  const contradicted = ({ claim, fetched }: SpatialEntry): number =>
-    Number(state.contradictions.covers(claim, fetched));
-  const bests = scopes.flatMap((scope) =>
-    state.memory
-      .near(scope, location)
-      .filter((entry) => isAlive(state, entry, now) && entry.boundary.holdsCentre(location))
-      .sort((a, b) => contradicted(a) - contradicted(b) || bySizeThenAge(a, b, question))
-      .slice(0, 1),
-  );
-  const [first, ...later] = bests.filter(({ scope }) => !disclaimed.includes(scope));
-  if (!first || !contradicted(first)) return first ?? bests[0];
-  // A smaller one may be the hole that it lacks. A wider one, such as a whole country's, says nothing against it.
-  return later.find((entry) => !contradicted(entry) && bySizeThenAge(entry, first, question) < 0) ?? first;
-}
-
-function bySizeThenAge(a: SpatialEntry, b: SpatialEntry, { location: place }: Question): number {
+export function bySizeThenAge(a: SpatialEntry, b: SpatialEntry, { location: place }: Question): number {
   const size =
     place.kind === 'civic'
       ? b.boundary.matchLength(place) - a.boundary.matchLength(place)
@@ -102,7 +91,7 @@ function bySizeThenAge(a: SpatialEntry, b: SpatialEntry, { location: place }: Qu
 }
 
 /** Removes an entry that is past `maxStale` when it is met. */
-function isAlive(state: CacheState, entry: Entry, now: number): boolean {
+export function isAlive(state: CacheState, entry: Entry, now: number): boolean {
   if (now < state.endOf(entry)) return true;
   state.memory.remove(entry);
   return false;

@@ -12,11 +12,20 @@ export interface CacheOptions {
   readonly audit: number;
   /** Services whose areas do not overlap, in lower case. */
   readonly areaServices: readonly string[];
+  readonly lastResort: {
+    /** NO-CACHE answers leave their boundary and an observation, for outages. */
+    readonly noCache: boolean;
+    /** Metres. With 0 no nearby route is given, and observations stay in memory. */
+    readonly within: number;
+  };
   /** Of our keys in a shared store. */
   readonly prefix: string;
   /** Keys the hash of questions. */
   readonly secret?: string;
 }
+
+/** A hit in this last share of an entry's life renews it. */
+export const RENEWAL_SHARE = 0.1;
 
 /** How far the clocks of a fleet and its store may differ without harm. */
 export const CLOCK_SKEW_MS = 5 * 60_000;
@@ -33,4 +42,6 @@ export const SHARES = {
   disputedPlaces: 0.005,
   /** At most. What they use is taken from the share of `questions`. */
   observations: 0.1,
+  /** At most. What it uses is taken from the share of `areas`. */
+  prefill: 0.25,
 } as const;

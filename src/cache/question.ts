@@ -4,7 +4,7 @@ import type { Location } from '../location/location.js';
 import { withoutCallIds } from '../lost/call-ids.js';
 import type { Extension, LocatedQuery } from '../lost/messages.js';
 import { isValidation } from '../lost/messages.js';
-import { isUnder } from '../lost/services.js';
+import { EMERGENCY_SERVICES, isUnder } from '../lost/services.js';
 import { digest } from '../runtime/digest.js';
 import { type Cell, localityOf, squareOf } from './observations/cell.js';
 import type { CacheOptions } from './options.js';
@@ -13,16 +13,24 @@ import type { CacheOptions } from './options.js';
 export interface Tree {
   /** Its name in the cache. */
   readonly tree: string;
+  /** Equal servers, in the order in which to try them. */
+  readonly servers: readonly string[];
   /** Its boundaries are not trusted. */
   readonly exact: boolean;
   /** Its boundaries are trusted only in cells where it has confirmed them. */
   readonly confirmed?: boolean;
 }
 
-/** `service` is in lower case. */
+/** `service` is in lower case. The well-known emergency services count even if they are not cached by area. */
 export function isEmergency(service: string, { areaServices }: Pick<CacheOptions, 'areaServices'>): boolean {
-  return areaServices.some((family) => isUnder(service, family));
+  const isMember = (family: string): boolean => isUnder(service, family);
+  return areaServices.some(isMember) || EMERGENCY_SERVICES.some(isMember);
 }
+
+type QuestionOptions = Pick<CacheOptions, 'areaServices' | 'secret'>;
+
+/** The lists of trees that the same query may have gone to before the table was edited. */
+export type FormerLists = (trees: readonly Tree[]) => readonly (readonly Tree[])[];
 
 /** What the cache sees in a query: all that can change the answer, and nothing else. */
 export class Question {
@@ -35,35 +43,53 @@ export class Question {
   /** Only the location and the service decide the answer. */
   readonly plain: boolean;
   readonly emergency: boolean;
-  /** One place has one answer: for an emergency service, and for any list of services. */
+  /** One place has one answer: for a service of `areaServices`, and for any list of services. */
   readonly byArea: boolean;
   /** Its answer makes an observation, and an area needs confirming for it: a plain `findService` of an area service. */
   readonly byCell: boolean;
   readonly trees: readonly Tree[];
   readonly #extras: string;
-  readonly #secret: string | undefined;
+  readonly #query: LocatedQuery;
+  readonly #options: QuestionOptions;
+  readonly #formerLists: FormerLists | undefined;
+  #former: readonly Question[] | undefined;
   #key: string | undefined;
   #locality: string | undefined;
 
   /** `trees` are those that would be asked in turn. */
-  constructor(query: LocatedQuery, trees: readonly Tree[], options: Pick<CacheOptions, 'areaServices' | 'secret'>) {
+  constructor(query: LocatedQuery, trees: readonly Tree[], options: QuestionOptions, formerLists?: FormerLists) {
     this.location = query.location;
     this.service = query.service?.toLowerCase() ?? '';
     this.scope = `${query.type}|${this.service}|${trees[0].tree}`;
     this.validation = isValidation(query);
     this.#extras = extrasOf(query);
     this.plain = !this.validation && this.#extras === '';
-    this.emergency = isEmergency(this.service, options);
-    this.byArea = this.emergency || query.type === 'listServicesByLocation';
+    const areaService = options.areaServices.some((family) => isUnder(this.service, family));
+    this.emergency = areaService || isEmergency(this.service, options);
+    this.byArea = areaService || query.type === 'listServicesByLocation';
     this.byCell = this.byArea && this.plain && query.type === 'findService';
     this.trees = trees;
-    this.#secret = options.secret;
+    this.#query = query;
+    this.#options = options;
+    this.#formerLists = formerLists;
   }
 
   /** Its own scope, then those of the next trees, whose boundaries can be a last resort. */
   get scopes(): string[] {
     const start = this.scope.slice(0, -this.trees[0].tree.length);
     return this.trees.map(({ tree }) => start + tree);
+  }
+
+  /** The same question as it was before edits to the table. What is stored for these serves in an outage. */
+  get former(): readonly Question[] {
+    this.#former ??=
+      this.#formerLists?.(this.trees).map((trees) => new Question(this.#query, trees, this.#options)) ?? [];
+    return this.#former;
+  }
+
+  /** The scope of one of its trees, and for the first tree its former ones too. */
+  scopesOf(tree: number): string[] {
+    return tree > 0 ? [this.scopes[tree]] : [...new Set([this, ...this.former].map(({ scope }) => scope))];
   }
 
   /** Equal for equal questions. It is a hash, so that what is stored under it holds no caller's location. */
@@ -83,9 +109,8 @@ export class Question {
   }
 
   #hash(text: string): string {
-    return this.#secret
-      ? createHmac('sha256', this.#secret).update(text).digest().toString('hex', 0, 16)
-      : digest(text);
+    const { secret } = this.#options;
+    return secret ? createHmac('sha256', secret).update(text).digest().toString('hex', 0, 16) : digest(text);
   }
 
   #place(): string {

@@ -17,7 +17,23 @@ export class SharedEntries {
 
   /** Undefined if there is nobody to ask. */
   load(question: Question): Promise<Check[]> | undefined {
-    return this.#context.fleet?.entriesFor(question)?.then((entries) => entries.flatMap((entry) => this.#admit(entry)));
+    const { fleet } = this.#context;
+    const [own, ...former] = [question, ...question.former].map((one) =>
+      fleet?.entriesFor(one)?.then((entries) => entries.flatMap((entry) => this.#admit(entry))),
+    );
+    return own && Promise.all([own, ...former, this.loadObservations(question, 0)]).then(([checks]) => checks);
+  }
+
+  /** Loads the observation of the question's cell, or the nearest within some metres. */
+  loadObservations(question: Question, within: number): Promise<unknown> | undefined {
+    const { fleet, options } = this.#context;
+    if (!fleet || options.lastResort.within === 0 || !question.byArea) return undefined;
+    return Promise.all(
+      [question, ...question.former].map(async (one) => {
+        for (const { observation, sequence } of (await fleet.observationsFor(one, within)) ?? [])
+          this.#admission.admitObservation(observation, sequence, 'fleet');
+      }),
+    );
   }
 
   /** Loads the areas around a new one, to find those that overlap it. */
@@ -30,7 +46,7 @@ export class SharedEntries {
 
   #admit(stored: StoredEntry): Check[] {
     const { state, clock } = this.#context;
-    const isNew = !state.memory.spatial(entryOf(stored).id);
+    const isNew = !state.memory.get(entryOf(stored).id);
     const entry = this.#admission.admit(stored, 'fleet');
     return isNew && entry?.kind === 'area' && isSpatial(entry) ? overlapChecks(state, entry, clock.now()) : [];
   }

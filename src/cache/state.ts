@@ -1,12 +1,13 @@
 import type { Answer } from '../lost/messages.js';
 import type { Clock } from '../runtime/clock.js';
 import { withBoundaries } from './answer-summary.js';
+import type { QueryStamp } from './entry.js';
 import { entryOf, type StoredEntry, spatialId } from './entry.js';
 import { StreamPosition } from './fleet/stream-position.js';
 import { matchesObservation } from './flush/filter.js';
 import { type Flush, FlushLog, voids } from './flush/flush-log.js';
 import { Memory } from './memory/memory.js';
-import { Observations } from './observations/observations.js';
+import { type Observation, Observations } from './observations/observations.js';
 import { type CacheOptions, SHARES } from './options.js';
 import { type Contradiction, Contradictions } from './verify/contradictions.js';
 import { DisputedPlaces } from './verify/disputed-places.js';
@@ -47,7 +48,8 @@ export class CacheState {
 
   /** Goes up whenever something changes that a snapshot would hold. */
   get changes(): number {
-    return this.memory.changes + this.#expiries + this.#withdrawals;
+    const observed = this.options.lastResort.within > 0 ? this.observations.changes : 0;
+    return this.memory.changes + observed + this.#expiries + this.#withdrawals;
   }
 
   /** Goes up with every flush and every new contradiction. */
@@ -64,6 +66,15 @@ export class CacheState {
   /** The time after which the entry serves nobody. */
   endOf(entry: StoredEntry): number {
     return entry.freshUntil + (entry.kind === 'negative' ? 0 : this.options.maxStale);
+  }
+
+  /** Whether a flush has come since a query left, or the clock was set back. */
+  isOvertaken({ sequence, epoch }: QueryStamp): boolean {
+    return sequence < this.flushes.sequence || epoch !== this.epoch;
+  }
+
+  endOfObservation({ time }: Observation): number {
+    return time + this.options.maxTtl + this.options.maxStale;
   }
 
   /** The answer with the boundaries that we hold in the place of equal ones. */
@@ -114,7 +125,7 @@ export class CacheState {
       this.#withdrawals++;
       if (contradiction.lifted) this.#clearEpisode(contradiction);
     }
-    const area = this.memory.spatial(spatialId('area', contradiction.claim));
+    const area = this.memory.get(spatialId('area', contradiction.claim));
     if (!area || area.fetched >= contradiction.until) return;
     this.memory.remove(area);
     this.memory.add(entryOf({ ...area, kind: 'last-resort' }));

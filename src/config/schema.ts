@@ -1,23 +1,29 @@
 /** Every key of the configuration, with its default, its unit and the reason for them. */
+
 import { z } from 'zod';
 import { FILE_OPTIONS } from '../coverage/files/options.js';
 import { ENTRY_FIELDS } from '../coverage/records/fields.js';
 import { closedObject, isObject } from '../input/objects.js';
 import { expected } from '../input/problems.js';
 import { listOf, oneOf, serverName, serviceUrn, textThat } from '../input/values.js';
+import { EMERGENCY_SERVICES } from '../lost/services.js';
 import { redisSchema, secret } from './redis.js';
 import { hasPeers, syncSchema } from './sync.js';
 import { isCipherList } from './tls.js';
-import { count, dnsServer, duration, endpoint, flag, isLoopback, network, path, share, size, url } from './values.js';
-
-/** The default of `cache.areaServices`. */
-const AREA_SERVICES = [
-  'urn:service:sos',
-  'urn:service:test.sos',
-  'urn:service:counseling',
-  'urn:emergency:service',
-  'urn:nena:service',
-];
+import {
+  count,
+  distanceUpTo,
+  dnsServer,
+  duration,
+  endpoint,
+  flag,
+  isLoopback,
+  network,
+  path,
+  share,
+  size,
+  url,
+} from './values.js';
 
 /** No call waits longer for a route, so a higher value is a mistake of unit. */
 const LONGEST_WAIT = '60s';
@@ -113,6 +119,19 @@ const upstream = closedObject({
   tls: section(tlsSchema).describe('TLS towards upstream servers.'),
 });
 
+const lastResort = closedObject({
+  noCache: flag
+    .prefault(false)
+    .describe(
+      'Keeps the boundaries of `NO-CACHE` answers, for outages only. Without it, such a server leaves no route.',
+    ),
+  within: distanceUpTo('25km')
+    .prefault('0')
+    .describe(
+      "In an outage, gives the route of the nearest earlier caller within this distance. It stores callers' cells. 0 is off.",
+    ),
+});
+
 const cache = closedObject({
   mode: oneOf('cache-first', 'upstream-first')
     .prefault('cache-first')
@@ -139,8 +158,9 @@ const cache = closedObject({
     serviceUrn.transform((service) => service.toLowerCase()),
     {},
   )
-    .prefault(AREA_SERVICES)
+    .prefault([...EMERGENCY_SERVICES])
     .describe('Services, with those under them, that have one answer for each place. Only they are cached by area.'),
+  lastResort: section(lastResort).describe('Further routes for when upstream fails.'),
   redis: redisSchema.optional().describe('The Redis that a fleet shares. Without it, nothing connects.'),
   prefix: textThat('letters, digits and . _ : -', (text) => /^[\w.:-]{1,64}$/.test(text))
     .prefault('lost')

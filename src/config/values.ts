@@ -37,6 +37,20 @@ export function size(least: string, most: string) {
   ).meta({ pattern: '[0-9.]+ ?([kmgKMG][iI]?)?[bB]?' });
 }
 
+/** Metres. A number without its unit could be either, so only 0 goes without. */
+export function parseDistance(text: string): number | undefined {
+  const match = /^(\d+(?:\.\d+)?) ?(k?m)$/i.exec(text);
+  if (match) return Number(match[1]) * (match[2].length === 2 ? 1000 : 1);
+  return text === '0' ? 0 : undefined;
+}
+
+/** In metres. */
+export function distanceUpTo(most: string) {
+  return scalar(`a distance up to ${most}, with its unit (m or km)`, (text) =>
+    between(parseDistance(text), 0, parseDistance(most)),
+  ).meta({ what: `a distance up to ${most}`, pattern: '0|[0-9.]+ ?[kK]?[mM]' });
+}
+
 export function count(least: number, most: number) {
   return scalar(`a whole number from ${least} to ${most}`, (text) =>
     /^\d+$/.test(text) ? between(Number(text), least, most) : undefined,

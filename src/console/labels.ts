@@ -12,6 +12,7 @@ export const RULE_LABELS: Readonly<Record<string, readonly [string, Tone]>> = {
   redirect: ['Redirect', ''],
   stale: ['Stale: upstream failed', 'warn'],
   'last-resort': ['Last resort: may be wrong', 'bad'],
+  nearby: ['Route of a call nearby: may be wrong', 'bad'],
   fallback: ['Fallback route', 'bad'],
   failure: ['Upstream failed', 'bad'],
 };
@@ -65,6 +66,8 @@ export function describeStep(step: TraceStep): [string, string?] {
       return [`Asked ${step.server}${step.result === 'ok' ? '' : `: ${step.result}`}`, step.url];
     case 'redirect':
       return [`Redirected to ${step.target}`];
+    case 'centre':
+      return [`${step.server} refused the shape, and was asked about its centre`];
     case 'failure':
       return ['Failed', step.cause];
     case 'grade': {

@@ -138,6 +138,8 @@ export type ExceptionKind = (typeof EXCEPTION_KINDS)[number];
 /** An error or a warning (§13). */
 export interface Exception extends Extensible {
   readonly kind: ExceptionKind;
+  /** The name that upstream gave it, if that is none of the RFC's. Its `kind` is then `serverError`. */
+  readonly invented?: string;
   readonly message?: Text;
 }
 

@@ -4,6 +4,15 @@
 const SERVICE_URN = /^urn:[a-z0-9][a-z0-9-]*(?::[\w-]+(?:\.[\w-]+)*)+$/i;
 const MAX_LENGTH = 255;
 
+/** The families of services by which people call for help, in lower case. */
+export const EMERGENCY_SERVICES: readonly string[] = [
+  'urn:service:sos',
+  'urn:service:test.sos',
+  'urn:service:counseling',
+  'urn:emergency:service',
+  'urn:nena:service',
+];
+
 export function isServiceUrn(text: string): boolean {
   return text.length <= MAX_LENGTH && SERVICE_URN.test(text);
 }

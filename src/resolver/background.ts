@@ -40,7 +40,11 @@ export class Background {
     if (job === 'confirmation' && !this.#mayConfirm(delegated.trees[0].tree))
       return void this.#parts.report({ event: 'background', job, dropped: true });
     const own = { ...delegated, query: anonymous(delegated, delegated.query.location) };
-    this.#ask(job, own, 0, { renews: hit, confirms });
+    this.#ask(job, own, 0, {
+      renews: hit,
+      confirms,
+      boundaryNeed: hit.kind === 'area' && job !== 'renewal' ? 'none' : 'if-kept',
+    });
   }
 
   /**
@@ -70,12 +74,13 @@ export class Background {
     job: BackgroundJob,
     delegated: DelegatedQuery,
     generation: number,
-    about?: Pick<FlightOptions, 'renews' | 'confirms'>,
+    about?: Pick<FlightOptions, 'renews' | 'confirms' | 'boundaryNeed'>,
   ): void {
     if (this.#flights.equalTo(delegated.question)) return;
     const flight = this.#flights.start(delegated, {
       deadline: this.#parts.clock.now() + this.#timeout,
       urgent: false,
+      boundaryNeed: 'if-kept',
       ...about,
       onChecks: (checks, target) => this.run(delegated, checks, target, generation),
     });
@@ -98,7 +103,7 @@ export class Background {
       while (answers.length < locations.length) {
         const round = locations.slice(answers.length).flatMap((location) => {
           const { query, trees } = this.#about(delegated, location);
-          return this.#withRoom((flight) => this.#parts.recursion.ask(query, trees, flight)) ?? [];
+          return this.#withRoom(delegated.client, (flight) => this.#parts.recursion.ask(query, trees, flight)) ?? [];
         });
         if (round.length === 0) break;
         for (const { answer } of await Promise.all(round)) answers.push(answer);
@@ -110,7 +115,7 @@ export class Background {
   }
 
   async #fetchBoundary(
-    { query }: DelegatedQuery,
+    { query, client }: DelegatedQuery,
     { reference }: BoundaryCheck,
     target: string | undefined,
   ): Promise<Answer[]> {
@@ -118,7 +123,7 @@ export class Background {
     const name = `${type} ${target}  ${reference.source} ${reference.key}`;
     let fetch = this.#fetches.get(name);
     if (!fetch) {
-      fetch = this.#withRoom((flight) => this.#parts.recursion.fetchBoundary(type, reference, target, flight));
+      fetch = this.#withRoom(client, (flight) => this.#parts.recursion.fetchBoundary(type, reference, target, flight));
       this.#parts.report({ event: 'background', job: 'boundary', dropped: !fetch });
       if (!fetch) return [];
       this.#fetches.set(name, fetch);
@@ -127,16 +132,16 @@ export class Background {
     return answer ? [answer] : [];
   }
 
-  #withRoom<T>(work: (flight: Flight) => Promise<T>): Promise<T> | undefined {
+  #withRoom<T>(client: string | undefined, work: (flight: Flight) => Promise<T>): Promise<T> | undefined {
     const { capacity, clock } = this.#parts;
-    const release = capacity.take(false);
+    const release = capacity.take(false, client);
     return release && work(new Flight(clock.now() + this.#timeout, this.#parts)).finally(release);
   }
 
   /** The same question at another place, for the tree whose boundary is in doubt. */
   #about(delegated: DelegatedQuery, location: Location): DelegatedQuery {
     const [query, trees] = [anonymous(delegated, location), delegated.trees.slice(0, 1)];
-    return { query, trees, question: this.#parts.cache.question(query, trees) };
+    return { query, trees, client: delegated.client, question: this.#parts.cache.question(query, trees) };
   }
 }
 

@@ -1,16 +1,24 @@
-import type { Check } from '../cache/checks.js';
+import { withoutBoundaries } from '../cache/answer-summary.js';
 import type { Entry } from '../cache/entry.js';
 import type { Found } from '../cache/lookup.js';
+import type { PrefillKind } from '../cache/prefill-marks.js';
 import { within } from '../runtime/clock.js';
 import type { DelegatedQuery } from './in-flight/table.js';
-import { type DoubtfulRoute, Miss, type MissParts } from './miss.js';
+import { Miss, type MissParts } from './miss.js';
 import type { MissTimes } from './miss-decision.js';
+import type { DoubtfulRoutes } from './outage.js';
 import type { PassedBoundaries } from './passed-boundaries.js';
 import { fromEntry } from './reply.js';
 import type { LookupResult, Served, Step } from './trace.js';
 
 /** All that a query gives Redis before it asks upstream. With a timer that fires late, it stays within 50 ms. */
 export const REDIS_MS = 45;
+
+export interface PrefillRequest {
+  readonly kind: PrefillKind;
+  /** When prefill will ask again. */
+  readonly freshUntil: number;
+}
 
 /** One caller's turn with some trees. */
 export interface Turn {
@@ -20,9 +28,9 @@ export interface Turn {
   readonly boundaries: PassedBoundaries;
   /** Set if we do not recurse for the caller: what it gets in the place of a miss. */
   readonly redirect?: Served;
-  /** These two are needed only for a miss. */
+  /** These two are worked out only for a miss. */
   times(): MissTimes;
-  readonly doubtful: DoubtfulRoute;
+  doubtful(): DoubtfulRoutes;
 }
 
 /** Answers a query that the table gives to trees: from memory, else from Redis, else as a miss. */
@@ -49,6 +57,23 @@ export class Delegator {
     return new Miss(this.#parts, delegated, times(), steps).direct();
   }
 
+  /** Asks upstream as background work, unless memory or Redis has an answer that stays fresh for long enough. */
+  async prefill(turn: Turn, { kind, freshUntil }: PrefillRequest): Promise<Served> {
+    const { cache, clock } = this.#parts;
+    const { question } = turn.delegated;
+    const lasting = (): Entry | undefined => {
+      const { hit } = cache.lookUp(question, 'cache-first');
+      return hit && hit.freshUntil >= freshUntil ? hit : undefined;
+    };
+    if (!lasting()) await this.#load(turn, {});
+    cache.pin(question, kind);
+    const hit = lasting();
+    const served = hit ? fromEntry(hit, clock.now()) : await this.direct(turn);
+    // Prefill takes the ground inside a boundary as covered.
+    const untrue = hit ? cache.isUntrue(hit, question) : served.untrue;
+    return untrue ? { ...served, answer: withoutBoundaries(served.answer) } : served;
+  }
+
   #hit({ delegated, redirect, boundaries, started }: Turn, hit: Entry, { unchecked }: Found): Served {
     const { cache, background } = this.#parts;
     const { query, question } = delegated;
@@ -57,33 +82,42 @@ export class Delegator {
     const served = fromEntry(hit, started);
     const usual = hit.kind === 'area' && query.type === 'findService' && query.serviceBoundary === 'reference';
     const answer = usual ? boundaries.referredTo(hit, question, started) : boundaries.of(served, question, started);
-    return { answer, rule: served.rule, ttl: served.ttl, entry: hit };
+    return { answer, rule: served.rule, ttl: served.ttl, fetched: hit.fetched, entry: hit };
   }
 
   async #notInMemory(turn: Turn, inMemory: Found): Promise<Served> {
-    const { cache, clock } = this.#parts;
+    const { clock } = this.#parts;
     const { delegated, steps, boundaries } = turn;
-    const loading = cache.loadFromFleet(delegated.question, inMemory);
-    const found = loading ? await this.#afterFleet(turn, loading) : inMemory;
+    const loading = this.#load(turn, inMemory);
+    const { found, late } = loading ? await this.#afterFleet(turn, loading) : { found: inMemory, late: undefined };
     if (found.hit) return this.#hit(turn, found.hit, found);
     if (turn.redirect) return turn.redirect;
-    const served = await new Miss(this.#parts, delegated, turn.times(), steps).serve(found, turn.doubtful);
+    const served = await new Miss(this.#parts, delegated, turn.times(), steps).serve(found, turn.doubtful(), late);
     const isUpstreams = served.entry !== undefined || served.rule === 'upstream';
     return isUpstreams ? { ...served, answer: boundaries.of(served, delegated.question, clock.now()) } : served;
   }
 
-  /** What the cache has once Redis has had its time. An entry that comes later still serves the next caller. */
-  async #afterFleet({ delegated, redirect, steps }: Turn, loading: Promise<readonly Check[]>): Promise<Found> {
-    const { cache, background, clock, report } = this.#parts;
-    const started = clock.now();
-    const loaded = loading
-      .then((checks) => redirect || background.run(delegated, checks, undefined))
+  /** Starts the lookup in Redis, if there is one to make. It never rejects. */
+  #load({ delegated, redirect }: Turn, inMemory: Found): Promise<true> | undefined {
+    const { cache, background, report } = this.#parts;
+    return cache
+      .loadFromFleet(delegated.question, inMemory)
+      ?.then((checks) => redirect || background.run(delegated, checks, undefined))
       .catch((error: unknown) => report({ event: 'fault', error }))
       .then(() => true);
-    const inTime = await within(clock, REDIS_MS, loaded);
+  }
+
+  /** What the cache has once Redis has had its time, and the lookup if it is `late`. */
+  async #afterFleet(
+    { delegated, steps }: Turn,
+    loading: Promise<true>,
+  ): Promise<{ found: Found; late?: Promise<true> }> {
+    const { cache, clock } = this.#parts;
+    const started = clock.now();
+    const inTime = await within(clock, REDIS_MS, loading);
     const found = cache.lookUp(delegated.question);
     steps.push({ step: 'redis', result: inTime ? resultOf(found) : 'timeout', ms: clock.now() - started });
-    return found;
+    return { found, late: inTime ? undefined : loading };
   }
 }
 

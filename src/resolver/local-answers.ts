@@ -93,11 +93,13 @@ export class LocalAnswers {
     return this.fallback(query, now) ?? served;
   }
 
-  fallback(query: LocatedQuery, now: number): Served | undefined {
+  /** The default route for a call. With `regional`, only that of a record which has a region. */
+  fallback(query: LocatedQuery, now: number, only?: 'regional'): Served | undefined {
     if (query.type !== 'findService') return undefined;
     const ended = this.#lastResorts(query, now).find(({ kind }) => kind === 'uri');
     if (ended) return this.answer(query, ended, now);
     const [record] = this.#fallback.match(query.service, query.location, now);
+    if (only && !record?.region) return undefined;
     return record?.kind === 'uri' ? { rule: 'fallback', answer: defaultAnswer(record, query, this.#name) } : undefined;
   }
 

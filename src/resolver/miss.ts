@@ -1,14 +1,20 @@
-import { type Entry, pathOf } from '../cache/entry.js';
+import { pathOf } from '../cache/entry.js';
 import type { Found } from '../cache/lookup.js';
-import { withoutCallIds } from '../lost/call-ids.js';
+import { callIdsOf, withoutCallIds } from '../lost/call-ids.js';
 import { errorAnswer, isFailure } from '../lost/errors.js';
 import type { Answer } from '../lost/messages.js';
+import { within } from '../runtime/clock.js';
 import type { Background } from './background.js';
-import type { Flight } from './in-flight/flight.js';
+import { Flight } from './in-flight/flight.js';
 import type { DelegatedQuery, FlightParts, FlightTable } from './in-flight/table.js';
 import { decide, type MissTimes, type StandIn, type WaitKind } from './miss-decision.js';
+import type { DoubtfulRoutes } from './outage.js';
 import { fromEntry } from './reply.js';
 import type { Served, Step } from './trace.js';
+
+/** For a lookup in Redis that is still under way when the caller would otherwise get a guess. */
+const LATE_REDIS_MS = 400;
+const NO_ROOM = 'too many queries are upstream';
 
 export interface MissParts extends FlightParts {
   readonly name: string;
@@ -17,9 +23,6 @@ export interface MissParts extends FlightParts {
   readonly flights: FlightTable;
   readonly background: Background;
 }
-
-/** Gives a route that may name the wrong PSAP. `disclaimed` are the scopes that have just disclaimed the place. */
-export type DoubtfulRoute = (disclaimed: readonly string[]) => Served | undefined;
 
 interface Wait {
   readonly kind: WaitKind;
@@ -33,10 +36,13 @@ export class Miss {
   readonly #steps: Step[];
   readonly #times: MissTimes;
   /** Undefined for a direct query, in which nothing stands in for upstream. */
-  #doubtful: DoubtfulRoute | undefined;
+  #doubtful: DoubtfulRoutes | undefined;
   #found: Found = {};
   /** The scopes that have disclaimed the place in the flight with our question. Their entries are last resorts at best. */
   #disclaimed: readonly string[] = [];
+  /** Lookups in Redis that may still bring a route. */
+  readonly #lookups: Promise<unknown>[] = [];
+  #askedNearby = false;
 
   constructor(parts: MissParts, delegated: DelegatedQuery, times: MissTimes, steps: Step[]) {
     this.#parts = parts;
@@ -45,13 +51,14 @@ export class Miss {
     this.#times = times;
   }
 
-  /** `found` is what the cache has just had for the question. */
-  async serve(found: Found, doubtful: DoubtfulRoute): Promise<Served> {
+  /** `found` is what the cache has just had for the question, and `lookup` one in Redis that has not ended. */
+  serve(found: Found, doubtful: DoubtfulRoutes, lookup?: Promise<unknown>): Promise<Served> {
     this.#found = found;
     this.#doubtful = doubtful;
-    if (this.#delegated.question.emergency) return this.#waitFor(this.#join());
+    if (lookup) this.#lookups.push(lookup);
+    if (this.#isCall) return this.#waitFor(this.#join());
     const leave = this.#parts.capacity.wait();
-    return this.#waitFor(leave && this.#join()).finally(leave);
+    return this.#waitFor(leave ? this.#join() : this.#notSent(NO_ROOM)).finally(leave);
   }
 
   /** What upstream says now, with nothing in its place if it fails. The cache learns from it as from any answer. */
@@ -60,15 +67,22 @@ export class Miss {
     return this.#waitFor(this.#ask(false));
   }
 
-  /** The one place where a caller waits. `first` is undefined if there is no room upstream. */
-  async #waitFor(first: Wait | undefined): Promise<Served> {
-    let wait = first;
-    while (wait) {
+  /** The one place where a caller waits. */
+  async #waitFor(first: Wait): Promise<Served> {
+    for (let wait = first; ; ) {
       const { kind, flight } = wait;
       const hasOurQuestion = kind === 'question' || kind === 'own';
       if (hasOurQuestion) this.#disclaimed = flight.disclaimed;
       const decision = decide(kind, flight, this.#times, this.#now());
-      const standIn = this.#standIn(decision.standIn);
+      let standIn = this.#fromCache(decision.standIn);
+      if (!standIn && decision.standIn === 'any-route') {
+        const left = Math.min(LATE_REDIS_MS, this.#times.deadline - this.#now());
+        if (this.#lookups.length > 0 && left > 0) {
+          await within(this.#parts.clock, left, Promise.all(this.#lookups.splice(0)));
+          continue;
+        }
+        standIn = this.#doubtful?.guess(this.#disclaimed);
+      }
       if (!standIn && decision.otherwise === 'wait') {
         await flight.nextChange(decision.until);
         continue;
@@ -80,17 +94,15 @@ export class Miss {
       // No await lies between finding no flight and starting one, or all who woke together would start their own.
       wait = decision.otherwise === 'ask' ? this.#ask() : this.#join(kind);
     }
-    const answer = this.#error('serverError', 'too many queries are upstream');
-    return this.#standIn('any-route') ?? { answer, rule: 'failure' };
   }
 
   /** Joins a query that may serve this caller, or else sends its own. `after` is the kind of wait that has just ended. */
-  #join(after?: WaitKind): Wait | undefined {
+  #join(after?: WaitKind): Wait {
     const { flights, cache } = this.#parts;
     const { question } = this.#delegated;
     const { stale, unconfirmed } = this.#found;
     const equal = flights.equalTo(question);
-    if (equal) return this.#joined('question', equal);
+    if (equal) return equal.byReference && this.#wantsValue ? this.#ask() : this.#joined('question', equal);
     if (cache.mode === 'upstream-first') return this.#ask();
 
     const renewal = after === undefined && stale && !unconfirmed && flights.renewing(stale);
@@ -107,53 +119,86 @@ export class Miss {
     return { kind, flight };
   }
 
-  #ask(urgent = this.#delegated.question.emergency): Wait | undefined {
-    const { flights, background } = this.#parts;
-    const renews = this.#found.stale;
+  #ask(urgent = this.#isCall): Wait {
+    const { flights, background, upstream } = this.#parts;
+    const { stale: renews, unconfirmed } = this.#found;
+    // By the servers that the entry came through, since one in trouble says nothing of the rest of its tree.
+    // Whichever of the tree's equal servers gave the entry, another can stand in for it.
+    const hops = renews
+      ? [
+          this.#delegated.trees[0].servers,
+          ...pathOf(renews)
+            .slice(1)
+            .map(({ source }) => [source]),
+        ]
+      : [];
+    if (renews && renews.freshUntil <= this.#now() && hops.some((hop) => upstream.isPaused(hop)))
+      return this.#notSent('the server is failing, and was asked less than a second ago');
     const flight = flights.start(this.#delegated, {
       deadline: this.#times.queryDeadline,
       // Nobody will wait for a server that is down, so such a query must not take the room of a caller with no route.
-      urgent: urgent && !(renews && this.#cameThroughDownServer(renews)),
+      urgent: urgent && !hops.some((hop) => upstream.isDown(hop)),
       renews,
-      confirms: this.#found.unconfirmed,
+      boundaryNeed: this.#wantsValue ? 'value' : unconfirmed ? 'none' : 'if-kept',
+      confirms: unconfirmed,
       onChecks: (checks, target) => background.run(this.#delegated, checks, target),
     });
-    return flight && { kind: 'own', flight };
+    return flight ? { kind: 'own', flight } : this.#notSent(NO_ROOM);
   }
 
-  /** By the servers that the entry came through, since a dead one says nothing of the rest of its tree. */
-  #cameThroughDownServer(entry: Entry): boolean {
-    const { upstream } = this.#parts;
-    const later = pathOf(entry)
-      .slice(1)
-      .map(({ source }) => [source]);
-    // Whichever of the tree's equal servers gave the entry, another can stand in for it.
-    return [this.#delegated.trees[0].servers, ...later].some((hop) => upstream.isDown(hop));
+  /** A flight that has failed without leaving. */
+  #notSent(cause: string): Wait {
+    const flight = new Flight(this.#now(), this.#parts);
+    flight.answer = this.#error('serverError', cause);
+    flight.finish();
+    return { kind: 'own', flight };
   }
 
   #answerOf({ kind, flight }: Wait): Served {
     const answer = flight.answer ?? this.#error('serverTimeout', 'no answer came from upstream in time');
     const rule = isFailure(answer) ? 'failure' : 'upstream';
-    const { untrue } = flight.result ?? { untrue: true };
+    // An answer that the cache has not finished with has a boundary that nobody has checked.
+    const untrue = flight.result?.untrue ?? true;
     if (kind === 'own' || !answer.extensions) return { answer, rule, untrue };
     // Upstream may have echoed the call identifiers of the caller who began the flight.
     return { answer: { ...answer, extensions: withoutCallIds(answer.extensions) }, rule, untrue };
   }
 
   /** The cache may have changed while we waited, so it is asked again each time. */
-  #standIn(least: StandIn): Served | undefined {
+  #fromCache(least: StandIn): Served | undefined {
     if (least === 'none' || !this.#doubtful) return undefined;
     this.#found = this.#parts.cache.lookUp(this.#delegated.question);
     const { hit, stale } = this.#found;
     if (hit) return fromEntry(hit, this.#now());
     if (least === 'hit') return undefined;
     if (stale && !this.#disclaimed.includes(stale.scope)) return fromEntry(stale, this.#now(), 'stale');
-    return least === 'stale' ? undefined : this.#doubtful(this.#disclaimed);
+    const lastResort = least === 'any-route' ? this.#doubtful.lastResort(this.#disclaimed) : undefined;
+    if (!lastResort) this.#loadNearby();
+    return lastResort;
+  }
+
+  /** Only once upstream is late or has failed, since it reads far more than the usual lookup. */
+  #loadNearby(): void {
+    const { cache, report } = this.#parts;
+    const lookup = this.#askedNearby ? undefined : cache.loadNearby(this.#delegated.question);
+    this.#askedNearby = true;
+    if (lookup) this.#lookups.push(lookup.catch((error: unknown) => report({ event: 'fault', error })));
   }
 
   #error(kind: 'serverError' | 'serverTimeout', cause: string): Answer {
     this.#steps.push({ step: 'failure', cause });
     return errorAnswer(this.#parts.name, kind, cause);
+  }
+
+  /** Whether somebody is calling for help. A validation is no call, unless it has a call's identifier. */
+  get #isCall(): boolean {
+    const { question, query } = this.#delegated;
+    return question.emergency && (!question.validation || callIdsOf(query).callId !== undefined);
+  }
+
+  get #wantsValue(): boolean {
+    const { query } = this.#delegated;
+    return query.type === 'findService' && query.serviceBoundary === 'value';
   }
 
   #now(): number {

@@ -2,7 +2,7 @@
  * A boundary that we pass on is a promise to the next cache that every caller inside it gets this answer from us.
  * Upstream knows nothing of our table, so its boundaries are cut down to what is true, or left out.
  */
-import { withEach, withReferences } from '../cache/answer-summary.js';
+import { withEach, withoutBoundaries, withReferences } from '../cache/answer-summary.js';
 import type { Cache } from '../cache/cache.js';
 import type { Entry } from '../cache/entry.js';
 import type { Question } from '../cache/question.js';
@@ -31,8 +31,7 @@ export class PassedBoundaries {
 
   /** The answer with only the boundaries and references that we can stand behind. */
   of({ answer, entry, untrue }: Served, question: Question, _now: number): Answer {
-    if (untrue || (entry && this.#cache.isUntrue(entry, question)))
-      return withEach(answer, (part) => ({ ...part, boundary: undefined, reference: undefined }));
+    if (untrue || (entry && this.#cache.isUntrue(entry, question))) return withoutBoundaries(answer);
     return this.#cut(answer, question).answer;
   }
 

@@ -1,9 +1,13 @@
 import type { Tree } from '../cache/question.js';
 import { MAX_MAPPINGS } from '../coverage/search/answer.js';
+import type { Location, Point } from '../location/location.js';
+import { centreOf, rounded } from '../location/measure.js';
 import { errorAnswer, exception, hasWarning, isDisclaimer } from '../lost/errors.js';
 import type {
   Answer,
   BoundaryReference,
+  Errors,
+  ExceptionKind,
   FindServiceResponse,
   GetBoundary,
   LocatedQuery,
@@ -13,22 +17,32 @@ import type {
 import { isValidation } from '../lost/messages.js';
 import { isHttpUrl, sameName } from '../lost/names.js';
 import { sameService } from '../lost/services.js';
+import type { Clock } from '../runtime/clock.js';
 import { detach } from '../runtime/strings.js';
 import type { Outcome, Upstream } from '../upstream/upstream.js';
+import type { BoundaryForms, BoundaryNeed } from './boundary-form.js';
 import type { Step } from './trace.js';
 
 /** Real forests redirect two or three times. */
 const MAX_REDIRECTS = 10;
-
-export interface Delegation extends Tree {
-  readonly servers: readonly string[];
-}
+/** Servers that take only points differ in which of these they send for another shape. */
+const SHAPE_ERRORS: readonly ExceptionKind[] = [
+  'locationInvalid',
+  'locationProfileUnrecognized',
+  'SRSInvalid',
+  'badRequest',
+];
 
 /** What the hops of one query have in common. */
 export interface RecursionContext {
   readonly deadline: number;
   /** The path of the entry that the query would renew. */
   readonly lastPath?: readonly Via[];
+  readonly boundaryNeed: BoundaryNeed;
+  /** It is for an emergency call, so a server that refuses its shape is asked about the centre. */
+  readonly emergency: boolean;
+  /** Set at each hop: whether the boundary is asked for by reference. */
+  byReference: boolean;
   /** The hop under way has found these servers to be down; undefined when the next hop begins. */
   onDown(hop: Hop | undefined): void;
   onStep(step: Step): void;
@@ -45,6 +59,8 @@ export interface Result {
   readonly answer: Answer;
   /** The name or URL that answered. */
   readonly target?: string;
+  /** Set if the answer is for this point, in the place of the query's shape. */
+  readonly centre?: Point;
 }
 
 export function inPath(path: readonly Via[], name: string): boolean {
@@ -55,8 +71,12 @@ export function inPath(path: readonly Via[], name: string): boolean {
 export class Recursion {
   readonly #name: string;
   readonly #upstream: Upstream;
+  readonly #forms: BoundaryForms;
+  readonly #clock: Clock;
 
-  constructor(name: string, upstream: Upstream) {
+  constructor(name: string, upstream: Upstream, forms: BoundaryForms, clock: Clock) {
+    this.#forms = forms;
+    this.#clock = clock;
     this.#name = name;
     this.#upstream = upstream;
   }
@@ -64,7 +84,7 @@ export class Recursion {
   /** Tries each tree in turn, for as long as they say that the place is not theirs. */
   async ask(
     query: LocatedQuery,
-    trees: readonly Delegation[],
+    trees: readonly Tree[],
     context: RecursionContext,
     onDisclaimed?: (answer: Answer, tree: number) => void,
   ): Promise<Result & { tree: number }> {
@@ -88,15 +108,13 @@ export class Recursion {
   ): Promise<Answer | undefined> {
     const targets = giver === undefined || sameName(giver, source) ? [source] : [source, giver];
     const outcome = await this.#hop(targets, { type, key }, context);
-    return 'answer' in outcome ? outcome.answer : undefined;
+    const answer = 'answer' in outcome ? outcome.answer : undefined;
+    if (giver !== undefined && answer?.type !== `${type}Response`) this.#forms.noteNoBoundary(giver, this.#clock.now());
+    return answer;
   }
 
   async #descend(query: LocatedQuery, servers: readonly string[], context: RecursionContext): Promise<Result> {
-    const asked = {
-      ...query,
-      recursive: true,
-      [query.type === 'findService' ? 'serviceBoundary' : 'listBoundary']: 'value',
-    };
+    let centre: Point | undefined;
     const trail: Via[] = [];
     // Servers at two URLs of one host have the same name in the path, so URLs are compared as such.
     const urls = new Set<string>();
@@ -111,16 +129,25 @@ export class Recursion {
           context,
         );
 
-      const outcome = await this.#hop(unvisited, { ...asked, path }, context, context.lastPath?.[trail.length]?.source);
+      const asked = this.#forHop({ ...query, location: centre ?? query.location, path }, unvisited, context);
+      const outcome = await this.#hop(unvisited, asked, context, context.lastPath?.[trail.length]?.source);
       if ('failure' in outcome) return this.#failure(outcome.failure, outcome.message, context);
       const { answer, server, target } = outcome;
-      if (answer.type === 'errors') return { answer };
+      if (answer.type === 'errors') {
+        const point = context.emergency && !centre && centreAfter(answer, query.location);
+        if (!point) return { answer, centre };
+        context.onStep({ step: 'centre', server });
+        [centre, targets] = [point, [target]];
+        continue;
+      }
       if (answer.type !== 'redirect') {
+        this.#forms.noteAnswer(target, answer, context.byReference, this.#clock.now());
         const added = answer.path.filter(({ source }) => !inPath(path, source));
         const response = { ...answer, path: [...trail, ...(added.length > 0 ? added : [{ source: server }])] };
         return {
           answer: response.type === 'findServiceResponse' ? withService(response, query.service ?? '') : response,
           target,
+          centre,
         };
       }
       context.onStep({
@@ -133,6 +160,12 @@ export class Recursion {
       targets = [answer.target];
     }
     return this.#failure('serverError', `more than ${MAX_REDIRECTS} redirects`, context);
+  }
+
+  #forHop(query: LocatedQuery, targets: readonly string[], context: RecursionContext): LocatedQuery {
+    if (query.type !== 'findService') return { ...query, recursive: true, listBoundary: 'value' };
+    context.byReference = this.#forms.isByReference(context.boundaryNeed, targets, this.#clock.now());
+    return { ...query, recursive: true, serviceBoundary: context.byReference ? 'reference' : 'value' };
   }
 
   #hop(targets: readonly string[], query: Query, context: RecursionContext, alias?: string): Promise<Outcome> {
@@ -151,6 +184,15 @@ export class Recursion {
     context.onStep({ step: 'failure', cause });
     return { answer: errorAnswer(this.#name, kind, cause) };
   }
+}
+
+/** The point to ask about, if the error may mean only that the server cannot take such a location. */
+function centreAfter(error: Errors, location: Location): Point | undefined {
+  if (location.kind === 'civic' || (location.kind === 'Point' && location.at.alt === undefined)) return undefined;
+  if (!error.exceptions.some(({ kind, invented }) => invented !== undefined || SHAPE_ERRORS.includes(kind)))
+    return undefined;
+  const { lat, lon } = rounded(centreOf(location));
+  return { kind: 'Point', at: { lat, lon } };
 }
 
 /** Every mapping names its service, and one for another service comes with the warning (RFC 5222 §5.4, §13.2). */

@@ -2,7 +2,7 @@
 
 import { withReferences } from '../cache/answer-summary.js';
 import type { Entry } from '../cache/entry.js';
-import type { Question } from '../cache/question.js';
+import type { Observation } from '../cache/observations/observations.js';
 import type { Region } from '../location/region/region.js';
 import { exception, hasWarning } from '../lost/errors.js';
 import type { Answer, BoundaryReference, Query } from '../lost/messages.js';
@@ -12,6 +12,7 @@ export function fromEntry(entry: Entry, now: number, rule?: Rule): Served {
   return {
     answer: entry.answer,
     entry,
+    fetched: entry.fetched,
     rule: rule ?? (entry.kind === 'area' || entry.kind === 'negative' ? entry.kind : 'question'),
     ttl: secondsLeft(entry, now),
   };
@@ -21,17 +22,34 @@ function secondsLeft({ freshUntil }: Entry, now: number): number {
   return Math.floor((freshUntil - now) / 1000);
 }
 
-export function asLastResort(entry: Entry, question: Question, name: string, now: number): Served {
+/** If it is a validation's own answer, upstream has since withdrawn the verdict. */
+export function asLastResort(entry: Entry, now: number): Served {
   const served = fromEntry(entry, now, 'last-resort');
-  const { answer } = served;
-  if (!question.validation || !('warnings' in answer) || hasWarning(answer, 'locationValidationUnavailable'))
-    return served;
+  return 'validation' in served.answer ? { ...served, answer: { ...served.answer, validation: undefined } } : served;
+}
+
+/** A guess, which nobody may keep. RFC 5222 §13.2 has a nearby PSAP as its example of a default mapping. */
+export function fromObservation({ observed: { mapping, path }, time }: Observation, name: string): Served {
   const warning = exception(
     name,
-    'locationValidationUnavailable',
-    'no server could be reached to validate the address',
+    'defaultMappingReturned',
+    'No mapping could be had for this location, so this is the route of a call nearby',
   );
-  return { ...served, answer: { ...answer, warnings: [...answer.warnings, warning] } };
+  return {
+    rule: 'nearby',
+    fetched: time,
+    answer: { type: 'findServiceResponse', mappings: [mapping], warnings: [warning], path },
+  };
+}
+
+/** A validator must not take a route for a verdict (RFC 5222 §13.2). */
+export function withValidationWarning(answer: Answer, name: string): Answer {
+  if (answer.type !== 'findServiceResponse' || answer.validation || hasWarning(answer, 'locationValidationUnavailable'))
+    return answer;
+  const warning = exception(name, 'locationValidationUnavailable', 'the address could not be validated');
+  const ours = answer.warnings.find(({ source }) => source === name);
+  const merged = { ...warning, exceptions: [...(ours?.exceptions ?? []), ...warning.exceptions] };
+  return { ...answer, warnings: [...answer.warnings.filter((other) => other !== ours), merged] };
 }
 
 /**

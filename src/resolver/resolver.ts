@@ -3,19 +3,23 @@ import type { CoverageRecord, ServerRecord } from '../coverage/records/record.js
 import type { Region } from '../location/region/region.js';
 import { errorAnswer, hasWarning } from '../lost/errors.js';
 import type { GetBoundary, LocatedQuery, Query } from '../lost/messages.js';
+import { isValidation } from '../lost/messages.js';
 import { type Clock, within } from '../runtime/clock.js';
 import type { Upstream } from '../upstream/upstream.js';
 import { Background } from './background.js';
+import { BoundaryForms } from './boundary-form.js';
 import { boundaryAnswer, referenceKeyOf } from './boundary-references.js';
-import { Delegator, REDIS_MS, type Turn } from './delegation.js';
+import { Delegator, type PrefillRequest, REDIS_MS, type Turn } from './delegation.js';
+import { FormerTrees } from './former-trees.js';
 import { Capacity } from './in-flight/capacity.js';
 import { FlightTable } from './in-flight/table.js';
 import { LocalAnswers, type Tables } from './local-answers.js';
 import type { MissParts } from './miss.js';
 import { missTimes } from './miss-decision.js';
+import { doubtfulRoutes, givingUp } from './outage.js';
 import { PassedBoundaries } from './passed-boundaries.js';
 import { inPath, Recursion } from './recursion.js';
-import { addressedTo, asLastResort } from './reply.js';
+import { addressedTo, withValidationWarning } from './reply.js';
 import type { Report, Resolution, Served, Step } from './trace.js';
 import { leadingTrees, treesBeforeGrazed } from './trees.js';
 
@@ -43,6 +47,10 @@ export interface PipelineParts {
 export interface ResolveOptions {
   /** For an operator who wants upstream's own word: no entry answers, and nothing stands in. */
   readonly direct?: boolean;
+  /** The query is prefill's, and no caller's. */
+  readonly prefill?: PrefillRequest;
+  /** The address that the query came from. One address gets only a share of the room upstream. */
+  readonly client?: string;
 }
 
 /** What follows from the tables. A query under way finishes with those that it began with. */
@@ -63,10 +71,11 @@ export class Pipeline {
   readonly #recurses: boolean;
   readonly #parts: MissParts;
   readonly #delegator: Delegator;
+  readonly #former = new FormerTrees();
   #routing: Routing;
 
   constructor(options: PipelineOptions, { tables, cache, upstream, clock, random, report }: PipelineParts) {
-    const recursion = new Recursion(options.name, upstream);
+    const recursion = new Recursion(options.name, upstream, new BoundaryForms(cache.options.lastResort.noCache), clock);
     const parts = { clock, cache, report, upstream, recursion, capacity: new Capacity(options.inFlight) };
     const flights = new FlightTable(parts);
     this.name = options.name;
@@ -81,6 +90,7 @@ export class Pipeline {
   }
 
   set tables(tables: Tables) {
+    this.#former.noteEdit(this.tables.coverage.records, tables.coverage.records);
     this.#routing = this.#routingBy(tables);
   }
 
@@ -88,15 +98,32 @@ export class Pipeline {
     return this.#parts.capacity.used;
   }
 
-  async resolve(query: Query, { direct }: ResolveOptions = {}): Promise<Resolution> {
+  async resolve(query: Query, { direct, prefill, client }: ResolveOptions = {}): Promise<Resolution> {
     const { clock, cache } = this.#parts;
     const { local, boundaries } = this.#routing;
     const steps: Step[] = [];
-    const served = await this.#serve(query, { local, boundaries, direct, started: clock.now(), steps });
-    const answer = addressedTo(query, served.answer, this.name, (boundary) =>
-      referenceKeyOf(boundary, served, cache, local.coverage, clock.now()),
+    const served = await this.#serve(query, {
+      local,
+      boundaries,
+      direct,
+      prefill,
+      client,
+      started: clock.now(),
+      steps,
+    });
+    const unvalidated =
+      'location' in query &&
+      isValidation(query) &&
+      served.rule !== 'upstream' &&
+      served.rule !== 'question' &&
+      served.rule !== 'stale';
+    const answer = addressedTo(
+      query,
+      unvalidated ? withValidationWarning(served.answer, this.name) : served.answer,
+      this.name,
+      (boundary) => referenceKeyOf(boundary, served, cache, local.coverage, clock.now()),
     );
-    return { answer, rule: served.rule, ttl: served.ttl, steps };
+    return { answer, rule: served.rule, ttl: served.ttl, fetched: served.fetched, steps };
   }
 
   #serve(query: Query, context: QueryContext): Served | Promise<Served> {
@@ -122,7 +149,8 @@ export class Pipeline {
     if (!nextServer(query, trees)) return this.#loop(trees[0].servers[0]);
 
     const turn = this.#turn(query, trees, context, false);
-    if (context.direct && !turn.redirect) return this.#delegator.direct(turn);
+    const asked = this.#withoutCaller(turn, context);
+    if (asked) return asked;
     const orElse = (served: Served): Served => context.local.inPlaceOfError(query, served, records, clock.now());
     const served = this.#delegator.serve(turn);
     return served instanceof Promise ? served.then(orElse) : orElse(served);
@@ -137,17 +165,24 @@ export class Pipeline {
     if (!nextServer(query, trees)) return undefined;
     context.steps.push({ step: 'record', origin: trees[0].origin });
     const turn = this.#turn(query, trees, context, true);
-    const served = await (context.direct ? this.#delegator.direct(turn) : this.#delegator.serve(turn));
+    const served = await (this.#withoutCaller(turn, context) ?? this.#delegator.serve(turn));
     return served.answer.type === 'errors' || hasWarning(served.answer, 'defaultMappingReturned') ? undefined : served;
   }
 
+  /** For an operator or prefill, who must see what upstream says and no route in its place. */
+  #withoutCaller(turn: Turn, { direct, prefill }: QueryContext): Promise<Served> | undefined {
+    if (turn.redirect) return undefined;
+    return prefill ? this.#delegator.prefill(turn, prefill) : direct ? this.#delegator.direct(turn) : undefined;
+  }
+
   #turn(query: LocatedQuery, trees: readonly ServerRecord[], context: QueryContext, hasAlternative: boolean): Turn {
-    const { cache, clock } = this.#parts;
-    const { started, steps, boundaries, local } = context;
-    const question = cache.question(query, trees);
+    const { started, steps, boundaries, local, client } = context;
+    this.#former.noteUse(trees);
+    const question = this.#parts.cache.question(query, trees, this.#former.listsBefore);
+    const delegated = { query, trees, question, client };
     const target = query.recursive && this.#recurses ? undefined : nextServer(query, trees);
     return {
-      delegated: { query, trees, question },
+      delegated,
       started,
       steps,
       boundaries,
@@ -156,12 +191,10 @@ export class Pipeline {
           ? undefined
           : { rule: 'redirect', answer: { type: 'redirect', target, source: this.name } },
       times: () => missTimes(started, this.#parts, hasAlternative),
-      doubtful: (disclaimed) => {
-        if (hasAlternative)
-          return { rule: 'failure', answer: errorAnswer(this.name, 'serverError', 'upstream has failed') };
-        const entry = cache.lastResort(question, disclaimed);
-        return entry ? asLastResort(entry, question, this.name, clock.now()) : local.fallback(query, clock.now());
-      },
+      doubtful: () =>
+        hasAlternative
+          ? givingUp({ rule: 'failure', answer: errorAnswer(this.name, 'serverError', 'upstream has failed') })
+          : doubtfulRoutes(delegated, local, this.#parts),
     };
   }
 

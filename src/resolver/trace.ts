@@ -23,6 +23,7 @@ export type Rule =
   /** What stands in when upstream fails, in this order. */
   | 'stale'
   | 'last-resort'
+  | 'nearby'
   | 'fallback'
   | 'failure';
 
@@ -38,6 +39,8 @@ export type Step =
   | { readonly step: 'redis'; readonly result: LookupResult | 'timeout'; readonly ms: number }
   | { readonly step: 'wait'; readonly for: 'question' | 'area' | 'neighbour' }
   | { readonly step: 'redirect'; readonly server: string; readonly target: string }
+  /** The server refused the shape, and is asked about its centre. */
+  | { readonly step: 'centre'; readonly server: string }
   | { readonly step: 'grade'; readonly grade: Grade; readonly reason?: Reason; readonly stored: boolean }
   | { readonly step: 'failure'; readonly cause: string }
   | UpstreamStep;
@@ -47,6 +50,8 @@ export interface Resolution {
   readonly rule: Rule;
   /** Seconds until the entry that answered expires; negative once it has. */
   readonly ttl?: number;
+  /** When upstream was asked for the entry or observation that answered. */
+  readonly fetched?: number;
   readonly steps: readonly Step[];
 }
 

@@ -167,7 +167,9 @@ test("a client gets upstream's reference until the boundary is fetched, then our
 
   await clock.advance(3600_000);
   await ask(farm);
-  expect(forest.asked.map(({ query }) => query.type)).toEqual(['findService', 'getServiceBoundary', 'findService']);
+  // The key may have outlived a change of the boundary, so it is good only as long as the mapping was.
+  const round = ['findService', 'getServiceBoundary'];
+  expect(forest.asked.map(({ query }) => query.type)).toEqual([...round, ...round]);
 });
 
 test('no reference is given to a boundary that we do not hold', async () => {

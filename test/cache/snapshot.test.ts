@@ -1,4 +1,13 @@
-import { copyFileSync, existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Region } from '../../src/location/region/region.js';
@@ -109,8 +118,8 @@ test('a folder that cannot be written is reported, and queries are served', asyn
 });
 
 test.each([
-  ['a flush', 'failure', ({ cache }) => cache.flush({ sourceId: SHERIFF })],
-  ['a contradiction', 'failure', ({ ask }) => ask(farm)],
+  ['a flush', 'last-resort', ({ cache }) => cache.flush({ sourceId: SHERIFF })],
+  ['a contradiction', 'last-resort', ({ ask }) => ask(farm)],
   ['a new entry', 'area', ({ ask }) => ask(point(1, 1))],
 ])('when the snapshot cannot be replaced after %s, a restart answers with %s', async (_, rule, change) => {
   const stateDir = await saved();
@@ -119,6 +128,15 @@ test.each([
   await change(before);
   await before.close();
   expect((await (await world(refusing, { stateDir })).ask(mill)).rule).toBe(rule);
+});
+
+test('the next snapshot that can be written replaces the outdated one', async () => {
+  const stateDir = await saved();
+  renameSync(fileIn(stateDir), `${fileIn(stateDir)}.outdated`);
+  const { ask, close } = await world(maps(null, POLICE), { stateDir });
+  expect((await ask(mill)).uri).toBe(POLICE);
+  await close();
+  expect(readdirSync(stateDir).filter((name) => name.startsWith('cache'))).toEqual(['cache.snapshot']);
 });
 
 test('queries get their turn while many entries are left out of the snapshot', async () => {

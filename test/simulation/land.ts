@@ -9,6 +9,8 @@ const METRES_PER_DEGREE = 111_000;
 
 export const inside = ([south, west, north, east], { lat, lon }) =>
   south <= lat && lat < north && west <= lon && lon < east;
+export const metresBetween = (a, b) =>
+  METRES_PER_DEGREE * Math.hypot(a.lat - b.lat, (a.lon - b.lon) * Math.cos((a.lat * Math.PI) / 180));
 const grown = ([south, west, north, east], by) => [south - by, west - by, north + by, east + by];
 
 export class Land {

@@ -25,6 +25,7 @@ function settingsOf({ pick, odds }, { roomy, twoTrees }) {
       maxTtl: pick('30s', '24h'),
       maxStale: pick('20s', '7d'),
       audit: pick(0, 0.01, 0.2),
+      lastResort: { noCache: odds(0.6), within: pick('0', '5km', '25km') },
     },
   });
 }
@@ -47,7 +48,9 @@ export async function simulate(seed) {
   const { config } = settings;
   const fleet = seed % 3 === 0 ? new Fleet(clock, chance) : undefined;
   const tally = {};
-  const count = (name) => Object.assign(tally, { [name]: (tally[name] ?? 0) + 1 });
+  const count = (name) => {
+    if (name) tally[name] = (tally[name] ?? 0) + 1;
+  };
   const failures = [];
   const report = (node, event) => {
     if (event.event === 'fault') failures.push(event.error);

@@ -18,6 +18,8 @@ export class Servers {
     Object.assign(this, { land, clock, chance });
     this.ttl = chance.pick(5000, 60_000, 600_000);
     this.byReference = chance.pick(undefined, ...STATES);
+    const some = () => new Set(SERVERS.filter(() => chance.odds(0.15)));
+    [this.withoutBoundaries, this.sayingNoCache] = [some(), some()];
   }
 
   hasGiven(uri, service, location) {
@@ -76,21 +78,27 @@ export class Servers {
     const shape = civic ? { kind: 'civic', elements: query.location.elements.slice(0, 3) } : place.shape();
     const key = civic ? JSON.stringify(shape) : place.claim;
     this.#references.set(key, shape);
+    const noCache = this.sayingNoCache.has(server);
+    const referred = server === this.byReference || query.serviceBoundary === 'reference';
+    const form = this.withoutBoundaries.has(server) ? 'none' : referred ? 'reference' : 'value';
     const mapping = {
       source: server,
       sourceId: String(this.issued.length),
       lastUpdated: '2029-01-01T00:00:00Z',
-      expires: new Date(time + this.ttl).toISOString(),
+      expires: noCache ? 'NO-CACHE' : new Date(time + this.ttl).toISOString(),
       displayNames: [{ text: 'PSAP', lang: 'en' }],
       service: query.service,
       uris: [place.uri],
-      ...(server === this.byReference ? { reference: { source: server, key } } : { boundary: new Region([shape]) }),
+      reference: form === 'reference' ? { source: server, key } : undefined,
+      boundary: form === 'value' ? new Region([shape]) : undefined,
     };
     for (const cell of this.land.cellsOf(query.location)) this.#given.add(`${place.uri} ${query.service} ${cell}`);
     this.issued.push({
       ...place,
       time,
       civic,
+      noCache,
+      form,
       position,
       service: query.service,
       claim: `${query.service} ${place.uri} ${key}`,

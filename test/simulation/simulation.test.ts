@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { simulate } from './run.js';
 
 const BATCH = 100;
-const RULES = ['area', 'question', 'negative', 'upstream', 'stale', 'last-resort', 'fallback', 'failure'];
+const RULES = ['area', 'question', 'negative', 'upstream', 'stale', 'last-resort', 'nearby', 'fallback', 'failure'];
 const EVENTS = ['contradiction', 'probation', 'lifted', 'trial', 'redis hit', 'fleet-break'];
 const PROMISES = ['confirmed hit', 'checked hit', 'after a catch'];
 

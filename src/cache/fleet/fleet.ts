@@ -1,8 +1,10 @@
+import { centreOf } from '../../location/measure.js';
 import type { Region } from '../../location/region/region.js';
 import { type Clock, within } from '../../runtime/clock.js';
 import type { Entry, SpatialEntry, StoredEntry } from '../entry.js';
 import type { CacheEvent, FleetState } from '../events.js';
-import { type Filter, matchesFilter } from '../flush/filter.js';
+import { type Filter, matchesFilter, matchesObservation } from '../flush/filter.js';
+import type { Observation } from '../observations/observations.js';
 import type { CacheOptions } from '../options.js';
 import type { Question } from '../question.js';
 import type { CacheState } from '../state.js';
@@ -10,11 +12,12 @@ import { isShareable } from '../storage/shareable.js';
 import type { Contradiction } from '../verify/contradictions.js';
 import { InvalidationStream } from './invalidation-stream.js';
 import { Keys } from './keys.js';
-import { FleetReader } from './reader.js';
+import { SharedObservations, type StoredObservation } from './observations.js';
+import { FleetReader, MAX_TREES_READ } from './reader.js';
 import type { SharedStore } from './shared-store.js';
 import { StoreMonitor } from './store-monitor.js';
 import { Tombstones } from './tombstones.js';
-import { FleetWriter } from './writer.js';
+import { FleetWriter, type WriteResult } from './writer.js';
 
 /** Lookups go on after their callers have stopped waiting, so they need a bound of their own. */
 const MAX_LOOKUPS = 512;
@@ -31,6 +34,7 @@ export class Fleet {
   readonly #clock: Clock;
   readonly #report: (event: CacheEvent) => void;
   readonly #reader: FleetReader;
+  readonly #observations: SharedObservations;
   readonly #writer: FleetWriter;
   readonly #tombstones = new Tombstones((question) => this.#remove(question));
   readonly #stream: InvalidationStream;
@@ -51,6 +55,7 @@ export class Fleet {
     this.#state = state;
     this.#clock = clock;
     this.#report = report;
+    this.#observations = new SharedObservations(store, keys);
     this.#writer = new FleetWriter(store, keys, options, clock);
     this.#reader = new FleetReader(store, keys, state.memory, clock, (key) => this.#writer.forget(key));
     this.#stream = new InvalidationStream(store, keys.stream, state, options, clock, () => {
@@ -93,6 +98,17 @@ export class Fleet {
     return this.#lookUp(async () => this.#usable(await this.#reader.entriesFor(question)));
   }
 
+  /** Those in the question's own cell, or if `within` is more than 0, the nearest within that many metres. */
+  observationsFor({ scopes, cell, location }: Question, within: number): Promise<StoredObservation[]> | undefined {
+    const read = (scope: string): Promise<StoredObservation[]> =>
+      within === 0 || location.kind === 'civic' || typeof cell === 'string'
+        ? this.#observations.at(scope, cell)
+        : this.#observations.nearest(scope, cell, centreOf(location), within, this.#clock.now());
+    return this.#lookUp(async () =>
+      this.#usable((await Promise.all(scopes.slice(0, MAX_TREES_READ).map(read))).flat()),
+    );
+  }
+
   /** What other nodes have that may overlap a new area. These reads go one at a time, behind the callers'. */
   rivalsOf(area: SpatialEntry): Promise<StoredEntry[]> | undefined {
     if (!this.#monitor.usable || this.#rivalReads >= MAX_RIVAL_READS) return undefined;
@@ -112,21 +128,24 @@ export class Fleet {
   /** Writes the entry to the store, unless it can tell where a caller was. */
   share(entry: Entry): void {
     if (!isShareable(entry)) return;
-    // A sequence that is only ours would let the entry pass flushes on other nodes.
-    if (!this.#monitor.usable || entry.sequence > this.#state.streamPosition.cursor) {
-      this.#report({ event: 'fleet-write', result: 'dropped' });
-      return;
-    }
-    this.#tombstones.replace(entry);
-    this.#writer.write(entry).then((result) => {
-      if (result !== 'dropped') this.#monitor.wrote(result === 'ok' ? undefined : result);
-      this.#report({ event: 'fleet-write', result: result instanceof Error ? 'failed' : result });
+    this.#write(entry.sequence, () => {
+      this.#tombstones.replace(entry);
+      return this.#writer.write(entry);
     });
   }
 
-  /** Deletes the question's entry from the store. */
-  end(question: Question): void {
-    this.#tombstones.end(question.key, this.#clock.now());
+  shareObservation(stored: StoredObservation): void {
+    this.#write(stored.sequence, () => this.#writer.writeObservation(stored));
+  }
+
+  /** Deletes a question's entry from the store. */
+  end(id: string): void {
+    this.#tombstones.end(id, this.#clock.now());
+  }
+
+  /** Whether a flush of this node's, which the store does not have yet, names the observation. */
+  isFlushed(observation: Observation): boolean {
+    return this.#state.streamPosition.unsent.some((filter) => matchesObservation(filter, observation));
   }
 
   /** Whether this node has ended or flushed the entry, although the store may not know it yet. */
@@ -156,6 +175,16 @@ export class Fleet {
     this.#monitor.close();
   }
 
+  #write(sequence: number, write: () => Promise<WriteResult>): void {
+    // A sequence that is only ours would let what is written pass flushes on other nodes.
+    if (!this.#monitor.usable || sequence > this.#state.streamPosition.cursor)
+      return void this.#report({ event: 'fleet-write', result: 'dropped' });
+    write().then((result) => {
+      if (result !== 'dropped') this.#monitor.wrote(result === 'ok' ? undefined : result);
+      this.#report({ event: 'fleet-write', result: result instanceof Error ? 'failed' : result });
+    });
+  }
+
   async #remove(question: string): Promise<boolean> {
     if (!this.#monitor.usable) return false;
     const result = await this.#writer.remove(question);
@@ -164,7 +193,7 @@ export class Fleet {
   }
 
   /** While the stream is being read from its start, a flush that voids these entries may still be ahead. */
-  #usable(entries: StoredEntry[]): StoredEntry[] {
+  #usable<T>(entries: T[]): T[] {
     return this.#stream.caughtUp ? entries : [];
   }
 

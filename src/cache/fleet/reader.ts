@@ -1,7 +1,7 @@
 import type { Region } from '../../location/region/region.js';
 import type { Clock } from '../../runtime/clock.js';
 import { inSlices } from '../../runtime/slices.js';
-import { entryOf, type SpatialEntry, type StoredEntry } from '../entry.js';
+import { endedId, entryOf, type SpatialEntry, type StoredEntry } from '../entry.js';
 import type { Memory } from '../memory/memory.js';
 import type { Question } from '../question.js';
 import { decodeBoundary, decodeEntry, fromText, type Unjoined } from '../storage/format.js';
@@ -12,7 +12,7 @@ import type { SharedStore } from './shared-store.js';
 /** Of the areas whose box holds the location. A county has two or three such neighbours. */
 const MAX_CANDIDATES = 12;
 /** Trees behind the first can give a last resort. */
-const MAX_TREES = 3;
+export const MAX_TREES_READ = 3;
 
 /** Finds what the fleet knows about a question, in two round trips. */
 export class FleetReader {
@@ -34,14 +34,13 @@ export class FleetReader {
   async entriesFor(question: Question): Promise<StoredEntry[]> {
     const { location, scopes, key } = question;
     const lists = question.byArea
-      ? scopes.slice(0, MAX_TREES).flatMap((scope) => cellsAt(location).map(this.#keys.cells(scope)))
+      ? scopes.slice(0, MAX_TREES_READ).flatMap((scope) => cellsAt(location).map(this.#keys.cells(scope)))
       : [];
-    const [own, members] = await Promise.all([
-      question.validation ? undefined : this.#entry(key),
-      this.#members(lists),
-    ]);
+    const ids = question.validation ? [] : [key, endedId(key)];
+    const [members, ...own] = await Promise.all([this.#members(lists), ...ids.map((id) => this.#entry(id))]);
     const candidates = candidatesOf(members, (hint) => fitOf(hint, location));
-    return (await Promise.all([this.#joined(key, own, own?.keys ?? []), ...this.#fetch(candidates)]))
+    const joined = ids.map((id, i) => this.#joined(id, own[i], own[i]?.keys ?? []));
+    return (await Promise.all([...joined, ...this.#fetch(candidates)]))
       .flat()
       .filter(({ scope }) => scopes.includes(scope));
   }
@@ -49,7 +48,7 @@ export class FleetReader {
   /** Areas that other nodes have learned, and that may claim the same ground as this one. */
   async rivalsOf({ scope, boundary }: SpatialEntry): Promise<StoredEntry[]> {
     const members = await this.#members(cellsAround(boundary).map(this.#keys.cells(scope)));
-    const unknown = members.filter((member) => !this.#memory.spatial(member.slice(0, member.indexOf(' '))));
+    const unknown = members.filter((member) => !this.#memory.get(member.slice(0, member.indexOf(' '))));
     const candidates = candidatesOf(unknown, (hint) => (mayDispute(hint, boundary) ? 0 : undefined));
     return (await Promise.all(this.#fetch(candidates))).flat().filter((stored) => stored.scope === scope);
   }

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { StoredEntry } from '../entry.js';
+import type { Entry } from '../entry.js';
 
 /** Every answer from upstream makes one, so a long outage of the store outruns this. */
 const MAX_TOMBSTONES = 5000;
@@ -12,32 +12,32 @@ interface Tombstone {
   due: boolean;
 }
 
-/** The questions whose older entry an answer has ended. A slow read may still bring it, and its deletion may fail. */
+/** The ids of the entries that later answers have ended. A slow read may still bring such an entry, and its deletion may fail. */
 export class Tombstones {
-  readonly #remove: (question: string) => Promise<boolean>;
+  readonly #remove: (id: string) => Promise<boolean>;
   readonly #tombstones = new LRUCache<string, Tombstone>({ max: MAX_TOMBSTONES });
   #anyDue = false;
   #resentAt = -Infinity;
 
   /** `remove` deletes an entry from the store, and says whether it could. */
-  constructor(remove: (question: string) => Promise<boolean>) {
+  constructor(remove: (id: string) => Promise<boolean>) {
     this.#remove = remove;
   }
 
-  end(question: string, now: number): void {
+  end(id: string, now: number): void {
     const tombstone = { before: now + 1, due: false };
-    this.#tombstones.set(question, tombstone);
-    this.#send(question, tombstone);
+    this.#tombstones.set(id, tombstone);
+    this.#send(id, tombstone);
   }
 
   /** The entry is on its way to the store, behind the deletion of the one that it has ended. */
-  replace({ question, fetched }: StoredEntry): void {
-    const tombstone = question === undefined ? undefined : this.#tombstones.peek(question);
+  replace({ id, fetched }: Entry): void {
+    const tombstone = this.#tombstones.peek(id);
     if (tombstone) tombstone.before = fetched;
   }
 
-  covers({ question, fetched }: StoredEntry): boolean {
-    return question !== undefined && fetched < (this.#tombstones.peek(question)?.before ?? -Infinity);
+  covers({ id, fetched }: Entry): boolean {
+    return fetched < (this.#tombstones.peek(id)?.before ?? -Infinity);
   }
 
   /** Tries some of the deletions that failed again. */
@@ -46,12 +46,12 @@ export class Tombstones {
     this.#resentAt = now;
     const due = [...this.#tombstones.entries()].filter(([, tombstone]) => tombstone.due);
     this.#anyDue = due.length > RESENT_EACH_SECOND;
-    for (const [question, tombstone] of due.slice(0, RESENT_EACH_SECOND)) this.#send(question, tombstone);
+    for (const [id, tombstone] of due.slice(0, RESENT_EACH_SECOND)) this.#send(id, tombstone);
   }
 
-  async #send(question: string, tombstone: Tombstone): Promise<void> {
+  async #send(id: string, tombstone: Tombstone): Promise<void> {
     tombstone.due = false;
-    if (await this.#remove(question)) return;
+    if (await this.#remove(id)) return;
     tombstone.due = true;
     this.#anyDue = true;
   }

@@ -7,6 +7,7 @@ import type { CacheOptions } from '../options.js';
 import { encodeBoundary, encodeEntry, toText } from '../storage/format.js';
 import { listingsOf } from './grid.js';
 import type { Keys } from './keys.js';
+import { observationText, type StoredObservation, tileOf } from './observations.js';
 import type { SharedStore } from './shared-store.js';
 
 /** What may be on its way to the store. Past it, writes are dropped. */
@@ -59,6 +60,19 @@ export class FleetWriter {
         const member = `${entry.id} ${entry.boundary.key} ${hint}`;
         writes.push(this.#counted(0, this.#store.enlist(listOf(cell), member, { until, now, ttlMs })));
       }
+    }
+    return resultOf(Promise.all(writes));
+  }
+
+  async writeObservation(stored: StoredObservation): Promise<WriteResult> {
+    const { cell, time, observed } = stored.observation;
+    const [now, ttlMs] = [this.#clock.now(), this.#options.maxTtl + this.#options.maxStale];
+    const until = time + ttlMs;
+    if (until <= now || this.#pendingBytes >= MAX_PENDING_BYTES) return 'dropped';
+    const writes = [this.#set(this.#keys.observation(observed.scope, cell), observationText(stored), until - now)];
+    if (typeof cell === 'number') {
+      const list = this.#keys.tile(observed.scope, tileOf(cell));
+      writes.push(this.#counted(0, this.#store.enlist(list, String(cell), { until, now, ttlMs })));
     }
     return resultOf(Promise.all(writes));
   }

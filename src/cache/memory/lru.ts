@@ -40,8 +40,9 @@ export class EntryLru {
     return this.#entries.peek(id);
   }
 
-  touch(id: string): void {
-    this.#entries.get(id);
+  /** Counts as a use. False if there is no such entry. */
+  touch(id: string): boolean {
+    return this.#entries.get(id) !== undefined;
   }
 
   boundary(key: string): Region | undefined {
@@ -54,14 +55,22 @@ export class EntryLru {
     while (this.bytes > this.#budget - reserved && this.size > 0) this.#entries.pop();
   }
 
+  /** The entry that would be evicted next. */
+  get leastRecent(): Entry | undefined {
+    return this.#entries.rvalues().next().value ?? undefined;
+  }
+
+  /** Whether the entry would fit without evicting another. */
+  hasRoomFor(entry: Entry): boolean {
+    return this.bytes + sizeAlone(entry, bytesOf(entry)) <= this.#budget - this.#reserved;
+  }
+
   /** False if the entry alone is over the budget. */
   add(entry: Entry): boolean {
     this.remove(entry.id);
     const size = bytesOf(entry);
-    const regions = boundariesOf(entry.answer);
-    if (regions.reduce((sum, { bytes }) => sum + bytes + HOLDING_BYTES, size) > this.#budget - this.#reserved)
-      return false;
-    for (const region of regions) {
+    if (sizeAlone(entry, size) > this.#budget - this.#reserved) return false;
+    for (const region of boundariesOf(entry.answer)) {
       const held = this.#boundaries.get(region.key) ?? { region, bytes: region.bytes + HOLDING_BYTES, holders: 0 };
       if (held.holders++ > 0) continue;
       this.#boundaries.set(region.key, held);
@@ -96,4 +105,8 @@ export class EntryLru {
       this.#boundaryBytes -= held.bytes;
     }
   }
+}
+
+function sizeAlone({ answer }: Entry, size: number): number {
+  return boundariesOf(answer).reduce((sum, { bytes }) => sum + bytes + HOLDING_BYTES, size);
 }

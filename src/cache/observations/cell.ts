@@ -10,7 +10,7 @@ export type Cell = number | string;
 export const CELLS_PER_DEGREE = 100;
 const ROWS = 180 * CELLS_PER_DEGREE;
 const COLUMNS = 360 * CELLS_PER_DEGREE;
-const METRES_PER_DEGREE = 111_200;
+export const DEGREE_METRES = 111_200;
 /** Upstream routes a wider location by overlap, which says nothing about a point at its centre. */
 const MAX_NARROW_METRES = 1000;
 const LOCALITY = /^(?:country|A[1-5]|PC|PCN)$/;
@@ -50,6 +50,11 @@ export function boxOfCell(cell: Cell): Box | undefined {
   return typeof cell === 'number' ? boxOfSquare(cell) : undefined;
 }
 
+/** Whether the element names a district or something larger. */
+export function isOfLocality({ name }: { readonly name: string }): boolean {
+  return LOCALITY.test(name);
+}
+
 /** Equal for two addresses in one locality, whatever their case, spacing and order. */
 export function localityOf({ elements }: CivicAddress): string {
   const terms = elements.flatMap(({ name, value }) => {
@@ -62,5 +67,5 @@ export function localityOf({ elements }: CivicAddress): string {
 function widthOf(shape: Shape): number {
   if (!isPolygon(shape)) return 2 * reachOf(shape);
   const { west, south, east, north } = queryShapeOf(shape).extent;
-  return METRES_PER_DEGREE * Math.max(north - south, (east - west) * Math.cos((south * Math.PI) / 180));
+  return DEGREE_METRES * Math.max(north - south, (east - west) * Math.cos((south * Math.PI) / 180));
 }

@@ -42,6 +42,22 @@ const EXTRA_BYTES = 64;
 /** Its slots, and those of a scope of which it may be the only member. */
 const MAPPING_BYTES = 400;
 
+/** Of the budget, for prefill's. */
+const PINNED_SHARE = 0.5;
+
+/** A set that gives up its oldest member cheaply. */
+class AgeOrder<T> extends Set<T> {
+  /** Kept, since a new iterator would first walk over the gaps that earlier removals have left. */
+  readonly #oldest = this.values();
+
+  /** The set must not be empty. */
+  shift(): T {
+    const oldest = this.#oldest.next().value as T;
+    this.delete(oldest);
+    return oldest;
+  }
+}
+
 /** The observations in memory, within a budget of bytes. The one that was made longest ago goes first. */
 export class Observations {
   /** Goes up with every observation that comes, goes or changes. */
@@ -49,9 +65,9 @@ export class Observations {
   readonly #budget: number;
   readonly #byScope = new Map<string, Map<Cell, Held>>();
   readonly #mappings = new Map<string, HeldMapping>();
-  readonly #byAge = new Set<Held>();
-  /** Kept, since a new iterator would first walk over the gaps that earlier evictions have left in the set. */
-  readonly #oldest = this.#byAge.values();
+  readonly #byAge = new AgeOrder<Held>();
+  /** Those of prefill, which other traffic does not evict. */
+  readonly #pinned = new AgeOrder<Held>();
   #bytes = 0;
 
   constructor(budget: number) {
@@ -59,7 +75,7 @@ export class Observations {
   }
 
   get size(): number {
-    return this.#byAge.size;
+    return this.#byAge.size + this.#pinned.size;
   }
 
   get bytes(): number {
@@ -71,13 +87,14 @@ export class Observations {
   }
 
   /** The oldest first. */
-  all(): Iterable<Observation> {
-    return this.#byAge;
+  *all(): Generator<Observation> {
+    yield* this.#byAge;
+    yield* this.#pinned;
   }
 
   /** Merges it with what is known of its cell, whichever is the newer. Returns what is then held. */
   add(next: Observation): Observation | undefined {
-    const held = this.get(next.observed.scope, next.cell);
+    const held = this.#byScope.get(next.observed.scope)?.get(next.cell);
     const [older, newer] = held && held.time > next.time ? [next, held] : [held, next];
     const differs = older && older.observed.route !== newer.observed.route;
     const mixed = [
@@ -89,16 +106,27 @@ export class Observations {
       .reduce((last, other) => (last && other && last.until > other.until ? last : other), undefined);
     const { cell, time, freshUntil } = newer;
     const observed = this.#hold(newer.observed);
+    const pinned = held !== undefined && this.#pinned.has(held);
     if (held) this.remove(held);
 
     const observation = { cell, observed, time, freshUntil, mixed };
     const cells = this.#byScope.get(observed.scope) ?? new Map<Cell, Held>();
     this.#byScope.set(observed.scope, cells.set(cell, observation));
-    this.#byAge.add(observation);
+    (pinned ? this.#pinned : this.#byAge).add(observation);
     this.#bytes += bytesOf(observation);
     this.changes++;
-    while (this.#bytes > this.#budget) this.remove(this.#oldest.next().value as Held);
+    while (this.#bytes > this.#budget) this.remove((this.#byAge.size > 0 ? this.#byAge : this.#pinned).shift());
     return this.get(observed.scope, cell);
+  }
+
+  /** Keeps the cell's observation, and those that will replace it, among the last to go. */
+  pin(scope: string, cell: Cell): void {
+    const held = this.#byScope.get(scope)?.get(cell);
+    if (!held) return;
+    this.#byAge.delete(held);
+    this.#pinned.delete(held);
+    this.#pinned.add(held);
+    if (this.#pinned.size * OBSERVATION_BYTES > this.#budget * PINNED_SHARE) this.#byAge.add(this.#pinned.shift());
   }
 
   remove({ cell, observed: { scope } }: Observation): void {
@@ -108,6 +136,7 @@ export class Observations {
     cells.delete(cell);
     if (cells.size === 0) this.#byScope.delete(scope);
     this.#byAge.delete(held);
+    this.#pinned.delete(held);
     this.#bytes -= bytesOf(held);
     this.changes++;
     if (--held.observed.holders > 0) return;

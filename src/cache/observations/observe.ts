@@ -12,7 +12,7 @@ export function observationOf(
 ): Observation | undefined {
   if (!question.byCell || answer.type !== 'findServiceResponse' || answer.mappings.length > 1) return undefined;
   const { route, expires } = summarize(answer);
-  if (!isEvidence(answer) || expires === undefined) return undefined;
+  if (!isEvidence(answer) || (expires === undefined && !options.lastResort.noCache)) return undefined;
   const [{ source, sourceId, lastUpdated, displayNames, service, uris, serviceNumber }] = answer.mappings;
   const mapping = { source, sourceId, lastUpdated, expires: 'NO-CACHE', displayNames, service, uris, serviceNumber };
   const path = answer.path.map(({ source }) => ({ source }));

@@ -106,11 +106,11 @@ const part = z.discriminatedUnion('kind', [
 
 const boundarySchema = z.object({ boundary: z.string(), parts: z.array(part).min(1) });
 
-const scope = z.string().regex(/^\w+\|[^|]*\|/);
+export const scopeSchema = z.string().regex(/^\w+\|[^|]*\|/);
 
 const entrySchema = z.object({
   kind: z.enum(KINDS).exclude(['negative']),
-  scope,
+  scope: scopeSchema,
   question: z.string().optional(),
   answer: z.string(),
   /** A list's, which its reference has no place for. */
@@ -119,6 +119,7 @@ const entrySchema = z.object({
   freshUntil: z.number(),
   sequence: z.number(),
   tried: z.boolean(),
+  ended: z.boolean().optional(),
 });
 
 export type BoundaryRecord = z.input<typeof boundarySchema>;
@@ -151,6 +152,7 @@ export function encodeEntry({
   freshUntil,
   sequence,
   tried,
+  ended,
 }: StoredEntry): EntryRecord {
   const xml = write(withReferences(answer, ({ key }) => ({ source: BESIDE, key })));
   return {
@@ -163,6 +165,7 @@ export function encodeEntry({
     freshUntil,
     sequence,
     tried,
+    ended,
   };
 }
 
@@ -212,7 +215,9 @@ export const contradictionSchema = z.object({
   claim: z.string().max(64),
   at: z.number(),
   until: z.number(),
-  area: z.object({ scope, source: z.string(), sourceId: text, route: z.string(), box: box.optional() }).optional(),
+  area: z
+    .object({ scope: scopeSchema, source: z.string(), sourceId: text, route: z.string(), box: box.optional() })
+    .optional(),
   routes: z.array(z.string()).readonly().optional(),
   probation: z.boolean().optional(),
   minor: z.boolean().optional(),

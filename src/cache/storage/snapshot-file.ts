@@ -1,4 +1,4 @@
-import { open, rename, unlink } from 'node:fs/promises';
+import { type FileHandle, open, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeAtomically } from '../../runtime/atomic-file.js';
 import type { Clock } from '../../runtime/clock.js';
@@ -16,13 +16,15 @@ export interface SnapshotSource {
   /** Goes up with every flush and contradiction. */
   readonly withdrawals: number;
   snapshot(): Iterable<string>;
-  restore(lines: SnapshotLines): Promise<Restored>;
+  restore(lines: SnapshotLines, outdated: boolean): Promise<Restored>;
   indexBoundaries(): Iterable<unknown>;
 }
 
 /** Keeps the cache in a file over restarts. Whatever goes wrong is reported, and the cache works on. */
 export class SnapshotFile {
   readonly #file: string;
+  /** Where the file is put when it lacks a flush or contradiction and cannot be replaced. */
+  readonly #outdatedFile: string;
   readonly #cache: SnapshotSource;
   readonly #clock: Clock;
   readonly #report: (event: CacheEvent) => void;
@@ -33,6 +35,7 @@ export class SnapshotFile {
 
   constructor(directory: string, cache: SnapshotSource, clock: Clock, report: (event: CacheEvent) => void) {
     this.#file = join(directory, 'cache.snapshot');
+    this.#outdatedFile = `${this.#file}.outdated`;
     this.#cache = cache;
     this.#clock = clock;
     this.#report = report;
@@ -40,9 +43,7 @@ export class SnapshotFile {
 
   /** Reads the file, and from then on writes it every minute in which the cache has changed. */
   async open(): Promise<void> {
-    await this.#read().catch((error: NodeJS.ErrnoException) => {
-      if (error.code !== 'ENOENT') this.#problem('read', error.message);
-    });
+    if (!(await this.#read(this.#file))) await this.#read(this.#outdatedFile);
     this.#savedChanges = this.#cache.changes;
     this.#savedWithdrawals = this.#cache.withdrawals;
     this.#schedule();
@@ -83,19 +84,23 @@ export class SnapshotFile {
     }
   }
 
-  async #read(): Promise<void> {
-    const handle = await open(this.#file);
+  /** False if there is no such file. */
+  async #read(file: string): Promise<boolean> {
+    let handle: FileHandle | undefined;
     try {
-      const { entries, damage } = await this.#cache.restore(handle.readLines());
+      handle = await open(file);
+      const { entries, damage } = await this.#cache.restore(handle.readLines(), file === this.#outdatedFile);
       if (damage) this.#problem('read', damage);
-      this.#report({ event: 'snapshot', action: 'read', file: this.#file, entries });
+      this.#report({ event: 'snapshot', action: 'read', file, entries });
     } catch (error) {
-      if (!(error instanceof UnknownVersion)) throw error;
-      await rename(this.#file, `${this.#file}.unread`);
-      this.#problem('read', `${error.message}; it is kept as ${this.#file}.unread`);
+      const { code, message } = error as NodeJS.ErrnoException;
+      if (code === 'ENOENT') return false;
+      const kept = error instanceof UnknownVersion && (await renamed(file, `${file}.unread`));
+      this.#problem('read', kept ? `${message}; it is kept as ${file}.unread` : message);
     } finally {
-      await handle.close();
+      await handle?.close();
     }
+    return true;
   }
 
   async #write(): Promise<void> {
@@ -105,21 +110,25 @@ export class SnapshotFile {
       await writeAtomically(this.#file, this.#cache.snapshot());
       this.#savedChanges = changes;
       this.#savedWithdrawals = withdrawals;
+      await rm(this.#outdatedFile, { force: true });
       this.#report({ event: 'snapshot', action: 'write', file: this.#file });
     } catch (error) {
       // As on a full disk. The old file could stay for days, and then bring back routes that are known to be wrong.
-      const removed =
-        withdrawals !== this.#savedWithdrawals &&
-        (await unlink(this.#file).then(
-          () => true,
-          () => false,
-        ));
+      const setAside = withdrawals !== this.#savedWithdrawals && (await renamed(this.#file, this.#outdatedFile));
       const cause = error instanceof Error ? error.message : String(error);
-      this.#problem('write', removed ? `${cause}; the old one lacks a flush or contradiction, and was removed` : cause);
+      const note = `; the old one lacks a flush or contradiction, and is kept as ${this.#outdatedFile} for last resorts`;
+      this.#problem('write', setAside ? cause + note : cause);
     }
   }
 
   #problem(action: 'read' | 'write', problem: string): void {
     this.#report({ event: 'snapshot', action, file: this.#file, problem });
   }
+}
+
+function renamed(from: string, to: string): Promise<boolean> {
+  return rename(from, to).then(
+    () => true,
+    () => false,
+  );
 }

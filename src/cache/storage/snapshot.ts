@@ -1,10 +1,11 @@
-/** The whole cache as sealed lines: a header, flushes, contradictions, then entries, each after its boundaries. */
+/** The whole cache as sealed lines: a header, flushes, contradictions, entries after their boundaries, observations. */
 
 import { z } from 'zod';
 import type { Region } from '../../location/region/region.js';
 import { seal } from '../../runtime/sealed-line.js';
 import type { Admission } from '../admission.js';
 import { boundariesOf } from '../answer-summary.js';
+import type { StoredEntry } from '../entry.js';
 import type { CacheState } from '../state.js';
 import {
   contradictionSchema,
@@ -17,6 +18,7 @@ import {
   filterSchema,
   flushSchema,
 } from './format.js';
+import { ObservationReader, observationRecords } from './observation-lines.js';
 import { isShareable } from './shareable.js';
 
 const FORMAT = 'lost-resolver-cache';
@@ -35,7 +37,7 @@ function line(record: unknown): string {
 }
 
 /** The cache may change between steps. What comes meanwhile is left to the next snapshot. */
-export function* snapshotLines(state: CacheState): Generator<string> {
+export function* snapshotLines(state: CacheState, now: number): Generator<string> {
   const { flushes, contradictions, memory, streamPosition } = state;
   const [filters, claims, entries] = [flushes.all, contradictions.all, memory.entries()];
   yield line({
@@ -60,6 +62,7 @@ export function* snapshotLines(state: CacheState): Generator<string> {
     }
     yield line({ entry: encodeEntry(entry) });
   }
+  if (state.options.lastResort.within > 0) for (const record of observationRecords(state, now)) yield line(record);
   yield line({ end: true });
 }
 
@@ -74,8 +77,15 @@ export interface Restored {
 /** The file is of a release that we do not know, so it is not ours to overwrite. */
 export class UnknownVersion extends Error {}
 
-export async function restore(state: CacheState, admission: Admission, lines: SnapshotLines): Promise<Restored> {
+/** If the lines are `outdated`, they lack a flush or contradiction, so nothing in them may be a hit or stale. */
+export async function restore(
+  state: CacheState,
+  admission: Admission,
+  lines: SnapshotLines,
+  outdated: boolean,
+): Promise<Restored> {
   const boundaries = new Map<string, Region>();
+  const observations = new ObservationReader();
   let [number, entries, ended] = [0, 0, false];
   let damage: string | undefined;
   for await (const text of lines) {
@@ -86,13 +96,20 @@ export async function restore(state: CacheState, admission: Admission, lines: Sn
       else if ('flush' in record) state.flush(flushSchema.parse(record.flush));
       else if ('contradiction' in record) state.contradict(contradictionSchema.parse(record.contradiction));
       else if ('end' in record) ended = true;
-      else if ('boundary' in record) {
+      else if ('observed' in record || 'observations' in record) {
+        for (const one of observations.read(record))
+          admission.admitObservation(
+            outdated ? { ...one, freshUntil: one.time } : one,
+            state.flushes.sequence,
+            'snapshot',
+          );
+      } else if ('boundary' in record) {
         const region = decodeBoundary(record);
         boundaries.set(region.key, region);
       } else {
         const stored = decodeEntry(record.entry).join((key) => boundaries.get(key));
         if (!stored) throw new Error('a boundary is missing');
-        if (admission.admit(stored, 'snapshot')) entries++;
+        if (admission.admit(outdated ? asLastResortOnly(stored) : stored, 'snapshot')) entries++;
       }
     } catch (error) {
       if (error instanceof UnknownVersion) throw error;
@@ -114,4 +131,8 @@ function restoreHeader(state: CacheState, record: unknown): void {
   state.flushes.advanceTo(sequence);
   state.contradictions.horizon = horizon;
   if (place) state.streamPosition.restore(place);
+}
+
+function asLastResortOnly(stored: StoredEntry): StoredEntry {
+  return stored.question === undefined ? { ...stored, kind: 'last-resort' } : { ...stored, ended: true };
 }

@@ -56,7 +56,7 @@ export class Lifting {
   }
 
   #matches(filter: Filter, { claim, area }: Contradiction): boolean {
-    const entry = this.#context.state.memory.spatial(spatialId('last-resort', claim));
+    const entry = this.#context.state.memory.get(spatialId('last-resort', claim));
     if (entry) return matchesFilter(filter, entry);
     return area ? matchesSubject(filter, area, area.box) : Object.values(filter).every((value) => value === undefined);
   }

@@ -2,6 +2,7 @@ import type { StoreResult } from '../../cache/ingest.js';
 import type { Answer, Via } from '../../lost/messages.js';
 import type { Clock } from '../../runtime/clock.js';
 import type { Upstream } from '../../upstream/upstream.js';
+import type { BoundaryNeed } from '../boundary-form.js';
 import type { Hop, RecursionContext } from '../recursion.js';
 import type { Report, Step } from '../trace.js';
 
@@ -18,6 +19,9 @@ export class Flight implements RecursionContext {
   /** The scopes of the trees that have said so far that the place is not theirs. */
   readonly disclaimed: string[] = [];
   lastPath: readonly Via[] | undefined;
+  boundaryNeed: BoundaryNeed = 'if-kept';
+  emergency = false;
+  byReference = false;
   /** Set when upstream has answered or failed. The cache may still be indexing the boundary. */
   answer: Answer | undefined;
   result: StoreResult | undefined;

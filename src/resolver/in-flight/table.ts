@@ -1,9 +1,10 @@
 import type { Cache } from '../../cache/cache.js';
 import type { Check } from '../../cache/checks.js';
 import { type Entry, pathOf } from '../../cache/entry.js';
-import type { Question } from '../../cache/question.js';
+import type { Question, Tree } from '../../cache/question.js';
 import type { LocatedQuery } from '../../lost/messages.js';
-import type { Delegation, Recursion } from '../recursion.js';
+import type { BoundaryNeed } from '../boundary-form.js';
+import type { Recursion } from '../recursion.js';
 import type { Capacity } from './capacity.js';
 import { Flight, type FlightDependencies } from './flight.js';
 import { NearbyFlights } from './nearby.js';
@@ -11,8 +12,10 @@ import { NearbyFlights } from './nearby.js';
 /** A query that the coverage table gives to trees. */
 export interface DelegatedQuery {
   readonly query: LocatedQuery;
-  readonly trees: readonly Delegation[];
+  readonly trees: readonly Tree[];
   readonly question: Question;
+  /** The address that it came from, if it came over the network. */
+  readonly client?: string;
 }
 
 export interface FlightOptions {
@@ -21,6 +24,7 @@ export interface FlightOptions {
   readonly urgent: boolean;
   /** The entry that it would renew. */
   readonly renews?: Entry;
+  readonly boundaryNeed: BoundaryNeed;
   /** It is to confirm a fresh area in its cell. */
   readonly confirms?: boolean;
   /** Takes what the cache wants checked, and the name or URL that answered. */
@@ -68,10 +72,12 @@ export class FlightTable {
   /** Undefined if too many are in flight. */
   start(delegated: DelegatedQuery, options: FlightOptions): Flight | undefined {
     const { clock, capacity, report } = this.#parts;
-    const release = capacity.take(options.urgent);
+    const release = capacity.take(options.urgent, delegated.client);
     if (!release) return undefined;
     const flight = new Flight(options.deadline, this.#parts);
     flight.lastPath = options.renews && pathOf(options.renews);
+    flight.boundaryNeed = options.boundaryNeed;
+    flight.emergency = delegated.question.emergency && delegated.query.type === 'findService';
     const listings: [Map<string, Flight>, string][] = [[this.#byQuestion, this.#keyOf(delegated.question)]];
     if (options.renews?.kind === 'area') listings.push([this.#byArea, options.renews.id]);
     if (options.confirms) listings.push([this.#byCell, cellKeyOf(delegated.question)]);
@@ -99,13 +105,15 @@ export class FlightTable {
     let target: string | undefined;
     try {
       const result = await recursion.ask(query, trees, flight, (answer, tree) => {
-        flight.disclaimed.push(question.scopes[tree]);
+        flight.disclaimed.push(...question.scopesOf(tree));
         cache.disclaimed(question, { answer, tree, stamp });
       });
       target = result.target;
       flight.answer = result.answer;
 
-      flight.result = await cache.store(question, { ...result, stamp });
+      const fetched = { answer: result.answer, tree: result.tree, stamp, byReference: flight.byReference };
+      const centre = result.centre && cache.question({ ...query, location: result.centre }, trees);
+      flight.result = await (centre ? cache.storeByCentre(question, centre, fetched) : cache.store(question, fetched));
       const { answer, grade, reason, stored } = flight.result;
       flight.answer = answer;
       flight.steps.push({ step: 'grade', grade, reason, stored: stored !== undefined });

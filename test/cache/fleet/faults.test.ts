@@ -41,9 +41,9 @@ test('a lookup takes two round trips and the same keys, however much is stored',
     return { ms, rule, keys: link.calls.filter(({ name }) => name === 'get' || name === 'members').length };
   };
   await writer.ask(point(10, 20));
-  expect(await cost()).toEqual({ ms: 20, rule: 'area', keys: 12 });
+  expect(await cost()).toEqual({ ms: 20, rule: 'area', keys: 13 });
   for (let i = 1; i < 900; i++) await writer.ask(point(10 + Math.floor(i / 30) / 10, 20 + (i % 30) / 10));
-  expect(await cost()).toEqual({ ms: 20, rule: 'area', keys: 12 });
+  expect(await cost()).toEqual({ ms: 20, rule: 'area', keys: 13 });
 });
 
 test('a frozen store gets 45 ms of a query, and none once that is known; its state is told once per change', async () => {

@@ -156,7 +156,7 @@ describe.each(Object.keys(STORES).filter((kind) => kind === 'memory' || has('red
     await written(one);
     one.now(says('notFound'));
     await one.ask(farm);
-    expect((await recalled(await join(refusing), farm)).rule).toBe('failure');
+    expect((await recalled(await join(refusing), farm)).rule).toBe('last-resort');
   });
 
   test('another prefix is another fleet, and another secret finds areas but no questions', async () => {

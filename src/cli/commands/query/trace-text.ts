@@ -31,6 +31,8 @@ function textOf(step: Step): string {
       return `${step.server} at ${step.url}: ${step.result}`;
     case 'redirect':
       return `to ${step.target}`;
+    case 'centre':
+      return `${step.server} refused the shape, and is asked about its centre`;
     case 'grade':
       return `${step.grade}${step.reason ? ` (${step.reason})` : ''}: the answer ${GRADES[step.grade]}`;
     case 'failure':
