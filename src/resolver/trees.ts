@@ -3,11 +3,14 @@ import type { CoverageRecord, ServerRecord } from '../coverage/records/record.js
 import type { Location } from '../location/location.js';
 import { centreOf } from '../location/measure.js';
 
+/** A very wide shape can touch thousands of records. No more trees than this would answer within one deadline. */
+const MAX_TREES = 16;
+
 /** The trees to ask, each once, up to the first record that we answer ourselves. */
 export function leadingTrees(records: readonly CoverageRecord[]): ServerRecord[] {
   const trees: ServerRecord[] = [];
   for (const record of records) {
-    if (record.kind !== 'server') break;
+    if (record.kind !== 'server' || trees.length === MAX_TREES) break;
     if (!trees.some(({ tree }) => tree === record.tree)) trees.push(record);
   }
   return trees;
