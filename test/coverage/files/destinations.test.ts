@@ -8,6 +8,10 @@ const CLEAN = { destinations: [A, B], errors: [], warnings: [] };
 const matching = (...causes) => causes.map((cause) => expect.stringMatching(cause));
 const layer = (entry, ...properties) => load({ 'a.json': districts(...properties) }, entry);
 
+test('a layer without destinations is told the ways to get them', async () => {
+  expect((await layer({}, { Code: 'a' })).errors).toEqual(matching(/has neither.*\{Column\}.*"join"/));
+});
+
 describe('a template', () => {
   test.each([
     ['sip:{Code}@psap.example', 48453, 'sip:48453@psap.example'],

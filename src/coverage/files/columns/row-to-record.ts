@@ -14,6 +14,10 @@ import { checkRepeatedColumns, overlaid, type WrittenRow, withJoined } from './r
 import { applyTemplates } from './templates.js';
 import { warnOfUnread } from './unread-columns.js';
 
+const NO_DESTINATION =
+  'has neither a server to ask nor a uri to answer with; its entry can name a column for them in "columns", ' +
+  'have a "uri" with {Column} in it, or "join" a sheet';
+
 /** Such as `psaps.geojson: feature 2 (17, "Lakeside")`. */
 export function placeOf(source: Source, number: string, columns: Columns, id?: unknown): string {
   const names = [...new Set([id, labelOf(columns)])];
@@ -60,6 +64,7 @@ export function recordOfRow(
   for (const doubt of doubtsAbout(fields)) source.warn(place, doubt, doubt);
   if (source.inheritsService && !cellsOf(columns).has('service')) source.inheritsService();
   return attempt(place, source.report, () => {
+    if (!fields.uri && !fields.server) throw new InputError(NO_DESTINATION);
     const parts = fields.civic ? [addressOf(fields.civic)] : (geometry?.polygons ?? []);
     const region = parts.length > 0 ? new Region(parts) : undefined;
     // Made even if the geometry was refused, for the problems that making it finds.
