@@ -1,4 +1,4 @@
-/** The flags that name a location, and the way back from a location to its flag. */
+/** The flags that name a location. */
 import { InvalidArgumentError, Option } from 'commander';
 import { addressOf, civic } from '../coverage/records/address.js';
 import type { CivicAddress, Location, Polygon, Position, Shape } from '../location/location.js';
@@ -66,16 +66,6 @@ export function locationOptions(): Option[] {
 
 export function locationIn(flags: object): Location | undefined {
   return Object.values(flags).find((value): value is Location => typeof value === 'object' && 'kind' in value);
-}
-
-/** As `query` takes it. Only for the kinds of location that `bench` sends. */
-export function flagOf(location: Location): string {
-  if (location.kind === 'civic') {
-    const text = location.elements.map(({ name, value }) => `${name}=${value}`).join(',');
-    return `--civic '${text.replaceAll("'", "'\\''")}'`;
-  }
-  if (location.kind === 'Circle') return `--circle ${location.at.lat},${location.at.lon},${location.radius}`;
-  return location.kind === 'Point' ? `--point ${location.at.lat},${location.at.lon}` : location.kind;
 }
 
 function position(lat: number, lon: number, alt?: number): Position {

@@ -1,4 +1,5 @@
 /** Formats the commands' output for people. */
+import type { Percentiles } from '../tools/bench/types.js';
 
 export type LabelledRow = readonly [label: string, text: string | undefined];
 
@@ -27,6 +28,12 @@ export function labelled(rows: readonly LabelledRow[]): string {
 
 export function figure(value: number): string {
   return value.toLocaleString('en', value < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
+}
+
+/** Percentiles, in milliseconds. */
+export function latencyText(percentiles: Percentiles): string {
+  const times = Object.entries(percentiles).map(([name, ms]) => `${name.replace('p999', 'p99.9')} ${figure(ms)}`);
+  return `${times.join('  ')} (ms)`;
 }
 
 export function counted(count: number, one: string, many = `${one}s`): string {

@@ -1,13 +1,16 @@
 /** The flags of the tools. Each one's code is loaded when it runs. */
 import { Argument, type Command, Option } from 'commander';
 import { SOS } from '../client/queries.js';
+import { MAX_CONNECTIONS } from '../tools/bench/check-options.js';
 import { BOUNDARY_STYLES } from '../tools/forest/types.js';
 import { locationOptions } from './location-flags.js';
 import {
   boxFlag,
+  dateFlag,
   durationFlag,
   periodFlag,
   positiveFlag,
+  rateFlag,
   repeatable,
   serviceFlag,
   shareFlag,
@@ -24,8 +27,6 @@ const QUERY_TYPES = [
   'getServiceBoundary',
   'getServiceListBoundary',
 ];
-/** Under the ports that one address can open to another. */
-const MAX_CONNECTIONS = 20_000;
 const seed = wholeFlag(0, 2 ** 32);
 
 export function addTools(program: Command): void {
@@ -33,6 +34,7 @@ export function addTools(program: Command): void {
     program.command(name).description(description).showHelpAfterError(`See: lost-resolver ${name} --help`);
   addQuery(tool('query', 'ask one LoST query, and show the answer'));
   addWarm(tool('warm', "fill a resolver's cache with the boundaries over a region"));
+  addInspect(tool('inspect', "check a LoST server's answers and boundaries, and say what suits it"));
   addForest(tool('forest', 'serve a simulated forest on loopback, with faults if you like'));
   addBench(tool('bench', 'load a LoST server, and check its routes'));
 }
@@ -55,6 +57,7 @@ function addQuery(command: Command): void {
   addConnection(command).optionsGroup('Where (degrees and metres; angles clockwise from north):');
   for (const option of locationOptions()) command.addOption(option);
   command
+    .option('--pidf <file>', 'the location in a PIDF-LO document')
     .optionsGroup('What:')
     .option('--service <urn>', `for findService, ${SOS} by default`, serviceFlag)
     .option('--boundary', 'ask for the boundary by value')
@@ -67,6 +70,8 @@ function addQuery(command: Command): void {
         'false',
       ]),
     )
+    .option('--at <date>', 'as it will be at this date, such as 2030-01-31 (sends <asOf>)', dateFlag)
+    .option('--file <file>', 'or send the query in this file as it is; - is standard input')
     .optionsGroup('Output:')
     .option('--trace', 'show each step with its time')
     .option('--json', 'print the answer as JSON')
@@ -89,6 +94,22 @@ function addWarm(command: Command): void {
   addConnection(command).action(async (flags) => (await import('./commands/warm.js')).runWarm(flags, command));
 }
 
+function addInspect(command: Command): void {
+  command
+    .requiredOption('-s, --server <url>', 'any LoST server', urlFlag)
+    .addOption(
+      new Option('--bbox <west,south,east,north>', 'the ground to ask about').argParser(boxFlag).conflicts('region'),
+    )
+    .option('--region <file>', 'or the polygons of a GeoJSON file, or "demo"')
+    .option('--service <urn>', 'what to ask for', serviceFlag, SOS)
+    .option('--rate <n>', 'the most queries in a second', positiveFlag, 20)
+    .option('--json', 'print the report as JSON')
+    .option('-o, --out <file>', 'write the findings and boundaries as GeoJSON');
+  addConnection(command).action(async (flags) =>
+    (await import('./commands/inspect/inspect.js')).runInspect(flags, command),
+  );
+}
+
 function addForest(command: Command): void {
   command
     .argument('[files...]', "coverage files, one for each server (default: the demo's counties)")
@@ -101,7 +122,7 @@ function addForest(command: Command): void {
     .option('--latency <time>', 'before each answer, such as 20ms or 20ms-200ms', spanFlag)
     .option('--errors <share>', 'of queries that fail, such as 5%', shareFlag)
     .option('--silence <share>', 'of queries that get no answer', shareFlag)
-    .option('--outage <from-until>', 'when no query gets an answer, such as 30s-2m after the start', periodFlag)
+    .option('--outage <from-until>', 'when it answers nothing, such as 30s-2m after its first query', periodFlag)
     .option('--ttl <time>', "until mappings expire: 30s, 10s-2m or no-cache (default: each record's)", ttlFlag)
     .addOption(
       new Option('--boundaries <kind>', 'what mappings have for a boundary (default: true)').choices(BOUNDARY_STYLES),
@@ -115,8 +136,9 @@ function addBench(command: Command): void {
   command
     .optionsGroup('Load:')
     .requiredOption('-s, --server <url>', 'any LoST server', urlFlag)
-    .option('--rate <n>', 'queries in a second (default: as many as it answers)', positiveFlag)
+    .option('--rate <n>', 'queries in a second, or a ramp such as 100-2000 (default: as many as it answers)', rateFlag)
     .option('--duration <time>', '(default: 10s, or once through --replay)', durationFlag)
+    .option('--warm-up <time>', 'load before the run, which is not counted', durationFlag)
     .option('--connections <n>', 'the most at once (default: 32, or 1000 with --rate)', wholeFlag(1, MAX_CONNECTIONS))
     .option('--no-keep-alive', 'open a connection for each query');
   addConnection(command)
@@ -124,12 +146,17 @@ function addBench(command: Command): void {
     .addOption(new Option('--bbox <west,south,east,north>', 'drawn in a box').argParser(boxFlag).conflicts('region'))
     .option('--region <file>', 'drawn in the polygons of a GeoJSON file, or "demo"')
     .option('--radius <metres>', 'drawn as circles', positiveFlag)
+    .addOption(
+      new Option('--mix', "drawn as a carrier's fixes, cell sectors, addresses and validations").conflicts('radius'),
+    )
     .option('--seed <n>', 'for the drawing', seed, 1)
-    .addOption(new Option('--replay <file>', 'the rows of a CSV file').conflicts(['bbox', 'region', 'radius']))
+    .addOption(new Option('--replay <file>', 'the rows of a CSV file').conflicts(['bbox', 'region', 'radius', 'mix']))
     .option('--service <urn>', 'what they ask for', serviceFlag, SOS)
     .optionsGroup('Verdict:')
-    .option('--truth <files...>', 'the true coverage, or "demo"; exit with 1 on a wrong route')
+    .option('--truth <files...>', 'coverage files, a configuration or "demo"; exit with 1 on a wrong route')
     .option('--max-p99 <time>', 'exit with 1 if the 99th percentile is over it', durationFlag)
+    .option('--max-errors <share>', 'exit with 1 if more queries fail, such as 0.1%', shareFlag)
+    .option('-o, --out <file>', 'write a row of CSV for each query')
     .option('--json', 'print the report as JSON')
     .action(async (flags) => (await import('./commands/bench/bench.js')).runBench(flags, command));
 }

@@ -1,10 +1,11 @@
 /** Readers for the values of flags. Commander adds the flag and the value to what they throw. */
 import { InvalidArgumentError } from 'commander';
-import { LONGEST_MS } from '../client/arguments.js';
+import { isBox, LONGEST_MS } from '../client/arguments.js';
 import { date, parseDuration } from '../input/values.js';
 import type { Box } from '../location/location.js';
 import { isHttpUrl } from '../lost/names.js';
 import { isServiceUrn } from '../lost/services.js';
+import type { Rate } from '../tools/bench/types.js';
 import type { Span } from '../tools/forest/types.js';
 
 const DECIMAL = /^[+-]?(?:\d+\.?\d*|\.\d+)$/;
@@ -36,6 +37,14 @@ export function wholeFlag(least: number, most: number): (text: string) => number
 
 export function positiveFlag(text: string): number {
   return DECIMAL.test(text) && Number(text) > 0 ? Number(text) : refuse('a number above 0');
+}
+
+export function rateFlag(text: string): Rate {
+  const [first, last = first, ...more] = text
+    .split('-')
+    .map((part) => (DECIMAL.test(part) ? Number(part) : Number.NaN));
+  if (more.length > 0 || !(first + last > 0)) refuse('a number above 0, or a ramp such as 100-2000');
+  return first === last ? first : [first, last];
 }
 
 export function shareFlag(text: string): number {
@@ -73,9 +82,7 @@ export function periodFlag(text: string): Span {
 
 export function boxFlag(text: string): Box {
   const [west, south, east, north, ...more] = numbers(text);
-  const onEarth = Math.abs(west) <= 180 && Math.abs(east) <= 180 && south >= -90 && north <= 90;
-  const hasArea = south < north && west !== east && west - east !== 360;
-  return onEarth && hasArea && more.length === 0
+  return isBox({ west, south, east, north }) && more.length === 0
     ? { west, south, east, north }
     : refuse('west,south,east,north in degrees, such as -98.2,30,-97.3,30.7');
 }

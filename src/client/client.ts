@@ -4,17 +4,21 @@ import https from 'node:https';
 import { createSecureContext } from 'node:tls';
 import { urlToHttpOptions } from 'node:url';
 import { LostError } from '../lost/errors.js';
+import type { Mend } from '../lost/mends.js';
 import type { Answer, Query } from '../lost/messages.js';
 import { asServerName, isHttpUrl } from '../lost/names.js';
 import { MEDIA_TYPE } from '../lost/namespaces.js';
-import { readAnswer } from '../lost/reader.js';
 import { write } from '../lost/writer.js';
+import { readAndCheck } from './answer-check.js';
 import { demand, isBetween, LONGEST_MS } from './arguments.js';
 
 /** When Kamailio gives up, and so when a call is lost. */
 export const TIMEOUT_MS = 4000;
 /** As much as the resolver takes by default. It keeps a server that never stops from filling the memory. */
 const MAX_ANSWER_BYTES = 32 * 2 ** 20;
+
+/** RFC 5222 §14 demands both. */
+const HEADERS = { 'Content-Type': MEDIA_TYPE, 'Cache-Control': 'no-cache' };
 
 const CAUSES: Readonly<Record<string, string>> = {
   ECONNREFUSED: 'the connection was refused',
@@ -38,13 +42,20 @@ export interface Reply {
   readonly body: Uint8Array;
   /** The header of RFC 9211, if the server sent one. */
   readonly cacheStatus?: string;
+  /** What is wrong with the reply, and was mended or passed over to get `answer`. Absent if nothing is. */
+  readonly mends?: readonly Mend[];
 }
 
 export interface Client {
-  /** Rejects with a NoAnswerError. */
-  ask(query: Query): Promise<Reply>;
+  /** Bytes are sent as they are. Rejects with a NoAnswerError. */
+  ask(query: Query | Uint8Array): Promise<Reply>;
   /** Ends every connection. Queries under way are rejected. */
   close(): Promise<void>;
+}
+
+interface HttpReply {
+  readonly response: http.IncomingMessage;
+  readonly body: Buffer;
 }
 
 /** No LoST message came back. */
@@ -52,7 +63,7 @@ export class NoAnswerError extends Error {
   override readonly name = 'NoAnswerError';
   /** `ETIMEDOUT`, `HTTP_503` and the like, `UNREADABLE`, or Node's code for a failure of TCP or TLS. */
   readonly code: string;
-  /** What came, if it was HTTP 200 but could not be read. */
+  /** What came, if its status was 2xx but it could not be read. */
   readonly body?: Uint8Array;
 
   constructor(code: string, message: string, body?: Uint8Array) {
@@ -76,10 +87,10 @@ export function createClient(url: string, options: ClientOptions = {}): Client {
     : new http.Agent(pooling);
   let closed = false;
 
-  const post = (xml: string, wait: number): Promise<Reply> =>
+  const post = (xml: string | Uint8Array, wait: number): Promise<HttpReply> =>
     new Promise((resolve, reject) => {
       const deadline = performance.now() + wait;
-      const headers = { 'Content-Type': MEDIA_TYPE, 'Content-Length': Buffer.byteLength(xml) };
+      const headers = { ...HEADERS, 'Content-Length': Buffer.byteLength(xml) };
       const request = (secure ? https : http).request({ ...target, method: 'POST', agent, headers });
       let mayRepeat = true;
       const fail = (error: NodeJS.ErrnoException): void => {
@@ -103,11 +114,7 @@ export function createClient(url: string, options: ClientOptions = {}): Client {
         });
         response.on('end', () => {
           clearTimeout(timer);
-          try {
-            resolve(replyOf(response, Buffer.concat(chunks), server));
-          } catch (error) {
-            reject(error);
-          }
+          resolve({ response, body: Buffer.concat(chunks) });
         });
       });
       request.end(xml);
@@ -116,7 +123,8 @@ export function createClient(url: string, options: ClientOptions = {}): Client {
   return {
     async ask(query) {
       if (closed) throw new NoAnswerError('ECONNRESET', 'the client is closed');
-      return post(write(query), timeout);
+      if (query instanceof Uint8Array) return replyOf(await post(query, timeout), server);
+      return replyOf(await post(write(query), timeout), server, query);
     },
     async close() {
       closed = true;
@@ -125,13 +133,15 @@ export function createClient(url: string, options: ClientOptions = {}): Client {
   };
 }
 
-function replyOf({ statusCode, headers }: http.IncomingMessage, body: Buffer, server: string): Reply {
-  if (statusCode !== 200) {
+function replyOf({ response, body }: HttpReply, server: string, query?: Query): Reply {
+  const { statusCode = 0, headers } = response;
+  if (statusCode < 200 || statusCode > 299) {
     const moved = headers.location ? `, to ${headers.location}` : '';
     throw new NoAnswerError(`HTTP_${statusCode}`, `HTTP status ${statusCode}${moved}`);
   }
   try {
-    return { answer: readAnswer(body, server), body, cacheStatus: headers['cache-status']?.toString() };
+    const { answer, mends } = readAndCheck({ body, contentType: headers['content-type'], server, query });
+    return { answer, body, cacheStatus: headers['cache-status']?.toString(), ...(mends.length > 0 && { mends }) };
   } catch (error) {
     if (!(error instanceof LostError)) throw error;
     throw new NoAnswerError('UNREADABLE', `its reply is no LoST answer: ${error.message}`, body);

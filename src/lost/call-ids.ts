@@ -1,8 +1,11 @@
 /** NENA's call identifiers. They differ on every call and never change the answer. */
 import type { Extension, Query } from './messages.js';
+import { escapeXml } from './xml/text.js';
+
+const CALL_IDS = 'urn:emergency:xml:ns:lostExt:Ids';
 
 export function isCallId({ name, namespace }: Extension): boolean {
-  if (name === 'emergencyCallIncidentId') return namespace === 'urn:emergency:xml:ns:lostExt:Ids';
+  if (name === 'emergencyCallIncidentId') return namespace === CALL_IDS;
   return name === 'nenaCallIncidentId' && /^urn:(?:nena|emergency):/.test(namespace);
 }
 
@@ -14,4 +17,11 @@ export function withoutCallIds(extensions: readonly Extension[] | undefined): Ex
 export function callIdsOf(query: Query): { callId?: string; incidentTrackingId?: string } {
   const { callId, incidentTrackingId } = query.extensions?.find(isCallId)?.attributes ?? {};
   return { callId, incidentTrackingId };
+}
+
+export function callIdElement(callId: string, incidentTrackingId: string): Extension {
+  const name = 'emergencyCallIncidentId';
+  const written = `callId="${escapeXml(callId)}" incidentTrackingId="${escapeXml(incidentTrackingId)}"`;
+  const xml = `<${name} xmlns="${CALL_IDS}" ${written}/>`;
+  return { namespace: CALL_IDS, name, attributes: { callId, incidentTrackingId }, text: '', xml };
 }

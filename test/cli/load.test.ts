@@ -69,6 +69,25 @@ test('queries that fail at once do not make a server look fast', async () => {
   ]);
 });
 
+test('bench writes a row for each query of a ramp, and fails on too many errors', async () => {
+  const server = await stub((_, response) =>
+    server.queries.length === 3 ? response.writeHead(503).end() : mapsTo('a:b'),
+  );
+  const calls = fileWith('calls.csv', 'lat,lon,radius\n1,2,\n3,4,50\n');
+  const out = join(dirname(calls), 'rows.csv');
+  const line = `bench -s ${server.url} --replay ${calls} --rate 10-30 --connections 1 --max-errors 10% --out ${out}`;
+  expect(await run(line)).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/errors +50.0%.*errors are over 10%/s),
+  });
+  expect(readFileSync(out, 'utf8').split('\n')).toEqual([
+    'due,shape,location,service,validation,callId,ms,answer,route,score,expected,cacheStatus',
+    expect.stringMatching(/^0.000,point,"1,2",urn:service:sos,false,,[\d.]+,mapping,a:b,unchecked,,$/),
+    expect.stringMatching(/^0.062,circle,"3,4,50",urn:service:sos,false,,[\d.]+,HTTP_503,,error,,$/),
+    '',
+  ]);
+});
+
 test('bench says when it cannot keep up', async () => {
   const { url } = await stub(() => mapsTo(psap('a')));
   const { stdout } = await run(`bench -s ${url} --bbox 1,1,2,2 --rate 1000000 --duration 50ms --timeout 200ms`);

@@ -7,7 +7,7 @@ import { certificate } from '../support/certificate.js';
 import { cli, configFile, launch } from '../support/command.js';
 import { address } from '../support/places.js';
 import { has } from '../support/programs.js';
-import { forestOf, mapsTo, psap, resolverBefore, stub } from '../tools/scene.js';
+import { fileWith, forestOf, mapsTo, psap, resolverBefore, stub } from '../tools/scene.js';
 
 const query = (line) => cli('query', ...line.split(' '));
 
@@ -37,6 +37,7 @@ test.each([
   ['--polygon 1,2,3,4,1,4', { location: { rings: [Float64Array.of(2, 1, 4, 3, 4, 1, 2, 1)] } }],
   ['--prism 9,3,1,2,3,4,1,4', { location: { kind: 'Prism', height: 3, altitudes: [Float64Array.of(9, 9, 9, 9)] } }],
   ['--civic a3=A,B,country=at --validate', { location: address({ country: 'AT', A3: 'A,B' }), validateLocation: true }],
+  ['--point 1,2 --at 2031-05-06', { extensions: [{ name: 'asOf', text: '2031-05-06T00:00:00Z' }] }],
   ['listServices --service urn:service:sos', { type: 'listServices', service: 'urn:service:sos' }],
   ['listServicesByLocation --point 1,2 --boundary', { type: 'listServicesByLocation', listBoundary: 'value' }],
   ['getServiceListBoundary abc', { type: 'getServiceListBoundary', key: 'abc' }],
@@ -44,6 +45,25 @@ test.each([
   const server = await stub(() => mapsTo(psap('a')));
   await query(`${line} --server ${server.url}`);
   expect(server.queries).toMatchObject([expected]);
+});
+
+test('--file sends its bytes as they are, and what was mended in the answer is shown', async () => {
+  const server = await stub((_, response) => response.setHeader('Content-Type', 'text/xml') && mapsTo(psap('a')));
+  const bytes = Buffer.from('\ufeff<listServices xmlns="urn:ietf:params:xml:ns:lost1" />\r\n', 'utf16le');
+  const { code, stdout } = await query(`-s ${server.url} --file ${fileWith('query.xml', bytes)}`);
+  expect(server.bodies).toEqual([bytes]);
+  expect([code, stdout]).toEqual([0, expect.stringMatching(/\nmended +the media type .*"text\/xml" \(RFC 5222 §14\)/)]);
+});
+
+test('--pidf sends the location of a PIDF-LO document, and names a file that has none', async () => {
+  const server = await stub(() => mapsTo(psap('a')));
+  const pidf = (content) =>
+    `<presence><tuple><location-info xmlns="urn:ietf:params:xml:ns:pidf:geopriv10">${content}</location-info></tuple></presence>`;
+  const ask = (content) => query(`-s ${server.url} --pidf ${fileWith('caller.xml', pidf(content))}`);
+  expect(
+    await Promise.all([ask('<Point xmlns="http://www.opengis.net/gml"><pos>1 2</pos></Point>'), ask('')]),
+  ).toMatchObject([{ code: 0 }, { code: 1, stderr: expect.stringMatching(/caller.xml: no <location-info>/) }]);
+  expect(server.queries).toMatchObject([{ location: { at: { lat: 1, lon: 2 } } }]);
 });
 
 test('--config traces every hop, and touches neither stateDir nor Redis', async () => {

@@ -1,15 +1,18 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { recordsOfEntries, recordsOfGeoJson } from '../../src/coverage/records/from-objects.js';
 import { CoverageTable } from '../../src/coverage/table/table.js';
-import { bench } from '../../src/tools/bench/bench.js';
+import { bench } from '../../src/index.js';
+import { errorAnswer, exception } from '../../src/lost/errors.js';
 import { drawCallers } from '../../src/tools/bench/callers.js';
 import { judge } from '../../src/tools/bench/judge.js';
-import { openLoop } from '../../src/tools/bench/loops.js';
+import { openLoop, scheduleOf } from '../../src/tools/bench/loops.js';
 import { readCallers } from '../../src/tools/bench/replay.js';
+import { runLoad } from '../../src/tools/bench/run.js';
+import { Timeline } from '../../src/tools/bench/timeline.js';
 import { seeded } from '../../src/tools/random.js';
 import { TargetArea } from '../../src/tools/target-area.js';
 import { address, circle, findService, geoJson, point, polygon, rectangle } from '../support/places.js';
-import { COUNTIES, fileWith, mapsTo, psap } from './scene.js';
+import { COUNTIES, fileWith, mapsTo, psap, stub } from './scene.js';
 
 describe('the open loop', () => {
   async function run(connections, timeout, answerAfter) {
@@ -38,7 +41,111 @@ describe('the open loop', () => {
 test('the rate that is reported is never above the one that was set', async () => {
   const client = { ask: async () => ({ answer: mapsTo(psap('a')) }) };
   const load = { nextCaller: () => ({ location: point(1, 2) }), duration: 1000, count: 1, connections: 1 };
-  expect((await bench(client, { ...load, rate: 0.01, timeout: 60_000 })).rate).toBe(0.01);
+  expect((await runLoad(client, { ...load, rate: 0.01, timeout: 60_000 })).rate).toBe(0.01);
+});
+
+test.each([
+  [
+    [0, 200],
+    [0, 1000, 2000],
+  ],
+  [
+    [200, 0],
+    [0, 268, 2000],
+  ],
+])('a ramp of %j over 2 s has its queries 0, 50 and 200 due at %j ms', (rate, times) => {
+  const { total, dueAt } = scheduleOf({ duration: 2000, count: Infinity }, rate);
+  expect([total, [0, 50, 200].map((n) => Math.round(dueAt(n)))]).toEqual([200, times]);
+  expect(scheduleOf({ duration: Infinity, count: 200 }, rate).dueAt(200)).toBe(2000);
+});
+
+test('a query counts in the second in which it came due, however late it ends', () => {
+  const timeline = new Timeline();
+  const slow = timeline.begin(0.2);
+  timeline.begin(0.9)('right', 2, true);
+  timeline.begin(3.1)('guessed', 7, false);
+  slow('error', 4000, false);
+  expect(timeline.finish()).toMatchObject([
+    { second: 0, queries: 2, right: 1, error: 1, hits: 1, latencyMs: { p50: 2, max: 4000 } },
+    { second: 3, queries: 1, guessed: 1, hits: 0 },
+  ]);
+});
+
+describe('a run', () => {
+  const asDefault = (name) => ({
+    ...mapsTo(psap(name)),
+    warnings: [exception('stub.example', 'defaultMappingReturned', 'x')],
+  });
+
+  test('counts wrong, guessed and default routes and errors apart, by a configuration as the truth', async () => {
+    const nearby = (response, name) =>
+      response.setHeader('Cache-Status', 'a; fwd=miss; detail=nearby') && asDefault(name);
+    const script = [
+      () => mapsTo(psap('west')),
+      () => mapsTo(psap('east')),
+      (response) => nearby(response, 'west'),
+      (response) => nearby(response, 'east'),
+      () => asDefault('relay'),
+      () => errorAnswer('stub.example', 'notFound', 'wrongly'),
+      () => errorAnswer('stub.example', 'serverTimeout', 'x'),
+      (response) => void response.writeHead(503).end(),
+      (response) => response.setHeader('Content-Type', 'text/xml') && mapsTo(psap('west')),
+      () => errorAnswer('stub.example', 'notFound', 'rightly'),
+    ];
+    const { url } = await stub(({ location }, response) => (location ? script.shift()(response) : mapsTo('a:b')));
+    const coverage = [{ file: fileWith('counties.geojson', COUNTIES) }];
+    const report = await bench(url, {
+      replay: fileWith('calls.csv', `lat,lon\n${'10.8,20.8\n'.repeat(9)}5,5\n`),
+      truth: [fileWith('guide.yaml', JSON.stringify({ name: 'guide.example', coverage }))],
+      connections: 1,
+      maxErrors: 0.29,
+    });
+    expect(report).toMatchObject({
+      score: { right: 2, wrong: 2, guessed: 2, default: 1, error: 2, unchecked: 1 },
+      routes: { judged: 4, wrong: 2, guessedRight: 1 },
+      errorShare: 0.3,
+      mends: { 'the media type is not application/lost+xml': 1 },
+      failures: ['2 wrong routes', 'errors are over 29%'],
+    });
+  });
+
+  test('leaves its warm-up out of the count, and then replays from the first row', async () => {
+    const server = await stub(() => mapsTo(psap('a')));
+    const replay = fileWith('calls.csv', 'lat,lon\n1,1\n2,2\n');
+    expect(await bench(server.url, { replay, rate: 100, warmUp: 30, connections: 1 })).toMatchObject({ queries: 2 });
+    expect(server.queries.slice(1).map(({ location }) => location.at.lat)).toEqual([1, 2, 1, 1, 2]);
+  });
+
+  test("with mix sends a carrier's traffic, whose addresses lie where the truth has some", async () => {
+    const server = await stub(() => mapsTo(psap('a')));
+    const coverage = [{ uri: psap('a'), civic: { country: 'AT', A3: 'Graz' } }];
+    const truth = [fileWith('guide.yaml', JSON.stringify({ name: 'guide.example', coverage }))];
+    const bbox = { west: 15, south: 47, east: 16, north: 48 };
+    await bench(server.url, { mix: true, bbox, truth, rate: 10_000, duration: 30, connections: 8, timeout: 60_000 });
+
+    const queries = server.queries.slice(1);
+    const kinds = queries.map(({ location, validateLocation }) => (validateLocation ? 'validation' : location.kind));
+    expect(new Set(kinds)).toEqual(new Set(['Circle', 'Ellipse', 'ArcBand', 'civic', 'validation']));
+    const sectors = queries
+      .filter(({ location }) => location.kind === 'ArcBand')
+      .map(({ location }) => JSON.stringify(location));
+    expect(new Set(sectors).size).toBeLessThan(sectors.length);
+    const callIds = new Set(
+      queries.flatMap(({ extensions = [] }) => extensions.map(({ attributes }) => attributes.callId)),
+    );
+    expect(callIds.size).toBe(kinds.filter((kind) => kind !== 'validation').length);
+    expect(queries[kinds.indexOf('civic')].location.elements).toContainEqual({ name: 'A3', value: 'Graz' });
+  });
+
+  test.each([
+    [{}, 'say where callers are'],
+    [{ rate: [0, 0] }, 'rate: expected'],
+    [{ duration: '5s' }, 'duration: expected'],
+    [{ maxErrors: 5 }, 'maxErrors: expected a share'],
+    [{ replay: 'calls.csv', mix: true }, 'replay: expected none beside mix'],
+  ])('with %o is refused', async (options, message) => {
+    await expect(bench('http://127.0.0.1:9/', options)).rejects.toThrow(message);
+  });
 });
 
 test('callers are drawn by area, and alike for one seed', () => {

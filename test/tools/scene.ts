@@ -4,6 +4,7 @@ import { createServer as createSecureServer } from 'node:https';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { createClient, readQuery, startForest, writeMessage } from '../../src/index.js';
+import { errorAnswer } from '../../src/lost/errors.js';
 import { folderWith } from '../support/folder.js';
 import { service } from '../support/http.js';
 import { geoJson, jagged, rectangle, SOS } from '../support/places.js';
@@ -58,9 +59,17 @@ export const mapsTo = (uri, more = {}) => ({
 
 /** A server that sends what `script` gives for each query. If that is nothing, the response is the script's to end. */
 export async function stub(script, tls) {
-  const seen = { queries: [], connections: 0 };
+  const seen = { queries: [], bodies: [], connections: 0 };
   const serve = async (request, response) => {
-    const query = readQuery(Buffer.concat(await request.toArray()));
+    response.setHeader('Content-Type', 'application/lost+xml');
+    const body = Buffer.concat(await request.toArray());
+    seen.bodies.push(body);
+    let query;
+    try {
+      query = readQuery(body);
+    } catch ({ kind, message }) {
+      return response.end(writeMessage(errorAnswer('stub.example', kind, message)));
+    }
     seen.queries.push(query);
     const answer = await script(query, response);
     if (answer?.type) response.end(writeMessage(answer));

@@ -1,106 +1,88 @@
-/** One run of load against one server. */
-
-import { type Client, NoAnswerError } from '../../client/client.js';
-import { findService } from '../../client/queries.js';
+/** A load test from its options to its verdict, for the command and the library alike. */
+import { createClient, TIMEOUT_MS } from '../../client/client.js';
+import { SOS } from '../../client/queries.js';
+import { reach } from '../../client/reach.js';
 import type { CoverageTable } from '../../coverage/table/table.js';
-import type { Caller } from './callers.js';
-import { judge, type WrongRoute } from './judge.js';
-import { closedLoop, type Load, openLoop, type Sender } from './loops.js';
-import { type Percentiles, Tally } from './tally.js';
+import { seeded } from '../random.js';
+import { areaOfBox, areaOfRecords, readTargetArea } from '../target-area.js';
+import { type Caller, drawCallers } from './callers.js';
+import { checkBenchOptions } from './check-options.js';
+import { endsOf } from './loops.js';
+import { CarrierMix } from './mix.js';
+import { readCallers } from './replay.js';
+import { runLoad } from './run.js';
+import { readTruth } from './truth.js';
+import type { BenchOptions, BenchReport, BenchResults } from './types.js';
 
-/** A thread that waits for less than a tenth of its time keeps answers waiting. */
-const BUSY = 0.9;
-/** Timers are up to a millisecond or two late on an idle machine. */
-const LATE_MS = 5;
-/** This machine has run out of ports or file descriptors. */
-const EXHAUSTED = ['EADDRNOTAVAIL', 'EADDRINUSE', 'EMFILE', 'ENFILE'];
-/** Percentiles take a millisecond to read, which is stolen from the load. */
-const PROGRESS_EVERY_MS = 500;
+const DURATION_MS = 10_000;
+/** Keeps one core of a server busy across a local network. */
+const CLOSED_CONNECTIONS = 32;
+/** They are opened only as needed. This many carry 500 queries a second of which each takes two seconds. */
+const OPEN_CONNECTIONS = 1000;
 
-export interface BenchOptions extends Load {
-  readonly nextCaller: () => Caller;
-  readonly service: string;
-  /** Queries in a second. Without it, the loop is closed. */
-  readonly rate?: number;
-  /** The client's timeout, in milliseconds. */
-  readonly timeout: number;
-  readonly truth?: CoverageTable;
-  /** `part` is from 0 to 1. */
-  readonly onProgress?: (tally: Tally, part: number) => void;
-}
+/** The options name no ground to draw callers on. */
+export class NoCallersError extends TypeError {}
 
-/** What `bench --json` prints, without its verdict. */
-export interface Results {
-  readonly queries: number;
-  readonly seconds: number;
-  readonly rate: number;
-  readonly latencyMs: Percentiles;
-  readonly answers: Readonly<Record<string, number>>;
-  readonly unanswered: Readonly<Record<string, number>>;
-  readonly hitShare: number | null;
-  /** Null without the true coverage. */
-  readonly routes: { readonly judged: number; readonly wrong: number; readonly examples: readonly WrongRoute[] } | null;
-  /** Why the figures tell more of the load generator than of the server, if they do. */
-  readonly bottleneck: string | null;
-}
-
-export async function bench(client: Client, options: BenchOptions): Promise<Results> {
-  const { nextCaller, rate, timeout, truth, onProgress } = options;
-  const tally = new Tally();
-  const sender: Sender = {
-    async send(due) {
-      const { location, service = options.service } = nextCaller();
-      const query = findService(location, { service });
-      tally.lag.add(performance.now() - due);
-      try {
-        const reply = await client.ask(query);
-        tally.answered(reply, performance.now() - due);
-        if (truth) tally.verdict(judge(truth, query, reply.answer, Date.now()));
-      } catch (error) {
-        if (!(error instanceof NoAnswerError)) throw error;
-        // A server that refuses at once must not look fast.
-        tally.failed(error.code, Math.max(timeout, performance.now() - due));
-      }
-    },
-    drop() {
-      nextCaller();
-      tally.lag.add(timeout);
-      tally.failed('NOT_SENT', timeout);
-    },
-  };
-
-  const [started, before] = [performance.now(), performance.eventLoopUtilization()];
-  const part = (): number => Math.max((performance.now() - started) / options.duration, tally.queries / options.count);
-  const ticker = setInterval(() => onProgress?.(tally, Math.min(1, part())), PROGRESS_EVERY_MS);
-  const loop = rate ? openLoop(options, rate, timeout, sender) : closedLoop(options, sender);
-  const crowded = await loop.finally(() => clearInterval(ticker));
-  // An open loop ends with its last answer, which may come before the last interval is over.
-  const seconds = Math.max((performance.now() - started) / 1000, rate ? tally.queries / rate : 0);
-  const { utilization } = performance.eventLoopUtilization(before);
-  const { queries, answers, unanswered, hitShare, judged, wrong, examples } = tally;
-  return {
-    queries,
-    seconds,
-    rate: queries / seconds,
-    latencyMs: tally.latency.percentiles,
-    answers,
-    unanswered,
-    hitShare,
-    routes: truth ? { judged, wrong, examples } : null,
-    bottleneck: bottleneckOf(tally, utilization, crowded ? options.connections : undefined),
-  };
-}
-
-function bottleneckOf(tally: Tally, utilization: number, allBusy: number | undefined): string | null {
-  const exhausted = EXHAUSTED.find((code) => code in tally.unanswered);
-  if (exhausted) return `this machine ran out of ports or files (${exhausted}); use keep-alive or fewer connections`;
-  if (utilization > BUSY) {
-    return `it was busy for ${Math.floor(100 * utilization)}% of the time; run several, each with its own --seed`;
+/** Rejects with a TypeError, a ConfigError, or a NoAnswerError if the server cannot be reached at all. */
+export async function benchServer(url: string, options: BenchOptions): Promise<BenchReport> {
+  checkBenchOptions(options);
+  const { rate, warmUp, signal, onQuery, onProgress, service = SOS, timeout = TIMEOUT_MS } = options;
+  const { connections = rate ? OPEN_CONNECTIONS : CLOSED_CONNECTIONS } = options;
+  const client = createClient(url, options);
+  const truth = options.truth && (await readTruth(options.truth, { onProgress }));
+  try {
+    const { callersFor, rows } = await callersOf(options, truth);
+    await reach(client);
+    const common = { service, timeout, connections, signal };
+    if (warmUp) {
+      // A ramp from 0 has no first rate to hold, so its warm-up is the whole ramp.
+      const steady = rate && (endsOf(rate)[0] || rate);
+      const load = { ...common, nextCaller: callersFor('warm-up'), rate: steady, duration: warmUp, count: Infinity };
+      await runLoad(client, { ...load, onProgress: ({ part }) => onProgress?.({ doing: 'warming up', part }) });
+    }
+    const count = options.duration ? Infinity : (rows ?? Infinity);
+    const duration = options.duration ?? (rows ? Infinity : DURATION_MS);
+    const nextCaller = callersFor('callers');
+    const results = await runLoad(client, { ...common, nextCaller, rate, duration, count, truth, onQuery, onProgress });
+    const failures = failuresOf(results, options);
+    return { ok: failures.length === 0, failures, ...results };
+  } finally {
+    await Promise.all([client.close(), truth?.close()]);
   }
-  const lag = tally.lag.percentiles.p99;
-  if (lag < LATE_MS || lag < tally.latency.percentiles.p99 / 2) return null;
-  const late = `1% of its queries left over ${Math.floor(lag)} ms late`;
-  return allBusy
-    ? `${late}, with all ${allBusy} connections waiting for the server; raise --connections`
-    : `${late}; give it a core of its own`;
+}
+
+/** Each purpose has its own callers, so that those of the run are the same with a warm-up and without. */
+async function callersOf(
+  { replay, bbox, region, seed = 1, radius, mix }: BenchOptions,
+  truth: CoverageTable | undefined,
+): Promise<{ callersFor(purpose: string): () => Caller; rows?: number }> {
+  if (replay) {
+    const callers = await readCallers(replay);
+    const callersFor = (): (() => Caller) => {
+      let next = 0;
+      return () => callers[next++ % callers.length];
+    };
+    return { callersFor, rows: callers.length };
+  }
+  const records = truth?.records ?? [];
+  const target = bbox ? areaOfBox(bbox) : region ? await readTargetArea(region) : areaOfRecords(records);
+  if (target.pieces.length === 0) {
+    throw new NoCallersError('say where callers are, with bbox, region, replay, or a truth that has areas');
+  }
+  const carrier = mix && new CarrierMix(target, records, seeded(seed, 'network'));
+  return {
+    callersFor: (purpose) =>
+      carrier ? carrier.callers(seeded(seed, purpose)) : drawCallers(target, seeded(seed, purpose), radius),
+  };
+}
+
+function failuresOf(results: BenchResults, { maxP99 = Infinity, maxErrors = 1 }: BenchOptions): string[] {
+  const { answers, routes, score, latencyMs, errorShare } = results;
+  const failures: string[] = [];
+  if (Object.keys(answers).length === 0) failures.push('no query was answered');
+  else if (routes?.judged === 0 && score.guessed === 0) failures.push('no answer was a route that --truth could judge');
+  if (routes?.wrong) failures.push(`${routes.wrong.toLocaleString('en')} wrong route${routes.wrong > 1 ? 's' : ''}`);
+  if (errorShare > maxErrors) failures.push(`errors are over ${Number((100 * maxErrors).toPrecision(6))}%`);
+  if (latencyMs.p99 > maxP99) failures.push(`p99 is over ${maxP99.toLocaleString('en')} ms`);
+  return failures;
 }

@@ -2,6 +2,7 @@ import { RADIANS } from '../../location/geometry/geodesy.js';
 import type { Location, Position } from '../../location/location.js';
 import { centreOf, rounded } from '../../location/measure.js';
 import type { Region } from '../../location/region/region.js';
+import type { FindService } from '../../lost/messages.js';
 import type { Random } from '../random.js';
 import type { TargetArea } from '../target-area.js';
 
@@ -12,19 +13,28 @@ export interface Caller {
   readonly location: Location;
   /** Overrides the run's service. */
   readonly service?: string;
+  /** What else its query has. */
+  readonly changes?: Pick<Partial<FindService>, 'validateLocation' | 'extensions'>;
+  /** The truth knows nothing of such locations, so its answer is not judged. */
+  readonly outsideTruth?: boolean;
 }
 
-/** Callers spread evenly by area. A place that lies in two shapes gets the callers of both. */
-export function drawCallers({ pieces }: TargetArea, random: Random, radius?: number): () => Caller {
+export function drawCallers(target: TargetArea, random: Random, radius?: number): () => Caller {
+  const nextPosition = drawPositions(target, random);
+  return () => {
+    const at = nextPosition();
+    return { location: radius ? { kind: 'Circle', at, radius } : { kind: 'Point', at } };
+  };
+}
+
+/** Spread evenly by area. A place that lies in two shapes is drawn for both. */
+export function drawPositions({ pieces }: TargetArea, random: Random): () => Position {
   let total = 0;
   const upTo = pieces.map(({ area }) => {
     total += area;
     return total;
   });
-  return () => {
-    const at = somewhereIn(pieces[firstOver(upTo, total * random())], random);
-    return { location: radius ? { kind: 'Circle', at, radius } : { kind: 'Point', at } };
-  };
+  return () => somewhereIn(pieces[firstOver(upTo, total * random())], random);
 }
 
 function firstOver(rising: readonly number[], value: number): number {

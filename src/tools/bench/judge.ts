@@ -3,26 +3,27 @@
 import type { CoverageRecord } from '../../coverage/records/record.js';
 import { beats } from '../../coverage/table/ranking.js';
 import type { CoverageTable } from '../../coverage/table/table.js';
-import type { Location } from '../../location/location.js';
 import { samplesOf } from '../../location/measure.js';
 import { hasWarning, isError } from '../../lost/errors.js';
 import type { Answer, FindService } from '../../lost/messages.js';
 import { sameName } from '../../lost/names.js';
-
-export interface WrongRoute {
-  readonly location: Location;
-  readonly service: string;
-  /** A URI, a redirect's target, or the error that denied the route. */
-  readonly got: string;
-  /** Null where the truth has no route. */
-  readonly expected: string | null;
-}
+import type { WrongRoute } from './types.js';
 
 /**
  * Undefined for what the true coverage cannot judge: a failure, a default mapping, a mapping where it names a server, a
  * redirect where it names none.
  */
 export function judge(
+  truth: CoverageTable,
+  query: FindService,
+  answer: Answer,
+  now: number,
+): 'right' | WrongRoute | undefined {
+  return hasWarning(answer, 'defaultMappingReturned') ? undefined : judgeRoute(truth, query, answer, now);
+}
+
+/** The same, but a default mapping is judged like any other. */
+export function judgeRoute(
   truth: CoverageTable,
   { location, service }: FindService,
   answer: Answer,
@@ -42,7 +43,6 @@ export function judge(
     return { location, service, got: answer.exceptions[0].kind, expected };
   }
   if (answer.type !== 'redirect' && answer.type !== 'findServiceResponse') return undefined;
-  if (hasWarning(answer, 'defaultMappingReturned')) return undefined;
   const redirects = answer.type === 'redirect';
   if (winner ? redirects !== (winner.kind === 'server') : redirects && !namesServers(truth)) return undefined;
 

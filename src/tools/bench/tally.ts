@@ -1,23 +1,13 @@
 /** Counts what came of a run's queries, in memory that does not grow with their number. */
 import { build, type Histogram } from 'hdr-histogram-js';
-import type { Reply } from '../../client/client.js';
-import { hasWarning } from '../../lost/errors.js';
-import type { Answer } from '../../lost/messages.js';
-import type { WrongRoute } from './judge.js';
+import type { QueryOutcome } from './outcome.js';
+import { noScores } from './timeline.js';
+import type { Percentiles, WrongRoute } from './types.js';
 
 /** Enough to see a pattern, and to ask again with `query`. */
 const MAX_EXAMPLES = 5;
-/** The last member of the header is the cache nearest to us (RFC 9211 §2). */
-const HIT = /;\s*hit(?:=\?1)?\s*(?:;[^,]*)?$/;
-
-/** Milliseconds. */
-export interface Percentiles {
-  readonly p50: number;
-  readonly p90: number;
-  readonly p99: number;
-  readonly p999: number;
-  readonly max: number;
-}
+/** Some problems name an element that the server made up, so their number has no bound of its own. */
+const MAX_MEND_KINDS = 20;
 
 /** A histogram of durations, in microseconds to three significant digits. */
 export class Times {
@@ -42,8 +32,10 @@ export class Tally {
   readonly answers: Record<string, number> = {};
   /** Queries without a LoST answer, by the cause. */
   readonly unanswered: Record<string, number> = {};
-  judged = 0;
-  wrong = 0;
+  failed = 0;
+  readonly mends = new Map<string, number>();
+  readonly score = noScores();
+  guessedRight = 0;
   readonly examples: WrongRoute[] = [];
   #withStatus = 0;
   #hits = 0;
@@ -53,31 +45,21 @@ export class Tally {
     return this.#withStatus > 0 ? this.#hits / this.#withStatus : null;
   }
 
-  answered({ answer, cacheStatus }: Reply, ms: number): void {
-    this.#count(this.answers, kindOf(answer), ms);
-    if (cacheStatus === undefined) return;
-    this.#withStatus++;
-    if (HIT.test(cacheStatus)) this.#hits++;
-  }
-
-  failed(cause: string, ms: number): void {
-    this.#count(this.unanswered, cause, ms);
-  }
-
-  verdict(verdict: 'right' | WrongRoute | undefined): void {
-    if (verdict) this.judged++;
-    if (typeof verdict === 'object' && ++this.wrong <= MAX_EXAMPLES) this.examples.push(verdict);
-  }
-
-  #count(counts: Record<string, number>, key: string, ms: number): void {
-    counts[key] = (counts[key] ?? 0) + 1;
+  add({ kind, score, failed, verdict, reply, hit }: QueryOutcome, ms: number): void {
+    const counts = reply ? this.answers : this.unanswered;
+    counts[kind] = (counts[kind] ?? 0) + 1;
     this.queries++;
     this.latency.add(ms);
+    this.score[score]++;
+    if (failed) this.failed++;
+    if (reply?.cacheStatus !== undefined) this.#withStatus++;
+    if (hit) this.#hits++;
+    if (score === 'guessed' && verdict === 'right') this.guessedRight++;
+    if (score === 'wrong' && typeof verdict === 'object' && this.score.wrong <= MAX_EXAMPLES)
+      this.examples.push(verdict);
+    for (const { problem } of reply?.mends ?? []) {
+      const count = this.mends.get(problem) ?? 0;
+      if (count > 0 || this.mends.size < MAX_MEND_KINDS) this.mends.set(problem, count + 1);
+    }
   }
-}
-
-function kindOf(answer: Answer): string {
-  if (answer.type === 'errors') return answer.exceptions[0].kind;
-  if (answer.type !== 'findServiceResponse') return answer.type;
-  return hasWarning(answer, 'defaultMappingReturned') ? 'defaultMapping' : 'mapping';
 }

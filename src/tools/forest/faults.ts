@@ -13,10 +13,10 @@ export function drawFrom(span: Span, random: Random): number {
 }
 
 /**
- * The same server with faults. Its nth query gets the same fault in every run. `uptime` gives the milliseconds since
- * the forest started.
+ * The same server with faults. Its nth query gets the same fault in every run. `elapsed` gives the milliseconds since
+ * the forest's first query.
  */
-export function withFaults(app: App, name: string, faults: Faults, random: Random, uptime: () => number): App {
+export function withFaults(app: App, name: string, faults: Faults, random: Random, elapsed: () => number): App {
   const { latency = 0, errors = 0, silence = 0, outage } = faults;
   if (!latency && !errors && !silence && !outage) return app;
   const internalError = write(errorAnswer(name, 'internalError', 'a simulated fault'));
@@ -24,7 +24,7 @@ export function withFaults(app: App, name: string, faults: Faults, random: Rando
   return front.all('*', async (c) => {
     const { incoming, outgoing } = c.env;
     const [roll, kind, delay] = [random(), Math.floor(3 * random()), drawFrom(latency, random)];
-    const isDown = outage && outage[0] <= uptime() && uptime() < outage[1];
+    const isDown = outage && outage[0] <= elapsed() && elapsed() < outage[1];
     if (isDown || roll < silence) {
       incoming.resume();
       return RESPONSE_ALREADY_SENT;

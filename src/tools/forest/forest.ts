@@ -1,19 +1,14 @@
 import { assemble } from '../../assemble.js';
 import { settingsFrom } from '../../config/load.js';
 import { ConfigError } from '../../config/problems.js';
-import type { CoverageRecord } from '../../coverage/records/record.js';
 import { listen } from '../../server/http/listener.js';
 import { lostApp } from '../../server/lost/app.js';
 import { seeded } from '../random.js';
 import { tableWith } from './boundaries.js';
 import { MAX_PORT } from './check-options.js';
 import { drawFrom, withFaults } from './faults.js';
+import type { ForestServer } from './server.js';
 import type { Faults, Forest, Listening } from './types.js';
-
-export interface ForestServer {
-  readonly name: string;
-  readonly records: readonly CoverageRecord[];
-}
 
 interface Running {
   readonly url: string;
@@ -32,8 +27,12 @@ export async function serveForest(
     throw new ConfigError([`the forest needs ${members.length} ports from ${port} on; choose a lower port`]);
   }
   const faulty = faults.only?.map((name) => memberCalled(name, members)) ?? members;
-  let since = Number.POSITIVE_INFINITY;
-  const uptime = (): number => performance.now() - since;
+  // Time starts with the first query, so that an outage meets a load test at the same moment in every run.
+  let firstQueryAt: number | undefined;
+  const elapsed = (): number => {
+    firstQueryAt ??= performance.now();
+    return performance.now() - firstQueryAt;
+  };
   const started: Running[] = [];
   const close = async (): Promise<void> => {
     await Promise.all(started.splice(0).map((member) => member.close()));
@@ -41,14 +40,13 @@ export async function serveForest(
   try {
     for (const [i, member] of members.entries()) {
       started.push(
-        await startMember(member, faulty.includes(member) ? faults : {}, { port: port && port + i, tls }, uptime),
+        await startMember(member, faulty.includes(member) ? faults : {}, { port: port && port + i, tls }, elapsed),
       );
     }
   } catch (error) {
     await close();
     throw error;
   }
-  since = performance.now();
   return {
     coverage: [{ server: members[0].name }],
     servers: Object.fromEntries(started.map(({ url }, i) => [members[i].name, [url]])),
@@ -66,7 +64,7 @@ async function startMember(
   { name, records }: ForestServer,
   faults: Faults,
   { port = 0, tls }: Listening,
-  uptime: () => number,
+  elapsed: () => number,
 ): Promise<Running> {
   const { boundaries = 'true', seed = 1 } = faults;
   const ttl = faults.ttl === 'no-cache' ? 0 : faults.ttl;
@@ -81,9 +79,15 @@ async function startMember(
   const settings = await settingsFrom({ name, recursion: false, coverage: [{ server: name }] });
   const assembly = await assemble({ ...settings, coverage });
   const { requestBytes } = settings.config.limits;
-  const app = lostApp({ resolver: assembly.resolver, requestBytes, isReady: () => true, onExchange() {}, report() {} });
+  const app = lostApp({
+    resolver: assembly.resolver,
+    requestBytes,
+    isReady: () => true,
+    onExchange: elapsed,
+    report() {},
+  });
   try {
-    const faulty = withFaults(app, name, faults, seeded(seed, name), uptime);
+    const faulty = withFaults(app, name, faults, seeded(seed, name), elapsed);
     const listener = await listen(faulty, { host: '127.0.0.1', port }, { tls });
     return { url: listener.url, close: () => listener.close(0).then(assembly.close) };
   } catch (error) {

@@ -6,7 +6,7 @@ import { type CoverageRecord, type ServerRecord, treeName } from '../../coverage
 import { isSite } from '../../coverage/search/sites.js';
 import { RegionIndex } from '../../location/indexes/region-index.js';
 import { DEMO, readSources } from '../coverage-files.js';
-import type { ForestServer } from './forest.js';
+import type { ForestServer } from './server.js';
 import { unitedStates } from './united-states.js';
 
 const DOMAIN = 'forest.example';

@@ -13,7 +13,7 @@ export interface Faults {
   readonly errors?: number;
   /** The share of queries that get no answer, on a connection that stays open. */
   readonly silence?: number;
-  /** From and until when no query gets an answer, in milliseconds since the forest started. */
+  /** From and until when no query gets an answer, in milliseconds since the forest's first query. */
   readonly outage?: readonly [from: number, until: number];
   /** How long mappings last, in the place of each record's own `ttl`. Drawn once for a record. */
   readonly ttl?: Span | 'no-cache';

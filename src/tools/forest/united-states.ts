@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { feature } from 'topojson-client';
 import { recordsOfGeoJson } from '../../coverage/records/from-objects.js';
-import type { ForestServer } from './forest.js';
+import type { ForestServer } from './server.js';
 
 export const GUIDE = 'guide.us.example';
 

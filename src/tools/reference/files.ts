@@ -4,6 +4,7 @@ import { RELOADABLE } from '../../server/reload.js';
 import { formOf } from './form.js';
 import { jsonSchemaOf } from './json-schema.js';
 import { tablesOf } from './table.js';
+import { typeScriptOf } from './typescript.js';
 
 const ROOT = new URL('../../../', import.meta.url);
 const PAGE = new URL('docs/configuration.md', ROOT);
@@ -16,6 +17,7 @@ export function referenceFiles(): { file: URL; text: string }[] {
   if (!WRITTEN.test(page)) throw new Error(`${PAGE.pathname} has lost the comments around its tables`);
   return [
     { file: new URL('config/resolver.schema.json', ROOT), text: `${JSON.stringify(jsonSchemaOf(form), null, 2)}\n` },
+    { file: new URL('src/config/configuration.ts', ROOT), text: typeScriptOf(form) },
     { file: PAGE, text: page.replace(WRITTEN, () => `\n${tablesOf(form, RELOADABLE)}\n\n`) },
   ];
 }

@@ -47,9 +47,6 @@ export async function runForest(files: string[], flags: Flags, command: Command)
       ]),
     );
     console.log('\nCtrl-C stops the forest.');
-    for (const [i, ms] of (faults.outage ?? []).entries()) {
-      setTimeout(() => console.log(`The outage ${i === 0 ? 'begins' : 'is over'}.`), ms).unref();
-    }
     await stopped;
   } finally {
     await running.close();
@@ -63,7 +60,7 @@ function faultsText({ latency, errors, silence, outage, ttl, boundaries = 'true'
     latency && `latency ${times(latency)}`,
     errors && `errors ${percent(errors)}`,
     silence && `silence ${percent(silence)}`,
-    outage && `outage from ${times(outage)}`,
+    outage && `outage from ${times(outage)} after the first query`,
     ttl !== undefined && `ttl ${ttl === 'no-cache' ? ttl : times(ttl)}`,
     boundaries !== 'true' && `boundaries ${boundaries}`,
   ].filter(Boolean);

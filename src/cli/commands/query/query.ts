@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { NoAnswerError } from '../../../client/client.js';
 import { Region } from '../../../location/region/region.js';
+import { type Mend, mendText } from '../../../lost/mends.js';
 import type { Answer, Query } from '../../../lost/messages.js';
 import { asServerName } from '../../../lost/names.js';
 import { write } from '../../../lost/writer.js';
@@ -8,7 +9,7 @@ import type { Rule, Step } from '../../../resolver/trace.js';
 import { withoutCredentials } from '../../../upstream/attempt.js';
 import { type ConnectionFlags, complain, connect } from '../../connection.js';
 import { withProgress } from '../../progress.js';
-import { figure, jsonText, labelled, printable } from '../../text.js';
+import { figure, jsonText, type LabelledRow, labelled, printable } from '../../text.js';
 import { answerRows } from './answer-text.js';
 import { type QuestionFlags, questionOf } from './question.js';
 import { stepRow } from './trace-text.js';
@@ -24,6 +25,7 @@ interface Outcome {
   readonly answer: Answer;
   readonly xml: string | Uint8Array;
   readonly ms: number;
+  readonly mends?: readonly Mend[];
   readonly steps: readonly Step[];
   /** One of these two says how it was served. */
   readonly cacheStatus?: string;
@@ -39,7 +41,7 @@ export async function runQuery(
   const misuse = (message: string): never => command.error(`error: ${message}`);
   const { config, server } = flags;
   if (!config && !server) misuse('say whom to ask, with --server URL or --config FILE');
-  const question = questionOf(type, key, flags, misuse);
+  const question = await questionOf(type, key, flags, misuse);
   try {
     print(await (server ? askServer(question, { ...flags, server }) : resolveHere(question, `${config}`)), flags);
   } catch (error) {
@@ -49,17 +51,17 @@ export async function runQuery(
   }
 }
 
-async function askServer(question: Query, flags: ConnectionFlags): Promise<Outcome> {
+async function askServer(question: Query | Buffer, flags: ConnectionFlags): Promise<Outcome> {
   const client = await connect(flags);
   const started = performance.now();
-  const { answer, body, cacheStatus } = await client.ask(question).finally(client.close);
+  const { answer, body, cacheStatus, mends } = await client.ask(question).finally(client.close);
   const ms = Math.round(performance.now() - started);
   const url = withoutCredentials(flags.server);
   const step: Step = { step: 'ask', server: asServerName(url), url, result: 'ok', ms };
-  return { answer, xml: body, ms, steps: [step], cacheStatus };
+  return { answer, xml: body, ms, steps: [step], cacheStatus, mends };
 }
 
-async function resolveHere(question: Query, file: string): Promise<Outcome> {
+async function resolveHere(question: Query | Buffer, file: string): Promise<Outcome> {
   const { loadSettings } = await import('../../../config/load.js');
   const { localResolver } = await import('../../../client/local-resolver.js');
   const settings = await withProgress((onProgress) => loadSettings(file, { onProgress }));
@@ -76,16 +78,21 @@ async function resolveHere(question: Query, file: string): Promise<Outcome> {
 }
 
 function print(
-  { answer, xml, ms, steps, cacheStatus, rule }: Outcome,
+  { answer, xml, ms, steps, cacheStatus, rule, mends }: Outcome,
   { json, xml: asXml, trace, server }: Flags,
 ): void {
   if (answer.type === 'errors') process.exitCode = 1;
-  if (asXml) printXml(xml);
-  else if (json) console.log(jsonText({ ...answer, ms, cacheStatus, rule, ...(trace && { steps }) }, plain));
+  const mendRows = (mends ?? []).map(
+    (mend): LabelledRow => ['mended', `${mendText(mend)} (RFC 5222 §${mend.section})`],
+  );
+  if (asXml) {
+    printXml(xml);
+    if (mends) console.error(labelled(mendRows));
+  } else if (json) console.log(jsonText({ ...answer, ms, cacheStatus, rule, mends, ...(trace && { steps }) }, plain));
   else {
     if (trace) console.log(`${labelled(steps.map(stepRow))}\n`);
     const served = [`in ${figure(ms)} ms`, cacheStatus ?? rule].filter(Boolean).join(', ');
-    console.log(labelled([...answerRows(answer), ['served', served]]));
+    console.log(labelled([...answerRows(answer), ...mendRows, ['served', served]]));
     if (trace && server) console.error("\nA server's own steps cannot be seen from outside. --config shows them.");
   }
 }

@@ -2,8 +2,11 @@
 
 import { findService, SOS } from '../../../client/queries.js';
 import { LOST_EXT } from '../../../coverage/search/elements.js';
+import { formatDate } from '../../../lost/dates.js';
 import type { Extension, Query } from '../../../lost/messages.js';
+import { PLANNED_CHANGE } from '../../../lost/namespaces.js';
 import { locationIn } from '../../location-flags.js';
+import { readPidfFile, readXmlFile } from './files.js';
 
 export interface QuestionFlags {
   readonly service?: string;
@@ -12,27 +15,34 @@ export interface QuestionFlags {
   readonly recursive: boolean;
   readonly limit?: number;
   readonly region?: string;
+  /** Milliseconds since 1970. */
+  readonly at?: number;
+  readonly pidf?: string;
+  readonly file?: string;
 }
 
 /** A flag that a query has no place for is a mistake, since leaving it out unsaid would answer another question. */
-const TAKES: Readonly<Record<Query['type'], readonly string[]>> = {
-  findService: ['location', '--service', '--boundary', '--no-recursive', '--validate', '--limit', '--region'],
+const TAKES: Readonly<Record<Query['type'] | '--file', readonly string[]>> = {
+  findService: ['location', '--service', '--boundary', '--no-recursive', '--validate', '--limit', '--region', '--at'],
   listServicesByLocation: ['location', '--service', '--boundary', '--no-recursive'],
   listServices: ['--service'],
   getServiceBoundary: ['key'],
   getServiceListBoundary: ['key'],
+  '--file': [],
 };
 
-export function questionOf(
+/** Bytes are to be sent as they are. */
+export async function questionOf(
   type: Query['type'],
   key: string | undefined,
   flags: QuestionFlags,
   misuse: (message: string) => never,
-): Query {
-  const { service, boundary, validate = false, recursive, limit, region } = flags;
-  const location = locationIn(flags);
+): Promise<Query | Buffer> {
+  const { service, boundary, validate = false, recursive, limit, region, at, pidf, file } = flags;
+  const written = locationIn(flags);
+  if (written && pidf) misuse('--pidf gives the location, so give no other');
   const given = {
-    location,
+    location: written ?? pidf,
     key,
     '--service': service,
     '--boundary': boundary,
@@ -40,31 +50,48 @@ export function questionOf(
     '--validate': validate,
     '--limit': limit,
     '--region': region,
+    '--at': at !== undefined,
+    'type of query': file && type !== 'findService',
   };
-  const unusable = Object.entries(given).find(([name, value]) => value && !TAKES[type].includes(name));
-  if (unusable) misuse(`${type} takes no ${unusable[0]}`);
+  const form = file ? '--file' : type;
+  const unusable = Object.entries(given).find(([name, value]) => value && !TAKES[form].includes(name));
+  if (unusable) misuse(`${form} takes no ${unusable[0]}`);
 
+  if (file) return readXmlFile(file);
   if (type === 'listServices') return { type, service, path: [] };
   if (type === 'getServiceBoundary' || type === 'getServiceListBoundary') {
     return { type, key: key ?? misuse(`give the key of the boundary after ${type}`) };
   }
+  const { location, extensions: locationExtensions } = pidf ? await readPidfFile(pidf) : { location: written };
   if (!location) misuse('say where, as with --point 48.2,16.3 or --civic country=AT,A3=Wien');
   if (type === 'listServicesByLocation') {
-    return { type, location, service, recursive, path: [], ...(boundary && { listBoundary: 'value' }) };
+    return {
+      type,
+      location,
+      locationExtensions,
+      service,
+      recursive,
+      path: [],
+      ...(boundary && { listBoundary: 'value' }),
+    };
   }
-  const search = Object.entries({ region, limit }).flatMap(([name, value]) =>
-    value ? searchElement(name, value) : [],
-  );
+  const extensions = [
+    ...Object.entries({ region, limit }).flatMap(([name, value]) =>
+      value ? textExtension(LOST_EXT, name, value) : [],
+    ),
+    ...(at === undefined ? [] : [textExtension(PLANNED_CHANGE, 'asOf', formatDate(at))]),
+  ];
   return findService(location, {
     service: service ?? SOS,
     recursive,
     validateLocation: validate,
     serviceBoundary: boundary ? 'value' : 'reference',
-    ...(search.length > 0 && { extensions: search }),
+    locationExtensions,
+    ...(extensions.length > 0 && { extensions }),
   });
 }
 
-function searchElement(name: string, value: string | number): Extension {
-  const xml = `<ext:${name} xmlns:ext="${LOST_EXT}">${value}</ext:${name}>`;
-  return { namespace: LOST_EXT, name, attributes: {}, text: String(value), xml };
+function textExtension(namespace: string, name: string, value: string | number): Extension {
+  const xml = `<ext:${name} xmlns:ext="${namespace}">${value}</ext:${name}>`;
+  return { namespace, name, attributes: {}, text: String(value), xml };
 }
