@@ -3,6 +3,7 @@ import { Cache } from './cache/cache.js';
 import type { SharedStore } from './cache/fleet/shared-store.js';
 import { SnapshotFile } from './cache/storage/snapshot-file.js';
 import type { Settings } from './config/load.js';
+import { urlsByServer } from './config/servers.js';
 import type { ClipFailure } from './coverage/clipping/failure.js';
 import type { OnTranscript } from './lost/transcript.js';
 import type { Tables } from './resolver/local-answers.js';
@@ -59,10 +60,18 @@ export async function assemble(settings: Settings, dependencies: Dependencies = 
   const transport =
     dependencies.transport ??
     createNetwork(
-      { dnsServers: config.dns.servers, dnsSnapshot, allow, responseBytes, onTranscript, tls: settings.upstreamTls },
+      {
+        dnsServers: config.dns.servers,
+        dnsSnapshot,
+        allow,
+        responseBytes,
+        onTranscript,
+        tls: settings.upstreamTls,
+        tlsByServer: settings.tlsByServer,
+      },
       clock,
     );
-  const upstream = new Upstream({ servers: config.servers, timeout, dnsSnapshot }, clock, transport);
+  const upstream = new Upstream({ servers: urlsByServer(config.servers), timeout, dnsSnapshot }, clock, transport);
   const store = dependencies.store ?? (await redisOf(settings));
   const cache = new Cache(config.cache, { clock, report, store });
   const snapshot = config.stateDir ? new SnapshotFile(config.stateDir, cache, clock, report) : undefined;
@@ -88,8 +97,8 @@ export async function assemble(settings: Settings, dependencies: Dependencies = 
     upstream,
     setTables,
     reconfigure(next) {
-      transport.renew?.(next.upstreamTls);
-      upstream.configure(next.config.servers);
+      transport.renew?.(next.upstreamTls, next.tlsByServer);
+      upstream.configure(urlsByServer(next.config.servers));
       setTables(next);
       cache.mode = next.config.cache.mode;
     },

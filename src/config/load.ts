@@ -11,7 +11,8 @@ import { inSlices } from '../runtime/slices.js';
 import { withEnvironment } from './environment.js';
 import { ConfigError, Problems } from './problems.js';
 import { type RecordsContext, readRecords } from './records.js';
-import { type Config, configSchema, tlsSchema } from './schema.js';
+import { type Config, configSchema } from './schema.js';
+import { tlsSchema } from './servers.js';
 import { readSync, type SyncFiles } from './sync.js';
 import { readTls, type Tls } from './tls.js';
 import { parseYaml } from './yaml.js';
@@ -25,6 +26,8 @@ export interface Settings {
   readonly fallback: CoverageTable;
   /** PEM texts. */
   readonly upstreamTls: Tls;
+  /** Of the entries of `servers` that have `tls`. */
+  readonly tlsByServer: Readonly<Record<string, Tls>>;
   readonly redisTls?: Tls;
   /** Its `ca` is `tls.clientCa`. */
   readonly serverTls?: Tls;
@@ -41,6 +44,7 @@ export interface Draft {
   readonly coverage: CoverageRecord[];
   readonly fallback: CoverageRecord[];
   readonly upstreamTls: Tls;
+  readonly tlsByServer: Readonly<Record<string, Tls>>;
   readonly redisTls?: Tls;
   readonly serverTls?: Tls;
   readonly sync?: SyncFiles;
@@ -108,6 +112,11 @@ async function draftOf(written: unknown, context: RecordsContext): Promise<Draft
   const upstreamTls = await readTls(tls, ['upstream', 'tls'], problems);
   const readPems = (files: Tls | undefined, path: string[], caKey?: string): Promise<Tls> | undefined =>
     files && readTls(withAbsolute(files, ['ca', 'cert', 'key'], directory), path, problems, caKey);
+  const tlsByServer: Record<string, Tls> = {};
+  for (const [name, server] of Object.entries(parsed.data?.servers ?? {})) {
+    const own = await readPems(server.tls, ['servers', name, 'tls']);
+    if (own) tlsByServer[name] = own;
+  }
   const redisTls = await readPems(parsed.data?.cache.redis?.tls, ['cache', 'redis', 'tls']);
   const serverFiles = parsed.data?.tls;
   const serverTls = await readPems(serverFiles && { ...serverFiles, ca: serverFiles.clientCa }, ['tls'], 'clientCa');
@@ -119,7 +128,7 @@ async function draftOf(written: unknown, context: RecordsContext): Promise<Draft
     fallback: parsed.data.fallback.map((entry) => withAbsolute(entry, ['file'], directory)),
     upstream: { ...parsed.data.upstream, tls },
   };
-  return { config, coverage, fallback, upstreamTls, redisTls, serverTls, sync, problems };
+  return { config, coverage, fallback, upstreamTls, tlsByServer, redisTls, serverTls, sync, problems };
 }
 
 function checkPorts({ listen, admin }: Config, problems: Problems): void {

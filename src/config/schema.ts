@@ -4,12 +4,11 @@ import { z } from 'zod';
 import { FILE_OPTIONS } from '../coverage/files/options.js';
 import { ENTRY_FIELDS } from '../coverage/records/fields.js';
 import { closedObject, isObject } from '../input/objects.js';
-import { expected } from '../input/problems.js';
 import { listOf, oneOf, serverName, serviceUrn, textThat } from '../input/values.js';
 import { EMERGENCY_SERVICES } from '../lost/services.js';
 import { redisSchema, secret } from './redis.js';
+import { ciphers, serversSchema, tlsSchema } from './servers.js';
 import { hasPeers, syncSchema } from './sync.js';
-import { isCipherList } from './tls.js';
 import {
   count,
   distanceUpTo,
@@ -22,7 +21,6 @@ import {
   path,
   share,
   size,
-  url,
 } from './values.js';
 
 /** No call waits longer for a route, so a higher value is a mistake of unit. */
@@ -42,22 +40,6 @@ export const entrySchema = closedObject({
   ...FILE_OPTIONS,
   ...ENTRY_FIELDS,
 });
-
-const servers = z
-  .record(z.string(), listOf(url, { filled: true }), {
-    error: ({ input }) => expected('names of servers, each with its URLs', input),
-  })
-  .transform((input, context) => {
-    const urls: Record<string, string[]> = {};
-    for (const [name, list] of Object.entries(input)) {
-      const refuse = (message: string) => context.addIssue({ code: 'custom', message, path: [name] });
-      const parsed = serverName.safeParse(name);
-      if (!parsed.success) refuse(parsed.error.issues[0].message);
-      else if (parsed.data.toLowerCase() in urls) refuse('is listed twice; names compare without case');
-      else urls[parsed.data.toLowerCase()] = list;
-    }
-    return urls;
-  });
 
 /** The host goes into the console's Content-Security-Policy, which takes neither a template nor an IPv6 address. */
 const TILE_URL = /^https?:\/\/[a-z0-9.-]+(?::\d+)?\/(?:[^\s{}]|\{(?:[zxy]|-y)\})+$/;
@@ -81,8 +63,6 @@ const admin = closedObject({
   error: 'is required, since admin.listen is not on loopback',
 });
 
-const ciphers = textThat('a list of ciphers that OpenSSL knows, separated by colons', isCipherList);
-
 const serverTls = closedObject({
   cert: path.describe('A PEM file with the certificate chain that we show to clients.'),
   key: path.describe('A PEM file with the private key of `cert`, without a passphrase.'),
@@ -98,13 +78,6 @@ const dns = closedObject({
   servers: listOf(dnsServer, {})
     .prefault([])
     .describe("DNS resolvers as address:port; the port defaults to 53. Empty: the system's."),
-});
-
-export const tlsSchema = closedObject({
-  ca: path.optional().describe("A PEM file of the authorities to trust for upstream servers. Without it, Node's."),
-  cert: path.optional().describe('A PEM file with the certificate chain that we show to upstream servers.'),
-  key: path.optional().describe('A PEM file with the private key of `cert`, without a passphrase.'),
-  ciphers: ciphers.optional().describe("The ciphers to offer, in OpenSSL's notation. Without it, Node's."),
 });
 
 const upstream = closedObject({
@@ -214,8 +187,8 @@ export const configSchema = closedObject({
   fallback: listOf(entrySchema, {})
     .prefault([])
     .describe('Default routes for when no mapping can be had: like `coverage`, but each record has a `uri`.'),
-  servers: section(servers).describe(
-    'Servers that are not looked up in DNS, each with its URLs in order of preference.',
+  servers: section(serversSchema).describe(
+    'Servers that are not looked up in DNS, each with its URLs in order of preference, or that have TLS of their own.',
   ),
   dns: section(dns).describe('How servers are found.'),
   upstream: section(upstream).describe('How servers are asked.'),
@@ -223,7 +196,9 @@ export const configSchema = closedObject({
   sync: section(syncSchema).describe('LoST-Sync (RFC 6739), by which guides learn coverage from each other.'),
   stateDir: path
     .optional()
-    .describe("A folder for the cache's snapshot and synced records, so that a restart in an outage still has routes."),
+    .describe(
+      "A folder for the cache's snapshot, DNS answers and synced records, so that a restart in an outage still has routes.",
+    ),
   limits: section(limits).describe('Bounds on what clients and servers can make us do.'),
   log: section(log).describe('What is logged.'),
 }).refine((config) => !Array.isArray(config.coverage) || config.coverage.length > 0 || hasPeers(config), {

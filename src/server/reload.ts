@@ -64,7 +64,7 @@ export interface ReloadParts {
 }
 
 /** The settings without their tables, which must not outlive their use. */
-type Keys = Pick<Settings, 'config' | 'serverTls' | 'upstreamTls' | 'redisTls' | 'sync'>;
+type Keys = Pick<Settings, 'config' | 'serverTls' | 'upstreamTls' | 'tlsByServer' | 'redisTls' | 'sync'>;
 
 interface InUse {
   readonly keys: Keys;
@@ -123,8 +123,8 @@ export function reloader({
   };
 }
 
-function inUseOf({ config, serverTls, upstreamTls, redisTls, sync, coverage, fallback }: Settings): InUse {
-  const keys = { config, serverTls, upstreamTls, redisTls, sync };
+function inUseOf({ config, serverTls, upstreamTls, tlsByServer, redisTls, sync, coverage, fallback }: Settings): InUse {
+  const keys = { config, serverTls, upstreamTls, tlsByServer, redisTls, sync };
   return { keys, coverage: coverage.records, fallback: fallback.records };
 }
 
@@ -184,6 +184,7 @@ function keysThatDiffer(before: Keys, after: Keys): string[] {
   const files = {
     tls: 'serverTls',
     'upstream.tls': 'upstreamTls',
+    servers: 'tlsByServer',
     'cache.redis.tls': 'redisTls',
     sync: 'sync',
   } as const;

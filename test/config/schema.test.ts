@@ -39,7 +39,7 @@ test('values leave in one form', async () => {
   });
   expect(config).toMatchObject({
     listen: { host: '::', port: 0 },
-    servers: { 'tree.example': ['https://192.0.2.1/lost'] },
+    servers: { 'tree.example': { urls: ['https://192.0.2.1/lost'] } },
     dns: { servers: ['192.0.2.53:53', '[2001:db8::53]:53', '[2001:db8::53]:5353'] },
     upstream: { timeout: 1500, allow: ['127.0.0.1/32', 'fe80::/10'] },
     cache: { maxMemory: 1.5 * 2 ** 30, maxStale: 0, audit: 1e-7, areaServices: ['urn:service:sos'] },
@@ -63,6 +63,10 @@ test.each([
   ['dns.servers[0]: expected an IP address', { dns: { servers: ['ns.example:53'] } }],
   ['servers.a.example[0]: expected an https or http URL', { servers: { 'a.example': ['a.example/lost'] } }],
   ['servers.a.example: is empty', { servers: { 'a.example': [] } }],
+  ['servers.a.example: is empty; give urls', { servers: { 'a.example': {} } }],
+  ['servers.a.example.url: ', { servers: { 'a.example': { url: 'https://a.example', tls: {} } } }],
+  ['servers.a.example.tls: would not be used', { servers: { 'a.example': { urls: 'http://a.example', tls: {} } } }],
+  ['servers.a.example.tls.ca: ', { servers: { 'a.example': { tls: { ca: 'missing.pem' } } } }],
   [
     'servers.A.example: is listed twice',
     { servers: { 'a.example': 'http://a.example', 'A.example': 'http://b.example' } },

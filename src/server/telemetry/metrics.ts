@@ -92,6 +92,7 @@ export class Metrics {
   ]);
   readonly #expiry = this.#gauge('certificate_expiry_timestamp_seconds', 'When a certificate of ours expires.', [
     'use',
+    'server',
   ]);
   readonly #faults = this.#counter('faults_total', 'Errors in the resolver itself. Each is a bug, and is logged.');
 
@@ -161,7 +162,10 @@ export class Metrics {
       upstream: upstreamTls.cert,
       redis: settings.redisTls?.cert,
     })) {
-      if (pem) this.#expiry.set({ use }, Date.parse(new X509Certificate(pem).validTo) / 1000);
+      if (pem) this.#expiry.set({ use }, endOf(pem));
+    }
+    for (const [server, { cert }] of Object.entries(settings.tlsByServer)) {
+      if (cert) this.#expiry.set({ use: 'upstream', server }, endOf(cert));
     }
   }
 
@@ -241,4 +245,9 @@ export class Metrics {
   ): { name: string; help: string; labelNames: readonly string[]; registers: Registry[] } {
     return { name: `lost_${name}`, help, labelNames, registers: [this.registry] };
   }
+}
+
+/** In seconds since 1970. */
+function endOf(certificate: string): number {
+  return Date.parse(new X509Certificate(certificate).validTo) / 1000;
 }

@@ -15,6 +15,8 @@ interface Notes {
   readonly words?: readonly string[];
   /** Matches the whole of every good value, and perhaps some bad ones. */
   readonly pattern?: string;
+  /** It is the first if it is written as keys, and the second otherwise. */
+  readonly keysOr?: readonly [z.ZodType, z.ZodType];
 }
 
 type Structure =
@@ -27,6 +29,8 @@ type Structure =
       readonly shape: object;
       readonly keys: Readonly<Record<string, Form>>;
       readonly orScalar: boolean;
+      /** What may be written in the place of the keys. */
+      readonly orElse?: Form;
     };
 
 type Layers = Structure & Notes & { readonly default?: unknown };
@@ -55,7 +59,9 @@ export function formOf(schema: z.core.$ZodType): Form {
 
 /** An outer layer's notes win. */
 function layersOf(schema: z.core.$ZodType): Layers {
-  return { ...unwrap(schema), ...(z.globalRegistry.get(schema) as Notes | undefined) };
+  const { keysOr, ...notes } = (z.globalRegistry.get(schema) ?? {}) as Notes;
+  const either = keysOr && { ...layersOf(keysOr[0]), orElse: formOf(keysOr[1]) };
+  return { ...(either ?? unwrap(schema)), ...notes };
 }
 
 function unwrap(schema: z.core.$ZodType): Layers {

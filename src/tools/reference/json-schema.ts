@@ -44,7 +44,7 @@ function waysOf(form: Form): Schema[] {
         required: required.length > 0 ? required : undefined,
         additionalProperties: false,
       };
-      return form.orScalar ? [object, SCALAR] : [object];
+      return [object, ...(form.orScalar ? [SCALAR] : []), ...(form.orElse ? waysOf(form.orElse) : [])];
     }
   }
 }

@@ -40,6 +40,7 @@ function isRecord(form: Form): boolean {
 function kindOf(form: Form): string {
   if (form.kind === 'list') return `a list (each ${kindOf(form.item)})`;
   if (form.kind === 'record') return `names, each with ${kindOf(form.item)}`;
+  if (form.kind === 'object' && form.orElse) return `${kindOf(form.orElse)} or the keys below`;
   if (form.kind === 'object') return isRecord(form) ? 'a [record or file](coverage.md)' : 'the keys below';
   if (form.kind === 'civic') return 'a civic address';
   // The examples in a message are for someone who has no manual at hand.
