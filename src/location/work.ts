@@ -14,6 +14,14 @@ export function isOverBudget(): boolean {
   return meter.spent > meter.limit;
 }
 
+/** For work that is done once and kept. If it counted, a query's result would depend on which queries came before it. */
+export function uncounted<T>(work: () => T): T {
+  const { spent } = meter;
+  const result = work();
+  meter.spent = spent;
+  return result;
+}
+
 /** What the synchronous `work` gives, or undefined if it took more than `looks` and so may have stopped early. */
 export function withinBudget<T>(looks: number, work: () => T): T | undefined {
   const outer = meter.limit;

@@ -5,6 +5,9 @@ import { answerFrame } from './read/answer.js';
 import { QueryFrame } from './read/query.js';
 import { type Element, XmlStream } from './xml/stream.js';
 
+/** Apart from its boundaries, an answer is compared, stored and written in one piece. This is some thousand mappings. */
+const MAX_ANSWER_LENGTH = 1_048_576;
+
 export class QueryReader {
   #query: QueryFrame | undefined;
   readonly #stream: XmlStream;
@@ -34,11 +37,11 @@ export class AnswerReader {
   readonly #stream: XmlStream;
 
   /** `server` is the name of the server that was asked. It stands in for a source that is missing or invalid. */
-  constructor(server: string, charset?: string) {
+  constructor(server: string, charset?: string, maxOtherLength = MAX_ANSWER_LENGTH) {
     const done = (answer: Answer): void => {
       this.#answer = answer;
     };
-    this.#stream = new XmlStream({ open: (root) => answerFrame(root, server, done) }, { charset });
+    this.#stream = new XmlStream({ open: (root) => answerFrame(root, server, done) }, { charset, maxOtherLength });
   }
 
   write(chunk: Uint8Array | string): void {
@@ -58,8 +61,9 @@ export function readQuery(message: string | Uint8Array): Query {
   return reader.end();
 }
 
+/** Of any length, since it also reads what was stored. */
 export function readAnswer(message: string | Uint8Array, server: string): Answer {
-  const reader = new AnswerReader(server);
+  const reader = new AnswerReader(server, undefined, Infinity);
   reader.write(message);
   return reader.end();
 }

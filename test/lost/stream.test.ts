@@ -8,7 +8,7 @@ function reading() {
   return { pieces, stream: new XmlStream({ open: () => ({ text: (text) => pieces.push(text) }) }) };
 }
 
-// These two rest on private fields of saxes. If they fail after an upgrade, see `handOverText`.
+// These three rest on private fields of saxes. If they fail after an upgrade, see `handOverText`.
 test('a long text is handed over before its element ends, and only once', () => {
   const { pieces, stream } = reading();
   const long = '1 '.repeat(5000);
@@ -17,6 +17,44 @@ test('a long text is handed over before its element ends, and only once', () => 
   stream.write(Buffer.from('2</a>'));
   stream.end();
   expect(pieces).toEqual([long, '2']);
+});
+
+test('so is a long CDATA section', () => {
+  const { pieces, stream } = reading();
+  stream.write(Buffer.from(`<a><![CDATA[${'1 '.repeat(5000)}`));
+  expect(pieces).toHaveLength(1);
+  stream.write(Buffer.from('2]]></a>'));
+  expect(pieces).toEqual(['1 '.repeat(5000), '2']);
+});
+
+test.each([
+  [`<${'a'.repeat(1025)}/>`, 'is over 1024 characters'],
+  [`<a ${'b'.repeat(1025)}=""/>`, 'is over 1024 characters'],
+  [`<a xmlns:x="${'n'.repeat(2049)}"/>`, 'is over 2048 characters'],
+  [`<a b="${'c'.repeat(262_145)}"/>`, 'the value of "b" is over 262144 characters'],
+  [`<a ${Array.from({ length: 4097 }, (_, i) => `b${i}=""`).join(' ')}/>`, 'more than 4096 attributes'],
+])('a tag past a limit is refused, and the limit named (%#)', (xml, message) => {
+  expect(() => reading().stream.write(xml)).toThrow(message);
+});
+
+test('a prefix means its innermost binding, however many lie between', () => {
+  const namespaces = [];
+  const open = ({ namespace }) => namespaces.push(namespace) && { open };
+  const others = Array.from({ length: 40 }, (_, i) => `xmlns:p${i}="urn:p"`).join(' ');
+  new XmlStream({ open }).write(
+    `<x:a xmlns:x="urn:1" ${others}><x:b xmlns:x="urn:2" ${others}><x:c/></x:b><x:d/></x:a>`,
+  );
+  expect(namespaces).toEqual(['urn:1', 'urn:2', 'urn:2', 'urn:1']);
+});
+
+test('only what lies outside of boundaries counts toward the length', () => {
+  const read = (name) =>
+    new XmlStream(
+      { open: () => ({ open: (child) => ({ isBoundary: child.name === 'boundary' }) }) },
+      { maxOtherLength: 100 },
+    ).write(`<a><${name}>${'1 '.repeat(100)}</${name}><${name}>${'1 '.repeat(100)}`);
+  expect(() => read('boundary')).not.toThrow();
+  expect(() => read('other')).toThrow('apart from its boundaries, is over 100 characters');
 });
 
 test.each([

@@ -10,8 +10,8 @@ import { finish, type Steps } from '../../runtime/steps.js';
 import { type CoverageRecord, isInForce, type UriRecord } from '../records/record.js';
 import { lineageOf } from '../table/ranking.js';
 
-/** For one search: about ten milliseconds, or some ten thousand sites looked at. */
-export const SEARCH_LOOKS = 1_000_000;
+/** For one search: some milliseconds, or some ten thousand sites looked at. */
+export const SEARCH_LOOKS = 600_000;
 const LOOKS_PER_BOX_TEST = 200;
 /** Testing a box against the shape itself costs as much as testing this many points. */
 const POINTS_PER_BOX_TEST = 64;

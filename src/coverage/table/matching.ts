@@ -11,6 +11,7 @@ const MATCHING_LOOKS = 600_000;
 const MAX_ROWS_TESTED = 2000;
 /** What it costs to test a region, apart from its edges. */
 const LOOKS_PER_TEST = 50;
+const LOOKS_PER_CANDIDATE = 10;
 /** Up to here, trying each row on a sample is as quick as a search. */
 const MAX_UNINDEXED = 16;
 
@@ -62,8 +63,8 @@ function byShare(index: RowIndex, ranked: readonly RegionalRow[], samples: reado
     if (isOverBudget()) break;
     const near = ranked.length > MAX_UNINDEXED ? index.near(sample) : undefined;
     const candidates = near?.filter((row) => won.has(row)).sort(byArea) ?? ranked;
-    spend(LOOKS_PER_TEST * (near ?? ranked).length);
-    const winner = candidates.find(({ region }) => region.covers(sample));
+    spend(LOOKS_PER_CANDIDATE * (near ?? ranked).length);
+    const winner = candidates.find(({ region }) => region.coversPosition(sample.at));
     if (winner) won.set(winner, (won.get(winner) ?? 0) + 1);
   }
   return [...won].sort(([, a], [, b]) => b - a).map(([row]) => row);

@@ -2,7 +2,6 @@ import type { Location } from '../../location/location.js';
 import { boxesOf } from '../../location/measure.js';
 import type { Region } from '../../location/region/region.js';
 import { isOverBudget, spend, withinBudget } from '../../location/work.js';
-import { isUnder } from '../../lost/services.js';
 import { finish, type Steps } from '../../runtime/steps.js';
 import { MappingBoundaries } from '../answers/mapping-boundaries.js';
 import { PassableBoundaries, type PassableBoundary } from '../answers/passable-boundaries.js';
@@ -39,6 +38,7 @@ export class CoverageTable {
   /** The rows without a region, the winner first. */
   readonly #everywhere: Row[] = [];
   readonly #byService = new Map<string, Row[]>();
+  readonly #servicesWithRegions = new Set<string>();
   readonly #clipQueue = new ClipQueue();
   readonly #boundaries: MappingBoundaries;
   readonly #passable: PassableBoundaries;
@@ -76,6 +76,7 @@ export class CoverageTable {
         if (region.points > MAX_UNPREPARED_POINTS) yield* region.prepare();
         const regional = { record, service, order, region, area: region.area };
         this.#index.add(regional);
+        this.#servicesWithRegions.add(service);
         this.#boundaries.add(regional);
       } else if (!isSite(record)) this.#everywhere.push(row);
       const sameService = this.#byService.get(service);
@@ -106,7 +107,13 @@ export class CoverageTable {
   /** Whether any record, at any place or time, covers the service. */
   knows(service: string): boolean {
     const asked = service.toLowerCase();
-    return [...this.#byService.keys()].some((known) => known === '' || isUnder(asked, known));
+    return lineageOf(asked).some((ancestor) => this.#byService.has(ancestor));
+  }
+
+  /** Whether any record with a region, at any time, covers the service. If not, one record wins it everywhere. */
+  hasRegionsFor(service: string): boolean {
+    const services = this.#servicesWithRegions;
+    return services.size > 0 && lineageOf(service.toLowerCase()).some((ancestor) => services.has(ancestor));
   }
 
   /** The children of `parent`, or the top-level services. */

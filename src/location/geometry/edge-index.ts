@@ -110,7 +110,7 @@ export class EdgeIndex {
 
   *#build(): Steps<Runs> {
     const tree = new Flatbush(this.#countRuns(), NODE_SIZE);
-    spend(this.count);
+    spend(this.count / 2);
     const starts = new Uint32Array(2 * tree.numItems);
     const runsPerStep = Math.ceil(POINTS_PER_STEP / this.#runLength);
     for (const [number, ring] of this.#rings.entries()) {

@@ -8,8 +8,9 @@ const MAX_LEAF = 8;
 /** Distances are good to a millimetre, and a cell must never seem farther than a point in it. */
 const SLACK_METRES = 0.01;
 /** Dividing a cell of this size, and all the cells in it, takes a fraction of a millisecond. */
-const MAX_UNPREPARED = 1024;
-/** What it costs to measure the way to a point. */
+const MAX_UNPREPARED = 128;
+/** What it costs to sort a point into one half of its cell, and to measure the way to it. */
+const LOOKS_PER_DIVISION = 4;
 const LOOKS_PER_DISTANCE = 40;
 
 export interface PointFilter<T> {
@@ -100,7 +101,7 @@ export class PointIndex<T extends { readonly at: Position }> {
     const [values, middle] = width > height ? [this.#lons, centre.lon] : [this.#lats, centre.lat];
     const order = this.#order;
     let split = start;
-    spend(end - start);
+    spend(LOOKS_PER_DIVISION * (end - start));
     for (let i = start; i < end; i++) {
       const index = order[i];
       if (values[index] >= middle) continue;

@@ -18,7 +18,7 @@ import {
   roundOf,
 } from '../shapes/round-shapes.js';
 import { polygonAround, polygonWithin } from '../shapes/round-to-polygon.js';
-import { spend } from '../work.js';
+import { spend, uncounted } from '../work.js';
 import { bytesOfArray } from './memory-size.js';
 import { trialPointsOfPolygon, trialPointsOfRound } from './trial-points.js';
 
@@ -75,7 +75,7 @@ class PolygonPart implements RegionPart {
   }
 
   get inDoubt(): boolean {
-    this.#selfIntersects ??= finish(selfIntersects(this.outer));
+    this.#selfIntersects ??= uncounted(() => finish(selfIntersects(this.outer)));
     return this.#selfIntersects;
   }
 

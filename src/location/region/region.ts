@@ -69,6 +69,11 @@ export class Region {
     return verdict === 'border' ? this.#geodetic.covers(queryShape) : verdict === 'inside';
   }
 
+  /** As `covers`, for a position that is not asked again: it leaves the raster as it is. */
+  coversPosition(position: Position): boolean {
+    return this.#geodetic.coversPosition(position);
+  }
+
   /** The fraction of the shape that is covered, from 0 to 1. It counts samples, so a sliver may come out as 0. */
   share(shape: Shape): number {
     const samples = samplesOfShape(shape);

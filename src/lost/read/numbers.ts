@@ -1,13 +1,13 @@
 /** Parses the numbers in GML text. A boundary has tens of thousands, so plain decimals are read without a substring. */
 import { LostError } from '../errors.js';
-import type { Frame } from '../xml/stream.js';
+import { type Frame, MAX_VALUE } from '../xml/stream.js';
 
 const [TAB, LINE_FEED, RETURN, SPACE, COMMA, MINUS, DOT, ZERO, NINE] = [9, 10, 13, 32, 44, 45, 46, 48, 57];
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 /** Up to here the digits and the power of ten are both exact, so their quotient is rounded rightly. */
 const EXACT_DIGITS = 15;
 const POWERS = Array.from({ length: EXACT_DIGITS + 1 }, (_, exponent) => Number(`1e${exponent}`));
-/** A shorter piece of text is joined to the next, and not parsed into an array of its own. */
+/** Less text is joined to the next piece, and not parsed into an array of its own. */
 const SHORT_TEXT = 4096;
 
 /** The numbers in an element's text, which white space or commas separate. */
@@ -59,15 +59,29 @@ export function numbersFrame(element: string, most: number, done: (numbers: Floa
   };
   return {
     text(piece) {
-      const end = piece.length < SHORT_TEXT ? -1 : Math.max(piece.lastIndexOf(' '), piece.lastIndexOf('\n'));
+      const end = unread.length + piece.length < SHORT_TEXT ? -1 : lastBreakIn(piece);
       if (end >= 0) read(unread + piece.slice(0, end));
       unread = end >= 0 ? piece.slice(end) : unread + piece;
+      if (unread.length > MAX_VALUE)
+        throw new LostError('locationInvalid', `<${element}> has over ${MAX_VALUE} characters without a space`);
     },
     close() {
       read(unread);
       done(joined(pieces));
     },
   };
+}
+
+/** Where the text can be cut: at white space, or at a comma that cannot be a decimal comma. -1 if nowhere. */
+function lastBreakIn(text: string): number {
+  let comma = -1;
+  for (let at = text.length - 1; at >= 0; at--) {
+    const code = text.charCodeAt(at);
+    if (code === COMMA) comma = at;
+    else if (separates(code)) return at;
+    else if (code === DOT && comma >= 0) return comma;
+  }
+  return -1;
 }
 
 export function joined(pieces: readonly Float64Array[]): Float64Array {

@@ -63,13 +63,14 @@ export function locationFrame(element: Element, done: (used: UsedLocation | Lost
 }
 
 /** Adds a boundary's shapes and addresses to `parts`. A boundary that cannot be read whole adds nothing. */
-export function boundaryFrame(element: Element, parts: Location[]): Frame | undefined {
-  if (!profileOf(element)) return undefined;
+export function boundaryFrame(element: Element, parts: Location[]): Frame {
+  if (!profileOf(element)) return { isBoundary: true };
   const before = parts.length;
   const add = (part: Location): void => {
     parts.push(part);
   };
   return {
+    isBoundary: true,
     open(child) {
       return isAddress(child) ? addressFrame(child, add) : (shapeFrame(child, add) ?? unexpected(child, element.name));
     },

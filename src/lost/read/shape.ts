@@ -60,9 +60,9 @@ function polygonFrame(dimension: number, done: (polygon: Polygon) => void): Fram
       const outer = name === 'exterior' || name === 'outerboundaryis';
       if (!outer && name !== 'interior' && name !== 'innerboundaryis') return unexpected(side, 'Polygon');
       const add = (ring: Ring, heights?: Float64Array): void => {
-        if (outer) outlines++;
-        rings[outer ? 'unshift' : 'push'](ring);
-        if (heights) altitudes[outer ? 'unshift' : 'push'](heights);
+        const end = outer && ++outlines === 1 ? 'unshift' : 'push';
+        rings[end](ring);
+        if (heights) altitudes[end](heights);
       };
       return {
         open: (ring) =>

@@ -14,13 +14,13 @@ import { LOST, SLB } from '../namespaces.js';
 import { declaration } from '../xml/scope.js';
 import { escapeXml } from '../xml/text.js';
 import { attribute, each, element, textElement, writeExtensions, writePath } from './common.js';
-import { writeBoundary } from './place.js';
+import { type Expand, writeBoundary } from './place.js';
 
 const NAMESPACE = ` xmlns="${LOST}"`;
 
 const SLB_PREFIX = declaration('slb', SLB);
 
-export function writeAnswer(answer: Answer): string {
+export function writeAnswer(answer: Answer, expand?: Expand): string {
   if (answer.type === 'errors') return exceptions('errors', NAMESPACE, answer);
   if (answer.type === 'redirect') {
     const attributes =
@@ -28,29 +28,29 @@ export function writeAnswer(answer: Answer): string {
     return element('redirect', NAMESPACE + attributes, writeExtensions(answer.extensions));
   }
   if (answer.type === 'getServiceListBoundaryResponse') {
-    const content = listBoundary(answer) + writePath(answer.path) + writeExtensions(answer.extensions);
+    const content = listBoundary(answer, expand) + writePath(answer.path) + writeExtensions(answer.extensions);
     return element(`slb:${answer.type}`, NAMESPACE + SLB_PREFIX, content);
   }
   const used = 'locationUsed' in answer ? answer.locationUsed : undefined;
   const content =
-    payload(answer) +
+    payload(answer, expand) +
     each(answer.warnings, (warnings) => exceptions('warnings', '', warnings)) +
     writePath(answer.path) +
     // RFC 6197 shows it last, where RFC 5222 allows nothing. Here it is valid by both schemas.
-    (answer.type === 'listServicesByLocationResponse' ? listBoundary(answer) : '') +
+    (answer.type === 'listServicesByLocationResponse' ? listBoundary(answer, expand) : '') +
     writeExtensions(answer.extensions) +
     (used === undefined ? '' : element('locationUsed', attribute('id', used), ''));
   return element(answer.type, NAMESPACE, content);
 }
 
-function listBoundary({
-  boundary: value,
-  expires,
-  reference,
-}: Pick<ListServicesByLocationResponse, 'boundary' | 'expires' | 'reference'>): string {
+function listBoundary(
+  { boundary: value, expires, reference }: Pick<ListServicesByLocationResponse, 'boundary' | 'expires' | 'reference'>,
+  expand?: Expand,
+): string {
   if (value)
     return writeBoundary(
       value,
+      expand,
       'slb:serviceListBoundary',
       SLB_PREFIX + (expires === undefined ? '' : attribute('expires', expires)),
     );
@@ -59,15 +59,15 @@ function listBoundary({
   return element('slb:serviceListBoundaryReference', attributes, writeExtensions(reference.extensions));
 }
 
-function payload(response: Exclude<Response, { type: 'getServiceListBoundaryResponse' }>): string {
+function payload(response: Exclude<Response, { type: 'getServiceListBoundaryResponse' }>, expand?: Expand): string {
   switch (response.type) {
     case 'findServiceResponse':
       return (
-        each(response.mappings, (mapping) => prewritten.get(mapping) ?? writeMapping(mapping)) +
+        each(response.mappings, (mapping) => prewritten.get(mapping) ?? writeMapping(mapping, expand)) +
         (response.validation ? validation(response.validation) : '')
       );
     case 'getServiceBoundaryResponse':
-      return writeBoundary(response.boundary);
+      return writeBoundary(response.boundary, expand);
     default:
       return textElement('serviceList', response.services.join(' '));
   }
@@ -80,7 +80,7 @@ export function prewrite(mapping: Mapping): void {
   prewritten.set(mapping, detach(writeMapping(mapping)));
 }
 
-export function writeMapping(mapping: Mapping): string {
+export function writeMapping(mapping: Mapping, expand?: Expand): string {
   const attributes =
     attribute('expires', mapping.expires) +
     attribute('lastUpdated', mapping.lastUpdated) +
@@ -92,15 +92,15 @@ export function writeMapping(mapping: Mapping): string {
       element('displayName', attribute('xml:lang', lang), escapeXml(text)),
     ) +
     textElement('service', mapping.service) +
-    boundary(mapping) +
+    boundary(mapping, expand) +
     each(mapping.uris, (uri) => textElement('uri', uri)) +
     textElement('serviceNumber', mapping.serviceNumber) +
     writeExtensions(mapping.extensions);
   return element('mapping', attributes, content);
 }
 
-function boundary({ boundary: value, reference }: Mapping): string {
-  if (value) return writeBoundary(value);
+function boundary({ boundary: value, reference }: Mapping, expand?: Expand): string {
+  if (value) return writeBoundary(value, expand);
   if (!reference) return '';
   const attributes = attribute('source', reference.source) + attribute('key', reference.key);
   return element('serviceBoundaryReference', attributes, writeExtensions(reference.extensions));

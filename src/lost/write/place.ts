@@ -1,5 +1,4 @@
 /** Writes shapes, civic addresses and boundaries as XML. */
-import { LRUCache } from 'lru-cache';
 import type { CivicAddress, CivicElement, Location, Polygon, Position, Shape } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
 import { CIVIC, GEO_SHAPE, GML } from '../namespaces.js';
@@ -9,10 +8,14 @@ const METRES = 'urn:ogc:def:uom:EPSG::9001';
 const DEGREES = 'urn:ogc:def:uom:EPSG::9102';
 /** Smaller numbers are written as 0, since very long ones crash some servers. */
 const MAX_LEADING_ZEROS = 20;
+/** The coordinates in one piece of text, which takes about a tenth of a millisecond to write. */
+const NUMBERS_PER_PIECE = 512;
 
-/** Formatting a point takes half a microsecond, so the text of large boundaries is kept for the next client. */
-const LARGE_POINTS = 1000;
-const largeBoundaries = new LRUCache<string, string>({ maxSize: 16 * 2 ** 20, sizeCalculation: (xml) => xml.length });
+/**
+ * Makes a string of a boundary's content, which is written piece by piece as it is iterated. `shapesOf` is given where
+ * the content is just that region's shapes.
+ */
+export type Expand = (text: Iterable<string>, shapesOf?: Region) => string;
 
 /** The shortest spelling without an exponent. */
 export function decimal(value: number): string {
@@ -27,33 +30,53 @@ export function profileOf(location: Location): string {
 }
 
 export function writeLocation(location: Location): string {
-  return location.kind === 'civic' ? writeAddress(location) : writeShape(location);
+  return location.kind === 'civic' ? writeAddress(location) : concatenate(shapeText(location));
 }
 
 /** Shapes add up inside one element (RFC 5222 §5.5); addresses get one each (§12.3). */
-export function writeBoundary(region: Region, name = 'serviceBoundary', attributes = ''): string {
+export function writeBoundary(
+  region: Region,
+  expand: Expand = concatenate,
+  name = 'serviceBoundary',
+  attributes = '',
+): string {
   const wrap = (profile: string, content: string): string =>
     `<${name}${attributes} profile="${profile}">${content}</${name}>`;
-  const geodetic = region.shapes.length > 0 ? wrap('geodetic-2d', writeShapes(region)) : '';
-  return geodetic + region.addresses.map((address) => wrap('civic', writeAddress(address))).join('');
+  const geodetic = region.shapes.length > 0 ? wrap('geodetic-2d', expand(shapesText(region), region)) : '';
+  return region.addresses.length > 0 ? geodetic + expand(addressesText(region, wrap)) : geodetic;
 }
 
-function writeShapes(region: Region): string {
-  const isLarge = region.points >= LARGE_POINTS;
-  const xml = (isLarge && largeBoundaries.get(region.key)) || region.shapes.map(writeShape).join('');
-  if (isLarge) largeBoundaries.set(region.key, xml);
+function concatenate(text: Iterable<string>): string {
+  let xml = '';
+  for (const piece of text) xml += piece;
   return xml;
 }
 
-function writeShape(shape: Shape): string {
+function* shapesText({ shapes }: Region): Generator<string> {
+  for (const shape of shapes) yield* shapeText(shape);
+}
+
+function* addressesText({ addresses }: Region, wrap: (profile: string, content: string) => string): Generator<string> {
+  for (const address of addresses) yield wrap('civic', writeAddress(address));
+}
+
+function* shapeText(shape: Shape): Generator<string> {
   const hasAltitude = 'at' in shape ? shape.at.alt !== undefined : shape.altitudes !== undefined;
   const inGml = shape.kind === 'Point' || shape.kind === 'Polygon';
   const tag = `${inGml ? 'gml' : 'gs'}:${shape.kind}`;
   const namespaces = `xmlns:gml="${GML}"${inGml ? '' : ` xmlns:gs="${GEO_SHAPE}"`}`;
-  return `<${tag} ${namespaces} srsName="urn:ogc:def:crs:EPSG::${hasAltitude ? 4979 : 4326}">${contentOf(shape)}</${tag}>`;
+  yield `<${tag} ${namespaces} srsName="urn:ogc:def:crs:EPSG::${hasAltitude ? 4979 : 4326}">`;
+  if ('at' in shape) yield contentOf(shape);
+  else if (shape.kind === 'Polygon') yield* ringsText(shape);
+  else {
+    yield '<gs:base><gml:Polygon>';
+    yield* ringsText(shape);
+    yield `</gml:Polygon></gs:base>${measure('height', shape.height)}`;
+  }
+  yield `</${tag}>`;
 }
 
-function contentOf(shape: Shape): string {
+function contentOf(shape: Exclude<Shape, Polygon>): string {
   switch (shape.kind) {
     case 'Point':
       return pos(shape.at);
@@ -77,10 +100,6 @@ function contentOf(shape: Shape): string {
         measure('startAngle', shape.start, shape.oddUnit ?? DEGREES) +
         measure('openingAngle', shape.opening, shape.oddUnit ?? DEGREES)
       );
-    case 'Polygon':
-      return rings(shape);
-    case 'Prism':
-      return `<gs:base><gml:Polygon>${rings(shape)}</gml:Polygon></gs:base>${measure('height', shape.height)}`;
   }
 }
 
@@ -92,19 +111,21 @@ function measure(name: string, value: number | undefined, unit = METRES): string
   return value === undefined ? '' : `<gs:${name} uom="${escapeXml(unit)}">${decimal(value)}</gs:${name}>`;
 }
 
-function rings(polygon: Polygon): string {
-  let xml = '';
+function* ringsText(polygon: Polygon): Generator<string> {
   for (const [index, ring] of polygon.rings.entries()) {
     const altitudes = polygon.altitudes?.[index];
-    const numbers: string[] = [];
-    for (let i = 0; i < ring.length; i += 2) {
-      numbers.push(decimal(ring[i + 1]), decimal(ring[i]));
-      if (altitudes) numbers.push(decimal(altitudes[i / 2]));
-    }
     const side = index === 0 ? 'gml:exterior' : 'gml:interior';
-    xml += `<${side}><gml:LinearRing><gml:posList>${numbers.join(' ')}</gml:posList></gml:LinearRing></${side}>`;
+    yield `<${side}><gml:LinearRing><gml:posList>`;
+    for (let from = 0; from < ring.length; from += NUMBERS_PER_PIECE) {
+      const numbers: string[] = from > 0 ? [''] : [];
+      for (let i = from; i < Math.min(ring.length, from + NUMBERS_PER_PIECE); i += 2) {
+        numbers.push(decimal(ring[i + 1]), decimal(ring[i]));
+        if (altitudes) numbers.push(decimal(altitudes[i / 2]));
+      }
+      yield numbers.join(' ');
+    }
+    yield `</gml:posList></gml:LinearRing></${side}>`;
   }
-  return xml;
 }
 
 function writeAddress(address: CivicAddress): string {

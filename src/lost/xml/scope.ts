@@ -5,6 +5,10 @@ import { escapeXml, quote } from './text.js';
 
 /** Look-ups walk the bindings. Generated documents declare a few dozen. */
 const MAX_BINDINGS = 256;
+/** A walk is cut short by what every so many bindings remember. */
+const BINDINGS_PER_MEMO = 16;
+/** A namespace is compared and copied for each name that uses it. */
+const MAX_NAMESPACE = 2048;
 
 /** The namespace bindings in force, innermost first. The default namespace has the empty prefix. */
 export interface Scope {
@@ -12,9 +16,11 @@ export interface Scope {
   readonly namespace: string;
   readonly outer?: Scope;
   readonly size: number;
+  /** The prefixes that were looked up further out. */
+  readonly resolved?: Map<string, string>;
 }
 
-export const OUTERMOST: Scope = { prefix: '', namespace: '', outer: undefined, size: 0 };
+export const OUTERMOST: Scope = { prefix: '', namespace: '', outer: undefined, size: 0, resolved: undefined };
 
 /** Frames compare namespaces all the time, which is instant for one of these constants and slow for a slice. */
 const KNOWN_NAMESPACES = [LOST, GML, GEO_SHAPE, CIVIC];
@@ -23,16 +29,24 @@ export function bind(outer: Scope, prefix: string, written: string): Scope {
   const namespace = KNOWN_NAMESPACES.find((known) => known === written) ?? written;
   if (outer.size >= MAX_BINDINGS)
     throw new LostError('badRequest', `more than ${MAX_BINDINGS} namespaces are in scope`);
+  if (written.length > MAX_NAMESPACE)
+    throw new LostError('badRequest', `the namespace ${quote(written)} is over ${MAX_NAMESPACE} characters long`);
   const reserved = prefix === 'xmlns' || namespace === XMLNS || (prefix === 'xml') !== (namespace === XML);
   if (reserved || (prefix !== '' && namespace === '')) {
     throw new LostError('badRequest', `the prefix ${quote(prefix)} cannot be bound to ${quote(namespace)}`);
   }
-  return { prefix, namespace, outer, size: outer.size + 1 };
+  const size = outer.size + 1;
+  return { prefix, namespace, outer, size, resolved: size % BINDINGS_PER_MEMO === 0 ? new Map() : undefined };
 }
 
 export function resolvePrefix(scope: Scope, prefix: string): string | undefined {
   for (let binding: Scope | undefined = scope; binding; binding = binding.outer) {
     if (binding.prefix === prefix) return binding.namespace;
+    if (binding.resolved && binding.outer) {
+      const namespace = binding.resolved.get(prefix) ?? resolvePrefix(binding.outer, prefix);
+      if (namespace !== undefined) binding.resolved.set(prefix, namespace);
+      return namespace;
+    }
   }
   return prefix === 'xml' ? XML : undefined;
 }

@@ -9,6 +9,10 @@ import { quote } from './text.js';
 const MAX_DEPTH = 32;
 /** Room for a state's border with an element for each point. */
 const MAX_ELEMENTS = 500_000;
+/** A start tag is taken up in one piece, and so are a name and a value. These keep each to a few milliseconds. */
+const MAX_ATTRIBUTES = 4096;
+const MAX_NAME = 1024;
+export const MAX_VALUE = 262_144;
 /**
  * Limits on the characters kept for extensions: a free allowance, a multiple of the text read so far, and a ceiling.
  * Extensions repeat the bindings in scope, so a small message could otherwise be passed on as a huge one.
@@ -19,10 +23,11 @@ const MAX_KEPT = 4_000_000;
 const MAX_IDLE_PARSERS = 16;
 /** A parser keeps its last chunk alive, so it is not reused after a longer message. */
 const MAX_REUSED_LENGTH = 65_536;
-/** Text of this length is handed over before its element ends. It is less than one chunk of a large message. */
-const LONG_TEXT = 8192;
-/** The state S_TEXT of saxes 6. */
+/** Text of this length is handed over before its element ends. */
+const LONG_TEXT = 4096;
+/** The states S_TEXT and S_CDATA of saxes 6. */
 const IN_TEXT = 13;
+const IN_CDATA = 20;
 
 export interface Element {
   readonly namespace: string;
@@ -38,6 +43,8 @@ export interface Element {
 
 /** Reads the content of one element. */
 export interface Frame {
+  /** Whether the element is a boundary, which does not count toward `maxOtherLength`. */
+  readonly isBoundary?: boolean;
   /** The frame for a child, or undefined to skip it. */
   open?(element: Element): Frame | undefined;
   /** Takes the element's text, in any number of pieces. */
@@ -56,9 +63,14 @@ export function textFrame(done: (text: string) => void): Frame {
   return {
     text: (text) => {
       all += text;
+      if (all.length > MAX_VALUE) throw tooLong(`the text ${quote(all)}`, MAX_VALUE);
     },
     close: () => done(all),
   };
+}
+
+function tooLong(what: string, limit: number): LostError {
+  return new LostError('badRequest', `${what} is over ${limit} characters long`);
 }
 
 /** Namespaces are resolved by Document, at a fraction of what saxes would spend on them. */
@@ -83,7 +95,7 @@ class Parser extends SaxesParser {
   handOverText(): void {
     const saxes = this as unknown as { state: number; text: string };
     const { state, text } = saxes;
-    if (state !== IN_TEXT || text.length < LONG_TEXT) return;
+    if ((state !== IN_TEXT && state !== IN_CDATA) || text.length < LONG_TEXT) return;
     saxes.text = '';
     this.document?.text(text);
   }
@@ -110,6 +122,9 @@ class Document {
   #depth = 0;
   #elements = 0;
   #kept = 0;
+  /** The boundary that is being read, and the length of those before it. */
+  #boundary: { readonly depth: number; readonly start: number } | undefined;
+  #boundariesLength = 0;
 
   constructor(root: Frame, parser: SaxesParser, maxElements: number) {
     this.#frames = [root];
@@ -122,7 +137,16 @@ class Document {
     return this.#parser.position;
   }
 
+  /** How many of the first `length` characters lie outside of boundaries. */
+  otherLength(length: number): number {
+    return (this.#boundary?.start ?? length) - this.#boundariesLength;
+  }
+
   attribute(name: string, value: string): void {
+    if (name.length > MAX_NAME) throw tooLong(`the name ${quote(name)}`, MAX_NAME);
+    if (value.length > MAX_VALUE) throw tooLong(`the value of ${quote(name)}`, MAX_VALUE);
+    if (this.#attributeNames?.length === MAX_ATTRIBUTES)
+      throw new LostError('badRequest', `an element has more than ${MAX_ATTRIBUTES} attributes`);
     if (isDeclaration(name)) {
       if (name.length > 5) checkName(name, 5);
       this.#scope = bind(this.#scope, name.slice(6), value);
@@ -134,6 +158,7 @@ class Document {
     if (this.#depth >= MAX_DEPTH) throw new LostError('badRequest', `elements are nested more than ${MAX_DEPTH} deep`);
     if (++this.#elements > this.#maxElements)
       throw new LostError('badRequest', `more than ${this.#maxElements} elements`);
+    if (tag.length > MAX_NAME) throw tooLong(`the name ${quote(tag)}`, MAX_NAME);
     const scope = this.#scope;
     const attributeNames = this.#attributeNames ?? NO_NAMES;
     this.#attributeNames = undefined;
@@ -153,7 +178,9 @@ class Document {
         scope,
         document: this,
       };
-      this.#frames[this.#depth] = parent.open?.(element) ?? SKIP;
+      const frame = parent.open?.(element) ?? SKIP;
+      this.#frames[this.#depth] = frame;
+      if (frame.isBoundary) this.#boundary = { depth: this.#depth, start: this.offset };
     } catch (error) {
       this.#recover(error);
     }
@@ -172,6 +199,10 @@ class Document {
       this.#frames[this.#depth].close?.();
     } catch (error) {
       this.#recover(error);
+    }
+    if (this.#boundary?.depth === this.#depth) {
+      this.#boundariesLength += this.offset - this.#boundary.start;
+      this.#boundary = undefined;
     }
     this.#scope = this.#scopes[--this.#depth];
   }
@@ -202,12 +233,14 @@ function hasPrefix(name: string): boolean {
 }
 
 function checkPrefixed(names: readonly string[], scope: Scope): void {
-  const expand = (name: string): string => {
+  const seen = new Map<string, Set<string>>();
+  for (const name of names) {
     const colon = name.indexOf(':');
-    return namespaceOf(name, colon, scope) + name.slice(colon);
-  };
-  if (new Set(names.map(expand)).size < names.length)
-    throw new LostError('badRequest', 'an attribute appears twice, under two prefixes');
+    const [namespace, local] = [namespaceOf(name, colon, scope), name.slice(colon + 1)];
+    const locals = seen.get(namespace) ?? new Set();
+    if (locals.has(local)) throw new LostError('badRequest', 'an attribute appears twice, under two prefixes');
+    seen.set(namespace, locals.add(local));
+  }
 }
 
 function namespaceOf(name: string, colon: number, scope: Scope): string {
@@ -229,14 +262,23 @@ function checkName(name: string, colon: number): void {
 
 const idleParsers: Parser[] = [];
 
+export interface StreamOptions {
+  readonly maxElements?: number;
+  /** The most characters outside of boundaries. */
+  readonly maxOtherLength?: number;
+  /** That of the message's Content-Type. */
+  readonly charset?: string;
+}
+
 /** Feeds bytes to a frame. After a throw it is of no further use. */
 export class XmlStream {
   readonly #decoder: Decoder;
   readonly #parser = idleParsers.pop() ?? new Parser();
+  readonly #maxOtherLength: number;
   #length = 0;
 
-  /** `charset` is that of the message's Content-Type. */
-  constructor(root: Frame, { maxElements = MAX_ELEMENTS, charset }: { maxElements?: number; charset?: string } = {}) {
+  constructor(root: Frame, { maxElements = MAX_ELEMENTS, maxOtherLength = Infinity, charset }: StreamOptions = {}) {
+    this.#maxOtherLength = maxOtherLength;
     this.#decoder = new Decoder(charset);
     this.#parser.document = new Document(root, this.#parser, maxElements);
   }
@@ -259,5 +301,7 @@ export class XmlStream {
     if (this.#length === 0 && text[0] !== '<') throw new LostError('badRequest', 'the body is not XML');
     this.#length += text.length;
     this.#parser.write(text).handOverText();
+    if ((this.#parser.document?.otherLength(this.#length) ?? 0) > this.#maxOtherLength)
+      throw tooLong('the message, apart from its boundaries,', this.#maxOtherLength);
   }
 }

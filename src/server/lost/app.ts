@@ -11,8 +11,9 @@ import { addHealthRoutes } from '../http/health.js';
 import type { App } from '../http/listener.js';
 import { cacheStatus } from './cache-status.js';
 import { endOfTurn, inStep, isBehind } from './event-loop-batching.js';
+import { aboutCentre, hasHugePolygon } from './huge-polygons.js';
 import { type Body, RequestBody } from './request-body.js';
-import { ResponseWriter } from './response-writer.js';
+import { hasLargeBoundaries, ResponseWriter } from './response-writer.js';
 
 /** The memory budget of all large requests that are being read or answered. */
 const READING_BYTES = 8 * 2 ** 20;
@@ -55,6 +56,8 @@ export function lostApp(parts: LostAppParts): App {
       : errorAnswer(name, 'internalError', 'a fault in the resolver; see its log');
     return { answer, rule: 'refused', steps: [] };
   };
+  const resolve = (query: Query): Promise<Resolution> =>
+    hasHugePolygon(query) ? aboutCentre(query).then((simple) => resolver.resolve(simple)) : resolver.resolve(query);
 
   const answerOne = async (incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> => {
     const { socket } = incoming;
@@ -89,12 +92,16 @@ export function lostApp(parts: LostAppParts): App {
       const body = requestBody?.finish() ?? FORBIDDEN;
       await inStep();
       const query = 'query' in body ? body.query : undefined;
-      const resolution = 'query' in body ? await resolver.resolve(body.query).catch(refusal) : refusal(body.error);
+      const resolution = 'query' in body ? await resolve(body.query).catch(refusal) : refusal(body.error);
       const { answer, rule, steps } = resolution;
-      const reply = writer.prepare(answer, cacheStatus(name, resolution));
-      // A large answer is sent at once, so that it counts as unsent before the next answer is written.
-      if (!reply.large) await inStep();
-      writer.send(outgoing, reply, !isReady());
+      const status = cacheStatus(name, resolution);
+      if (hasLargeBoundaries(answer)) await writer.sendInSlices(outgoing, answer, status, !isReady());
+      else {
+        const reply = writer.prepare(answer, status);
+        // A large answer is sent at once, so that it counts as unsent before the next answer is written.
+        if (!reply.large) await inStep();
+        writer.send(outgoing, reply, !isReady());
+      }
       await inStep();
       onExchange({ answer, rule, steps, query, client, ms: performance.now() - started });
     } catch (error) {

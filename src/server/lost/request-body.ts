@@ -4,6 +4,9 @@ import type { Query } from '../../lost/messages.js';
 import { QueryReader } from '../../lost/reader.js';
 import { charsetOf } from '../../lost/xml/decoder.js';
 import type { ByteBudget, Share } from '../../runtime/byte-budget.js';
+import { systemClock } from '../../runtime/clock.js';
+import { inSlices, nextSlice } from '../../runtime/slices.js';
+import type { Steps } from '../../runtime/steps.js';
 
 /** How receiving a body ended. `crowded-out`: the memory budget for large requests had no room for it. */
 export type Arrival = 'whole' | 'too-large' | 'crowded-out' | 'broken-off';
@@ -11,7 +14,7 @@ export type Body = { readonly query: Query } | { readonly error: unknown };
 
 /**
  * Nearly every real query is smaller. Such bodies are exempt from the budget, since the limit on connections bounds
- * them.
+ * them. Larger ones are read in steps of this size.
  */
 const SMALL_BYTES = 4096;
 const COMPRESSED = /\b(?:gzip|deflate|compress|br|zstd)\b/i;
@@ -34,6 +37,8 @@ export class RequestBody {
   #resolve: ((arrival: Arrival) => void) | undefined;
   #share: Share | undefined;
   #bytes = 0;
+  /** The reading of the last chunk of a large body. */
+  #reading: Promise<void> | undefined;
 
   constructor(limit: number, budget: ByteBudget) {
     this.#limit = limit;
@@ -52,8 +57,8 @@ export class RequestBody {
     }
     const declared = Number(request.headers['content-length']);
     if (declared > this.#limit) this.#settle('too-large');
-    request.on('data', (chunk: Buffer) => this.#take(chunk, declared));
-    request.on('end', () => this.#settle('whole'));
+    request.on('data', (chunk: Buffer) => this.#take(request, chunk, declared));
+    request.on('end', () => this.#end());
     request.on('error', () => this.#settle('broken-off'));
     return arrival;
   }
@@ -77,16 +82,37 @@ export class RequestBody {
     this.#reader = this.#failure = this.#piece = undefined;
   }
 
-  #take(chunk: Buffer, declared: number): void {
+  #take(request: IncomingMessage, chunk: Buffer, declared: number): void {
     this.#bytes += chunk.length;
     if (this.#bytes > this.#limit) this.#settle('too-large');
     if (this.#resolve && !this.#failure && this.#bytes > SMALL_BYTES) {
       this.#share ??= this.#budget.open(() => this.#settle('crowded-out'));
       this.#share.hold(this.#bytes);
     }
-    if (!this.#resolve || this.#failure) return;
-    if (chunk.length === declared && declared <= SMALL_BYTES) this.#piece = chunk;
+    if (this.#bytes > SMALL_BYTES) this.#reading = this.#readInSlices(request, chunk);
+    else if (!this.#resolve || this.#failure) return;
+    else if (chunk.length === declared) this.#piece = chunk;
     else this.#feed(chunk);
+  }
+
+  /** The socket is paused meanwhile. Node would otherwise hand over megabytes in one turn of the event loop. */
+  async #readInSlices(request: IncomingMessage, chunk: Buffer): Promise<void> {
+    request.pause();
+    await nextSlice(systemClock);
+    await inSlices(systemClock, this.#feedInSteps(chunk));
+    request.resume();
+  }
+
+  *#feedInSteps(chunk: Buffer): Steps {
+    for (let at = 0; at < chunk.length && this.#resolve && !this.#failure; at += SMALL_BYTES) {
+      this.#feed(chunk.subarray(at, at + SMALL_BYTES));
+      yield;
+    }
+  }
+
+  #end(): void {
+    if (this.#reading) this.#reading.then(() => this.#settle('whole'));
+    else this.#settle('whole');
   }
 
   #feed(chunk: Buffer): void {

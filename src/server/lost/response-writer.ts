@@ -1,20 +1,32 @@
 import type { ServerResponse } from 'node:http';
-import { boundariesOf, withReferences } from '../../cache/answer-summary.js';
+import { withReferences } from '../../cache/answer-summary.js';
 import type { Region } from '../../location/region/region.js';
 import { errorAnswer } from '../../lost/errors.js';
 import type { Answer } from '../../lost/messages.js';
 import { MEDIA_TYPE } from '../../lost/namespaces.js';
 import { write } from '../../lost/writer.js';
 import { ByteBudget } from '../../runtime/byte-budget.js';
+import { LargeAnswers } from './large-answers.js';
 
 /** The kernel takes an answer of this size at once, however slowly the client reads. */
 const SMALL_BYTES = 16 * 1024;
 const SMALL_POINTS = 500;
+/** An address takes as long to write, and as much room, as this many points. */
+const POINTS_PER_ADDRESS = 10;
 /** While this much waits for clients, large boundaries are left out. At four times as much, connections are cut. */
 const UNSENT_BYTES = 16 * 2 ** 20;
 const STALLED_MS = 10_000;
 
-const isLarge = ({ points }: Region): boolean => points > SMALL_POINTS;
+export function hasLargeBoundaries(answer: Answer): boolean {
+  if (answer.type !== 'findServiceResponse') return 'boundary' in answer && sizeOf(answer.boundary) > SMALL_POINTS;
+  let points = 0;
+  for (const { boundary } of answer.mappings) points += sizeOf(boundary);
+  return points > SMALL_POINTS;
+}
+
+function sizeOf(boundary: Region | undefined): number {
+  return boundary ? boundary.points + POINTS_PER_ADDRESS * boundary.addresses.length : 0;
+}
 
 export interface WrittenAnswer {
   readonly xml: string;
@@ -27,6 +39,7 @@ export interface WrittenAnswer {
 /** Sends answers straight to the socket, since a Response object would cost more than the lookup did. */
 export class ResponseWriter {
   readonly #unsent = new ByteBudget(4 * UNSENT_BYTES);
+  readonly #large = new LargeAnswers();
   readonly #name: string;
   readonly #onShed: () => void;
 
@@ -36,37 +49,40 @@ export class ResponseWriter {
   }
 
   prepare(answer: Answer, status: string): WrittenAnswer {
-    const xml = write(this.#unsent.used < UNSENT_BYTES ? answer : this.#withoutLargeBoundaries(answer));
+    const xml = write(answer);
     const bytes = Buffer.byteLength(xml);
     return { xml, bytes, large: bytes > SMALL_BYTES, status };
   }
 
   /** With `last`, the client is told to take its next query to a new connection. */
   send(outgoing: ServerResponse, { xml, bytes, large, status }: WrittenAnswer, last: boolean): void {
-    if (last) outgoing.shouldKeepAlive = false;
-    outgoing.writeHead(200, [
-      'Content-Type',
-      MEDIA_TYPE,
-      'Content-Length',
-      String(bytes),
-      'Cache-Control',
-      'no-cache',
-      'Cache-Status',
-      status,
-    ]);
+    writeHead(outgoing, bytes, status, last);
     // Where all is ASCII, as it mostly is, the bytes need only be copied.
     outgoing.end(xml, bytes === xml.length ? 'latin1' : 'utf8');
     if (large) this.#watch(outgoing, bytes);
   }
 
-  /** The route still gets through, since a boundary is optional (RFC 5222 §5.5). */
-  #withoutLargeBoundaries(answer: Answer): Answer {
-    if (answer.type === 'getServiceBoundaryResponse' || answer.type === 'getServiceListBoundaryResponse') {
-      return isLarge(answer.boundary)
-        ? errorAnswer(this.#name, 'internalError', 'too many large boundaries are being sent; try again')
-        : answer;
+  /** Takes the place of `prepare` and `send` for an answer that `hasLargeBoundaries`. */
+  async sendInSlices(outgoing: ServerResponse, answer: Answer, status: string, last: boolean): Promise<void> {
+    const hasRoom = this.#unsent.used + this.#large.writingBytes < UNSENT_BYTES;
+    const buffers = hasRoom && (await this.#large.write(answer));
+    // Other answers may have taken the room meanwhile.
+    if (!buffers || this.#unsent.used >= UNSENT_BYTES) {
+      return this.send(outgoing, this.prepare(this.#withoutBoundaries(answer), status), last);
     }
-    return boundariesOf(answer).some(isLarge) ? withReferences(answer, () => undefined) : answer;
+    const bytes = buffers.reduce((sum, { length }) => sum + length, 0);
+    writeHead(outgoing, bytes, status, last);
+    outgoing.cork();
+    for (const buffer of buffers) outgoing.write(buffer);
+    outgoing.end();
+    this.#watch(outgoing, bytes);
+  }
+
+  /** The route still gets through, since a boundary is optional (RFC 5222 §5.5). */
+  #withoutBoundaries(answer: Answer): Answer {
+    return answer.type === 'getServiceBoundaryResponse' || answer.type === 'getServiceListBoundaryResponse'
+      ? errorAnswer(this.#name, 'internalError', 'too many large boundaries are being sent; try again')
+      : withReferences(answer, () => undefined);
   }
 
   /** Counts a large answer as unsent until it has left, and closes the connection of a client that stalls. */
@@ -87,4 +103,18 @@ export class ResponseWriter {
     outgoing.once('close', release).setTimeout(STALLED_MS, shed);
     share.hold(bytes);
   }
+}
+
+function writeHead(outgoing: ServerResponse, bytes: number, status: string, last: boolean): void {
+  if (last) outgoing.shouldKeepAlive = false;
+  outgoing.writeHead(200, [
+    'Content-Type',
+    MEDIA_TYPE,
+    'Content-Length',
+    String(bytes),
+    'Cache-Control',
+    'no-cache',
+    'Cache-Status',
+    status,
+  ]);
 }
