@@ -2,7 +2,7 @@
  * Decodes an XML message. Its encoding is the one that its first bytes show (XML 1.0, appendix F), or else the
  * `charset` of its Content-Type, or else the one that it declares (RFC 7303 §3.2).
  */
-import { TextDecoder } from '@exodus/bytes/encoding.js';
+import { normalizeEncoding, TextDecoder } from '@exodus/bytes/encoding.js';
 import { LostError } from '../errors.js';
 import { quote } from './text.js';
 
@@ -63,6 +63,12 @@ export class Decoder {
     this.#started = start !== '';
     return start;
   }
+}
+
+/** For showing a message that may be damaged or cut short. Bytes that do not decode become U+FFFD. */
+export function decodeLeniently(bytes: Uint8Array, charset: string | undefined): string {
+  const encoding = normalizeEncoding(encodingOf(Buffer.from(bytes.subarray(0, HEAD_BYTES)), charset));
+  return new TextDecoder(encoding && encoding !== 'replacement' ? encoding : 'utf-8').decode(bytes);
 }
 
 function encodingOf(bytes: Buffer, charset: string | undefined): string {

@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { LostError } from '../../lost/errors.js';
 import type { Query } from '../../lost/messages.js';
 import { QueryReader } from '../../lost/reader.js';
+import type { WireCopy } from '../../lost/transcript.js';
 import { charsetOf } from '../../lost/xml/decoder.js';
 import type { ByteBudget, Share } from '../../runtime/byte-budget.js';
 import { systemClock } from '../../runtime/clock.js';
@@ -26,6 +27,7 @@ const COMPRESSED = /\b(?:gzip|deflate|compress|br|zstd)\b/i;
 export class RequestBody {
   readonly #limit: number;
   readonly #budget: ByteBudget;
+  #copy: WireCopy | undefined;
   #charset: string | undefined;
   #reader: QueryReader | undefined;
   #failure: { readonly error: unknown } | undefined;
@@ -40,9 +42,11 @@ export class RequestBody {
   /** The reading of the last chunk of a large body. */
   #reading: Promise<void> | undefined;
 
-  constructor(limit: number, budget: ByteBudget) {
+  /** `copy` gets the body's bytes, even those after an error. */
+  constructor(limit: number, budget: ByteBudget, copy?: WireCopy) {
     this.#limit = limit;
     this.#budget = budget;
+    this.#copy = copy;
   }
 
   receive(request: IncomingMessage): Promise<Arrival> {
@@ -50,6 +54,7 @@ export class RequestBody {
       this.#resolve = resolve;
     });
     this.#charset = charsetOf(request.headers['content-type']);
+    if (this.#copy) this.#copy.charset = this.#charset;
     if (COMPRESSED.test(request.headers['content-encoding'] ?? '')) {
       this.#failure = {
         error: new LostError('badRequest', 'the body is compressed; send it with no Content-Encoding'),
@@ -79,16 +84,17 @@ export class RequestBody {
    */
   release(): void {
     this.#share?.release();
-    this.#reader = this.#failure = this.#piece = undefined;
+    this.#reader = this.#copy = this.#failure = this.#piece = undefined;
   }
 
   #take(request: IncomingMessage, chunk: Buffer, declared: number): void {
     this.#bytes += chunk.length;
     if (this.#bytes > this.#limit) this.#settle('too-large');
-    if (this.#resolve && !this.#failure && this.#bytes > SMALL_BYTES) {
+    if (this.#resolve && (!this.#failure || this.#copy) && this.#bytes > SMALL_BYTES) {
       this.#share ??= this.#budget.open(() => this.#settle('crowded-out'));
       this.#share.hold(this.#bytes);
     }
+    if (this.#resolve) this.#copy?.add(chunk);
     if (this.#bytes > SMALL_BYTES) this.#reading = this.#readInSlices(request, chunk);
     else if (!this.#resolve || this.#failure) return;
     else if (chunk.length === declared) this.#piece = chunk;

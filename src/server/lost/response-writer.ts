@@ -28,6 +28,9 @@ function sizeOf(boundary: Region | undefined): number {
   return boundary ? boundary.points + POINTS_PER_ADDRESS * boundary.addresses.length : 0;
 }
 
+/** What went to the client. */
+export type SentXml = string | readonly Uint8Array[];
+
 export interface WrittenAnswer {
   readonly xml: string;
   readonly bytes: number;
@@ -55,15 +58,16 @@ export class ResponseWriter {
   }
 
   /** With `last`, the client is told to take its next query to a new connection. */
-  send(outgoing: ServerResponse, { xml, bytes, large, status }: WrittenAnswer, last: boolean): void {
+  send(outgoing: ServerResponse, { xml, bytes, large, status }: WrittenAnswer, last: boolean): SentXml {
     writeHead(outgoing, bytes, status, last);
     // Where all is ASCII, as it mostly is, the bytes need only be copied.
     outgoing.end(xml, bytes === xml.length ? 'latin1' : 'utf8');
     if (large) this.#watch(outgoing, bytes);
+    return xml;
   }
 
   /** Takes the place of `prepare` and `send` for an answer that `hasLargeBoundaries`. */
-  async sendInSlices(outgoing: ServerResponse, answer: Answer, status: string, last: boolean): Promise<void> {
+  async sendInSlices(outgoing: ServerResponse, answer: Answer, status: string, last: boolean): Promise<SentXml> {
     const hasRoom = this.#unsent.used + this.#large.writingBytes < UNSENT_BYTES;
     const buffers = hasRoom && (await this.#large.write(answer));
     // Other answers may have taken the room meanwhile.
@@ -76,6 +80,7 @@ export class ResponseWriter {
     for (const buffer of buffers) outgoing.write(buffer);
     outgoing.end();
     this.#watch(outgoing, bytes);
+    return buffers;
   }
 
   /** The route still gets through, since a boundary is optional (RFC 5222 §5.5). */
