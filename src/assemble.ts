@@ -88,6 +88,7 @@ export async function assemble(settings: Settings, dependencies: Dependencies = 
     resolver.tables = tables;
   };
   setTables(settings);
+  resolver.diversions = config.divert;
   // Then even the first caller gets a whole boundary, and not a square that stands in for it.
   if (settings.coverage.isSmall) await within(systemClock, CLIPPING_MS, settings.coverage.tryBoundaries(clock.now()));
 
@@ -100,6 +101,7 @@ export async function assemble(settings: Settings, dependencies: Dependencies = 
       transport.renew?.(next.upstreamTls, next.tlsByServer);
       upstream.configure(urlsByServer(next.config.servers));
       setTables(next);
+      resolver.diversions = next.config.divert;
       cache.mode = next.config.cache.mode;
     },
     async close() {

@@ -42,7 +42,7 @@ groups:
           summary: "Queries get no route from {{ $labels.instance }}."
 
       - alert: LostGuessedRoutes
-        expr: sum by (job, instance) (lost:queries:recent{emergency="true", served=~"last-resort|fallback"})
+        expr: sum by (job, instance) (lost:queries:recent{emergency="true", served=~"last-resort|nearby|fallback"})
         labels: { severity: critical }
         annotations:
           summary: "{{ $labels.instance }} gives default or last-resort routes."

@@ -1,5 +1,6 @@
 import type { CacheContext } from './context.js';
 import { type Entry, entryOf, isSpatial, type SpatialEntry, type StoredEntry, spatialId } from './entry.js';
+import { matchesFilter, matchesObservation } from './flush/filter.js';
 import { hasHeight } from './grade.js';
 import type { Observation } from './observations/observations.js';
 import { CLOCK_SKEW_MS } from './options.js';
@@ -9,7 +10,7 @@ export type EntryOrigin = 'upstream' | 'fleet' | 'snapshot';
 
 type Dates = Pick<StoredEntry, 'fetched' | 'freshUntil' | 'sequence'>;
 
-/** The only way into memory. An entry that has passed it agrees with every flush and contradiction that we know. */
+/** The only way into memory. An entry that has passed it agrees with every flush, expiry and contradiction that we know. */
 export class Admission {
   readonly #context: CacheContext;
   readonly #detector: ContradictionDetector;
@@ -28,6 +29,10 @@ export class Admission {
       // A boundary from upstream was checked when it was graded, and one from the snapshot is older than any answer.
       if (isSpatial(entry)) this.#detector.checkSharedArea(entry);
     }
+    entry.freshUntil = Math.min(
+      entry.freshUntil,
+      state.expiries.limitFor(entry.fetched, (filter) => matchesFilter(filter, entry)),
+    );
     if (state.endOf(entry) <= clock.now() || state.flushes.voids(entry)) return undefined;
 
     if (!isSpatial(entry)) return this.#add(entry);
@@ -47,6 +52,10 @@ export class Admission {
     }
     if (state.endOfObservation(observation) <= clock.now()) return undefined;
     if (flushes.voidsObservation(observation, dated.sequence)) return undefined;
+    observations.expire(
+      observation,
+      state.expiries.limitFor(observation.time, (filter) => matchesObservation(filter, observation)),
+    );
     const held = observations.add(observation);
     memory.reserveForObservations(observations.bytes);
     return held;

@@ -11,6 +11,7 @@ import { EntryWriter } from './entry-writer.js';
 import type { CacheEvent } from './events.js';
 import { Fleet } from './fleet/fleet.js';
 import type { SharedStore } from './fleet/shared-store.js';
+import { type Expiry, MAX_PENDING_EXPIRIES } from './flush/expiries.js';
 import type { Filter } from './flush/filter.js';
 import { Ingest, type StoreResult } from './ingest.js';
 import { isContradicted, lastResort, nearby } from './last-resort.js';
@@ -146,9 +147,9 @@ export class Cache implements SnapshotSource {
     return { time, sequence: flushes.sequence, epoch, cachedRoute: cachedRoute(this.#state, question, time) };
   }
 
-  /** Changes with every flush. A query that left under another value must not be shared with new callers. */
-  get generation(): number {
-    return this.#state.flushes.sequence;
+  /** Changes with every flush and expiry. A query that left under another value must not be shared with new callers. */
+  get generation(): string {
+    return `${this.#state.flushes.sequence} ${this.#state.expiries.lastDue(this.#clock.now())}`;
   }
 
   /** One of several trees has said that the place is not its own. What it said before must not wait for the others. */
@@ -188,6 +189,20 @@ export class Cache implements SnapshotSource {
   /** Returns how many entries went. */
   flush(filter: Filter): number {
     return this.#fleet?.flush(filter) ?? this.#state.flush(this.#state.flushes.next(filter, this.#clock.now()));
+  }
+
+  /**
+   * Makes what the filter names stale from a time on, if it was fetched by then. Returns how many fresh entries that
+   * are so far, or undefined if too many expiries are pending.
+   */
+  expire(expiry: Expiry): number | undefined {
+    if (expiry.at > this.#clock.now() && this.pendingExpiries().length >= MAX_PENDING_EXPIRIES) return undefined;
+    this.#fleet?.hurry();
+    return this.#state.expire(expiry);
+  }
+
+  pendingExpiries(): Expiry[] {
+    return this.#state.expiries.pending(this.#clock.now());
   }
 
   /** Ends the contradictions that the filter names, on every node. Returns how many there were. */

@@ -1,4 +1,5 @@
 import type { Answer } from '../lost/messages.js';
+import { revalidateAfter } from '../lost/planned-changes.js';
 import type { Admission } from './admission.js';
 import { summarize } from './answer-summary.js';
 import type { Fetched } from './checks.js';
@@ -28,16 +29,18 @@ export class EntryWriter {
 
   add(kind: Kind, question: Question, fetched: Fetched, tried = false): Entry | undefined {
     const { answer, tree, stamp, boundaryUntil = Infinity } = fetched;
+    const keepUntil = question.validation ? this.#endOfVerdict(answer) : undefined;
     const entry = this.#store({
       kind,
       scope: question.scopes[tree],
       question: kind === 'area' || kind === 'last-resort' ? undefined : question.key,
       answer: forOthers(answer, question),
       fetched: stamp.time,
-      freshUntil: Math.min(this.#expiryOf(answer), boundaryUntil),
+      freshUntil: Math.min(this.#expiryOf(answer), boundaryUntil, keepUntil ?? Infinity),
       sequence: stamp.sequence,
       tried,
       personal: question.validation,
+      keepUntil,
     });
     if (entry) this.#marks.pinIfMarked(question, entry);
     return entry;
@@ -83,6 +86,17 @@ export class EntryWriter {
     const entry = this.#admission.admit(stored, 'upstream');
     if (entry) this.#context.fleet?.share(entry);
     return entry;
+  }
+
+  /** An address that is invalid today may be in the data tomorrow, so that verdict is kept no longer than a notFound. */
+  #endOfVerdict(answer: Answer): number | undefined {
+    const { clock, options } = this.#context;
+    if (answer.type !== 'findServiceResponse' || !answer.validation) return undefined;
+    const { validation } = answer;
+    return Math.min(
+      revalidateAfter(validation),
+      validation.invalid?.length ? clock.now() + options.negativeTtl : Infinity,
+    );
   }
 
   /** Admission cuts it down to `maxTtl`, which is how long the boundary of a NO-CACHE answer counts as fresh. */

@@ -37,6 +37,8 @@ export interface StoredEntry {
   readonly ended?: boolean;
   /** It answers a validation. Such an entry is never stored, so the formats have no place for this. */
   readonly personal?: boolean;
+  /** Of such an entry: its verdict serves nobody from then on, not even in an outage. */
+  readonly keepUntil?: number;
 }
 
 export interface Entry extends StoredEntry {
@@ -89,6 +91,7 @@ export function entryOf({
   tried,
   ended,
   personal,
+  keepUntil,
 }: StoredEntry): Entry {
   const { source, route, boundary } = summarize(answer);
   const claim = boundary && claimOf(scope, boundary, route);
@@ -106,6 +109,7 @@ export function entryOf({
     tried,
     ended,
     personal,
+    keepUntil,
     source,
     route,
     boundary,

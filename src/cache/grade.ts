@@ -13,6 +13,7 @@ export const REASONS = {
   'default-mapping': 'none',
   'no-cache': 'none',
   outdated: 'none',
+  'future-date': 'none',
   'not-found': 'negative',
   validation: 'exact',
   extension: 'exact',
@@ -43,6 +44,8 @@ export interface Grading {
 
 /** What is known of an answer beyond its own content. */
 export interface History {
+  /** When its query left. */
+  readonly asked: number;
   readonly laterTree: boolean;
   readonly contradicted: boolean;
   readonly trial: 'needless' | 'passed' | 'due' | 'failed';
@@ -56,6 +59,7 @@ export function gradeOf(question: Question, answer: Answer, history: History): G
 
 function reasonOf(question: Question, answer: Answer, history: History): Reason | undefined {
   if (isFailure(answer)) return 'failure';
+  if ((question.asOf ?? -Infinity) > history.asked) return 'future-date';
   if (!('warnings' in answer)) return isError(answer, 'notFound') ? 'not-found' : 'error';
   if (hasWarning(answer, 'defaultMappingReturned')) return 'default-mapping';
   const { expires, boundary, reference } = summarize(answer);

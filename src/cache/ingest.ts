@@ -28,6 +28,8 @@ export interface StoreResult extends Grading {
   readonly checks: readonly Check[];
   /** Its boundary is known to claim ground that has another route, so no client is to get it. */
   readonly untrue: boolean;
+  /** Of a boundary that the cache has looked at. */
+  readonly boundaryKey?: string;
 }
 
 /** The boundary of a NO-CACHE answer that comes again and again is stored anew only this often. */
@@ -181,7 +183,12 @@ export class Ingest {
       this.#detector.checkArea(candidate, noCache ? 'last-resort' : 'candidate');
     }
     const contradicted = state.contradictions.bars(claim, stamp.time);
-    const { grade, reason } = gradeOf(question, fetched.answer, { laterTree: tree > 0, contradicted, trial });
+    const { grade, reason } = gradeOf(question, fetched.answer, {
+      asked: stamp.time,
+      laterTree: tree > 0,
+      contradicted,
+      trial,
+    });
     const untrue = tree > 0 || trial === 'failed' || state.contradictions.covers(claim, stamp.time);
 
     const add = (kind: Kind): Entry | undefined =>
@@ -201,7 +208,7 @@ export class Ingest {
     } else if (stored && boundary && reason === 'awaiting-trial' && state.trials.begin(claim, clock.now())) {
       checks.push({ check: 'trial', locations: boundary.trialPoints(), claim, question, fetched });
     }
-    return { grade, reason, answer, stored, untrue, checks };
+    return { grade, reason, answer, stored, untrue, boundaryKey: boundary?.key, checks };
   }
 
   /** Of the boundary of a NO-CACHE answer. */

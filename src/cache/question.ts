@@ -4,6 +4,7 @@ import type { Location } from '../location/location.js';
 import { withoutCallIds } from '../lost/call-ids.js';
 import type { Extension, LocatedQuery } from '../lost/messages.js';
 import { isValidation } from '../lost/messages.js';
+import { asOfIn } from '../lost/planned-changes.js';
 import { EMERGENCY_SERVICES, isUnder } from '../lost/services.js';
 import { digest } from '../runtime/digest.js';
 import { type Cell, localityOf, squareOf } from './observations/cell.js';
@@ -40,6 +41,8 @@ export class Question {
   /** Entries answer only within their scope, so that no tree answers for the ground of another. */
   readonly scope: string;
   readonly validation: boolean;
+  /** The time that it asks about, if it names one. */
+  readonly asOf: number | undefined;
   /** Only the location and the service decide the answer. */
   readonly plain: boolean;
   readonly emergency: boolean;
@@ -62,6 +65,7 @@ export class Question {
     this.service = query.service?.toLowerCase() ?? '';
     this.scope = `${query.type}|${this.service}|${trees[0].tree}`;
     this.validation = isValidation(query);
+    this.asOf = asOfIn(query);
     this.#extras = extrasOf(query);
     this.plain = !this.validation && this.#extras === '';
     const areaService = options.areaServices.some((family) => isUnder(this.service, family));

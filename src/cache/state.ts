@@ -1,10 +1,11 @@
 import type { Answer } from '../lost/messages.js';
 import type { Clock } from '../runtime/clock.js';
 import { withBoundaries } from './answer-summary.js';
-import type { QueryStamp } from './entry.js';
+import type { Entry, QueryStamp } from './entry.js';
 import { entryOf, type StoredEntry, spatialId } from './entry.js';
 import { StreamPosition } from './fleet/stream-position.js';
-import { matchesObservation } from './flush/filter.js';
+import { Expiries, type ExpiryRecord } from './flush/expiries.js';
+import { matchesFilter, matchesObservation } from './flush/filter.js';
 import { type Flush, FlushLog, voids } from './flush/flush-log.js';
 import { Memory } from './memory/memory.js';
 import { type Observation, Observations } from './observations/observations.js';
@@ -21,6 +22,7 @@ import { Trials } from './verify/trials.js';
 export class CacheState {
   readonly memory: Memory;
   readonly flushes: FlushLog;
+  readonly expiries: Expiries;
   readonly contradictions: Contradictions;
   readonly trials: Trials;
   readonly recentAnswers: RecentAnswers;
@@ -31,7 +33,7 @@ export class CacheState {
   epoch = 0;
   readonly options: CacheOptions;
   readonly #clock: Clock;
-  #expiries = 0;
+  #otherChanges = 0;
   #withdrawals = 0;
 
   constructor(options: CacheOptions, clock: Clock) {
@@ -39,6 +41,7 @@ export class CacheState {
     this.#clock = clock;
     this.memory = new Memory(options.maxMemory);
     this.flushes = new FlushLog(options);
+    this.expiries = new Expiries(options);
     this.contradictions = new Contradictions(options);
     this.trials = new Trials(options);
     this.recentAnswers = new RecentAnswers(options);
@@ -49,10 +52,10 @@ export class CacheState {
   /** Goes up whenever something changes that a snapshot would hold. */
   get changes(): number {
     const observed = this.options.lastResort.within > 0 ? this.observations.changes : 0;
-    return this.memory.changes + observed + this.#expiries + this.#withdrawals;
+    return this.memory.changes + observed + this.#otherChanges + this.#withdrawals;
   }
 
-  /** Goes up with every flush and every new contradiction. */
+  /** Goes up with every flush, expiry and new contradiction. */
   get withdrawals(): number {
     return this.#withdrawals;
   }
@@ -65,12 +68,13 @@ export class CacheState {
 
   /** The time after which the entry serves nobody. */
   endOf(entry: StoredEntry): number {
-    return entry.freshUntil + (entry.kind === 'negative' ? 0 : this.options.maxStale);
+    const end = entry.freshUntil + (entry.kind === 'negative' ? 0 : this.options.maxStale);
+    return Math.min(end, entry.keepUntil ?? end);
   }
 
-  /** Whether a flush has come since a query left, or the clock was set back. */
-  isOvertaken({ sequence, epoch }: QueryStamp): boolean {
-    return sequence < this.flushes.sequence || epoch !== this.epoch;
+  /** Whether a flush or an expiry has come since a query left, or the clock was set back. */
+  isOvertaken({ time, sequence, epoch }: QueryStamp): boolean {
+    return sequence < this.flushes.sequence || epoch !== this.epoch || time <= this.expiries.lastDue(this.#clock.now());
   }
 
   endOfObservation({ time }: Observation): number {
@@ -93,12 +97,29 @@ export class CacheState {
     return named.length;
   }
 
+  /** Makes what the expiry names stale from its time on, and returns how many entries that are so far. */
+  expire(expiry: ExpiryRecord): number {
+    const { filter, at } = expiry;
+    const now = this.#clock.now();
+    this.#otherChanges++;
+    if (!this.expiries.add(expiry, now)) return 0;
+    this.#withdrawals++;
+    const isNamed = (entry: Entry): boolean =>
+      entry.fetched <= at && entry.freshUntil > at && matchesFilter(filter, entry);
+    const named = [...this.memory.entries()].filter(isNamed);
+    const fresh = named.filter(({ freshUntil }) => freshUntil > now).length;
+    for (const entry of named) entry.freshUntil = at;
+    for (const observation of this.observations.all())
+      if (observation.time <= at && matchesObservation(filter, observation)) this.observations.expire(observation, at);
+    return fresh;
+  }
+
   /** Every entry must be confirmed by upstream before it is a hit again, but still serves in an outage. */
   expireAll(): void {
     const now = this.#clock.now();
     for (const entry of this.memory.entries()) entry.freshUntil = Math.min(entry.freshUntil, now);
     for (const observation of this.observations.all()) this.observations.expire(observation, now);
-    this.#expiries++;
+    this.#otherChanges++;
   }
 
   /**
@@ -116,7 +137,7 @@ export class CacheState {
     }
     this.recentAnswers.setBack(now);
     this.epoch++;
-    this.#expiries++;
+    this.#otherChanges++;
   }
 
   /** Records the contradiction or its lifting, and turns the area that it names into a last resort. */

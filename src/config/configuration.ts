@@ -124,8 +124,33 @@ export type Configuration = {
     /** When the record stops counting. */
     readonly expire?: Scalar;
   }> | null;
-  /** Servers that are not looked up in DNS, each with its URLs in order of preference. */
-  readonly servers?: { readonly [name: string]: OneOrMore<Scalar> } | null;
+  /** Sends one PSAP's calls to another for a time, whatever gave the route. */
+  readonly divert?: OneOrMore<{
+    /** A mapping with this URI is replaced. The host's case and the URI's parameters do not count. */
+    readonly from: Scalar;
+    /** The URI that its callers get instead. */
+    readonly to: Scalar;
+    /** When the diversion starts. Default: at once. */
+    readonly effective?: Scalar;
+    /** When it ends. Default: when it is taken out of the configuration. */
+    readonly expire?: Scalar;
+  }> | null;
+  /** Servers that are not looked up in DNS, each with its URLs in order of preference, or that have TLS of their own. */
+  readonly servers?: { readonly [name: string]: {
+    /** Its URLs in order of preference. Without them, it is found by DNS. */
+    readonly urls?: OneOrMore<Scalar>;
+    /** TLS towards this server. What is not given here is taken from `upstream.tls`. */
+    readonly tls?: {
+      /** A PEM file of the authorities to trust for this server. Without it, those of `upstream.tls`. */
+      readonly ca?: Scalar;
+      /** A PEM file with the certificate chain that we show to this server. */
+      readonly cert?: Scalar;
+      /** A PEM file with the private key of `cert`, without a passphrase. */
+      readonly key?: Scalar;
+      /** The ciphers to offer, in OpenSSL's notation. Without it, those of `upstream.tls`. */
+      readonly ciphers?: Scalar;
+    };
+  } } | null;
   /** How servers are found. */
   readonly dns?: {
     /** DNS resolvers as address:port; the port defaults to 53. Empty: the system's. */
@@ -242,7 +267,7 @@ export type Configuration = {
     /** The time for a message to arrive, and again to be checked. A country's signatures take a part of it. */
     readonly timeout?: Scalar;
   } | null;
-  /** A folder for the cache's snapshot and synced records, so that a restart in an outage still has routes. */
+  /** A folder for the cache's snapshot, DNS answers and synced records, so that a restart in an outage still has routes. */
   readonly stateDir?: Scalar;
   /** Bounds on what clients and servers can make us do. */
   readonly limits?: {

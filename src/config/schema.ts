@@ -6,6 +6,7 @@ import { ENTRY_FIELDS } from '../coverage/records/fields.js';
 import { closedObject, isObject } from '../input/objects.js';
 import { listOf, oneOf, serverName, serviceUrn, textThat } from '../input/values.js';
 import { EMERGENCY_SERVICES } from '../lost/services.js';
+import { divertSchema } from './divert.js';
 import { redisSchema, secret } from './redis.js';
 import { ciphers, serversSchema, tlsSchema } from './servers.js';
 import { hasPeers, syncSchema } from './sync.js';
@@ -187,6 +188,7 @@ export const configSchema = closedObject({
   fallback: listOf(entrySchema, {})
     .prefault([])
     .describe('Default routes for when no mapping can be had: like `coverage`, but each record has a `uri`.'),
+  divert: divertSchema.prefault([]).describe("Sends one PSAP's calls to another for a time, whatever gave the route."),
   servers: section(serversSchema).describe(
     'Servers that are not looked up in DNS, each with its URLs in order of preference, or that have TLS of their own.',
   ),

@@ -76,6 +76,8 @@ export type TraceStep =
   | { readonly step: 'cache' | 'redis'; readonly result: string; readonly ms?: number }
   | { readonly step: 'wait'; readonly for: string }
   | { readonly step: 'redirect'; readonly server: string; readonly target: string }
+  | { readonly step: 'error'; readonly server: string; readonly error: string }
+  | { readonly step: 'divert'; readonly from: string; readonly to: string }
   | { readonly step: 'centre'; readonly server: string }
   | { readonly step: 'grade'; readonly grade: string; readonly reason?: string; readonly stored: boolean }
   | { readonly step: 'failure'; readonly cause: string }

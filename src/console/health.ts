@@ -12,6 +12,7 @@ const WINDOW_SECONDS = 60;
 const DEGRADED_RULES = {
   stale: 'Served stale',
   'last-resort': 'By last resort',
+  nearby: 'By a call nearby',
   fallback: 'By fallback',
   failure: 'Failed',
 };
@@ -87,7 +88,11 @@ function glanceAt({ servers, redis, contradictions }: Health, recent: Traffic): 
     el('div', '', el('dt', '', name), el('dd', tone, value));
   const having = (state: string): number =>
     servers.filter(({ urls }) => urls.some((url) => url.state === state)).length;
-  const [up, down, degraded] = [having('up'), having('down'), recent.served('stale', 'last-resort', 'fallback')];
+  const [up, down, degraded] = [
+    having('up'),
+    having('down'),
+    recent.served('stale', 'last-resort', 'nearby', 'fallback'),
+  ];
   const failed = recent.served('failure');
   const failing = servers.filter((server) => server.failing).length;
   const trouble = down > 0 ? `${formatCount(down)} down` : failing > 0 && `${formatCount(failing)} failing`;

@@ -23,6 +23,7 @@ export const REASON_LABELS: Readonly<Record<string, string>> = {
   'default-mapping': 'It was a default mapping',
   'no-cache': 'It forbade caching',
   outdated: 'A later answer disagreed',
+  'future-date': 'It was about a future date',
   'not-found': 'No mapping was found',
   validation: 'The query asked for validation',
   extension: 'The query had an extension',
@@ -66,6 +67,10 @@ export function describeStep(step: TraceStep): [string, string?] {
       return [`Asked ${step.server}${step.result === 'ok' ? '' : `: ${step.result}`}`, step.url];
     case 'redirect':
       return [`Redirected to ${step.target}`];
+    case 'error':
+      return [`${step.server} answered with ${step.error}`];
+    case 'divert':
+      return [`Diverted to ${step.to}`, `from ${step.from}`];
     case 'centre':
       return [`${step.server} refused the shape, and was asked about its centre`];
     case 'failure':

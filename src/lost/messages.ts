@@ -156,7 +156,7 @@ interface ResponseBase extends Extensible {
 
 export interface FindServiceResponse extends ResponseBase {
   readonly type: 'findServiceResponse';
-  /** At least one, each with a URI. */
+  /** At least one, each with a URI. Only beside a `validation` may there be a single one without. */
   readonly mappings: readonly Mapping[];
   readonly validation?: Validation;
   readonly locationUsed?: string;

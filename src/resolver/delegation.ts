@@ -9,7 +9,7 @@ import type { MissTimes } from './miss-decision.js';
 import type { DoubtfulRoutes } from './outage.js';
 import type { PassedBoundaries } from './passed-boundaries.js';
 import { fromEntry } from './reply.js';
-import type { LookupResult, Served, Step } from './trace.js';
+import { errorStep, type LookupResult, type Served, type Step } from './trace.js';
 
 /** All that a query gives Redis before it asks upstream. With a timer that fires late, it stays within 50 ms. */
 export const REDIS_MS = 45;
@@ -74,15 +74,23 @@ export class Delegator {
     return untrue ? { ...served, answer: withoutBoundaries(served.answer) } : served;
   }
 
-  #hit({ delegated, redirect, boundaries, started }: Turn, hit: Entry, { unchecked }: Found): Served {
+  #hit({ delegated, redirect, boundaries, started, steps }: Turn, hit: Entry, { unchecked }: Found): Served {
     const { cache, background } = this.#parts;
     const { query, question } = delegated;
     const job = !redirect && (cache.checkAfter(hit, this.#random()) ?? (unchecked && 'confirmation'));
     if (job) background.recheck(job, delegated, hit, unchecked);
+    if (hit.answer.type === 'errors') steps.push(errorStep(hit.source, hit.answer));
     const served = fromEntry(hit, started);
     const usual = hit.kind === 'area' && query.type === 'findService' && query.serviceBoundary === 'reference';
     const answer = usual ? boundaries.referredTo(hit, question, started) : boundaries.of(served, question, started);
-    return { answer, rule: served.rule, ttl: served.ttl, fetched: hit.fetched, entry: hit };
+    return {
+      answer,
+      rule: served.rule,
+      ttl: served.ttl,
+      fetched: hit.fetched,
+      boundaryKey: served.boundaryKey,
+      entry: hit,
+    };
   }
 
   async #notInMemory(turn: Turn, inMemory: Found): Promise<Served> {

@@ -5,8 +5,9 @@ import { type CoverageRecord, isInForce } from '../coverage/records/record.js';
 import { searchAnswer, searchOf } from '../coverage/search/answer.js';
 import type { CoverageTable } from '../coverage/table/table.js';
 import { formatDate } from '../lost/dates.js';
-import { errorAnswer, isDisclaimer, LostError } from '../lost/errors.js';
+import { errorAnswer, isDisclaimer, isFailure, LostError } from '../lost/errors.js';
 import type { FindService, ListServices, LocatedQuery } from '../lost/messages.js';
+import { isValidator } from './final-rules.js';
 import type { Served } from './trace.js';
 
 export interface Tables {
@@ -77,7 +78,8 @@ export class LocalAnswers {
     }
     if (record?.kind === 'uri') {
       const rule = isInForce(record, now) || !this.#isLastResort ? 'table' : 'last-resort';
-      return { rule, answer: mappingAnswer(this.coverage, record, query, this.#name, now) };
+      const answer = mappingAnswer(this.coverage, record, query, this.#name, now);
+      return { rule, answer, boundaryKey: answer.mappings[0].boundary?.key };
     }
     const answer = this.coverage.knows(query.service)
       ? errorAnswer(this.#name, 'notFound', `no coverage record for ${query.service} holds this location`)
@@ -88,6 +90,8 @@ export class LocalAnswers {
   /** Where every tree disclaims the place, our own record behind them answers; else the fallback table may. */
   inPlaceOfError(query: LocatedQuery, served: Served, records: readonly CoverageRecord[], now: number): Served {
     if (served.answer.type !== 'errors') return served;
+    // For a validator, an error about the address is the verdict.
+    if (isValidator(query) && !isFailure(served.answer)) return served;
     const behind = records.find(({ kind }) => kind === 'uri');
     if (behind && isDisclaimer(served.answer)) return this.answer(query, behind, now);
     return this.fallback(query, now) ?? served;

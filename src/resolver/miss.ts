@@ -1,10 +1,11 @@
 import { pathOf } from '../cache/entry.js';
 import type { Found } from '../cache/lookup.js';
-import { callIdsOf, withoutCallIds } from '../lost/call-ids.js';
+import { withoutCallIds } from '../lost/call-ids.js';
 import { errorAnswer, isFailure } from '../lost/errors.js';
 import type { Answer } from '../lost/messages.js';
 import { within } from '../runtime/clock.js';
 import type { Background } from './background.js';
+import { isValidator } from './final-rules.js';
 import { Flight } from './in-flight/flight.js';
 import type { DelegatedQuery, FlightParts, FlightTable } from './in-flight/table.js';
 import { decide, type MissTimes, type StandIn, type WaitKind } from './miss-decision.js';
@@ -159,9 +160,10 @@ export class Miss {
     const rule = isFailure(answer) ? 'failure' : 'upstream';
     // An answer that the cache has not finished with has a boundary that nobody has checked.
     const untrue = flight.result?.untrue ?? true;
-    if (kind === 'own' || !answer.extensions) return { answer, rule, untrue };
+    const served = { answer, rule, untrue, boundaryKey: flight.result?.boundaryKey } as const;
+    if (kind === 'own' || !answer.extensions) return served;
     // Upstream may have echoed the call identifiers of the caller who began the flight.
-    return { answer: { ...answer, extensions: withoutCallIds(answer.extensions) }, rule, untrue };
+    return { ...served, answer: { ...answer, extensions: withoutCallIds(answer.extensions) } };
   }
 
   /** The cache may have changed while we waited, so it is asked again each time. */
@@ -190,10 +192,10 @@ export class Miss {
     return errorAnswer(this.#parts.name, kind, cause);
   }
 
-  /** Whether somebody is calling for help. A validation is no call, unless it has a call's identifier. */
+  /** Whether somebody is calling for help. */
   get #isCall(): boolean {
     const { question, query } = this.#delegated;
-    return question.emergency && (!question.validation || callIdsOf(query).callId !== undefined);
+    return question.emergency && !isValidator(query);
   }
 
   get #wantsValue(): boolean {

@@ -21,7 +21,7 @@ import type { Clock } from '../runtime/clock.js';
 import { detach } from '../runtime/strings.js';
 import type { Outcome, Upstream } from '../upstream/upstream.js';
 import type { BoundaryForms, BoundaryNeed } from './boundary-form.js';
-import type { Step } from './trace.js';
+import { errorStep, type Step } from './trace.js';
 
 /** Real forests redirect two or three times. */
 const MAX_REDIRECTS = 10;
@@ -134,6 +134,7 @@ export class Recursion {
       if ('failure' in outcome) return this.#failure(outcome.failure, outcome.message, context);
       const { answer, server, target } = outcome;
       if (answer.type === 'errors') {
+        context.onStep(errorStep(server, answer));
         const point = context.emergency && !centre && centreAfter(answer, query.location);
         if (!point) return { answer, centre };
         context.onStep({ step: 'centre', server });

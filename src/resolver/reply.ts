@@ -4,7 +4,7 @@ import { withReferences } from '../cache/answer-summary.js';
 import type { Entry } from '../cache/entry.js';
 import type { Observation } from '../cache/observations/observations.js';
 import type { Region } from '../location/region/region.js';
-import { exception, hasWarning } from '../lost/errors.js';
+import { exception } from '../lost/errors.js';
 import type { Answer, BoundaryReference, Query } from '../lost/messages.js';
 import type { Rule, Served } from './trace.js';
 
@@ -13,6 +13,7 @@ export function fromEntry(entry: Entry, now: number, rule?: Rule): Served {
     answer: entry.answer,
     entry,
     fetched: entry.fetched,
+    boundaryKey: entry.boundary?.key,
     rule: rule ?? (entry.kind === 'area' || entry.kind === 'negative' ? entry.kind : 'question'),
     ttl: secondsLeft(entry, now),
   };
@@ -40,16 +41,6 @@ export function fromObservation({ observed: { mapping, path }, time }: Observati
     fetched: time,
     answer: { type: 'findServiceResponse', mappings: [mapping], warnings: [warning], path },
   };
-}
-
-/** A validator must not take a route for a verdict (RFC 5222 §13.2). */
-export function withValidationWarning(answer: Answer, name: string): Answer {
-  if (answer.type !== 'findServiceResponse' || answer.validation || hasWarning(answer, 'locationValidationUnavailable'))
-    return answer;
-  const warning = exception(name, 'locationValidationUnavailable', 'the address could not be validated');
-  const ours = answer.warnings.find(({ source }) => source === name);
-  const merged = { ...warning, exceptions: [...(ours?.exceptions ?? []), ...warning.exceptions] };
-  return { ...answer, warnings: [...answer.warnings.filter((other) => other !== ours), merged] };
 }
 
 /**

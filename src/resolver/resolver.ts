@@ -3,13 +3,15 @@ import type { CoverageRecord, ServerRecord } from '../coverage/records/record.js
 import type { Region } from '../location/region/region.js';
 import { errorAnswer, hasWarning } from '../lost/errors.js';
 import type { GetBoundary, LocatedQuery, Query } from '../lost/messages.js';
-import { isValidation } from '../lost/messages.js';
+import { asOfIn } from '../lost/planned-changes.js';
 import { type Clock, within } from '../runtime/clock.js';
 import type { Upstream } from '../upstream/upstream.js';
 import { Background } from './background.js';
 import { BoundaryForms } from './boundary-form.js';
 import { boundaryAnswer, referenceKeyOf } from './boundary-references.js';
 import { Delegator, type PrefillRequest, REDIS_MS, type Turn } from './delegation.js';
+import { type Diversion, Diversions } from './diversions.js';
+import { finalized } from './final-rules.js';
 import { FormerTrees } from './former-trees.js';
 import { Capacity } from './in-flight/capacity.js';
 import { FlightTable } from './in-flight/table.js';
@@ -19,7 +21,7 @@ import { missTimes } from './miss-decision.js';
 import { doubtfulRoutes, givingUp } from './outage.js';
 import { PassedBoundaries } from './passed-boundaries.js';
 import { inPath, Recursion } from './recursion.js';
-import { addressedTo, withValidationWarning } from './reply.js';
+import { addressedTo } from './reply.js';
 import type { Report, Resolution, Served, Step } from './trace.js';
 import { leadingTrees, treesBeforeGrazed } from './trees.js';
 
@@ -62,10 +64,12 @@ interface Routing {
 /** One query on its way through the pipeline. */
 interface QueryContext extends ResolveOptions, Routing {
   readonly started: number;
+  /** For which the table is read: the start, or the date of <asOf> if that is later. */
+  readonly time: number;
   readonly steps: Step[];
 }
 
-/** The pipeline: loop check, coverage table, cache, recursion. It does no I/O of its own. */
+/** The pipeline: loop check, coverage table, cache, recursion, final rules. It does no I/O of its own. */
 export class Pipeline {
   readonly name: string;
   readonly #recurses: boolean;
@@ -73,6 +77,7 @@ export class Pipeline {
   readonly #delegator: Delegator;
   readonly #former = new FormerTrees();
   #routing: Routing;
+  #diversions: Diversions;
 
   constructor(options: PipelineOptions, { tables, cache, upstream, clock, random, report }: PipelineParts) {
     const recursion = new Recursion(options.name, upstream, new BoundaryForms(cache.options.lastResort.noCache), clock);
@@ -83,6 +88,7 @@ export class Pipeline {
     this.#parts = { ...options, ...parts, flights, background: new Background(parts, flights, options.timeout) };
     this.#delegator = new Delegator(this.#parts, random);
     this.#routing = this.#routingBy(tables);
+    this.#diversions = new Diversions(this.name, []);
   }
 
   get tables(): Tables {
@@ -98,43 +104,47 @@ export class Pipeline {
     return this.#parts.capacity.used;
   }
 
+  get diversions(): readonly Diversion[] {
+    return this.#diversions.all;
+  }
+
+  set diversions(list: readonly Diversion[]) {
+    this.#diversions = new Diversions(this.name, list);
+  }
+
   async resolve(query: Query, { direct, prefill, client }: ResolveOptions = {}): Promise<Resolution> {
     const { clock, cache } = this.#parts;
     const { local, boundaries } = this.#routing;
-    const steps: Step[] = [];
-    const served = await this.#serve(query, {
-      local,
-      boundaries,
-      direct,
-      prefill,
-      client,
-      started: clock.now(),
-      steps,
-    });
-    const unvalidated =
-      'location' in query &&
-      isValidation(query) &&
-      served.rule !== 'upstream' &&
-      served.rule !== 'question' &&
-      served.rule !== 'stale';
-    const answer = addressedTo(
-      query,
-      unvalidated ? withValidationWarning(served.answer, this.name) : served.answer,
-      this.name,
-      (boundary) => referenceKeyOf(boundary, served, cache, local.coverage, clock.now()),
+    const [started, asOf, steps] = [clock.now(), asOfIn(query), [] as Step[]];
+    const time = asOf !== undefined && asOf > started ? asOf : started;
+    let served = await this.#serve(query, { local, boundaries, direct, prefill, client, started, time, steps });
+    const now = clock.now();
+    if (query.type === 'findService' && !direct && !prefill) {
+      const fallback = (): Served | undefined => local.fallback(query, now);
+      served = finalized(query, served, { name: this.name, diversions: this.#diversions, asOf, now, steps, fallback });
+    }
+    const answer = addressedTo(query, served.answer, this.name, (boundary) =>
+      referenceKeyOf(boundary, served, cache, local.coverage, now),
     );
-    return { answer, rule: served.rule, ttl: served.ttl, fetched: served.fetched, steps };
+    return {
+      answer,
+      rule: served.rule,
+      ttl: served.ttl,
+      fetched: served.fetched,
+      boundaryKey: served.boundaryKey,
+      steps,
+    };
   }
 
   #serve(query: Query, context: QueryContext): Served | Promise<Served> {
-    const { local, started } = context;
+    const { local, started, time } = context;
     if ('key' in query) return this.#boundary(query, context);
     if (inPath(query.path, this.name)) return this.#loop(this.name);
     if (query.type === 'listServices') return local.services(query, started);
 
-    const searched = query.type === 'findService' && local.search(query, started);
+    const searched = query.type === 'findService' && local.search(query, time);
     if (searched) return searched;
-    const records = local.match(query, started);
+    const records = local.match(query, time);
     const wider = query.recursive && this.#recurses && treesBeforeGrazed(records, query.location);
     if (!wider) return this.#byRecords(query, records, context);
     return this.#tryFirst(query, wider, context).then((served) => served ?? this.#byRecords(query, records, context));
@@ -142,16 +152,17 @@ export class Pipeline {
 
   /** The first record answers, or its tree does. */
   #byRecords(query: LocatedQuery, records: readonly CoverageRecord[], context: QueryContext): Served | Promise<Served> {
-    const { clock } = this.#parts;
+    const { local, time } = context;
     const trees = leadingTrees(records);
     if (records.length > 0) context.steps.push({ step: 'record', origin: records[0].origin });
-    if (trees.length === 0) return context.local.answer(query, records[0], context.started);
+    if (trees.length === 0) return local.answer(query, records[0], time);
     if (!nextServer(query, trees)) return this.#loop(trees[0].servers[0]);
 
     const turn = this.#turn(query, trees, context, false);
     const asked = this.#withoutCaller(turn, context);
     if (asked) return asked;
-    const orElse = (served: Served): Served => context.local.inPlaceOfError(query, served, records, clock.now());
+    const orElse = (served: Served): Served =>
+      local.inPlaceOfError(query, served, records, Math.max(time, this.#parts.clock.now()));
     const served = this.#delegator.serve(turn);
     return served instanceof Promise ? served.then(orElse) : orElse(served);
   }

@@ -1,8 +1,10 @@
 /** What happened, as data. The header, the log and the metrics are all made from it. */
+
 import type { Entry } from '../cache/entry.js';
 import type { CacheEvent } from '../cache/events.js';
+import type { Filter } from '../cache/flush/filter.js';
 import type { Grade, Reason } from '../cache/grade.js';
-import type { Answer } from '../lost/messages.js';
+import type { Answer, Errors } from '../lost/messages.js';
 import type { UpstreamStep } from '../upstream/upstream.js';
 
 /** The rule that answered a query. */
@@ -39,6 +41,9 @@ export type Step =
   | { readonly step: 'redis'; readonly result: LookupResult | 'timeout'; readonly ms: number }
   | { readonly step: 'wait'; readonly for: 'question' | 'area' | 'neighbour' }
   | { readonly step: 'redirect'; readonly server: string; readonly target: string }
+  /** The server answered with an error, which has this name. */
+  | { readonly step: 'error'; readonly server: string; readonly error: string }
+  | { readonly step: 'divert'; readonly from: string; readonly to: string }
   /** The server refused the shape, and is asked about its centre. */
   | { readonly step: 'centre'; readonly server: string }
   | { readonly step: 'grade'; readonly grade: Grade; readonly reason?: Reason; readonly stored: boolean }
@@ -52,6 +57,8 @@ export interface Resolution {
   readonly ttl?: number;
   /** When upstream was asked for the entry or observation that answered. */
   readonly fetched?: number;
+  /** The key of the boundary that the answer rests on, whatever the client got of it. */
+  readonly boundaryKey?: string;
   readonly steps: readonly Step[];
 }
 
@@ -65,9 +72,17 @@ export interface Served extends Omit<Resolution, 'steps'> {
 
 export type BackgroundJob = 'audit' | 'renewal' | 'overlap' | 'trial' | 'boundary' | 'confirmation' | 'lift';
 
+/** What an operator did to the cache. */
+export interface CacheAct {
+  readonly action: 'flush' | 'expiry';
+  readonly filter: Filter;
+  readonly result: Readonly<Record<string, number | string | undefined>>;
+}
+
 /** What happens apart from any one query. */
 export type ResolverEvent =
   | CacheEvent
+  | ({ readonly event: 'admin'; readonly client?: string } & CacheAct)
   | { readonly event: 'background'; readonly job: BackgroundJob; readonly dropped: boolean }
   | { readonly event: 'upstream'; readonly step: UpstreamStep }
   | { readonly event: 'fault'; readonly error: unknown };
@@ -77,4 +92,8 @@ export type Report = (event: ResolverEvent) => void;
 /** Whether a fresh area held the caller, and was no hit for want of confirmation. */
 export function wasUnconfirmed(steps: readonly Step[]): boolean {
   return steps.some((step) => (step.step === 'cache' || step.step === 'redis') && step.result === 'unconfirmed');
+}
+
+export function errorStep(server: string, { exceptions: [first] }: Errors): Step {
+  return { step: 'error', server, error: first.invented ?? first.kind };
 }

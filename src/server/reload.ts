@@ -42,6 +42,7 @@ const MAX_EXAMPLES = 20;
 export const RELOADABLE: readonly string[] = [
   'coverage',
   'fallback',
+  'divert',
   'servers',
   'clients',
   'log',

@@ -84,10 +84,10 @@ export class Fleet {
     return this.#state.streamPosition.unsent.length;
   }
 
-  /** Waits up to `ms` for this node to have read the stream and sent its flushes, and says whether it has. */
+  /** Waits up to `ms` for this node to have read the stream and sent its flushes and expiries, and says whether it has. */
   async inStep(ms: number): Promise<boolean> {
     const until = this.#clock.now() + ms;
-    const done = (): boolean => this.#monitor.usable && this.unsentFlushes === 0;
+    const done = (): boolean => this.#monitor.usable && this.unsentFlushes + this.#stream.unsentExpiries.length === 0;
     while (!done() && this.#clock.now() < until)
       await within(this.#clock, until - this.#clock.now(), this.#monitor.nextRound());
     return done();
@@ -169,6 +169,11 @@ export class Fleet {
     // The lowest number will do, unless it is so old that the flush would be dropped while answers are on their way.
     const recent = this.#clock.now() - (this.#options.maxTtl + this.#options.maxStale) / 2;
     return this.#state.flush({ sequence: Math.max(flushes.sequence + 1, Math.floor(recent) * 1000), filter });
+  }
+
+  /** Sends what waits for the stream without waiting for the next round. */
+  hurry(): void {
+    this.#monitor.hurry();
   }
 
   close(): void {

@@ -1,15 +1,21 @@
 import { z } from 'zod';
 import type { Clock } from '../../runtime/clock.js';
 import { inSlices } from '../../runtime/slices.js';
+import type { ExpiryRecord } from '../flush/expiries.js';
 import type { Filter } from '../flush/filter.js';
 import type { Flush } from '../flush/flush-log.js';
 import { type CacheOptions, CLOCK_SKEW_MS } from '../options.js';
 import type { CacheState } from '../state.js';
-import { contradictionSchema, filterSchema, fromText, toText } from '../storage/format.js';
+import { contradictionSchema, expirySchema, filterSchema, fromText, toText } from '../storage/format.js';
 import { type Contradiction, changedAt, supersedes } from '../verify/contradictions.js';
 import type { SharedStore, StreamMessage } from './shared-store.js';
 
 const noticeSchema = z.union([
+  /**
+   * Release 0.1 ignores the field `expiry`, and sees the other: a mark while it is pending, and a gap once it is due,
+   * upon which that release expires all that it holds.
+   */
+  z.object({ expiry: expirySchema, mark: z.literal(true).optional(), gap: z.literal(true).optional() }),
   /** One that was lost and is sent again has the sequence that it first had. */
   z.object({ flush: filterSchema, sequence: z.number().optional() }),
   z.object({ contradiction: contradictionSchema }),
@@ -86,6 +92,14 @@ export class InvalidationStream {
     return this.#state.streamPosition.cursor !== 0 && !this.#replaying;
   }
 
+  /** The stream lacks these, or that they have fallen due, or will be trimmed of them while they are still pending. */
+  get unsentExpiries(): ExpiryRecord[] {
+    const now = this.#clock.now();
+    return this.#state.expiries.all.filter(({ at, sharedAt = -Infinity, sharedAsDue }) =>
+      at <= now ? !sharedAsDue : !sharedAsDue && sharedAt < now - this.#options.maxTtl - MARK_MS,
+    );
+  }
+
   announce(contradiction: Contradiction): void {
     if (this.#unsent.size < MAX_UNSENT && this.#mayBeKept(contradiction.until))
       this.#unsent.set(contradiction.claim, contradiction);
@@ -111,6 +125,7 @@ export class InvalidationStream {
   /** Sends some of what is due. The result is undefined if nothing was, and else is to be called after the next read. */
   async send(): Promise<(() => void) | undefined> {
     const { streamPosition: position, flushes } = this.#state;
+    const now = this.#clock.now();
     const filters = position.unsent.slice(0, BATCH);
     const notices: Notice[] = [
       ...(this.#lost === undefined ? [] : [{ gap: true } as const]),
@@ -118,9 +133,10 @@ export class InvalidationStream {
       ...[...this.#heard.values()]
         .filter(({ lost, sequence }) => lost && this.#mayBeKept(sequence / 1000))
         .map(({ filter, sequence }) => ({ flush: filter, sequence })),
+      ...this.unsentExpiries.map(({ filter, at }) => ({ expiry: { filter, at }, [at <= now ? 'gap' : 'mark']: true })),
       ...[...this.#unsent.values()].slice(0, BATCH).map((contradiction) => ({ contradiction })),
     ];
-    const quiet = this.#clock.now() - this.#heardAt > MARK_MS;
+    const quiet = now - this.#heardAt > MARK_MS;
     if (notices.length === 0 && (quiet || flushes.sequence > position.cursor)) notices.push({ mark: true });
     for (const notice of notices) await this.#store.append(this.#key, toText(notice), flushes.sequence);
     await this.#trim();
@@ -158,6 +174,7 @@ export class InvalidationStream {
     // Reading the stream from its start strikes off those that it still has.
     for (const contradiction of contradictions.all.toReversed()) this.announce(contradiction);
     for (const flush of this.#heard.values()) flush.lost = true;
+    this.#state.expiries.forgetSharing();
     this.#onBreak();
   }
 
@@ -180,7 +197,15 @@ export class InvalidationStream {
     const { streamPosition: position, flushes } = this.#state;
     // What we cannot read may have been a flush.
     const notice = fromText(text, (record) => noticeSchema.parse(record)) ?? { gap: true };
-    if ('flush' in notice) {
+    if ('expiry' in notice) {
+      const { filter, at } = notice.expiry;
+      this.#state.expire({
+        filter,
+        at,
+        sharedAt: this.#replaying ? sequence / 1000 : this.#clock.now(),
+        sharedAsDue: notice.gap,
+      });
+    } else if ('flush' in notice) {
       // Our own numbers may have run ahead of the stream's, by flushes that we could not send yet.
       const number = notice.sequence ?? (this.#replaying ? sequence : Math.max(sequence, flushes.sequence + 1));
       const [first, filter] = [notice.sequence ?? sequence, notice.flush];

@@ -223,3 +223,10 @@ export const contradictionSchema = z.object({
   minor: z.boolean().optional(),
   lifted: z.boolean().optional(),
 });
+
+export const expirySchema = z.object({
+  filter: filterSchema,
+  at: z.number(),
+  sharedAt: z.number().optional(),
+  sharedAsDue: z.boolean().optional(),
+});

@@ -1,4 +1,4 @@
-/** The whole cache as sealed lines: a header, flushes, contradictions, entries after their boundaries, observations. */
+/** The whole cache as sealed lines: a header, flushes, expiries, contradictions, entries after their boundaries, observations. */
 
 import { z } from 'zod';
 import type { Region } from '../../location/region/region.js';
@@ -13,6 +13,7 @@ import {
   decodeEntry,
   encodeBoundary,
   encodeEntry,
+  expirySchema,
   FORMAT_VERSION,
   fieldsOfLine,
   filterSchema,
@@ -39,7 +40,7 @@ function line(record: unknown): string {
 /** The cache may change between steps. What comes meanwhile is left to the next snapshot. */
 export function* snapshotLines(state: CacheState, now: number): Generator<string> {
   const { flushes, contradictions, memory, streamPosition } = state;
-  const [filters, claims, entries] = [flushes.all, contradictions.all, memory.entries()];
+  const [filters, expiries, claims, entries] = [flushes.all, state.expiries.all, contradictions.all, memory.entries()];
   yield line({
     format: FORMAT,
     version: FORMAT_VERSION,
@@ -48,6 +49,7 @@ export function* snapshotLines(state: CacheState, now: number): Generator<string
     place: streamPosition,
   });
   for (const flush of filters) yield line({ flush });
+  for (const expiry of expiries) yield line({ version: FORMAT_VERSION, expiry });
   for (const contradiction of claims) yield line({ contradiction });
   const written = new Set<string>();
   let skipped = 0;
@@ -94,6 +96,7 @@ export async function restore(
       const record = fieldsOfLine(text);
       if (number === 1) restoreHeader(state, record);
       else if ('flush' in record) state.flush(flushSchema.parse(record.flush));
+      else if ('expiry' in record) state.expire(expirySchema.parse(record.expiry));
       else if ('contradiction' in record) state.contradict(contradictionSchema.parse(record.contradiction));
       else if ('end' in record) ended = true;
       else if ('observed' in record || 'observations' in record) {

@@ -27,7 +27,7 @@ const BETWEEN_SERVERS = /[\s,;]+/;
 const A_URI = 'a URI such as sip:psap@example.com';
 const isWholeUri = (text: string) => isUri(text) && !HOST_AND_PORT.test(text);
 
-const uri = nameThat(A_URI, isWholeUri);
+export const uri = nameThat(A_URI, isWholeUri);
 const number = nameThat('a number of digits, * and #, such as 112', isServiceNumber);
 const ttl = scalar('a duration such as 90s, 10m or 1h, or a number of seconds', (text) =>
   parseDuration(/^\d+$/.test(text) ? `${text}s` : text),

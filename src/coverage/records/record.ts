@@ -54,6 +54,11 @@ export function isInForce({ start, end }: CoverageRecord, now: number): boolean 
   return (start === undefined || start <= now) && (end === undefined || now < end);
 }
 
+/** The record's `cache`, as it is written. */
+export function trustOf({ exact, confirmed }: ServerRecord): 'area' | 'confirmed' | 'exact' {
+  return exact ? 'exact' : confirmed ? 'confirmed' : 'area';
+}
+
 export function treeName(servers: readonly string[], exact: boolean): string {
   return servers.join(' ').toLowerCase() + (exact ? ' exact' : '');
 }

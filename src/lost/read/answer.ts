@@ -67,9 +67,12 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
   const isServiceList = type === 'listServicesByLocationResponse' || type === 'getServiceListBoundaryResponse';
   let services: string[] | undefined;
   let validation: ValidationDraft | undefined;
+  let withoutUri: Mapping | undefined;
   let locationUsed: string | undefined;
   const finish = (): Response => {
     if (type === 'findServiceResponse') {
+      // A validating server that can pick no boundary sends its verdict beside a mapping without a URI.
+      if (mappings.length === 0 && validation && withoutUri) mappings.push(withoutUri);
       if (mappings.length === 0) throw unusable('the response has no mapping with a usable URI');
       return { type, mappings, validation, locationUsed, ...common };
     }
@@ -97,6 +100,7 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
         case 'mapping':
           return mappingFrame(element, server, (mapping) => {
             if (mapping.uris.length > 0) mappings.push(mapping);
+            else withoutUri ??= mapping;
           });
         case 'locationValidation':
           validation ??= {};

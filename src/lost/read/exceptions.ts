@@ -6,6 +6,9 @@ import type { Element, Frame } from '../xml/stream.js';
 import { collapse, languageOf, quote } from '../xml/text.js';
 import { type Extended, isForeign, keepForeign } from './extension.js';
 
+/** Of an invented kind, which goes into the log. */
+const MAX_NAME = 60;
+
 const KINDS = new Map<string, ExceptionKind>([
   ...EXCEPTION_KINDS.map((kind) => [kind.toLowerCase(), kind] as const),
   // What RFC 5222 §12.1 calls it.
@@ -48,6 +51,7 @@ export function exceptionsFrame(container: Element, server: string, done: (excep
           exceptions.push({
             kind,
             message: textOf(element, known ? words : `${quote(element.name)} ${words}`),
+            ...(!known && { invented: detach(element.name.slice(0, MAX_NAME)) }),
             ...inner,
           });
         },

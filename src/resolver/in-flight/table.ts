@@ -123,7 +123,7 @@ export class FlightTable {
     options.onChecks(flight.result.checks, target);
   }
 
-  /** A caller who comes after a flush does not get an answer that was asked for before it. */
+  /** A caller who comes after a flush or an expiry does not get an answer that was asked for before it. */
   #keyOf(question: Question): string {
     return `${question.key} ${this.#parts.cache.generation}`;
   }

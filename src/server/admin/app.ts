@@ -37,7 +37,7 @@ export function adminApp(parts: AdminParts): App {
 
   app.use(adminGuard(token));
   addConsoleRoutes(app, clock, { ...parts.console, assembly, registry });
-  addCacheRoutes(app, assembly.cache, clock);
+  addCacheRoutes(app, assembly.cache, clock, report);
   app.get('/upstreams', (c) => c.json({ servers: assembly.upstream.states() }));
   app.get('/sync', (c) => c.json(syncStatus()));
   app.post('/reload', async (c) => {

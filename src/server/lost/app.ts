@@ -31,7 +31,10 @@ export interface Exchange extends Resolution {
 export type Shed = 'too-large' | 'crowded-out' | 'abandoned' | 'slow-reader' | 'connections' | 'handshake';
 
 export interface LostAppParts {
-  readonly resolver: { readonly name: string; resolve(query: Query): Promise<Resolution> };
+  readonly resolver: {
+    readonly name: string;
+    resolve(query: Query, options: { client?: string }): Promise<Resolution>;
+  };
   readonly requestBytes: number;
   readonly isReady: () => boolean;
   readonly mayAsk?: (socket: Socket) => boolean;
@@ -56,8 +59,10 @@ export function lostApp(parts: LostAppParts): App {
       : errorAnswer(name, 'internalError', 'a fault in the resolver; see its log');
     return { answer, rule: 'refused', steps: [] };
   };
-  const resolve = (query: Query): Promise<Resolution> =>
-    hasHugePolygon(query) ? aboutCentre(query).then((simple) => resolver.resolve(simple)) : resolver.resolve(query);
+  const resolve = (query: Query, client: string | undefined): Promise<Resolution> =>
+    hasHugePolygon(query)
+      ? aboutCentre(query).then((simple) => resolver.resolve(simple, { client }))
+      : resolver.resolve(query, { client });
 
   const answerOne = async (incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> => {
     const { socket } = incoming;
@@ -92,8 +97,8 @@ export function lostApp(parts: LostAppParts): App {
       const body = requestBody?.finish() ?? FORBIDDEN;
       await inStep();
       const query = 'query' in body ? body.query : undefined;
-      const resolution = 'query' in body ? await resolve(body.query).catch(refusal) : refusal(body.error);
-      const { answer, rule, steps } = resolution;
+      const resolution = 'query' in body ? await resolve(body.query, client).catch(refusal) : refusal(body.error);
+      const { answer, rule, steps, fetched, boundaryKey } = resolution;
       const status = cacheStatus(name, resolution);
       if (hasLargeBoundaries(answer)) await writer.sendInSlices(outgoing, answer, status, !isReady());
       else {
@@ -103,7 +108,7 @@ export function lostApp(parts: LostAppParts): App {
         writer.send(outgoing, reply, !isReady());
       }
       await inStep();
-      onExchange({ answer, rule, steps, query, client, ms: performance.now() - started });
+      onExchange({ answer, rule, steps, fetched, boundaryKey, query, client, ms: performance.now() - started });
     } catch (error) {
       report({ event: 'fault', error });
       if (!outgoing.headersSent) sendText(outgoing, 500, 'A fault in the resolver; see its log.');

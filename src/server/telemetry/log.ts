@@ -62,7 +62,7 @@ export class Log {
     logSync(this.logger, event);
   }
 
-  exchange({ query, answer, rule, steps, client, ms }: Exchange): void {
+  exchange({ query, answer, rule, steps, fetched, boundaryKey, client, ms }: Exchange): void {
     if (!this.#options.queries) return;
     const ids = query && callIdsOf(query);
     const mapping = answer.type === 'findServiceResponse' ? answer.mappings[0] : undefined;
@@ -89,10 +89,13 @@ export class Log {
       source: mapping?.source ?? (answer.type === 'errors' ? answer.source : undefined),
       sourceId: mapping?.sourceId.slice(0, MAX_TEXT),
       path: 'path' in answer ? answer.path.map(({ source }) => source) : undefined,
+      divertedFrom: steps.find((step) => step.step === 'divert')?.from,
+      boundary: boundaryKey,
+      fetched: fetched === undefined ? undefined : new Date(fetched).toISOString(),
       unconfirmed: wasUnconfirmed(steps) || undefined,
       grade: graded?.grade,
       reason: graded?.reason,
-      cause: message ?? causeIn(steps),
+      cause: causeIn(steps, message),
       location: locations && query && 'location' in query ? summaryOf(query.location) : undefined,
       ms: Math.round(ms * 100) / 100,
     };
@@ -108,6 +111,12 @@ export class Log {
       const line = { service, source, sourceId, boundary, cached, upstream, fresh };
       if (fresh) this.logger.warn(line, 'upstream contradicted a cached area, which gives no more hits');
       else this.logger.info(line, 'upstream contradicted a boundary that was giving no hits');
+    } else if (event.event === 'admin') {
+      const { client, action, filter, result } = event;
+      this.logger.info(
+        { client, filter, ...result },
+        action === 'flush' ? 'the cache was flushed' : 'an expiry was set',
+      );
     } else if (event.event === 'probation') {
       this.logger.warn(
         { source: event.source },
@@ -141,9 +150,11 @@ export class Log {
   }
 }
 
-/** Why upstream did not answer: the failure, or else how the last request to it ended. */
-function causeIn(steps: readonly Step[]): string | undefined {
-  const last = steps.findLast((step) => step.step === 'failure' || step.step === 'ask');
+/** Why upstream gave no mapping: its own error, our failure, or how the last request ended. `message` is the answer's. */
+function causeIn(steps: readonly Step[], message: string | undefined): string | undefined {
+  const last = steps.findLast((step) => step.step === 'failure' || step.step === 'error' || step.step === 'ask');
+  if (last?.step === 'error') return `${last.server}: ${last.error}${message ? `: ${message}` : ''}`;
+  if (message !== undefined) return message;
   if (last?.step === 'failure') return last.cause;
   return last?.step === 'ask' && last.result !== 'ok' ? `${last.server}: ${last.result}` : undefined;
 }

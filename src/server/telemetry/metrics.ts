@@ -7,6 +7,7 @@ import type { Settings } from '../../config/load.js';
 import { CLIP_REASONS, type ClipFailure } from '../../coverage/clipping/failure.js';
 import { hasWarning } from '../../lost/errors.js';
 import { isValidation } from '../../lost/messages.js';
+import { isDiverting } from '../../resolver/diversions.js';
 import { type ResolverEvent, type Rule, wasUnconfirmed } from '../../resolver/trace.js';
 import type { UpstreamStep } from '../../upstream/upstream.js';
 import type { Exchange, Shed } from '../lost/app.js';
@@ -26,7 +27,7 @@ export interface Watched {
   readonly droppedLines: () => number;
 }
 
-/** Every label but `server` takes its values from a fixed list in our own code. */
+/** Every label but `server` takes its values from a fixed list in our own code, or from the configuration. */
 export class Metrics {
   readonly registry = new Registry();
   readonly #servers = new ServerLabels();
@@ -68,6 +69,7 @@ export class Metrics {
     'Callers in a fresh area who got no hit, for want of confirmation.',
   );
   readonly #probations = this.#counter('cache_probations_total', 'Times that this node put a source on probation.');
+  readonly #diverted = this.#counter('diverted_calls_total', 'Answers that a diversion has replaced.', ['from', 'to']);
   readonly #lifted = this.#counter('cache_lifted_total', 'Contradictions that this node ended early.', ['by']);
   readonly #trials = this.#counter('cache_trials_total', 'Trials of simple boundaries.', ['verdict']);
   readonly #background = this.#counter('background_jobs_total', 'Work that no caller waits for.', ['job', 'result']);
@@ -98,7 +100,7 @@ export class Metrics {
 
   constructor() {
     // An alert on a rise cannot see the first event of a series that did not exist before it.
-    for (const served of ['stale', 'last-resort', 'fallback'])
+    for (const served of ['stale', 'last-resort', 'nearby', 'fallback'])
       this.#queries.inc({ type: 'findService', emergency: 'true', outcome: 'ok', served }, 0);
     for (const outcome of ['serverError', 'serverTimeout'])
       this.#queries.inc({ type: 'findService', emergency: 'true', outcome, served: 'failure' }, 0);
@@ -128,6 +130,19 @@ export class Metrics {
     this.#gauge('cache_sources_on_probation', 'Sources whose areas need confirming.', [], (gauge) =>
       gauge.set(cache.probations().length),
     );
+    this.#gauge('cache_pending_expiries', 'Expiries that are set for a later time.', [], (gauge) =>
+      gauge.set(cache.pendingExpiries().length),
+    );
+    this.#gauge(
+      'diversions_in_force',
+      'For each configured diversion, 1 while it is in force.',
+      ['from', 'to'],
+      (gauge) => {
+        gauge.reset();
+        for (const diversion of resolver.diversions)
+          gauge.inc({ from: diversion.from, to: diversion.to }, Number(isDiverting(diversion, Date.now())));
+      },
+    );
     this.#gauge('cache_limit_bytes', 'cache.maxMemory.').set(cache.options.maxMemory);
     this.#gauge('connections', 'Open connections on the LoST port.', [], (gauge) => gauge.set(connections()));
     this.#gauge('upstream_in_flight', 'Queries that are upstream now.', [], (gauge) => gauge.set(resolver.inFlight));
@@ -153,6 +168,7 @@ export class Metrics {
   configure(settings: Settings): void {
     const { coverage, fallback, serverTls, upstreamTls } = settings;
     this.#servers.configure(settings);
+    for (const { from, to } of settings.config.divert) this.#diverted.inc({ from, to }, 0);
     this.#records.set({ table: 'coverage' }, coverage.records.length);
     this.#records.set({ table: 'fallback' }, fallback.records.length);
 
@@ -170,7 +186,10 @@ export class Metrics {
   }
 
   exchange({ query, answer, rule, steps, ms }: Exchange): void {
-    for (const step of steps) if (step.step === 'redis') this.#redisLookups.inc({ result: step.result });
+    for (const step of steps) {
+      if (step.step === 'redis') this.#redisLookups.inc({ result: step.result });
+      else if (step.step === 'divert') this.#diverted.inc({ from: step.from, to: step.to });
+    }
     if (wasUnconfirmed(steps)) this.#unconfirmed.inc();
     const isCall =
       query?.type === 'findService' && !isValidation(query) && isEmergency(query.service.toLowerCase(), this.#services);

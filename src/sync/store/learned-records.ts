@@ -1,4 +1,4 @@
-import { type CoverageRecord, treeName } from '../../coverage/records/record.js';
+import { type CoverageRecord, treeName, trustOf } from '../../coverage/records/record.js';
 import type { LedgerEntries } from './entry.js';
 
 /** The learned records with their peers, in the order that settles their ties, which is the same however they arrived. */
@@ -11,7 +11,7 @@ export function* learnedRecords(entries: LedgerEntries): Generator<undefined, Ma
     if (record?.kind === 'uri') rows.set(key, [record, peer]);
     if (record?.kind !== 'server') continue;
     // A mapping names one server, so a list of equal ones travels as mappings that differ only in their source.
-    const list = JSON.stringify([id, record.service, record.region?.key, record.end, record.exact]);
+    const list = JSON.stringify([id, record.service, record.region?.key, record.end, trustOf(record)]);
     const [first, sender] = rows.get(list) ?? [record, peer];
     const servers =
       first !== record && first.kind === 'server' ? [...first.servers, ...record.servers] : record.servers;

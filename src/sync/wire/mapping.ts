@@ -2,7 +2,7 @@
  * Converts between a <mapping> and a record. Unlike an upstream answer, a faulty mapping is refused, never repaired:
  * without a part of its boundary, its service or its URI it would route other calls than its source meant.
  */
-import { type CoverageRecord, treeName } from '../../coverage/records/record.js';
+import { type CoverageRecord, treeName, trustOf } from '../../coverage/records/record.js';
 import { LOST_EXT, serviceLocationsOf } from '../../coverage/search/elements.js';
 import type { CivicAddress, Location, Position } from '../../location/location.js';
 import { centreOf } from '../../location/measure.js';
@@ -46,6 +46,7 @@ export interface Content {
   readonly end?: number;
   readonly ttl: number;
   readonly exact: boolean;
+  readonly confirmed: boolean;
   readonly rank: number;
 }
 
@@ -169,15 +170,25 @@ function contentOf(mapping: Mapping, expires: string, serviceLocations: readonly
     end: Number.isFinite(end) ? end : undefined,
     ttl: isUncached ? 0 : (whole(hints.ttl) ?? DEFAULT_TTL_MS),
     exact: hints.cache === 'exact',
+    confirmed: hints.cache === 'confirmed',
     rank: whole(hints.rank) ?? 0,
   };
 }
 
 /** The record that a mapping stands for, without its region. */
 export function recordOf({ source, id, updated }: Version, content: Content, origin: string): CoverageRecord {
-  const { service, end, uris, name, lang, number, at, addresses, ttl, exact } = content;
+  const { service, end, uris, name, lang, number, at, addresses, ttl, exact, confirmed } = content;
   if (uris.length === 0)
-    return { kind: 'server', service, origin, end, servers: [source], exact, tree: treeName([source], exact) };
+    return {
+      kind: 'server',
+      service,
+      origin,
+      end,
+      servers: [source],
+      exact,
+      ...(confirmed && { confirmed }),
+      tree: treeName([source], exact),
+    };
   const site = { ...(at && { at }), ...(addresses && { addresses }) };
   return { kind: 'uri', service, origin, end, uris, name, lang, number, source, id, updated, ttl, ...site };
 }
@@ -187,7 +198,7 @@ export function writeRecord(record: CoverageRecord, { source, id, updated }: Ver
   const own = record.kind === 'uri' ? record : undefined;
   const hints =
     (own && own.ttl !== DEFAULT_TTL_MS ? attribute('ttl', String(Math.round(own.ttl))) : '') +
-    (record.kind === 'server' && record.exact ? attribute('cache', 'exact') : '') +
+    (record.kind === 'server' && trustOf(record) !== 'area' ? attribute('cache', trustOf(record)) : '') +
     (rank > 0 ? attribute('rank', String(rank)) : '');
   const extensions: Extension[] = own ? serviceLocationsOf(own) : [];
   if (hints) {

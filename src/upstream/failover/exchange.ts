@@ -1,6 +1,6 @@
 /** One query to one URL, and what came of it. */
 import { isFailure, LostError } from '../../lost/errors.js';
-import type { Answer } from '../../lost/messages.js';
+import { type Answer, isValidation } from '../../lost/messages.js';
 import type { FailureKind } from '../attempt.js';
 import { type FaultReason, type Network, TransportError, type TransportRequest } from '../transport.js';
 
@@ -21,6 +21,9 @@ export async function exchange(transport: Network, request: TransportRequest): P
   try {
     const answer = await transport.send(request);
     const asked = request.query.type;
+    const wantsVerdict = 'location' in request.query && isValidation(request.query);
+    if (answer.type === 'findServiceResponse' && !wantsVerdict && answer.mappings?.[0].uris.length === 0)
+      return fault('its answer has no mapping with a usable URI', true);
     if (answer.type === 'errors' || answer.type === 'redirect' || answer.type === `${asked}Response`) {
       return { result: isFailure(answer) ? 'failure' : 'ok', answer, replied: true };
     }
@@ -38,7 +41,7 @@ export function errorIn(reply: ExchangeResult): string | undefined {
   if (!('answer' in reply)) return reply.cause;
   const { answer } = reply;
   return answer.type === 'errors'
-    ? `it answered with ${answer.exceptions.map(({ kind }) => kind).join(', ')}`
+    ? `it answered with ${answer.exceptions.map(({ kind, invented }) => invented ?? kind).join(', ')}`
     : undefined;
 }
 

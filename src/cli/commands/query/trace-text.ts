@@ -31,6 +31,10 @@ function textOf(step: Step): string {
       return `${step.server} at ${step.url}: ${step.result}`;
     case 'redirect':
       return `to ${step.target}`;
+    case 'error':
+      return `${step.server} answered with ${step.error}`;
+    case 'divert':
+      return `from ${step.from} to ${step.to}`;
     case 'centre':
       return `${step.server} refused the shape, and is asked about its centre`;
     case 'grade':
