@@ -19,7 +19,7 @@ const MAX_WAITING_POINTS = 8_000_000;
 const MAX_POINTS = 1_000_000;
 /** Over ten times what the clipper takes, with room for the thread to start on a busy machine. */
 const BASE_TIME_MS = 10_000;
-const MS_PER_POINT = 0.25;
+const MS_PER_POINT = 0.5;
 const MAX_TIME_MS = 60_000;
 /** About twice what the clipper takes for the largest input. */
 const HEAP_MEGABYTES = 768;

@@ -237,9 +237,10 @@ function checkPrefixed(names: readonly string[], scope: Scope): void {
   for (const name of names) {
     const colon = name.indexOf(':');
     const [namespace, local] = [namespaceOf(name, colon, scope), name.slice(colon + 1)];
-    const locals = seen.get(namespace) ?? new Set();
-    if (locals.has(local)) throw new LostError('badRequest', 'an attribute appears twice, under two prefixes');
-    seen.set(namespace, locals.add(local));
+    const locals = seen.get(namespace);
+    if (locals?.has(local)) throw new LostError('badRequest', 'an attribute appears twice, under two prefixes');
+    if (locals) locals.add(local);
+    else seen.set(namespace, new Set([local]));
   }
 }
 
