@@ -1,26 +1,15 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
-import { delimiter, join } from 'node:path';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { inRepository, textOf } from '../deploy/repository.js';
+import { textOf } from '../deploy/repository.js';
 import { folderWith } from '../support/folder.js';
 import { has } from '../support/programs.js';
-
-const PORT = /(?<=127\.0\.0\.1:)\d+/g;
+import { onFreePorts, pathWithCommand } from './shell.js';
 
 /** The page's commands in this terminal end by themselves. Those in the others run until Ctrl-C. */
 const QUERY_TERMINAL = '3';
-
-/** The page, with a free port in the place of each port that it names. */
-async function onFreePorts(page) {
-  const servers = new Map([...new Set(page.match(PORT))].map((port) => [port, createServer().listen(0, '127.0.0.1')]));
-  await Promise.all([...servers.values()].map((server) => once(server, 'listening')));
-  const text = page.replace(PORT, (port) => servers.get(port).address().port);
-  await Promise.all([...servers.values()].map((server) => once(server.close(), 'close')));
-  return text;
-}
 
 /** Files to save, which name themselves in their first line, and commands with their output. Installing is left out. */
 function stepsOf(page) {
@@ -41,15 +30,12 @@ function patternOf(output) {
 
 /** An empty folder, and a function that runs a command line there as if `lost-resolver` were installed. */
 function workplace() {
-  const bin = folderWith({
-    'lost-resolver': `#!/bin/sh\nexec "${process.execPath}" "${inRepository('dist/cli/main.js')}" "$@"\n`,
-  });
-  chmodSync(join(bin, 'lost-resolver'), 0o755);
+  const PATH = pathWithCommand();
   const folder = folderWith();
   const start = (command) => {
     const child = spawn('sh', ['-c', `exec ${command} 2>&1`], {
       cwd: folder,
-      env: { PATH: bin + delimiter + process.env.PATH },
+      env: { PATH },
     });
     onTestFinished(() => child.kill('SIGKILL'));
     const run = { child, output: '', exitCode: once(child, 'close').then(([code]) => code) };

@@ -68,7 +68,22 @@ test('importing it starts nothing and changes no global', async () => {
 });
 
 test("its types hold in a strict project that has not even Node's", async () => {
-  const misuse = "// @ts-expect-error\nfindService({ kind: 'Point' });\n";
+  const misuse = `
+    import type { Circle, Configuration, FindService } from 'lost-resolver';
+    const fix: Circle = { kind: 'Circle', at: { lat: 1, lon: 2 }, radius: 3 };
+    const query: FindService = findService(fix);
+    // @ts-expect-error
+    findService({ kind: 'Point' });
+    const typed: Configuration = { name: 'a.example', coverage: { file: 'a.csv' }, cache: { maxTtl: '1h' } };
+    // @ts-expect-error
+    createResolver({ name: 'a.example', cache: { maxTTL: '1h' } });
+    // @ts-expect-error
+    createResolver({ name: 'a.example', coverage: [{ sever: 'b.example' }] });
+    // What compiled before the keys had types.
+    const widened = { name: 'a.example', cache: { mode: 'upstream-first' }, servers };
+    createResolver(widened);
+    createResolver({} as Record<string, unknown>);
+    createResolver('a.yaml' as string | Record<string, unknown>);`;
   writeFileSync(join(home, 'example.mts'), EXAMPLE + misuse);
   const compilerOptions = { strict: true, noEmit: true, target: 'es2022', module: 'nodenext', types: [] };
   writeFileSync(join(home, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['example.mts'] }));

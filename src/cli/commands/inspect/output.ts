@@ -48,8 +48,8 @@ function redirectsText(redirects: InspectReport['redirects']): string | undefine
 }
 
 function expiryText({ seconds, noCache, noExpiration }: InspectReport['expiry']): string {
-  const dated =
-    seconds && `after ${timeText(seconds.median)} (from ${timeText(seconds.min)} to ${timeText(seconds.max)})`;
+  const [min, median, max] = seconds ? [seconds.min, seconds.median, seconds.max].map(timeText) : [];
+  const dated = median && `after ${median}${min === max ? '' : ` (from ${min} to ${max})`}`;
   const others = [noCache && `${figure(noCache)} NO-CACHE`, noExpiration && `${figure(noExpiration)} NO-EXPIRATION`];
   return [dated, ...others].filter(Boolean).join(', ');
 }
