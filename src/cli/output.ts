@@ -1,9 +1,8 @@
 /** Long output, written piece by piece. Both functions throw a ConfigError if it cannot be written. */
-import { createWriteStream } from 'node:fs';
-import { resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { ConfigError } from '../config/problems.js';
 import type { CoverageRecord } from '../coverage/records/record.js';
+import { OutputFile } from './output-file.js';
 
 /** Ends early, and quietly, if a reader such as `head` has had enough. */
 export async function printPieces(pieces: Iterable<string> | AsyncIterable<string>): Promise<void> {
@@ -20,12 +19,9 @@ export interface Inputs {
 }
 
 export async function writePieces(file: string, pieces: Iterable<string>, { files, records }: Inputs): Promise<void> {
-  const path = resolve(file);
-  const isRead = files.some((other) => other && resolve(other) === path);
-  if (isRead || records.some(({ origin }) => origin.startsWith(`${path}:`))) {
-    throw new ConfigError([`${file}: is an input, and is left as it is; name another file with --out`]);
-  }
-  await pipeline(pieces, createWriteStream(path)).catch(({ message }: Error) => {
-    throw new ConfigError([`${file}: cannot be written: ${message}`]);
-  });
+  // An origin starts with the path of its file.
+  const coverageFiles = new Set(records.map(({ origin }) => origin.split(': ')[0]));
+  const output = new OutputFile(file, [...files, ...coverageFiles]);
+  for (const piece of pieces) output.write(piece);
+  output.close();
 }

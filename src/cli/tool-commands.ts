@@ -56,8 +56,12 @@ function addQuery(command: Command): void {
     );
   addConnection(command).optionsGroup('Where (degrees and metres; angles clockwise from north):');
   for (const option of locationOptions()) command.addOption(option);
+  const locations = locationOptions().map((option) => option.attributeName());
+  const batch = new Option('--batch <file>', 'each row of a CSV or .xlsx sheet; prints the rows as CSV');
   command
     .option('--pidf <file>', 'the location in a PIDF-LO document')
+    .addOption(batch.conflicts([...locations, 'pidf', 'file', 'boundary', 'trace', 'json', 'xml']))
+    .option('--rate <n>', 'the most rows in a second (default: 20, if a server is asked)', positiveFlag)
     .optionsGroup('What:')
     .option('--service <urn>', `for findService, ${SOS} by default`, serviceFlag)
     .option('--boundary', 'ask for the boundary by value')
@@ -150,7 +154,9 @@ function addBench(command: Command): void {
       new Option('--mix', "drawn as a carrier's fixes, cell sectors, addresses and validations").conflicts('radius'),
     )
     .option('--seed <n>', 'for the drawing', seed, 1)
-    .addOption(new Option('--replay <file>', 'the rows of a CSV file').conflicts(['bbox', 'region', 'radius', 'mix']))
+    .addOption(
+      new Option('--replay <file>', 'the rows of a CSV or .xlsx sheet').conflicts(['bbox', 'region', 'radius', 'mix']),
+    )
     .option('--service <urn>', 'what they ask for', serviceFlag, SOS)
     .optionsGroup('Verdict:')
     .option('--truth <files...>', 'coverage files, a configuration or "demo"; exit with 1 on a wrong route')

@@ -21,6 +21,8 @@ test('an export loads as the same records, in the same order', async () => {
   ];
   const coverage = [
     { file: 'a.json', service: SOS },
+    { server: 'rest.example' },
+    { service: SOS, uri: 'sip:rest@psap.example' },
     { civic: { country: 'US', PC: '07102', '{urn:example:ext}floor': '2' }, uri: 'sip:town@psap.example', ttl: 0 },
   ];
   const file = configFile({ name: 'guide.example', coverage }, { 'a.json': JSON.stringify(collection(...features)) });

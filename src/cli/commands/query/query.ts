@@ -8,14 +8,16 @@ import { write } from '../../../lost/writer.js';
 import type { Rule, Step } from '../../../resolver/trace.js';
 import { withoutCredentials } from '../../../upstream/attempt.js';
 import { type ConnectionFlags, complain, connect } from '../../connection.js';
-import { withProgress } from '../../progress.js';
 import { figure, jsonText, type LabelledRow, labelled, printable } from '../../text.js';
 import { answerRows } from './answer-text.js';
 import { type QuestionFlags, questionOf } from './question.js';
+import { resolverOf } from './resolver.js';
 import { stepRow } from './trace-text.js';
 
 interface Flags extends QuestionFlags, Partial<ConnectionFlags> {
   readonly config?: string;
+  readonly batch?: string;
+  readonly rate?: number;
   readonly trace?: boolean;
   readonly json?: boolean;
   readonly xml?: boolean;
@@ -41,6 +43,11 @@ export async function runQuery(
   const misuse = (message: string): never => command.error(`error: ${message}`);
   const { config, server } = flags;
   if (!config && !server) misuse('say whom to ask, with --server URL or --config FILE');
+  if (flags.batch !== undefined) {
+    if (type !== 'findService' || key !== undefined) misuse('--batch asks findService only');
+    return (await import('./batch.js')).runBatch(flags.batch, flags);
+  }
+  if (flags.rate) misuse('--rate goes with --batch');
   const question = await questionOf(type, key, flags, misuse);
   try {
     print(await (server ? askServer(question, { ...flags, server }) : resolveHere(question, `${config}`)), flags);
@@ -62,12 +69,7 @@ async function askServer(question: Query | Buffer, flags: ConnectionFlags): Prom
 }
 
 async function resolveHere(question: Query | Buffer, file: string): Promise<Outcome> {
-  const { loadSettings } = await import('../../../config/load.js');
-  const { localResolver } = await import('../../../client/local-resolver.js');
-  const settings = await withProgress((onProgress) => loadSettings(file, { onProgress }));
-  // The resolver of this configuration may be running. Its snapshot and its fleet's cache are not ours to touch.
-  const config = { ...settings.config, stateDir: undefined, cache: { ...settings.config.cache, redis: undefined } };
-  const { resolve, close } = await localResolver({ ...settings, config });
+  const { resolve, close } = await resolverOf(file);
   try {
     const started = performance.now();
     const { answer, rule, steps } = await resolve(question);

@@ -2,8 +2,9 @@
 
 import { findService, SOS } from '../../../client/queries.js';
 import { LOST_EXT } from '../../../coverage/search/elements.js';
+import type { Location } from '../../../location/location.js';
 import { formatDate } from '../../../lost/dates.js';
-import type { Extension, Query } from '../../../lost/messages.js';
+import type { Extension, FindService, Query } from '../../../lost/messages.js';
 import { PLANNED_CHANGE } from '../../../lost/namespaces.js';
 import { locationIn } from '../../location-flags.js';
 import { readPidfFile, readXmlFile } from './files.js';
@@ -75,6 +76,11 @@ export async function questionOf(
       ...(boundary && { listBoundary: 'value' }),
     };
   }
+  return { ...findServiceOf(location, flags), locationExtensions };
+}
+
+export function findServiceOf(location: Location, flags: QuestionFlags): FindService {
+  const { service, boundary, validate = false, recursive, limit, region, at } = flags;
   const extensions = [
     ...Object.entries({ region, limit }).flatMap(([name, value]) =>
       value ? textExtension(LOST_EXT, name, value) : [],
@@ -86,7 +92,6 @@ export async function questionOf(
     recursive,
     validateLocation: validate,
     serviceBoundary: boundary ? 'value' : 'reference',
-    locationExtensions,
     ...(extensions.length > 0 && { extensions }),
   });
 }

@@ -52,9 +52,12 @@ export function recordOfRow(
   if (!completed) return undefined;
   const { columns, defaults } = completed;
   const address = readGeometry ? undefined : civicColumns(columns);
+  // It takes this word, as `export` writes it, since most rows without a place have lost theirs.
+  const isEverywhere = !readGeometry && !address && !defaults.civic && /^(?:true|1)$/i.test(String(columns.everywhere));
   const geometry = attempt(place, source.report, (): FeatureGeometry => {
     if (readGeometry) return readGeometry();
-    if (!address) throw new InputError('has no geometry, and no value in a civic column such as country or A1');
+    if (!address && !isEverywhere)
+      throw new InputError('has no geometry, and no value in a civic column such as country or A1');
     return { polygons: [], points: [] };
   });
   const fields = fieldsOf(columns, address, place, defaults === source.defaults ? source : { ...source, defaults });
@@ -73,7 +76,7 @@ export function recordOfRow(
     const points = geometry.points.length;
     if (record.kind === 'uri' && points > 1)
       throw new InputError(`has ${points} points, but a service is at one place`);
-    if (region || (record.kind === 'uri' && points === 1)) return record;
+    if (region || isEverywhere || (record.kind === 'uri' && points === 1)) return record;
     // A record with neither a region nor a point would answer everywhere.
     throw new InputError(
       points > 0
