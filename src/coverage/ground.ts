@@ -11,11 +11,14 @@ import { rounded } from '../location/measure.js';
 import { cutToWorld, laidOver, partsOf, WORLD } from '../location/region/planar-polygons.js';
 import type { Region } from '../location/region/region.js';
 import { finish } from '../runtime/steps.js';
+import { withoutSharedEdges } from './shared-edges.js';
 
 /** In metres. Two surveys of one border differ by this much, and no phone knows its place better. */
 export const SLIVER = 10;
 /** The clipper makes several objects of each corner, so a larger union is made of smaller ones. */
-const MAX_CORNERS_AT_ONCE = 50_000;
+const MAX_EDGES_CLIPPED = 300_000;
+/** A state in full detail. It bounds the memory for finding shared edges. */
+const MAX_EDGES_COMPARED = 2_000_000;
 /** Keeps a stretch finite at the poles. */
 const MIN_STRETCH = 0.01;
 
@@ -65,16 +68,18 @@ export function extentAround(extents: readonly Extent[]): Extent {
 
 /** A union of any size. Neighbours are joined first, so that their common borders drop out early. */
 export function dissolve(polygons: readonly PlanarPolygon[], joined?: (count: number) => void): PlanarPolygon[] {
-  const corners = polygons.reduce((sum, { edges }) => sum + edges.count, 0);
-  if (corners <= MAX_CORNERS_AT_ONCE || polygons.length === 1) {
+  const isSmall = polygons.reduce((sum, { edges }) => sum + edges.count, 0) <= MAX_EDGES_COMPARED;
+  const outlines = polygons.length <= 1 ? polygons : isSmall && withoutSharedEdges(polygons, MAX_EDGES_CLIPPED);
+  if (outlines) {
     joined?.(polygons.length);
-    return planar(union(polygons));
+    return planar(union(outlines));
   }
   const { west, south, east, north } = extentAround(polygons.map(({ extent }) => extent));
   const side = east - west > north - south ? 'west' : 'south';
   const sorted = polygons.toSorted((a, b) => a.extent[side] - b.extent[side]);
   const middle = sorted.length >> 1;
-  return planar(union([sorted.slice(0, middle), sorted.slice(middle)].flatMap((half) => dissolve(half, joined))));
+  const halves = [sorted.slice(0, middle), sorted.slice(middle)].flatMap((half) => dissolve(half, joined));
+  return planar(union(withoutSharedEdges(halves, Infinity) ?? halves));
 }
 
 /** Moves every edge outward by about so many metres, or inward if they are negative. */

@@ -1,8 +1,8 @@
 /** Ground that the areas of a service leave uncovered among them. */
 import { enclose } from '../../location/geometry/boxes.js';
-import { difference, union } from '../../location/geometry/clipper.js';
+import { difference } from '../../location/geometry/clipper.js';
 import { wrapLongitude } from '../../location/geometry/geodesy.js';
-import type { PlanarPolygon } from '../../location/geometry/planar-polygon.js';
+import { PlanarPolygon } from '../../location/geometry/planar-polygon.js';
 import { RegionIndex } from '../../location/indexes/region-index.js';
 import type { Position } from '../../location/location.js';
 import { Region } from '../../location/region/region.js';
@@ -76,16 +76,21 @@ class AreaMap {
       reached(done / this.#polygons.length);
     });
     // This closes the slivers, through which a gap would otherwise be open to the outside.
-    const closed = union(covered.flatMap((polygon) => grown(polygon, SLIVER / 2)));
-    const outlines = union(closed.map(({ rings }) => ({ rings: [rings[0]] })));
-    for (const hole of planar(difference(outlines, closed))) {
+    const closed = dissolve(covered.flatMap((polygon) => grown(polygon, SLIVER / 2)));
+    const holesOf = ({ rings }: PlanarPolygon) => rings.slice(1).map((ring) => PlanarPolygon.of([ring]));
+    const holes = closed.flatMap(holesOf);
+    // What lies in a hole is measured with that hole.
+    const outermost = closed.filter(
+      ({ rings: [[x, y]] }) => !holes.some((hole) => hole.placeInPlane(x, y) === 'inside'),
+    );
+    for (const hole of outermost.flatMap(holesOf)) {
       const ground = groundOf(this.#uncovered(grown(hole, SLIVER / 2)));
       const [lon, lat] = hole.rings[0];
       const neighbour = this.#areaNear({ lat, lon });
       if (ground && neighbour) yield { ...ground, neighbours: [neighbour.record] };
     }
     for (const strip of findStrips(
-      outlines.map(({ rings }) => rings[0]),
+      outermost.map(({ rings }) => rings[0]),
       (at) => this.#areaNear(at),
     )) {
       const uncovered = this.#uncovered(
