@@ -1,8 +1,9 @@
-import { readFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { box, collection, feature, SOS } from '../coverage/places.js';
 import { cli, configFile } from '../support/command.js';
+import { folderWith } from '../support/folder.js';
 
 const [A, B] = ['sip:a@psap.example', 'sip:b@psap.example'];
 const guideOf = (features, ...entries) =>
@@ -56,4 +57,15 @@ test('an error exits with 2, and --out never replaces an input', async () => {
     { code: 2, stderr: expect.stringContaining('--out') },
   ]);
   expect(readFileSync(delivery, 'utf8')).toBe(before);
+});
+
+test('docs/guide.md shows what diff prints for its example', async () => {
+  const next = folderWith();
+  cpSync('config', next, { recursive: true });
+  const edit = (name, from, to) =>
+    writeFileSync(join(next, name), readFileSync(join(next, name), 'utf8').replace(from, to));
+  edit('guide-areas.geojson', /\[15, /g, '[15.1, ');
+  edit('guide-addresses.csv', /.*Schwechat.*\n/, '');
+  const { code, stdout } = await cli('diff', 'config/guide.yaml', join(next, 'guide.yaml'));
+  expect([code, readFileSync('docs/guide.md', 'utf8')]).toEqual([1, expect.stringContaining(stdout)]);
 });
