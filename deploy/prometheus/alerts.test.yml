@@ -338,6 +338,32 @@ tests:
         eval_time: 11m
         exp_samples: [{ labels: '{alertname="LostLogLinesDropped"}', value: 1 }]
 
+  - name: LostLogEventsLost
+    interval: 1m
+    input_series:
+      - *up
+      - series: 'lost_log_events_total{url="https://log.example/",result="stored",job="lost-resolver",instance="a"}'
+        values: 0+60x60
+      - series: 'lost_log_events_total{url="https://log.example/",result="refused",job="lost-resolver",instance="a"}'
+        values: 0x9 1x50
+    promql_expr_test:
+      - *quiet
+      - expr: *firing
+        eval_time: 11m
+        exp_samples: [{ labels: '{alertname="LostLogEventsLost"}', value: 1 }]
+
+  - name: LostLoggingServiceFailing
+    interval: 1m
+    input_series:
+      - *up
+      - series: 'lost_logging_service_failing{url="https://log.example/",job="lost-resolver",instance="a"}'
+        values: 0x9 1x50
+    promql_expr_test:
+      - *quiet
+      - expr: *firing
+        eval_time: 13m
+        exp_samples: [{ labels: '{alertname="LostLoggingServiceFailing"}', value: 1 }]
+
   - name: LostFault
     interval: 1m
     input_series:

@@ -220,6 +220,21 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} drops lines of its log."
 
+      - alert: LostLogEventsLost
+        expr: |
+          increase(lost_log_events_total{result!="stored"}[5m]) > 0
+            or lost_log_events_total{result!="stored"} > 0 and on (job, instance) lost:new_process
+        labels: { severity: warning }
+        annotations:
+          summary: "Log events from {{ $labels.instance }} to {{ $labels.url }} were {{ $labels.result }}."
+
+      - alert: LostLoggingServiceFailing
+        expr: lost_logging_service_failing == 1
+        for: 2m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.url }} takes no log events from {{ $labels.instance }}."
+
       - alert: LostFault
         expr: |
           increase(lost_faults_total[5m]) > 0

@@ -291,4 +291,18 @@ export type Configuration = {
     /** Whether that line has the caller's location, and upstream's error messages, which may repeat it. */
     readonly locations?: Scalar;
   } | null;
+  /** Sends every query and answer, with callers' locations, to NG9-1-1 logging services. */
+  readonly logEvents?: {
+    /** The whole URL of each logging service, usually ending in /Logging/v1/LogEvents. Each gets every event. */
+    readonly urls: OneOrMore<Scalar>;
+    /** The domain name by which the emergency network knows your organisation. */
+    readonly agencyId: Scalar;
+    /** Signs each event. Without it, events are unsigned. */
+    readonly sign?: {
+      /** A PEM file with the certificate chain that goes into each event, the leaf first. */
+      readonly cert: Scalar;
+      /** A PEM file with the leaf's Ed448 private key, without a passphrase. */
+      readonly key: Scalar;
+    };
+  };
 };

@@ -9,6 +9,7 @@ import { readTextFile } from '../input/text-file.js';
 import { systemClock } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
 import { withEnvironment } from './environment.js';
+import { readLogEvents } from './log-events.js';
 import { ConfigError, Problems } from './problems.js';
 import { type RecordsContext, readRecords } from './records.js';
 import { type Config, configSchema } from './schema.js';
@@ -31,6 +32,8 @@ export interface Settings {
   readonly redisTls?: Tls;
   /** Its `ca` is `tls.clientCa`. */
   readonly serverTls?: Tls;
+  /** The PEM texts of `logEvents.sign`. */
+  readonly logEventKey?: { readonly cert: string; readonly key: string };
   /** Undefined without peers. */
   readonly sync?: SyncFiles;
   /** What reading the files found doubtful. */
@@ -48,6 +51,7 @@ export interface Draft {
   readonly redisTls?: Tls;
   readonly serverTls?: Tls;
   readonly sync?: SyncFiles;
+  readonly logEventKey?: Settings['logEventKey'];
   readonly problems: Problems;
 }
 
@@ -121,6 +125,7 @@ async function draftOf(written: unknown, context: RecordsContext): Promise<Draft
   const serverFiles = parsed.data?.tls;
   const serverTls = await readPems(serverFiles && { ...serverFiles, ca: serverFiles.clientCa }, ['tls'], 'clientCa');
   const sync = parsed.data && (await readSync(parsed.data, directory, problems));
+  const logEventKey = parsed.data?.logEvents && (await readLogEvents(parsed.data.logEvents, directory, problems));
 
   const config: Config | undefined = parsed.data && {
     ...withAbsolute(parsed.data, ['stateDir'], directory),
@@ -128,7 +133,7 @@ async function draftOf(written: unknown, context: RecordsContext): Promise<Draft
     fallback: parsed.data.fallback.map((entry) => withAbsolute(entry, ['file'], directory)),
     upstream: { ...parsed.data.upstream, tls },
   };
-  return { config, coverage, fallback, upstreamTls, tlsByServer, redisTls, serverTls, sync, problems };
+  return { config, coverage, fallback, upstreamTls, tlsByServer, redisTls, serverTls, sync, logEventKey, problems };
 }
 
 function checkPorts({ listen, admin }: Config, problems: Problems): void {

@@ -7,6 +7,7 @@ import { closedObject, isObject } from '../input/objects.js';
 import { listOf, oneOf, serverName, serviceUrn, textThat } from '../input/values.js';
 import { EMERGENCY_SERVICES } from '../lost/services.js';
 import { divertSchema } from './divert.js';
+import { logEventsSchema } from './log-events.js';
 import { redisSchema, secret } from './redis.js';
 import { ciphers, serversSchema, tlsSchema } from './servers.js';
 import { hasPeers, syncSchema } from './sync.js';
@@ -203,6 +204,9 @@ export const configSchema = closedObject({
     ),
   limits: section(limits).describe('Bounds on what clients and servers can make us do.'),
   log: section(log).describe('What is logged.'),
+  logEvents: logEventsSchema
+    .optional()
+    .describe("Sends every query and answer, with callers' locations, to NG9-1-1 logging services."),
 }).refine((config) => !Array.isArray(config.coverage) || config.coverage.length > 0 || hasPeers(config), {
   path: ['coverage'],
   error: 'is empty, so no call could be routed; give at least one record or file',

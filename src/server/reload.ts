@@ -49,6 +49,7 @@ export const RELOADABLE: readonly string[] = [
   'admin.token',
   'upstream.tls',
   'tls',
+  'logEvents.sign',
   'limits.recordLoss',
   'cache.mode',
 ];
@@ -65,7 +66,10 @@ export interface ReloadParts {
 }
 
 /** The settings without their tables, which must not outlive their use. */
-type Keys = Pick<Settings, 'config' | 'serverTls' | 'upstreamTls' | 'tlsByServer' | 'redisTls' | 'sync'>;
+type Keys = Pick<
+  Settings,
+  'config' | 'serverTls' | 'upstreamTls' | 'tlsByServer' | 'redisTls' | 'sync' | 'logEventKey'
+>;
 
 interface InUse {
   readonly keys: Keys;
@@ -124,8 +128,18 @@ export function reloader({
   };
 }
 
-function inUseOf({ config, serverTls, upstreamTls, tlsByServer, redisTls, sync, coverage, fallback }: Settings): InUse {
-  const keys = { config, serverTls, upstreamTls, tlsByServer, redisTls, sync };
+function inUseOf({
+  config,
+  serverTls,
+  upstreamTls,
+  tlsByServer,
+  redisTls,
+  sync,
+  logEventKey,
+  coverage,
+  fallback,
+}: Settings): InUse {
+  const keys = { config, serverTls, upstreamTls, tlsByServer, redisTls, sync, logEventKey };
   return { keys, coverage: coverage.records, fallback: fallback.records };
 }
 
@@ -188,6 +202,7 @@ function keysThatDiffer(before: Keys, after: Keys): string[] {
     servers: 'tlsByServer',
     'cache.redis.tls': 'redisTls',
     sync: 'sync',
+    'logEvents.sign': 'logEventKey',
   } as const;
   for (const [section, read] of Object.entries(files)) {
     if (!isDeepStrictEqual(before[read], after[read]) && !keys.some((key) => isIn(key, section))) keys.push(section);

@@ -8,6 +8,7 @@ import type { SyncEvent } from '../sync/events.js';
 import { adminApp } from './admin/app.js';
 import { RecentContradictions } from './admin/console/health.js';
 import { type Listener, listen } from './http/listener.js';
+import { LogEventService, type LoggingTrouble } from './log-events.js';
 import { clientsOf } from './lost/allowed-clients.js';
 import { type Exchange, type LostAppParts, lostApp } from './lost/app.js';
 import { type Reloaded, type ReloadRequest, reloader } from './reload.js';
@@ -25,6 +26,7 @@ export interface Observer {
   reloaded?(result: Reloaded, request: ReloadRequest): void;
   synced?(event: SyncEvent): void;
   clipFailed?(failure: ClipFailure): void;
+  loggingTrouble?(trouble: LoggingTrouble): void;
   configure?(options: Settings['config']['log']): void;
   readonly droppedLines?: number;
 }
@@ -56,7 +58,10 @@ export async function startService(
     metrics.clipFailed(failure);
     observer.clipFailed?.(failure);
   };
-  const assembly = await assemble(settings, { report, onClipFailure });
+  const onTrouble = (trouble: LoggingTrouble): void => observer.loggingTrouble?.(trouble);
+  const logEvents = new LogEventService(settings, { registry: metrics.registry, report, onTrouble });
+  const { onTranscript } = logEvents;
+  const assembly = await assemble(settings, { report, onClipFailure, onTranscript });
   await assembly.cache.fleet?.inStep(JOINING_MS);
   const onEvent = (event: SyncEvent): void => observer.synced?.(event);
   const sync = new SyncService(settings, { assembly, registry: metrics.registry, report, onEvent });
@@ -73,6 +78,7 @@ export async function startService(
       if (next.serverTls) lost?.renew(next.serverTls);
       [token, clients] = [next.config.admin.token, clientsOf(next.config.clients)];
       metrics.configure(next);
+      logEvents.reconfigure(next);
       observer.configure?.(next.config.log);
       await sync.reconfigure(next);
     },
@@ -90,6 +96,7 @@ export async function startService(
       metrics.exchange(exchange);
       observer.exchange(exchange);
     },
+    onTranscript,
     onShed: (why) => metrics.shed(why),
     report,
   };
@@ -98,6 +105,7 @@ export async function startService(
     await lost?.close(config.upstream.timeout + SENDING_MS);
     await admin?.close(SENDING_MS);
     await assembly.close();
+    await logEvents.close();
   };
 
   metrics.configure(settings);
@@ -136,6 +144,7 @@ export async function startService(
     throw error;
   }
   sync.start();
+  logEvents.start();
   return {
     url: lost.url,
     adminUrl: admin.url,

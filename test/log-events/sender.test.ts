@@ -37,3 +37,9 @@ test.each([
 ])('the peer at %s is written %s', (remoteAddress, written) =>
   expect(peerOf({ remoteAddress, remotePort: 443 })).toBe(written),
 );
+
+test('a message that was sent in chunks is joined, and cut like any other', () => {
+  const chunks = ['a', 'b', 'c'].map((letter) => Buffer.alloc(200 * 1024, letter));
+  const { xml } = sentMessage(0, chunks);
+  expect(Buffer.concat(chunks, 256 * 1024).equals(xml)).toBe(true);
+});

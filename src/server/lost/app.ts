@@ -3,8 +3,10 @@ import type { Socket } from 'node:net';
 import type { HttpBindings } from '@hono/node-server';
 import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
 import { Hono } from 'hono';
+import { callIdsOf } from '../../lost/call-ids.js';
 import { errorAnswer, LostError } from '../../lost/errors.js';
 import type { Query } from '../../lost/messages.js';
+import { type OnTranscript, peerOf, sentMessage, WireCopy } from '../../lost/transcript.js';
 import type { Report, Resolution } from '../../resolver/trace.js';
 import { ByteBudget } from '../../runtime/byte-budget.js';
 import { addHealthRoutes } from '../http/health.js';
@@ -13,7 +15,7 @@ import { cacheStatus } from './cache-status.js';
 import { endOfTurn, inStep, isBehind } from './event-loop-batching.js';
 import { aboutCentre, hasHugePolygon } from './huge-polygons.js';
 import { type Body, RequestBody } from './request-body.js';
-import { hasLargeBoundaries, ResponseWriter } from './response-writer.js';
+import { hasLargeBoundaries, ResponseWriter, type SentXml } from './response-writer.js';
 
 /** The memory budget of all large requests that are being read or answered. */
 const READING_BYTES = 8 * 2 ** 20;
@@ -39,6 +41,8 @@ export interface LostAppParts {
   readonly isReady: () => boolean;
   readonly mayAsk?: (socket: Socket) => boolean;
   readonly onExchange: (exchange: Exchange) => void;
+  /** For each query that was read and answered. */
+  readonly onTranscript?: OnTranscript;
   readonly onShed?: (why: Shed) => void;
   readonly report: Report;
 }
@@ -47,7 +51,16 @@ const FORBIDDEN: Body = { error: new LostError('forbidden', "this address is not
 
 /** The app of the LoST port: reads each query, resolves it and writes the answer. */
 export function lostApp(parts: LostAppParts): App {
-  const { resolver, requestBytes, isReady, mayAsk = () => true, onExchange, onShed = () => {}, report } = parts;
+  const {
+    resolver,
+    requestBytes,
+    isReady,
+    mayAsk = () => true,
+    onExchange,
+    onTranscript,
+    onShed = () => {},
+    report,
+  } = parts;
   const { name } = resolver;
   const budget = new ByteBudget(READING_BYTES + requestBytes);
   const writer = new ResponseWriter(name, () => onShed('slow-reader'));
@@ -67,7 +80,8 @@ export function lostApp(parts: LostAppParts): App {
   const answerOne = async (incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> => {
     const { socket } = incoming;
     const client = socket.remoteAddress;
-    const requestBody = mayAsk(socket) ? new RequestBody(requestBytes, budget) : undefined;
+    const copy = onTranscript && new WireCopy();
+    const requestBody = mayAsk(socket) ? new RequestBody(requestBytes, budget, copy) : undefined;
     try {
       const arrival = requestBody ? await requestBody.receive(incoming) : 'whole';
       if (arrival === 'broken-off') return;
@@ -100,15 +114,26 @@ export function lostApp(parts: LostAppParts): App {
       const resolution = 'query' in body ? await resolve(body.query, client).catch(refusal) : refusal(body.error);
       const { answer, rule, steps, fetched, boundaryKey } = resolution;
       const status = cacheStatus(name, resolution);
-      if (hasLargeBoundaries(answer)) await writer.sendInSlices(outgoing, answer, status, !isReady());
+      let sent: SentXml;
+      if (hasLargeBoundaries(answer)) sent = await writer.sendInSlices(outgoing, answer, status, !isReady());
       else {
         const reply = writer.prepare(answer, status);
         // A large answer is sent at once, so that it counts as unsent before the next answer is written.
         if (!reply.large) await inStep();
-        writer.send(outgoing, reply, !isReady());
+        sent = writer.send(outgoing, reply, !isReady());
       }
       await inStep();
-      onExchange({ answer, rule, steps, fetched, boundaryKey, query, client, ms: performance.now() - started });
+      const ms = performance.now() - started;
+      onExchange({ answer, rule, steps, fetched, boundaryKey, query, client, ms });
+      if (!copy || !requestBody) return;
+      const now = Date.now();
+      onTranscript({
+        role: 'server',
+        peer: peerOf(socket),
+        ...(query && callIdsOf(query)),
+        query: copy.toMessage(now - ms, !query),
+        answer: sentMessage(now, sent),
+      });
     } catch (error) {
       report({ event: 'fault', error });
       if (!outgoing.headersSent) sendText(outgoing, 500, 'A fault in the resolver; see its log.');

@@ -5,6 +5,7 @@ import { centreOf } from '../../location/measure.js';
 import { callIdsOf } from '../../lost/call-ids.js';
 import { type ResolverEvent, type Step, wasUnconfirmed } from '../../resolver/trace.js';
 import type { SyncEvent } from '../../sync/events.js';
+import type { LoggingTrouble } from '../log-events.js';
 import type { Exchange } from '../lost/app.js';
 import type { Reloaded, ReloadRequest } from '../reload.js';
 import { logSync } from '../sync/log.js';
@@ -56,6 +57,10 @@ export class Log {
   clipFailed({ origin, reason, cause }: ClipFailure): void {
     const line = { record: origin.slice(0, MAX_TEXT), reason, cause };
     this.logger.warn(line, 'a boundary could not be made whole, so callers get a smaller boundary or none');
+  }
+
+  loggingTrouble({ message, ...facts }: LoggingTrouble): void {
+    this.logger.warn(facts, message);
   }
 
   synced(event: SyncEvent): void {

@@ -177,6 +177,7 @@ export class Metrics {
       server: serverTls?.cert,
       upstream: upstreamTls.cert,
       redis: settings.redisTls?.cert,
+      logEvents: settings.logEventKey?.cert,
     })) {
       if (pem) this.#expiry.set({ use }, endOf(pem));
     }

@@ -1,0 +1,92 @@
+// What a hit costs with log events on, at a rate at which every event is delivered.
+// Usage (Linux): node bench/log-events.mjs [row...]
+import assert from 'node:assert';
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { Agent } from 'node:http';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import {
+  answerWith,
+  chosenRows,
+  file,
+  findService,
+  folder,
+  freePort,
+  launch,
+  post,
+  ring,
+  serving,
+  startResolver,
+} from './rig.mjs';
+
+/** Each step sends this many queries at once, and steps follow at this pace: 400 hits a second. */
+const [BURST, STEP_MS] = [8, 20];
+const [WARM_STEPS, STEPS] = [750, 500];
+const agent = new Agent({ keepAlive: true });
+
+/** @param {string} answer */
+async function fixed(answer) {
+  const port = await freePort();
+  const args = [join(import.meta.dirname, 'floor.mjs'), port, file(`${port}.xml`, answer)];
+  return (await serving(launch(process.execPath, args), port)).url;
+}
+
+function ed448() {
+  const [cert, key] = [join(folder, 'sign.crt'), join(folder, 'sign.key')];
+  const request = 'req -x509 -newkey ed448 -nodes -days 2 -subj /CN=resolver.example'.split(' ');
+  execFileSync('openssl', [...request, '-keyout', key, '-out', cert], { stdio: 'ignore' });
+  return { cert, key };
+}
+
+/**
+ * The CPU time of the thread that serves queries, and of all threads, in microseconds.
+ * @param {number} pid
+ */
+function cpuOf(pid) {
+  /** @param {string | number} thread */
+  const timeOf = (thread) => Number.parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8'), 10) / 1000;
+  return [timeOf(pid), readdirSync(`/proc/${pid}/task`).reduce((sum, thread) => sum + timeOf(thread), 0)];
+}
+
+/**
+ * @param {{ url: string, adminUrl: string }} resolver
+ * @param {number} steps
+ */
+async function askAndDeliver({ url, adminUrl }, steps) {
+  for (let step = 0; step < steps; step++) {
+    const asked = Array.from({ length: BURST }, (_, i) => post(url, findService(10 + step / 1e4, i / 1e3), agent));
+    const [answers] = await Promise.all([Promise.all(asked), sleep(STEP_MS)]);
+    assert(
+      answers.every((answer) => answer.includes('<uri>')),
+      answers[0],
+    );
+  }
+  for (;;) {
+    await sleep(200);
+    const metrics = await (await fetch(new URL('metrics', adminUrl))).text();
+    assert.doesNotMatch(metrics, /^lost_log_events_total.*"dropped"} [1-9]/m, 'events were dropped');
+    if (!/^lost_log_events_queued.* [1-9]/m.test(metrics)) return;
+  }
+}
+
+const tree = await fixed(answerWith(ring(10, 0, 40)));
+const services = { urls: [await fixed('"id"'), await fixed('"id"')], agencyId: 'carrier.example' };
+const ROWS = { off: () => undefined, unsigned: () => services, signed: () => ({ ...services, sign: ed448() }) };
+
+for (const [name, logEvents] of chosenRows(ROWS)) {
+  const resolver = await startResolver({
+    coverage: [{ server: 'tree.example' }],
+    servers: { 'tree.example': tree },
+    cache: { audit: 0 },
+    log: { queries: false },
+    logEvents: logEvents(),
+  });
+  await askAndDeliver(resolver, WARM_STEPS);
+  const before = cpuOf(resolver.pid);
+  await askAndDeliver(resolver, STEPS);
+  const [own, all] = cpuOf(resolver.pid).map((time, i) => ((time - before[i]) / (STEPS * BURST)).toFixed(0));
+  console.log(`${name}: ${own} µs a hit on the serving thread, ${all} µs on all threads`);
+  resolver.stop();
+}
+process.exit(0);
