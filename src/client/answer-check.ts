@@ -34,7 +34,7 @@ export function readAndCheck({ body, contentType, server, query }: Received): { 
   if (LATE_DECLARATION.test(body.toString('latin1', 0, HEAD_BYTES))) {
     add({ problem: 'white space comes before the XML declaration', section: '15' });
   }
-  const reader = new AnswerReader(server, charsetOf(contentType));
+  const reader = new AnswerReader(server, charsetOf(contentType), { mended: add });
   reader.write(body);
   const answer = reader.end();
   if (query) for (const mend of mismatches(query, answer)) add(mend);

@@ -3,7 +3,8 @@ import { LostError } from './errors.js';
 import type { Answer, Query } from './messages.js';
 import { answerFrame } from './read/answer.js';
 import { QueryFrame } from './read/query.js';
-import { type Element, XmlStream } from './xml/stream.js';
+import { reportingStructure } from './read/structure.js';
+import { type Element, type Frame, type StreamOptions, XmlStream } from './xml/stream.js';
 
 /** Apart from its boundaries, an answer is compared, stored and written in one piece. This is some thousand mappings. */
 const MAX_ANSWER_LENGTH = 1_048_576;
@@ -36,12 +37,19 @@ export class AnswerReader {
   #answer: Answer | undefined;
   readonly #stream: XmlStream;
 
-  /** `server` is the name of the server that was asked. It stands in for a source that is missing or invalid. */
-  constructor(server: string, charset?: string, maxOtherLength = MAX_ANSWER_LENGTH) {
+  /**
+   * `server` is the name of the server that was asked. It stands in for a source that is missing or invalid.
+   * `mended` hears of all that is corrected or left out.
+   */
+  constructor(server: string, charset?: string, { maxOtherLength = MAX_ANSWER_LENGTH, mended }: StreamOptions = {}) {
     const done = (answer: Answer): void => {
       this.#answer = answer;
     };
-    this.#stream = new XmlStream({ open: (root) => answerFrame(root, server, done) }, { charset, maxOtherLength });
+    const open = (root: Element): Frame => {
+      const frame = answerFrame(root, server, done);
+      return mended ? reportingStructure(root, frame, mended) : frame;
+    };
+    this.#stream = new XmlStream({ open }, { charset, maxOtherLength, mended });
   }
 
   write(chunk: Uint8Array | string): void {
@@ -63,7 +71,7 @@ export function readQuery(message: string | Uint8Array): Query {
 
 /** Of any length, since it also reads what was stored. */
 export function readAnswer(message: string | Uint8Array, server: string): Answer {
-  const reader = new AnswerReader(server, undefined, Infinity);
+  const reader = new AnswerReader(server, undefined, { maxOtherLength: Infinity });
   reader.write(message);
   return reader.end();
 }

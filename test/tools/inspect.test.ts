@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { inspect } from '../../src/index.js';
+import { inspect, writeMessage } from '../../src/index.js';
 import { Region } from '../../src/location/region/region.js';
 import { errorAnswer } from '../../src/lost/errors.js';
 import { polygon, rectangle } from '../support/places.js';
@@ -104,6 +104,12 @@ test.each([
     /media type/,
     false,
     ({ answer, response }) => response.setHeader('Content-Type', 'text/xml') && answer,
+  ],
+  [
+    'invalid-answer',
+    /valid expires/,
+    false,
+    ({ answer, response }) => void response.end(writeMessage(answer).replace('NO-EXPIRATION', 'no-expiration')),
   ],
 ])('%s: %s', async (kind, message, ok, change) => {
   expect(await withFault(change)).toMatchObject({ ok, findings: [{ kind, message: expect.stringMatching(message) }] });

@@ -14,6 +14,7 @@ import { type Extended, keepForeign } from './extension.js';
 import { mappingFrame, referenceFrame } from './mapping.js';
 import { pathFrame } from './path.js';
 import { boundaryFrame } from './place.js';
+import { reportAttribute, reportContent } from './report.js';
 import { type ValidationDraft, validationFrame } from './validation.js';
 
 type Done = (answer: Answer) => void;
@@ -51,8 +52,9 @@ function redirectFrame(root: Element, server: string, done: Done): Frame {
   const target = detach(isHttpUrl(written) ? written : written.replace(/\.$/, ''));
   if (!isServerName(target) && !isHttpUrl(target))
     throw unusable('the target of <redirect> is neither a name nor a URL');
+  reportAttribute(root, 'target', isServerName(target) ? target : undefined, '13.3');
   const rest: Extended = {};
-  const [source, message] = [sourceOf(root) ?? server, textOf(root, root.attributes.message)];
+  const [source, message] = [sourceOf(root, '13.3') ?? server, textOf(root, root.attributes.message, '13.3')];
   return {
     open: (element) => keepForeign(element, rest),
     close: () => done({ type: 'redirect', target, source, message, ...rest }),
@@ -107,7 +109,10 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
           return validationFrame(validation);
         case 'serviceList':
           return textFrame((text) => {
-            services ??= collapse(text).split(' ').filter(isUri).map(detach);
+            const words = collapse(text).split(' ').filter(Boolean);
+            const uris = words.filter(isUri);
+            if (uris.length < words.length) reportContent(element, text, 'a list of URIs', '10');
+            services ??= uris.map(detach);
           });
         case 'serviceBoundary':
           return isServiceList ? undefined : boundaryFrame(element, parts);
@@ -119,6 +124,7 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
           return pathFrame(common.path);
         case 'locationUsed':
           locationUsed ??= element.attributes.id;
+          if (!locationUsed) reportAttribute(element, 'id', undefined, '7');
           return undefined;
         default:
           return keepForeign(element, common);

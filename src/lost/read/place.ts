@@ -8,6 +8,7 @@ import { type Element, type Frame, textFrame } from '../xml/stream.js';
 import { collapse, languageOf } from '../xml/text.js';
 import { type Extended, extensionFrame, keepForeign } from './extension.js';
 import { geometryName, invalid, unexpected } from './positions.js';
+import { reportAttribute } from './report.js';
 import { shapeFrame } from './shape.js';
 
 /** The registry has fewer than 60 elements; this leaves room for each in several languages. */
@@ -64,9 +65,14 @@ export function locationFrame(element: Element, done: (used: UsedLocation | Lost
 
 /** Adds a boundary's shapes and addresses to `parts`. A boundary that cannot be read whole adds nothing. */
 export function boundaryFrame(element: Element, parts: Location[]): Frame {
-  if (!profileOf(element)) return { isBoundary: true };
+  if (!profileOf(element)) {
+    reportAttribute(element, 'profile', undefined, '12.1');
+    return { isBoundary: true };
+  }
+  const { mended } = element.document;
   const before = parts.length;
   const add = (part: Location): void => {
+    reportAttribute(element, 'profile', part.kind === 'civic' ? 'civic' : 'geodetic-2d', '12.1');
     parts.push(part);
   };
   return {
@@ -74,8 +80,12 @@ export function boundaryFrame(element: Element, parts: Location[]): Frame {
     open(child) {
       return isAddress(child) ? addressFrame(child, add) : (shapeFrame(child, add) ?? unexpected(child, element.name));
     },
-    recover() {
+    close() {
+      if (parts.length === before) mended?.({ problem: `<${element.name}> holds no shape or address`, section: '5.5' });
+    },
+    recover({ message }) {
       parts.length = before;
+      mended?.({ problem: `<${element.name}> cannot be read, and is left out`, found: message, section: '5.5' });
     },
   };
 }

@@ -5,6 +5,7 @@ import { GEO_SHAPE, GML } from '../namespaces.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
 import { quote } from '../xml/text.js';
 import { joined, numbersFrame, readNumbers } from './numbers.js';
+import { reportGeometry } from './report.js';
 
 /** Once round the Earth. No length or altitude is longer, and longer numbers crash some servers. */
 export const MAX_METRES = 40_075_000;
@@ -13,6 +14,9 @@ export const MAX_METRES = 40_075_000;
 const MAX_POSITIONS = 500_000;
 
 const USUAL_SRS = 'urn:ogc:def:crs:EPSG::4326';
+/** The last is how the figures of RFC 5222 spell it. */
+const RIGHT_SRS = [USUAL_SRS, 'urn:ogc:def:crs:EPSG::4979', 'urn:ogc:def::crs:EPSG::4326'];
+const COMMAS = 'coordinates are separated by commas, not by spaces';
 const SRS =
   /^(?:urn:(?:x-)?ogc:def:+crs:|http:\/\/www\.opengis\.net\/def\/crs\/)?EPSG(?::[\d.]*:|:|\/0\/)(4326|4979)$/i;
 const ANNOTATIONS = new Set(['name', 'description', 'identifier', 'metadataproperty', 'boundedby']);
@@ -39,11 +43,14 @@ export function unexpected(element: Element, parent: string): undefined {
 }
 
 /** How many numbers make a position inside this element. */
-export function dimensionOf({ attributes: { srsName, srsDimension } }: Element, inherited: number): number {
+export function dimensionOf(element: Element, inherited: number): number {
+  const { srsName, srsDimension } = element.attributes;
   const code = srsName === USUAL_SRS ? '4326' : srsName && SRS.exec(srsName.trim())?.[1];
   if (srsName !== undefined && !code) {
     throw new LostError('SRSInvalid', `srsName is ${quote(srsName)}; expected urn:ogc:def:crs:EPSG::4326 or 4979`);
   }
+  if (element.document.mended && srsName && !RIGHT_SRS.includes(srsName))
+    reportGeometry(element, 'srsName is misspelt', srsName);
   if (srsDimension === '2' || srsDimension === '3') return Number(srsDimension);
   return code === undefined ? inherited : code === '4979' ? 3 : 2;
 }
@@ -52,6 +59,7 @@ export function posFrame(element: Element, done: (position: Position) => void): 
   dimensionOf(element, 2);
   return textFrame((text) => {
     const numbers = readNumbers(text, 'pos');
+    if (element.document.mended && text.includes(',')) reportGeometry(element, COMMAS);
     if (numbers.length < 2 || numbers.length > 3) {
       throw invalid(`<pos> needs a latitude and a longitude, and has ${numbers.length} numbers`);
     }
@@ -92,6 +100,7 @@ export function ringFrame(
   };
   const addList = (numbers: Float64Array, declared: number): void => {
     const list = positionsOf(numbers, declared);
+    if ((list.altitudes ? 3 : 2) !== declared) reportGeometry(ring, '<posList> has another dimension than it declares');
     count(list.pairs.length / 2);
     flushSingles();
     pairs.push(list.pairs);
@@ -103,13 +112,15 @@ export function ringFrame(
       if (name === 'pos') return posFrame(element, add);
       if (name !== 'poslist') return unexpected(element, 'LinearRing');
       const declared = dimensionOf(element, dimension);
-      return numbersFrame('posList', 3 * MAX_POSITIONS, (numbers) => addList(numbers, declared));
+      const frame = numbersFrame('posList', 3 * MAX_POSITIONS, (numbers) => addList(numbers, declared));
+      return element.document.mended ? reportingCommas(element, frame) : frame;
     },
     close() {
       flushSingles();
       let [all, heights] = [joined(pairs), joined(altitudes)];
       const hasAltitudes = heights.length * 2 === all.length;
       if (all[0] !== all.at(-2) || all[1] !== all.at(-1)) {
+        reportGeometry(ring, 'a ring does not end where it starts');
         count(1);
         [all, heights] = [joined([all, all.subarray(0, 2)]), joined([heights, heights.subarray(0, 1)])];
       }
@@ -117,6 +128,14 @@ export function ringFrame(
       done(all, hasAltitudes ? heights : undefined);
     },
   };
+}
+
+function reportingCommas(element: Element, frame: Frame): Frame {
+  const text = (piece: string): void => {
+    if (piece.includes(',')) reportGeometry(element, COMMAS);
+    frame.text?.(piece);
+  };
+  return { ...frame, text };
 }
 
 /** Turns GML's latitude and longitude into longitude and latitude. Without altitudes, it does so in place. */

@@ -2,10 +2,12 @@
 import type { Polygon, Position, Ring, Shape } from '../../location/location.js';
 import { detach } from '../../runtime/strings.js';
 import type { LostError } from '../errors.js';
+import { GEO_SHAPE, GML } from '../namespaces.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
 import { quote } from '../xml/text.js';
 import { readNumbers } from './numbers.js';
 import { dimensionOf, geometryName, invalid, MAX_METRES, posFrame, ringFrame, unexpected } from './positions.js';
+import { reportGeometry } from './report.js';
 
 type Done = (shape: Shape) => void;
 
@@ -45,9 +47,18 @@ export function shapeFrame(element: Element, done: Done, inherited = 2): Frame |
   if (name === undefined) return undefined;
   const kind = KINDS.get(name);
   if (!kind && !COLLECTION.test(name)) return undefined;
+  if (element.document.mended) reportName(element, kind);
   const dimension = dimensionOf(element, inherited);
   if (!kind) return { open: (child) => shapeFrame(child, done, dimension) ?? unexpected(child, element.name) };
   return kind === 'Polygon' ? polygonFrame(dimension, done) : new MeasuredShape(kind, dimension, done);
+}
+
+/** `kind` is undefined for a collection. */
+function reportName(element: Element, kind: Shape['kind'] | undefined): void {
+  const namespace = kind === 'Point' || kind === 'Polygon' ? GML : GEO_SHAPE;
+  if (kind !== element.name) reportGeometry(element, 'an element is not one of the shapes of RFC 5491', element.tag);
+  else if (namespace !== element.namespace)
+    reportGeometry(element, `<${kind}> is in the wrong namespace`, element.namespace);
 }
 
 function polygonFrame(dimension: number, done: (polygon: Polygon) => void): Frame {
@@ -59,6 +70,8 @@ function polygonFrame(dimension: number, done: (polygon: Polygon) => void): Fram
       const name = geometryName(side);
       const outer = name === 'exterior' || name === 'outerboundaryis';
       if (!outer && name !== 'interior' && name !== 'innerboundaryis') return unexpected(side, 'Polygon');
+      if (side.name !== 'exterior' && side.name !== 'interior')
+        reportGeometry(side, 'a ring is neither <exterior> nor <interior>', side.tag);
       const add = (ring: Ring, heights?: Float64Array): void => {
         const end = outer && ++outlines === 1 ? 'unshift' : 'push';
         rings[end](ring);

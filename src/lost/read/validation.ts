@@ -6,6 +6,7 @@ import { resolvePrefix } from '../xml/scope.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
 import { collapse } from '../xml/text.js';
 import { type Extended, keepForeign } from './extension.js';
+import { reportContent } from './report.js';
 
 const LISTS = ['valid', 'invalid', 'unchecked'] as const;
 const QUALIFIED_NAME = /^(?:([a-z_][\w.-]*):)?([a-z_][\w.-]*)$/i;
@@ -28,13 +29,15 @@ export function validationFrame(validation: ValidationDraft): Frame {
 }
 
 function namesOf(text: string, element: Element): QualifiedName[] {
+  if (text.includes(',')) reportContent(element, text, 'separated by spaces', '8.4.2');
   return collapse(text.replaceAll(',', ' '))
     .split(' ', MAX_NAMES)
     .flatMap((word) => {
       const [, prefix, name] = QUALIFIED_NAME.exec(word) ?? [];
-      if (!name) return [];
       // A prefix that is not bound would make the answer invalid, so the name goes on bare.
       const namespace = (prefix && resolvePrefix(element.scope, prefix)) || '';
+      if (word && (!name || (prefix && !namespace))) reportContent(element, word, 'a qualified name', '8.4.2');
+      if (!name) return [];
       element.document.keep(namespace.length);
       return [{ prefix: namespace && detach(prefix), namespace: detach(namespace), name: detach(name) }];
     });

@@ -1,6 +1,7 @@
 /** A streaming XML reader over saxes. It resolves namespaces, enforces limits, and hands each element to a Frame. */
 import { SaxesParser, type SaxesTagPlain } from 'saxes';
 import { LostError } from '../errors.js';
+import type { MendListener } from '../mends.js';
 import { Decoder } from './decoder.js';
 import { bind, isDeclaration, OUTERMOST, resolvePrefix, type Scope } from './scope.js';
 import { quote } from './text.js';
@@ -38,7 +39,13 @@ export interface Element {
   /** Those of its attributes that declare no namespace. */
   readonly attributeNames: readonly string[];
   readonly scope: Scope;
-  readonly document: { positions: number; readonly offset: number; keep(characters: number): void };
+  readonly document: {
+    positions: number;
+    readonly offset: number;
+    /** Hears what the frames mend or drop. Usually there is none. */
+    readonly mended?: MendListener;
+    keep(characters: number): void;
+  };
 }
 
 /** Reads the content of one element. */
@@ -112,6 +119,7 @@ class Parser extends SaxesParser {
 class Document {
   /** How many positions the message's rings have had so far. */
   positions = 0;
+  readonly mended: MendListener | undefined;
   readonly #frames: Frame[];
   readonly #parser: SaxesParser;
   readonly #maxElements: number;
@@ -126,7 +134,8 @@ class Document {
   #boundary: { readonly depth: number; readonly start: number } | undefined;
   #boundariesLength = 0;
 
-  constructor(root: Frame, parser: SaxesParser, maxElements: number) {
+  constructor(root: Frame, parser: SaxesParser, maxElements: number, mended: MendListener | undefined) {
+    this.mended = mended;
     this.#frames = [root];
     this.#parser = parser;
     this.#maxElements = maxElements;
@@ -269,6 +278,7 @@ export interface StreamOptions {
   readonly maxOtherLength?: number;
   /** That of the message's Content-Type. */
   readonly charset?: string;
+  readonly mended?: MendListener;
 }
 
 /** Feeds bytes to a frame. After a throw it is of no further use. */
@@ -278,10 +288,13 @@ export class XmlStream {
   readonly #maxOtherLength: number;
   #length = 0;
 
-  constructor(root: Frame, { maxElements = MAX_ELEMENTS, maxOtherLength = Infinity, charset }: StreamOptions = {}) {
+  constructor(
+    root: Frame,
+    { maxElements = MAX_ELEMENTS, maxOtherLength = Infinity, charset, mended }: StreamOptions = {},
+  ) {
     this.#maxOtherLength = maxOtherLength;
     this.#decoder = new Decoder(charset);
-    this.#parser.document = new Document(root, this.#parser, maxElements);
+    this.#parser.document = new Document(root, this.#parser, maxElements, mended);
   }
 
   /** A string is the whole document, and is decoded already, whatever encoding it declares. */
