@@ -225,6 +225,12 @@ export class Cache implements SnapshotSource {
     return liveEntries(this.#state, this.#clock.now());
   }
 
+  /** The observations that have not ended, for display. The cache may change between two of them. */
+  *observations(): Iterable<Observation> {
+    const now = this.#clock.now();
+    for (const one of this.#state.observations.all()) if (now < this.#state.endOfObservation(one)) yield one;
+  }
+
   /** Whether this last resort has the boundary and URIs of an area, as every caller on a border leaves one. */
   repeatsArea({ kind, claim = '' }: Entry): boolean {
     const area = kind === 'last-resort' ? this.#state.memory.get(spatialId('area', claim)) : undefined;

@@ -86,15 +86,16 @@ export class CacheState {
     return withBoundaries(answer, (boundary) => boundary && this.memory.boundary(boundary.key));
   }
 
-  /** Removes what the flush names, and returns how many entries that were. */
+  /** Removes what the flush names, and returns how many of those entries could still serve somebody. */
   flush(flush: Flush): number {
-    this.flushes.add(flush, this.#clock.now());
+    const now = this.#clock.now();
+    this.flushes.add(flush, now);
     this.#withdrawals++;
     const named = [...this.memory.entries()].filter((entry) => voids(flush, entry));
     for (const entry of named) this.memory.remove(entry);
     for (const observation of this.observations.all())
       if (matchesObservation(flush.filter, observation)) this.observations.remove(observation);
-    return named.length;
+    return named.filter((entry) => now < this.endOf(entry)).length;
   }
 
   /** Makes what the expiry names stale from its time on, and returns how many entries that are so far. */
