@@ -1,7 +1,9 @@
 /** The flags that name a location. */
 import { InvalidArgumentError, Option } from 'commander';
-import { addressOf, civic } from '../coverage/records/address.js';
+import { parseAddress } from '../coverage/records/address-text.js';
+import { InputError } from '../input/problems.js';
 import type { CivicAddress, Location, Polygon, Position, Shape } from '../location/location.js';
+import { printable } from './text.js';
 import { numbers, refuse } from './values.js';
 
 type Make = (...values: number[]) => Shape;
@@ -94,14 +96,11 @@ function prism(text: string): Polygon {
 }
 
 function address(text: string): CivicAddress {
-  // A comma inside a value stays, since no name and equals sign follow it.
-  const pairs = text.split(/,(?=\s*(?:\{[^}]*\})?[\w.-]+\s*=)/).map((pair) => {
-    const [, name, value] = /^\s*((?:\{[^}]*\})?[\w.-]+)\s*=(.*)$/s.exec(pair) ?? refuse('elements such as country=AT');
-    return [name, value] as const;
-  });
-  if (new Set(pairs.map(([name]) => name)).size < pairs.length) refuse('each element once');
-  const parsed = civic.safeParse(Object.fromEntries(pairs));
-  if (parsed.success) return addressOf(parsed.data);
-  const [{ path, message }] = parsed.error.issues;
-  throw new InvalidArgumentError([...path, message].join(': '));
+  try {
+    const typed = parseAddress(text);
+    for (const doubt of typed.doubts) console.error(printable(`warning: --civic: ${doubt}`));
+    return typed.address;
+  } catch (error) {
+    throw error instanceof InputError ? new InvalidArgumentError(error.message) : error;
+  }
 }
