@@ -1,5 +1,8 @@
-/** The file of a tool's `--out`. It is opened before the work, so that a bad path does not waste a run. */
-import { closeSync, openSync, statSync, writeFileSync } from 'node:fs';
+/**
+ * The file of a tool's `--out`. It is opened before the work, so that a bad path does not waste a run, and emptied only
+ * when there is something to write, so that a run which cannot start loses nothing.
+ */
+import { closeSync, fstatSync, ftruncateSync, openSync, statSync, writeFileSync } from 'node:fs';
 import { ConfigError } from '../config/problems.js';
 
 const BUFFERED_CHARACTERS = 65_536;
@@ -7,18 +10,21 @@ const BUFFERED_CHARACTERS = 65_536;
 export class OutputFile {
   readonly #path: string;
   readonly #descriptor: number;
+  readonly #header: string;
   #buffered = '';
+  #begun = false;
   #failure: Error | undefined;
 
   /** Throws a ConfigError if the file cannot be written, or is one of the command's `inputs`. */
-  constructor(path: string, inputs: readonly (string | undefined)[]) {
+  constructor(path: string, inputs: readonly (string | undefined)[], header = '') {
     this.#path = path;
+    this.#header = header;
     const own = identityOf(path);
     if (own && inputs.some((input) => input && identityOf(input) === own)) {
       throw new ConfigError([`${path}: is read by this command, and is left as it is; name another file with --out`]);
     }
     try {
-      this.#descriptor = openSync(path, 'w');
+      this.#descriptor = openSync(path, 'a');
     } catch (error) {
       throw this.#refusal(error as Error);
     }
@@ -38,12 +44,16 @@ export class OutputFile {
   }
 
   #flush(): void {
+    const text = this.#buffered;
+    this.#buffered = '';
+    if (text === '' || this.#failure) return;
     try {
-      if (!this.#failure) writeFileSync(this.#descriptor, this.#buffered);
+      if (!this.#begun && fstatSync(this.#descriptor).isFile()) ftruncateSync(this.#descriptor);
+      writeFileSync(this.#descriptor, this.#begun ? text : this.#header + text);
+      this.#begun = true;
     } catch (error) {
       this.#failure = error as Error;
     }
-    this.#buffered = '';
   }
 
   #refusal({ message }: Error): ConfigError {

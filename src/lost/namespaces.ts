@@ -1,8 +1,6 @@
 export const LOST = 'urn:ietf:params:xml:ns:lost1';
 /** Service list boundaries (RFC 6197). */
 export const SLB = 'urn:ietf:params:xml:ns:lost1:slb';
-/** Planned changes, from a draft that NENA i3 uses. */
-export const PLANNED_CHANGE = 'urn:ietf:params:xml:ns:lostPlannedChange1';
 export const CIVIC = 'urn:ietf:params:xml:ns:pidf:geopriv10:civicAddr';
 export const GML = 'http://www.opengis.net/gml';
 export const GEO_SHAPE = 'http://www.opengis.net/pidflo/1.0';

@@ -1,6 +1,7 @@
 import { appendFileSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { certificate } from '../support/certificate.js';
 import { cli, launch, serving } from '../support/command.js';
 import { COUNTIES, fileWith, mapsTo, psap, stub } from '../tools/scene.js';
 
@@ -27,6 +28,16 @@ test('forest, serve, warm and bench work together, and a new forest keeps the ke
   const loaded = await run(`bench -s ${url} --truth ${truth} --rate 200 --duration 250ms --json`);
   expect([loaded.code, loaded.stderr]).toEqual([0, '']);
   expect(JSON.parse(loaded.stdout)).toMatchObject({ ok: true, hitShare: 1, routes: { judged: 50, wrong: 0 } });
+});
+
+test('the configuration of a forest with TLS trusts its certificate', async () => {
+  const { cert, key } = certificate().files;
+  const out = fileWith('forest.yaml', '# Written by lost-resolver forest\nname: resolver.example\nupstream:\n');
+  await launch('forest', fileWith('counties.geojson', COUNTIES), '--out', out, '--cert', cert, '--key', key).printed(
+    /at https:.*Ctrl-C/s,
+  );
+  appendFileSync(out, 'dns: { servers: [127.0.0.1:9] }\n');
+  expect((await run(`query -c ${out} --point 10.8,21.5`)).stdout).toContain(psap('east'));
 });
 
 test("forest leaves an operator's configuration alone", async () => {
@@ -81,11 +92,21 @@ test('bench writes a row for each query of a ramp, and fails on too many errors'
     stdout: expect.stringMatching(/errors +50.0%.*errors are over 10%/s),
   });
   expect(readFileSync(out, 'utf8').split('\n')).toEqual([
-    'due,shape,location,service,validation,callId,ms,answer,route,score,expected,cacheStatus',
-    expect.stringMatching(/^0.000,point,"1,2",urn:service:sos,false,,[\d.]+,mapping,a:b,unchecked,,$/),
-    expect.stringMatching(/^0.062,circle,"3,4,50",urn:service:sos,false,,[\d.]+,HTTP_503,,error,,$/),
+    'due,lat,lon,location,service,validation,callId,ms,answer,route,score,expected,cacheStatus',
+    expect.stringMatching(
+      /^0.000,1.000000,2.000000,"point 1,2",urn:service:sos,false,,[\d.]+,mapping,a:b,unchecked,,$/,
+    ),
+    expect.stringMatching(/^0.062,3.000000,4.000000,"circle 3,4,50",urn:service:sos,false,,[\d.]+,HTTP_503,,error,,$/),
     '',
   ]);
+});
+
+test('a run that cannot start leaves the rows of the last one alone', async () => {
+  const server = await stub(() => {});
+  await server.close();
+  const out = fileWith('rows.csv', 'earlier\n');
+  expect((await run(`bench -s ${server.url} --bbox 1,1,2,2 --out ${out}`)).code).toBe(1);
+  expect(readFileSync(out, 'utf8')).toBe('earlier\n');
 });
 
 test('bench says when it cannot keep up', async () => {

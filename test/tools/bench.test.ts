@@ -202,6 +202,12 @@ describe('the judge', () => {
     expect(verdict(point(0, 0), redirect)).toBeUndefined();
   });
 
+  test('a verdict without a URI is not judged, nor is ground without the service', () => {
+    expect(verdict(point(10.8, 20.8), mapsTo('', { uris: [] }))).toBeUndefined();
+    const none = new CoverageTable(recordsOfEntries([{ uri: 'urn:emergency:servicenotimplemented' }]));
+    expect(verdict(point(1, 1), errorAnswer('stub.example', 'serviceNotImplemented', 'x'), none)).toBeUndefined();
+  });
+
   test('a default mapping is not judged', () => {
     const warnings = [{ source: 'stub.example', exceptions: [{ kind: 'defaultMappingReturned' }] }];
     expect(verdict(point(10.8, 20.8), { ...mapsTo(psap('relay')), warnings })).toBeUndefined();

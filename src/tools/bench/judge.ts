@@ -7,6 +7,7 @@ import { samplesOf } from '../../location/measure.js';
 import { hasWarning, isError } from '../../lost/errors.js';
 import type { Answer, FindService } from '../../lost/messages.js';
 import { sameName } from '../../lost/names.js';
+import { meansNotImplemented } from '../../lost/uris.js';
 import type { WrongRoute } from './types.js';
 
 /**
@@ -32,6 +33,9 @@ export function judgeRoute(
   const matches = truth.match(service, location, now);
   const winner: CoverageRecord | undefined = matches[0];
   const expected = winner?.kind === 'uri' ? winner.uris[0] : (winner?.servers[0] ?? null);
+  // Neither ground without the service nor a verdict on an address without a URI is a route.
+  if (expected && meansNotImplemented(expected)) return undefined;
+  if (answer.type === 'findServiceResponse' && answer.mappings[0].uris.length === 0) return undefined;
   const isShape = location.kind !== 'civic' && location.kind !== 'Point';
   const winnersOfParts = (): (CoverageRecord | undefined)[] =>
     isShape ? samplesOf(location).map((part) => truth.match(service, part, now)[0]) : [];

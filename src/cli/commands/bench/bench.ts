@@ -18,8 +18,8 @@ interface Flags extends ConnectionFlags, BenchOptions {
 export async function runBench(flags: Flags, command: Command): Promise<void> {
   const { server, ca, cert, key, out, json, ...options } = flags;
   const tls = await readPemFiles({ ca, cert, key });
-  const rows = out ? new OutputFile(out, [options.replay, options.region, ...(options.truth ?? [])]) : undefined;
-  rows?.write(HEADER_ROW);
+  const inputs = [options.replay, options.region, ...(options.truth ?? []), ca, cert, key];
+  const rows = out ? new OutputFile(out, inputs, HEADER_ROW) : undefined;
   const onQuery = rows && ((query: BenchQuery) => rows.write(rowOfQuery(query)));
   try {
     const signal = stopSignal();

@@ -1,11 +1,15 @@
 /** The CSV file of `bench --out`. */
+import type { Location, Position } from '../../../location/location.js';
+import { centreOf } from '../../../location/measure.js';
 import type { BenchQuery } from '../../../tools/bench/types.js';
 import { flagPartsOf } from '../../../tools/query-flags.js';
+import { csvLine } from '../../csv.js';
 
 const COLUMNS: Readonly<Record<string, (query: BenchQuery) => string | undefined>> = {
   due: ({ due }) => due.toFixed(3),
-  shape: ({ location }) => flagPartsOf(location)[0],
-  location: ({ location }) => flagPartsOf(location)[1],
+  lat: ({ location }) => centreIfShape(location)?.lat.toFixed(6),
+  lon: ({ location }) => centreIfShape(location)?.lon.toFixed(6),
+  location: ({ location }) => flagPartsOf(location).join(' '),
   service: ({ service }) => service,
   validation: ({ validation }) => `${validation}`,
   callId: ({ callId }) => callId,
@@ -14,13 +18,15 @@ const COLUMNS: Readonly<Record<string, (query: BenchQuery) => string | undefined
   route: ({ route }) => route,
   score: ({ score }) => score,
   expected: ({ expected }) => (expected === null ? 'notFound' : expected),
-  // A spreadsheet would run a server's text that starts as a formula does.
-  cacheStatus: ({ cacheStatus }) => cacheStatus?.replace(/^[=+@-]/, "'$&"),
+  cacheStatus: ({ cacheStatus }) => cacheStatus,
 };
 
-export const HEADER_ROW = `${Object.keys(COLUMNS).join()}\n`;
+export const HEADER_ROW = csvLine(Object.keys(COLUMNS));
 
 export function rowOfQuery(query: BenchQuery): string {
-  const cells = Object.values(COLUMNS).map((cellOf) => cellOf(query) ?? '');
-  return `${cells.map((cell) => (/[",\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell)).join()}\n`;
+  return csvLine(Object.values(COLUMNS).map((cellOf) => cellOf(query) ?? ''));
+}
+
+function centreIfShape(location: Location): Position | undefined {
+  return location.kind === 'civic' ? undefined : centreOf(location);
 }

@@ -33,7 +33,12 @@ export async function writeConfig(
   { coverage, servers }: Forest,
   cert?: string,
 ): Promise<void> {
-  if (cert) draft.setIn(['upstream', 'tls', 'ca'], resolve(cert));
+  if (cert) {
+    // A section whose keys are all commented out is null, and cannot be added to.
+    for (const path of [['upstream'], ['upstream', 'tls']])
+      if (!isMap(draft.getIn(path))) draft.setIn(path, draft.createNode({}));
+    draft.setIn(['upstream', 'tls', 'ca'], resolve(cert));
+  }
   draft.set('coverage', coverage);
   draft.set('servers', Object.fromEntries(Object.entries(servers).map(([name, [url]]) => [name, url])));
   await writeAtomically(file, [draft.toString()]).catch(refusing(file));

@@ -3,9 +3,8 @@
 import { findService, SOS } from '../../../client/queries.js';
 import { LOST_EXT } from '../../../coverage/search/elements.js';
 import type { Location } from '../../../location/location.js';
-import { formatDate } from '../../../lost/dates.js';
 import type { Extension, FindService, Query } from '../../../lost/messages.js';
-import { PLANNED_CHANGE } from '../../../lost/namespaces.js';
+import { asOfElement } from '../../../lost/planned-changes.js';
 import { locationIn } from '../../location-flags.js';
 import { readPidfFile, readXmlFile } from './files.js';
 
@@ -82,10 +81,8 @@ export async function questionOf(
 export function findServiceOf(location: Location, flags: QuestionFlags): FindService {
   const { service, boundary, validate = false, recursive, limit, region, at } = flags;
   const extensions = [
-    ...Object.entries({ region, limit }).flatMap(([name, value]) =>
-      value ? textExtension(LOST_EXT, name, value) : [],
-    ),
-    ...(at === undefined ? [] : [textExtension(PLANNED_CHANGE, 'asOf', formatDate(at))]),
+    ...Object.entries({ region, limit }).flatMap(([name, value]) => (value ? searchElement(name, value) : [])),
+    ...(at === undefined ? [] : [asOfElement(at)]),
   ];
   return findService(location, {
     service: service ?? SOS,
@@ -96,7 +93,7 @@ export function findServiceOf(location: Location, flags: QuestionFlags): FindSer
   });
 }
 
-function textExtension(namespace: string, name: string, value: string | number): Extension {
-  const xml = `<ext:${name} xmlns:ext="${namespace}">${value}</ext:${name}>`;
-  return { namespace, name, attributes: {}, text: String(value), xml };
+function searchElement(name: string, value: string | number): Extension {
+  const xml = `<ext:${name} xmlns:ext="${LOST_EXT}">${value}</ext:${name}>`;
+  return { namespace: LOST_EXT, name, attributes: {}, text: String(value), xml };
 }
