@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
-import { Command, CommanderError } from 'commander';
+import { Command, CommanderError, Option } from 'commander';
 import { ConfigError } from '../config/problems.js';
 import { StartError } from '../server/http/listener.js';
 import { printable } from './text.js';
@@ -32,7 +32,17 @@ program
   .option('--strict', 'exit with 1 on warnings too')
   .option('--accept <file>', 'what an earlier --json printed; only new warnings are reported')
   .option('-o, --out <file>', 'write the warnings as GeoJSON')
-  .action(async ({ config, ...options }) => (await import('./commands/check.js')).runCheck(config, options));
+  .addOption(
+    new Option('--upstream', 'ask every server that it names instead; exit with 1 if one cannot be reached').conflicts([
+      'accept',
+      'out',
+    ]),
+  )
+  .action(async ({ config, upstream, ...options }) =>
+    upstream
+      ? (await import('./commands/check-upstream.js')).runUpstreamCheck(config, options)
+      : (await import('./commands/check.js')).runCheck(config, options),
+  );
 
 program
   .command('diff')
