@@ -44,6 +44,16 @@ describe('a gap', () => {
       ],
       27.7,
     ],
+    [
+      'of a missing county, beside a coast in full detail',
+      [...around(0), area('isle', island(9, 9, 1, 31_000))],
+      12_300,
+    ],
+    [
+      'of 300 m beside a coast in full detail',
+      [area('isle', island(0, 0, 1, 31_000)), area('a', box(5, 0, 6, 1)), area('b', box(5, 1 + 300 * METRE, 6, 2))],
+      33,
+    ],
     ['of a missing county', around(0), 12_300],
     ['whose neighbours are parted by slivers', around(0, 3 * METRE), 12_300],
     ['whose neighbours meet at corners only', around(0).filter(({ id }) => id.at(1) % 2 === 1), 12_300],

@@ -8,6 +8,7 @@ import type { Position } from '../../location/location.js';
 import { Region } from '../../location/region/region.js';
 import { dissolve, type Ground, groundOf, grown, onTheMap, planar, polygonsOf, SLIVER } from '../ground.js';
 import { type CoverageRecord, isInForce } from '../records/record.js';
+import { withSimpleCoasts } from './coasts.js';
 import { findStrips, stripBetween } from './strips.js';
 import { nameBeside, showGround, type Warning } from './warning.js';
 
@@ -71,7 +72,7 @@ class AreaMap {
 
   *gaps(reached: (part: number) => void): Generator<Gap> {
     let done = 0;
-    const covered = dissolve(this.#polygons, (count) => {
+    const covered = dissolve(withSimpleCoasts(this.#polygons), (count) => {
       done += count;
       reached(done / this.#polygons.length);
     });
