@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { withProgress } from '../../src/cli/progress.js';
 import { box, collection, feature, SOS } from '../coverage/places.js';
+import { island } from '../coverage/records.js';
 import { cli, configFile } from '../support/command.js';
 
 const west = feature({ server: 'west.example' }, box(48, 16, 49, 17.1));
@@ -21,6 +22,13 @@ test('one run gives every error, the warnings on the rest and a summary', async 
   expect(stdout).toMatch(
     /urn:service:sos +2 +2 +2 +48.0°N to 49.0°N, 16.0°E to 18.0°E\n\n.*600 errors, 1 warning\.\n$/,
   );
+});
+
+test('an area whose boundary cannot be cut is a warning', async () => {
+  const state = feature({ uri: 'sip:state@psap.example' }, island(48, 16, 1, 200_001));
+  const city = feature({ uri: 'sip:city@psap.example' }, box(48, 16, 48.1, 16.1));
+  const { stdout } = await cli('check', '-c', guideOf(state, city));
+  expect(stdout).toMatch(/^warning: .*feature 1: its boundary cannot be made whole, since .* over 200,000 vertices/m);
 });
 
 test('warnings fail only a strict check, and nothing is written', async () => {

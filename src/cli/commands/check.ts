@@ -8,6 +8,7 @@ import { lint } from '../../coverage/lint/lint.js';
 import { type ServiceSummary, summarizeServices } from '../../coverage/lint/summary.js';
 import type { Warning } from '../../coverage/lint/warning.js';
 import type { CoverageRecord } from '../../coverage/records/record.js';
+import { CoverageTable } from '../../coverage/table/table.js';
 import { InputError, type Problem } from '../../input/problems.js';
 import { readTextFile } from '../../input/text-file.js';
 import { systemClock } from '../../runtime/clock.js';
@@ -79,6 +80,7 @@ async function inspect(
       warnings: [
         ...problems.warnings.map((problem): Warning => ({ kind: 'file', ...problem })),
         ...lint(coverage, { now, areaServices, reached }),
+        ...(await unmadeBoundaries(coverage, now)),
         ...lint(fallback, { now, areaServices, reached }),
       ],
       coverage: summarizeServices(coverage, now),
@@ -88,6 +90,18 @@ async function inspect(
     if (!(error instanceof ConfigError)) throw error;
     return { records: [], errors: error.all, warnings: [], coverage: [], fallback: [] };
   }
+}
+
+/** Areas from which the better records that overlap them cannot be cut out. Rings that cross have their own warning. */
+async function unmadeBoundaries(records: readonly CoverageRecord[], now: number): Promise<Warning[]> {
+  const warnings: Warning[] = [];
+  const table = new CoverageTable(records.filter(({ region }) => region));
+  table.onClipFailure(({ origin, reason, cause }) => {
+    if (reason !== 'ring')
+      warnings.push({ kind: 'overlap', place: origin, cause: `its boundary cannot be made whole, since ${cause}` });
+  });
+  await table.tryBoundaries(now);
+  return warnings;
 }
 
 /** Errors come after warnings, where a terminal leaves them in sight. */
