@@ -10,6 +10,8 @@ admin:
 coverage:
   - service: urn:service:sos
     server: resolver.example
+    # A hit only where the server has confirmed its boundary, within about a kilometre.
+    cache: confirmed
 servers:
   resolver.example: http://forest:8080/
 fallback:
@@ -18,6 +20,9 @@ fallback:
     name: Emergency relay centre
 
 cache:
+  # Routes for an outage, also from servers that say NO-CACHE or send no boundary. `within` stores the square
+  # kilometres from which somebody called.
+  lastResort: { noCache: true, within: 5km }
   redis:
     url: redis://redis:6379
     password: ${REDIS_PASSWORD}

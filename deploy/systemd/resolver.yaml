@@ -13,9 +13,16 @@ admin:
 coverage:
   - service: urn:service:sos
     server: [guide1.example, guide2.example]
+    # A hit only where the server has confirmed its boundary, within about a kilometre.
+    cache: confirmed
 fallback:
   - service: urn:service:sos
     uri: sip:relay@carrier.example
     name: Emergency relay centre
+
+cache:
+  # Routes for an outage, also from servers that say NO-CACHE or send no boundary. `within` stores the square
+  # kilometres from which somebody called.
+  lastResort: { noCache: true, within: 5km }
 
 stateDir: /var/lib/lost-resolver

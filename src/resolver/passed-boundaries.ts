@@ -6,7 +6,6 @@ import { summarize, withEach, withoutBoundaries, withReferences } from '../cache
 import type { Cache } from '../cache/cache.js';
 import type { Entry } from '../cache/entry.js';
 import type { Question } from '../cache/question.js';
-import { lineageOf } from '../coverage/table/ranking.js';
 import type { CoverageTable } from '../coverage/table/table.js';
 import type { Region } from '../location/region/region.js';
 import type { Answer } from '../lost/messages.js';
@@ -25,7 +24,6 @@ export class PassedBoundaries {
   readonly #name: string;
   readonly #table: CoverageTable;
   readonly #cache: Cache;
-  #servicesWithRegions: ReadonlySet<string> | undefined;
 
   constructor(name: string, table: CoverageTable, cache: Cache) {
     this.#name = name;
@@ -53,7 +51,8 @@ export class PassedBoundaries {
 
   /** `until` is when the result may change. */
   #cut(whole: Answer, question: Question, now: number): { answer: Answer; until: number } {
-    if (!this.#hasRegions(question.service)) return { answer: whole, until: Infinity };
+    // Without regions, the table gives the service to one tree everywhere.
+    if (!this.#table.hasRegionsFor(question.service)) return { answer: whole, until: Infinity };
     const expires = summarize(whole).expires ?? now;
     let until = Infinity;
     const answer = withEach(whole, (part) => {
@@ -81,14 +80,5 @@ export class PassedBoundaries {
       last = passable(last.boundary, last.until);
     }
     return { boundary: last.boundary, until: first.until };
-  }
-
-  /** If not, the table gives the service to one tree everywhere. */
-  #hasRegions(service: string): boolean {
-    this.#servicesWithRegions ??= new Set(
-      this.#table.records.flatMap(({ region, service = '' }) => (region ? service.toLowerCase() : [])),
-    );
-    const services = this.#servicesWithRegions;
-    return services.size > 0 && lineageOf(service).some((ancestor) => services.has(ancestor));
   }
 }

@@ -8,6 +8,7 @@ export const PROGRAMS = {
   xmlsec1: 'apt-get install xmlsec1, or brew install libxmlsec1',
   openssl: 'apt-get install openssl',
   kamailio: 'apt-get install kamailio kamailio-utils-modules kamailio-tls-modules',
+  jq: 'apt-get install jq, or brew install jq',
   promtool: 'apt-get install prometheus',
   'systemd-analyze': 'apt-get install systemd',
 };

@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { RegionIndex } from '../../location/indexes/region-index.js';
 import type { Location } from '../../location/location.js';
+import { centreOf } from '../../location/measure.js';
 import type { Region } from '../../location/region/region.js';
 import { namesOnePlace } from '../answer-summary.js';
 import { type Entry, isSpatial, KINDS, type Kind, type SpatialEntry } from '../entry.js';
@@ -49,9 +50,13 @@ export class Memory {
     return this.#questions.peek(id) ?? this.#areas.peek(id) ?? this.#prefilled.peek(id);
   }
 
-  /** The areas and last resorts that may hold the location. */
+  /** The areas and last resorts that may hold the location's centre. A wide shape would touch far more, and none could serve it. */
   near(scope: string, location: Location): readonly SpatialEntry[] {
-    return this.#indexes.get(scope)?.near(location) ?? [];
+    const index = this.#indexes.get(scope);
+    if (!index) return [];
+    return index.near(
+      location.kind === 'civic' || location.kind === 'Point' ? location : { kind: 'Point', at: centreOf(location) },
+    );
   }
 
   /** Those that may overlap the region. */
