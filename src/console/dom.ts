@@ -48,3 +48,11 @@ export function facts(values: Readonly<Record<string, Child>>): HTMLDListElement
 export function withHint(text: Child, hint: Child): HTMLElement {
   return el('div', '', text, hint && el('span', 'hint', hint));
 }
+
+export function hint(...children: Child[]): HTMLElement {
+  return el('p', 'hint', ...children);
+}
+
+export function codeList(items: readonly string[]): HTMLElement {
+  return el('ul', 'lines', ...items.map((item) => el('li', '', el('code', '', item))));
+}

@@ -73,6 +73,8 @@ export function describeStep(step: TraceStep): [string, string?] {
       return [`Diverted to ${step.to}`, `from ${step.from}`];
     case 'centre':
       return [`${step.server} refused the shape, and was asked about its centre`];
+    case 'unanswered':
+      return ['No answer had come from upstream', step.servers.join(', ')];
     case 'failure':
       return ['Failed', step.cause];
     case 'grade': {

@@ -1,6 +1,6 @@
 /** The page's address holds what is asked and shown. A fragment is sent to no server, so no log gets a location. */
 
-export type Fragment = Partial<Record<'service' | 'at' | 'radius' | 'upstream' | 'map', string>>;
+export type Fragment = Partial<Record<'service' | 'at' | 'radius' | 'upstream' | 'map' | 'outage', string>>;
 
 export function readFragment(): Fragment {
   return Object.fromEntries(new URLSearchParams(location.hash.slice(1)));

@@ -1,29 +1,22 @@
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { launchBrowser, openTab } from '../support/browser.js';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { useBrowser } from '../support/browser.js';
 import { configFile, serving } from '../support/command.js';
 import { valleyConfig } from '../support/http.js';
-import { geoJson, rectangle } from '../support/places.js';
+import { geoJson, point, rectangle } from '../support/places.js';
 import { has } from '../support/programs.js';
-import { abroad, farm, mill, POLICE, SHERIFF } from '../support/valley.js';
-import { PATIENT, service, treeWith } from './trees.js';
+import { abroad, POLICE, SHERIFF } from '../support/valley.js';
+import { COUNTY, PATIENT, service, treeWith } from './trees.js';
 
-/** The county fills the middle of the map. */
-const COUNTY = '#map=8/10.5/20.5';
 const TOKEN = 'a-token-for-the-console';
 
 describe.skipIf(!has('chromium'))('in a browser', { timeout: 180_000 }, () => {
-  let browser;
-  beforeAll(async () => {
-    browser = await launchBrowser();
-  });
-  afterAll(() => browser?.close());
+  const openTab = useBrowser();
 
   test('a click is a miss, the next a hit, and after a flush a miss again', async () => {
     const { adminUrl } = await service({ cache: { audit: 0 } });
-    const { page, sees } = await openTab(browser, adminUrl + COUNTY);
+    const { page, sees } = await openTab(adminUrl + COUNTY);
     await sees('#map-notes', 'Nothing is cached here');
 
     await page.click('#map');
@@ -57,7 +50,7 @@ describe.skipIf(!has('chromium'))('in a browser', { timeout: 180_000 }, () => {
     );
     const { adminUrl } = await serving(file);
     const options = { viewport: { width: 360, height: 640 }, colorScheme: 'dark' };
-    const { page, sees } = await openTab(browser, adminUrl, options);
+    const { page, sees } = await openTab(adminUrl, options);
 
     await page.press('#map', 'Enter');
     await sees('#answers', SHERIFF);
@@ -71,8 +64,7 @@ describe.skipIf(!has('chromium'))('in a browser', { timeout: 180_000 }, () => {
   test('what is typed is asked, and the address of the page asks it again', async () => {
     const civic = { civic: { country: 'AT', A3: 'Wien' }, uri: POLICE, service: 'urn:service:sos' };
     const { adminUrl } = await service({ coverage: [civic, { server: 'tree.example' }] });
-    const { page, sees } = await openTab(browser, adminUrl);
-    const ask = (text) => page.fill('#place', text).then(() => page.press('#place', 'Enter'));
+    const { page, sees, type: ask } = await openTab(adminUrl);
 
     await ask('Vienna');
     await sees('#answers', 'Names of places are not looked up');
@@ -88,24 +80,18 @@ describe.skipIf(!has('chromium'))('in a browser', { timeout: 180_000 }, () => {
     await sees('#legend', /Doubtful\s+1/);
 
     expect(page.url()).toContain('at=10.1,20.5&radius=30000');
-    const shared = await openTab(browser, page.url());
+    const shared = await openTab(page.url());
     await shared.sees('#answers', /Cache hit, same question.*sheriff/s);
   });
 
-  test('a guide names the server to ask, and counts the records that it cannot draw', async () => {
-    const coverage = [{ civic: { country: 'AT' }, server: 'at.example' }, { server: 'tree.example' }];
-    const { adminUrl } = await service({ recursion: false, coverage });
-    const { sees } = await openTab(browser, `${adminUrl}#at=10.5,20.5`);
-    await sees('#answers h3', 'Ask tree.example');
-    await sees('#map-notes', '1 record for an address');
-  });
-
   test('upstream is shown beside the cache, and a contradiction leads to its place', async () => {
-    const { adminUrl, ask, assembly } = await service({ cache: { audit: 0 } });
-    for (const place of [farm, mill, mill, abroad]) await ask(place);
+    // With no audits at all there would be no probation.
+    const { adminUrl, ask, assembly } = await service({ cache: { audit: 0.000001 } });
+    const centre = point(10.5, 20.5);
+    for (const place of [centre, centre, centre, abroad]) await ask(place);
     assembly.upstream.configure(await treeWith({ uri: POLICE }));
 
-    const { page, sees } = await openTab(browser, `${adminUrl}#map=8/-30/100&at=10.5,20.5`);
+    const { page, sees } = await openTab(`${adminUrl}#map=8/-30/100&at=10.5,20.5`);
     await sees('#answers', 'Cache hit');
     await page.click('#ask-upstream');
     await sees('#answers', /another answer.*Cache hit.*sheriff.*What upstream says.*police/s);
@@ -119,6 +105,17 @@ describe.skipIf(!has('chromium'))('in a browser', { timeout: 180_000 }, () => {
     await sees('#legend', /Contradicted\s+1/);
     await page.click('#map');
     await sees('.leaflet-popup', /sheriff.*tree\.example.*Expires.*Contradicted/s);
+
+    await page.click('#health-tab');
+    await sees('#checks', /agreed\s+\d.*differed\s+1.*tree\.example.*on probation/s);
+    await page.click('#act-tab');
+    await sees('#contradicted', 'Lift');
+    await page.click('#contradicted >> text=Lift…');
+    await sees('dialog', 'Lift the contradictions');
+    await page.click('#confirm-yes');
+    await sees('dialog', 'Lifted 1 contradiction');
+    await sees('#contradicted', 'No cached area is contradicted');
+    expect(assembly.cache.probations()).toEqual([]);
   });
 
   test('markup from upstream and from files stays text', async () => {
@@ -130,7 +127,7 @@ describe.skipIf(!has('chromium'))('in a browser', { timeout: 180_000 }, () => {
         { service: 'urn:service:x', uri: POLICE, name },
       ],
     });
-    const { page, sees } = await openTab(browser, adminUrl + COUNTY);
+    const { page, sees } = await openTab(adminUrl + COUNTY);
     await page.click('#map');
     await sees('#answers h3', name);
     await sees('#legend', /Fresh\s+1/);
@@ -152,7 +149,7 @@ describe.skipIf(!has('chromium'))('in a browser', { timeout: 180_000 }, () => {
 
   test('the token is asked for, and kept for the tab only', async () => {
     const { adminUrl } = await service({ admin: { listen: '127.0.0.1:0', token: TOKEN } });
-    const { page, sees } = await openTab(browser, `${adminUrl}#at=10.5,20.5`);
+    const { page, sees } = await openTab(`${adminUrl}#at=10.5,20.5`);
     await page.fill('#token', TOKEN);
     expect(await page.content()).not.toContain('resolver.example');
     await page.press('#token', 'Enter');
@@ -164,49 +161,26 @@ describe.skipIf(!has('chromium'))('in a browser', { timeout: 180_000 }, () => {
       { cookies: [], origins: [] },
     ]);
 
-    const other = await openTab(browser, adminUrl, { statuses: [401] });
+    const other = await openTab(adminUrl, { statuses: [401] });
     await other.page.fill('#token', 'wrong');
     await other.page.press('#token', 'Enter');
     await other.sees('#token-problem', 'refused');
   });
 
-  test('a reload shows its errors, and a new token is asked for', async () => {
-    const config = await valleyConfig();
-    const file = configFile(config);
-    const { adminUrl } = await serving(file);
-    const { page, sees } = await openTab(browser, adminUrl, { statuses: [401, 422] });
-    await page.click('#act-tab');
-
-    writeFileSync(file, JSON.stringify({ ...config, colour: 'red' }));
-    await page.click('#reload');
-    await sees('#reloaded', /nothing was changed.*colour: unknown key/s);
-    writeFileSync(file, JSON.stringify({ ...config, admin: { ...config.admin, token: TOKEN } }));
-    await page.click('#reload');
-    await page.fill('#token', TOKEN);
-    await page.press('#token', 'Enter');
-    await page.waitForSelector('#reloaded .good');
-  });
-
-  test('the page tells of a cut map, of sync peers, and of a resolver that fails', async () => {
+  test('the page tells of a cut map, and of a resolver that fails', async () => {
     const { adminUrl } = await service();
-    const { page, sees } = await openTab(browser, adminUrl + COUNTY, { statuses: [500] });
+    const { page, sees } = await openTab(adminUrl + COUNTY, { statuses: [500] });
     const alter = (route, change) =>
       page.route(route, async (call) => call.fulfill({ json: change(await (await call.fetch()).json()) }));
-    await page.click('#health-tab');
-    await sees('#stores', 'Redis');
-    expect(await page.innerText('#health')).not.toContain('Sync');
-
-    const peers = [{ name: 'peer.example', records: 3, refusals: 1, lastError: 'HTTP 503' }];
-    await alter('**/console/health', (health) => ({ ...health, peers }));
     await alter('**/console/map?*', (map) => ({ ...map, cache: { ...map.cache, cut: 7 } }));
     await page.click('.leaflet-control-zoom-in');
     await sees('#map-status', '7 more areas');
-    await sees('#peers', /peer\.example.*Never synced.*HTTP 503.*3 records/s);
 
     await page.route('**/console/{health,map?*}', (call) => call.fulfill({ status: 500, json: { error: 'a fault' } }));
     await page.click('.leaflet-control-zoom-out');
     await sees('#map-status', /not current: a fault.*Try again/);
     await sees('#offline', 'These figures are old');
+    expect(await page.isVisible('#glance')).toBe(false);
   });
 
   test('tiles come from the one host that the configuration names', async () => {
@@ -220,7 +194,7 @@ describe.skipIf(!has('chromium'))('in a browser', { timeout: 180_000 }, () => {
     const origin = `http://127.0.0.1:${server.address().port}`;
     const { adminUrl } = await service({ admin: { listen: '127.0.0.1:0', tiles: `${origin}/{z}/{x}/{y}.svg` } });
 
-    const { page } = await openTab(browser, adminUrl + COUNTY, { origins: [origin] });
+    const { page } = await openTab(adminUrl + COUNTY, { origins: [origin] });
     await page.waitForSelector('.leaflet-tile-loaded');
     expect(asked[0]).toMatch(/^\/8\/\d+\/\d+\.svg$/);
   });

@@ -1,5 +1,5 @@
 import { chromium } from 'playwright-core';
-import { expect, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { pathOf } from './programs.js';
 
 /** For a busy machine. No test waits this long unless it fails. */
@@ -27,7 +27,7 @@ const DISABLED_FEATURES = [
   'PreconnectToSearch',
 ];
 
-export const launchBrowser = () =>
+const launchBrowser = () =>
   chromium.launch({
     executablePath: pathOf('chromium'),
     args: [
@@ -42,11 +42,21 @@ export const launchBrowser = () =>
     ],
   });
 
+/** One browser for the enclosing suite. Returns the function that opens a tab in it. */
+export function useBrowser() {
+  let browser;
+  beforeAll(async () => {
+    browser = await launchBrowser();
+  });
+  afterAll(() => browser?.close());
+  return (url, options) => openTab(browser, url, options);
+}
+
 /**
  * A tab on `url`. Its test fails if it makes a request to another origin than that or `origins`, or if the browser
  * logs an error other than for one of the HTTP `statuses`.
  */
-export async function openTab(browser, url, { origins = [], statuses = [], ...options } = {}) {
+async function openTab(browser, url, { origins = [], statuses = [], ...options } = {}) {
   const context = await browser.newContext({ viewport: { width: 1100, height: 700 }, ...options });
   context.setDefaultTimeout(PATIENCE_MS);
   const page = await context.newPage();
@@ -68,5 +78,9 @@ export async function openTab(browser, url, { origins = [], statuses = [], ...op
     expect
       .poll(async () => (await page.locator(selector).allInnerTexts()).join('\n'), { timeout: PATIENCE_MS })
       .toMatch(text);
-  return { page, sees };
+  const type = async (text, selector = '#place') => {
+    await page.fill(selector, text);
+    await page.press(selector, 'Enter');
+  };
+  return { page, sees, type };
 }

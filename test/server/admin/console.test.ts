@@ -37,10 +37,10 @@ test('with a token, the static files are open and every route with data is not',
   const page = await admin('GET', '/');
   expect(page.headers['content-security-policy']).toMatch(/^default-src 'none'; script-src 'self';.* img-src 'self';/);
   expect(page.text).not.toContain('resolver.example');
-  expect((await admin('GET', '/console/licences.txt')).text).toMatch(/Agafonkin.*Bostock/s);
-  for (const path of ['/console/setup', '/console/health', MAP, '/console/replies.js'])
-    expect((await admin('GET', path)).status).toBe(401);
-  expect((await admin('POST', '/console/ask')).status).toBe(401);
+  expect((await admin('GET', '/console/licences.txt')).text).toMatch(/GeoNames.*CC BY.*Agafonkin.*Bostock/s);
+  for (const path of ['setup', 'health', 'map', 'records', 'count', 'contradicted', 'replies.js'])
+    expect((await admin('GET', `/console/${path}`)).status).toBe(401);
+  for (const path of ['ask', 'place', 'lint']) expect((await admin('POST', `/console/${path}`)).status).toBe(401);
 });
 
 test.each(['https://{s}.tiles.example/{z}/{x}/{y}', 'https://tiles.example/', 'https://a.example;b/{z}/{x}/{y}'])(
@@ -101,6 +101,7 @@ test.each([
   { service: SOS, point: { lat: 0, lon: 0, radius: -1 } },
   { service: SOS, civic: { 'a><b': 'x' } },
   { service: SOS, civic: {} },
+  { ...AT_FARM, address: 'country=AT' },
 ])('asking %j is refused', async (body) => {
   expect((await (await consoleOf()).post(body)).status).toBe(400);
 });
@@ -113,7 +114,7 @@ test('an overlong question and a malformed view are refused', async () => {
 });
 
 test('a map with too many areas is cut, and says by how many', async () => {
-  const { get, assembly } = await consoleOf();
+  const { get, admin, assembly } = await consoleOf();
   const records = Array.from({ length: 5010 }, (_, i) => ({
     ...assembly.resolver.tables.coverage.records[0],
     region: region(polygon(rectangle(10, i / 200, 11, (i + 1) / 200))),
@@ -121,6 +122,29 @@ test('a map with too many areas is cut, and says by how many', async () => {
   assembly.resolver.tables = { ...assembly.resolver.tables, coverage: new CoverageTable(records) };
   const { areas, cut } = (await get(MAP)).coverage;
   expect([areas.length, cut]).toEqual([5000, 10]);
+  expect(JSON.parse((await admin('POST', '/console/lint')).text)).toEqual({ warnings: [], complete: false });
+});
+
+test('observations are given as their cells, and from afar as blocks of cells', async () => {
+  const { put, get } = await consoleOf({ cache: { audit: 0, lastResort: { within: '5km' } } });
+  await put({ service: SOS, point: { lat: 10.20345, lon: 20.20678 } });
+  const squares = async (zoom, bbox) =>
+    (await get(`/console/map?service=${SOS}&bbox=${bbox}&zoom=${zoom}&outage=true`)).outage.squares;
+  expect(await squares(22, '20.2,10.2,20.21,10.21')).toEqual({ size: 0.01, corners: [2020, 1020], cut: 0 });
+  expect((await squares(18, '20.24,10.2,20.25,10.21')).corners, 'it reaches into the view').toEqual([2020, 1020]);
+  expect((await squares(18, '21,10.2,21.1,10.21')).corners).toEqual([]);
+  expect(await squares(4, '0,0,40,40')).toMatchObject({ size: 0.27, corners: [74, 37] });
+});
+
+test('a search lists the first hundred records that have all its words', async () => {
+  const coverage = Array.from({ length: 120 }, (_, i) => ({ civic: { A3: `Öd ${i}` }, server: `s${i % 2}.example` }));
+  const { get } = await consoleOf({ coverage });
+  const { total, records } = await get('/console/records');
+  expect([total, records.length]).toEqual([120, 100]);
+  expect(await get(`/console/records?search=${encodeURIComponent('s1.example a3=öD 119')}`)).toMatchObject({
+    total: 1,
+    records: [{ addresses: ['A3=Öd 119'], inForce: true }],
+  });
 });
 
 test('a long boundary is drawn, but left out of the XML', async () => {

@@ -1,15 +1,19 @@
 import type { Registry } from 'prom-client';
 import type { Assembly } from '../../../assemble.js';
-import type { ContradictionRow, Counts, Health, PeerRow } from '../../../console/api-types.js';
+import type { ContradictionRow, Counts, DiversionRow, Health, PeerRow, ServerRow } from '../../../console/api-types.js';
 import { formatDate } from '../../../lost/dates.js';
+import { type Diversion, isDiverting } from '../../../resolver/diversions.js';
 import type { ResolverEvent } from '../../../resolver/trace.js';
 import type { ServerState } from '../../../upstream/upstream.js';
-import { shorten } from './mapping-summary.js';
+import { shorten } from './summaries.js';
 
 /** A screenful. The log has them all. */
 const MAX_CONTRADICTIONS = 20;
-/** The page asks every few seconds. `GET /upstreams` has them all. */
-const MAX_SERVERS = 200;
+/** Of each list, since the page asks every few seconds. `GET /upstreams` has all servers. */
+const MAX_ROWS = 200;
+/** A server counts as failing only after several errors, but one is reason enough not to show it as well. */
+const UNSTEADY_MS = 60_000;
+const WORST_FIRST: readonly ServerRow['condition'][] = ['down', 'failing', 'unsteady', 'up', 'unknown'];
 
 export class RecentContradictions {
   #list: readonly ContradictionRow[] = [];
@@ -41,8 +45,11 @@ export interface HealthParts {
 }
 
 /** The counts are those of the metrics, so a query pays nothing for the console. */
-export async function healthOf({ assembly, registry, contradictions, peers }: HealthParts): Promise<Health> {
-  const { cache, upstream } = assembly;
+export async function healthOf(
+  { assembly, registry, contradictions, peers }: HealthParts,
+  now: number,
+): Promise<Health> {
+  const { cache, upstream, resolver } = assembly;
   const sumBy = async (metric: string, label: string): Promise<Counts> => {
     const sums: Record<string, number> = {};
     for (const { labels, value } of (await registry.getSingleMetric(metric)?.get())?.values ?? []) {
@@ -51,27 +58,58 @@ export async function healthOf({ assembly, registry, contradictions, peers }: He
     }
     return sums;
   };
-  const servers = upstream.states().sort((a, b) => rankOf(a) - rankOf(b));
-  const { bytes, entries } = cache.usage();
+  const servers = upstream
+    .states()
+    .map((state) => ({ ...state, condition: conditionOf(state, now) }))
+    .sort((a, b) => WORST_FIRST.indexOf(a.condition) - WORST_FIRST.indexOf(b.condition));
+  const { bytes, entries, observations } = cache.usage();
   return {
     uptime: process.uptime(),
     served: await sumBy('lost_queries_total', 'served'),
     within: await sumBy('lost_query_duration_seconds', 'le'),
     reasons: await sumBy('lost_cache_grades_total', 'reason'),
+    checks: await sumBy('lost_cache_checks_total', 'result'),
     cache: {
+      mode: cache.mode,
+      observations,
       entries: Object.values(entries).reduce((sum, count) => sum + count),
       bytes,
       limit: cache.options.maxMemory,
     },
     redis: cache.fleet?.state,
-    servers: servers.slice(0, MAX_SERVERS),
-    serversCut: Math.max(0, servers.length - MAX_SERVERS),
+    servers: servers.slice(0, MAX_ROWS),
+    serversCut: Math.max(0, servers.length - MAX_ROWS),
     contradictions: contradictions.list,
+    probations: cache
+      .probations()
+      .slice(0, MAX_ROWS)
+      .map(({ source, until }) => ({ source, until: formatDate(until) })),
+    diversions: diversionRows(resolver.diversions, now),
+    expiries: cache.pendingExpiries().map(({ filter, at }) => ({ filter, at: formatDate(at) })),
     peers: peers?.() ?? [],
   };
 }
 
-function rankOf({ failing, urls }: ServerState): number {
-  if (failing || urls.some(({ state }) => state === 'down')) return 0;
-  return urls.some(({ state }) => state === 'up') ? 1 : 2;
+function conditionOf({ failing, urls, lastErrorAt, lastContact }: ServerState, now: number): ServerRow['condition'] {
+  if (failing) return urls.length > 0 && urls.every(({ state }) => state === 'down') ? 'down' : 'failing';
+  const erred = Date.parse(lastErrorAt ?? '');
+  const isLastWord = erred >= (lastContact ? Date.parse(lastContact) : 0);
+  if (isLastWord || now - erred < UNSTEADY_MS || urls.some((url) => url.failing || url.state === 'down'))
+    return 'unsteady';
+  return urls.some(({ state }) => state === 'up') ? 'up' : 'unknown';
+}
+
+function diversionRows(diversions: readonly Diversion[], now: number): DiversionRow[] {
+  const dated = (time?: number): string | undefined => (time === undefined ? undefined : formatDate(time));
+  return diversions
+    .filter(({ expire = Infinity }) => now < expire)
+    .sort((a, b) => (a.effective ?? 0) - (b.effective ?? 0))
+    .slice(0, MAX_ROWS)
+    .map((one) => ({
+      from: shorten(one.from),
+      to: shorten(one.to),
+      inForce: isDiverting(one, now),
+      effective: dated(one.effective),
+      expire: dated(one.expire),
+    }));
 }

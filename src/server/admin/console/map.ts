@@ -4,14 +4,18 @@ import type { Cache } from '../../../cache/cache.js';
 import { type Entry, isSpatial, serviceOf } from '../../../cache/entry.js';
 import type { AreaState, CachedArea, CoverageArea, Setup } from '../../../console/api-types.js';
 import { type CoverageRecord, isInForce } from '../../../coverage/records/record.js';
-import { type Extent, enclose, gather } from '../../../location/geometry/boxes.js';
+import { isSite } from '../../../coverage/search/sites.js';
+import type { CoverageTable } from '../../../coverage/table/table.js';
+import { enclose, firstTurn, gather } from '../../../location/geometry/boxes.js';
 import type { Box } from '../../../location/location.js';
 import type { Region } from '../../../location/region/region.js';
 import { formatDate } from '../../../lost/dates.js';
 import { isUnder } from '../../../lost/services.js';
 import type { Steps } from '../../../runtime/steps.js';
-import { routeOf, shorten, shortenAll } from './mapping-summary.js';
+import { observedSquares } from './outage.js';
 import { sketch, unitAt } from './polygons.js';
+import type { MapRequest } from './requests.js';
+import { boxAt, recordSummary, routeOf } from './summaries.js';
 
 /** Room for all counties of the United States, and no more than a browser pans smoothly. */
 const MAX_AREAS = 5000;
@@ -19,13 +23,6 @@ const MAX_AREAS = 5000;
 const MAX_LENGTH = 4 * 2 ** 20;
 /** For a list to choose from. Clients can make up any number. */
 const MAX_SERVICES = 100;
-
-export interface MapRequest {
-  /** In lower case. */
-  readonly service: string;
-  readonly view: Extent;
-  readonly zoom: number;
-}
 
 /** One `Layer` of the reply. It is made into JSON area by area, since all at once would hold up queries. */
 class LayerWriter<Area> {
@@ -61,37 +58,77 @@ class LayerWriter<Area> {
 
 /** A `MapReply`, as JSON. */
 export function* mapOf({ resolver, cache }: Assembly, request: MapRequest, now: number): Steps<string> {
-  const coverage = new LayerWriter<CoverageArea>(request);
-  let elsewhere: CoverageRecord | undefined;
-  for (const record of resolver.tables.coverage.records) {
-    yield;
-    if (!isInForce(record, now) || (record.service && !isUnder(request.service, record.service.toLowerCase())))
-      continue;
-    if (record.region || (record.kind === 'uri' && record.at)) yield* coverage.add(record.region, () => areaOf(record));
-    else if (!elsewhere || (record.service ?? '').length > (elsewhere.service ?? '').length) elsewhere = record;
+  const coverage = yield* tableLayers(resolver.tables.coverage, request, now);
+  const cached = yield* cacheLayer(cache, request, now);
+  const parts: Record<string, string | undefined> = {
+    unit: String(unitAt(request.zoom)),
+    elsewhere: coverage.elsewhere && JSON.stringify(recordSummary(coverage.elsewhere)),
+    coverage: coverage.regions.json,
+    points: `{"cut":${coverage.cutPoints},"records":[${coverage.points.join(',')}]}`,
+    cache: cached.json,
+  };
+  if (request.outage) {
+    const fallback = yield* tableLayers(resolver.tables.fallback, request, now);
+    parts.outage = jsonOf({
+      fallback: fallback.regions.json,
+      hasDefault: String(fallback.elsewhere !== undefined),
+      within: String(cache.options.lastResort.within),
+      squares: JSON.stringify(yield* observedSquares(cache, request)),
+    });
   }
+  return jsonOf(parts);
+}
 
-  const cached = new LayerWriter<CachedArea>(request);
+/** An object whose values are JSON already. */
+function jsonOf(parts: Readonly<Record<string, string | undefined>>): string {
+  return `{${Object.entries(parts).flatMap(([key, json]) => (json ? `"${key}":${json}` : []))}}`;
+}
+
+interface TableLayers {
+  readonly regions: LayerWriter<CoverageArea>;
+  /** Each as JSON. */
+  readonly points: string[];
+  cutPoints: number;
+  elsewhere?: CoverageRecord;
+}
+
+function* tableLayers({ records }: CoverageTable, request: MapRequest, now: number): Steps<TableLayers> {
+  const layers: TableLayers = { regions: new LayerWriter(request), points: [], cutPoints: 0 };
+  const { view, service } = request;
+  for (const record of records) {
+    yield;
+    if (!isInForce(record, now) || (record.service && !isUnder(service, record.service.toLowerCase()))) continue;
+    if (record.region) yield* layers.regions.add(record.region, () => recordSummary(record));
+    if (isSite(record)) {
+      const { lat, lon } = record.at;
+      if (lat < view.south || lat > view.north) continue;
+      for (let turn = firstTurn(lon, view); lon + turn <= view.east; turn += 360) {
+        if (layers.points.length >= MAX_AREAS) layers.cutPoints++;
+        else layers.points.push(JSON.stringify({ ...recordSummary(record), lat, lon: lon + turn }));
+      }
+    } else if (!record.region) {
+      const { elsewhere } = layers;
+      if (!elsewhere || (record.service ?? '').length > (elsewhere.service ?? '').length) layers.elsewhere = record;
+    }
+  }
+  return layers;
+}
+
+function* cacheLayer(cache: Cache, request: MapRequest, now: number): Steps<LayerWriter<CachedArea>> {
+  const layer = new LayerWriter<CachedArea>(request);
   for (const entry of cache.entries()) {
     yield;
     const { answer } = entry;
     if (answer.type !== 'findServiceResponse' || serviceOf(entry) !== request.service) continue;
     // The boundary of a doubtful answer is also held as a last resort, and is drawn as that.
     if (entry.kind === 'doubtful' || cache.repeatsArea(entry)) continue;
-    yield* cached.add(isSpatial(entry) ? entry.boundary : undefined, () => ({
+    yield* layer.add(isSpatial(entry) ? entry.boundary : undefined, () => ({
       ...routeOf(answer.mappings[0]),
       state: stateOf(entry, cache, now),
       freshUntil: formatDate(entry.freshUntil),
     }));
   }
-  const head = JSON.stringify({ unit: unitAt(request.zoom), elsewhere: elsewhere && areaOf(elsewhere) });
-  return `${head.slice(0, -1)},"coverage":${coverage.json},"cache":${cached.json}}`;
-}
-
-function areaOf(record: CoverageRecord): CoverageArea {
-  const { origin } = record;
-  if (record.kind === 'server') return { origin, servers: record.servers };
-  return { origin, name: record.name && shorten(record.name), uris: shortenAll(record.uris) };
+  return layer;
 }
 
 function stateOf(entry: Entry, cache: Cache, now: number): AreaState {
@@ -108,7 +145,10 @@ export function* setupOf({ resolver, cache }: Assembly): Steps<Pick<Setup, 'serv
     if (service && services.size < MAX_SERVICES) services.add(service.toLowerCase());
     for (const box of region?.boxes ?? []) gather(boxes, box);
   };
-  for (const { service, region } of resolver.tables.coverage.records) yield note(service, region, ofTable);
+  for (const record of resolver.tables.coverage.records) {
+    yield note(record.service, record.region, ofTable);
+    if (isSite(record)) gather(ofTable, boxAt(record.at));
+  }
   for (const entry of cache.entries()) {
     yield isSpatial(entry) ? note(serviceOf(entry), entry.boundary, ofCache) : undefined;
   }

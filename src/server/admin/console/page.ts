@@ -8,6 +8,7 @@ const FILES: Readonly<Record<string, string>> = {
   'console.js': 'text/javascript; charset=utf-8',
   'console.css': 'text/css; charset=utf-8',
   'countries.json': 'application/json',
+  'places.json': 'application/json',
   'icon.svg': 'image/svg+xml',
   'licences.txt': 'text/plain; charset=utf-8',
 };

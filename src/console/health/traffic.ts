@@ -1,7 +1,9 @@
 /** Rates and shares, from two readings of the resolver's counters. */
-import type { Counts, Health } from './api-types.js';
-import { formatCount, milliseconds } from './labels.js';
+import type { Counts, Health } from '../api-types.js';
+import { formatCount, milliseconds } from '../labels.js';
 
+/** What "recent" means. */
+export const WINDOW_SECONDS = 60;
 const HITS = ['area', 'question', 'negative'];
 /** The cache had no part in these, so they are neither hits nor misses. */
 const UNCACHED = ['table', 'boundary', 'loop', 'refused'];

@@ -1,6 +1,6 @@
 /** From the polygons of a reply to Leaflet's. */
 import type { LatLngTuple } from 'leaflet';
-import type { Polygons } from './api-types.js';
+import type { Polygons } from '../api-types.js';
 
 /** Keeps even an edge across a continent within a kilometre of its course. */
 const MAX_PIECES = 64;

@@ -1,35 +1,45 @@
 /** The base map: the countries or tiles under the areas, and the view. */
 import * as L from 'leaflet';
 import { feature } from 'topojson-client';
-import { admin } from './admin.js';
-import type { MapBox, Setup } from './api-types.js';
+import { admin } from '../admin.js';
+import type { MapBox, Setup } from '../api-types.js';
+import { byId } from '../dom.js';
+import { readFragment, writeFragment } from '../url-state.js';
 import { colour, onThemeChange } from './area-styles.js';
-import { byId } from './dom.js';
+import { drawPlaces } from './places.js';
 import { turnToward } from './rings.js';
-import { readFragment, writeFragment } from './url-state.js';
 
 /** Far enough past the 180th meridian to see a country on both sides of it whole. */
 const MAX_LONGITUDE = 270;
 const WORLD: MapBox = { west: -170, south: -55, east: 180, north: 72 };
 /** Near enough to see a town, yet with its surroundings. */
-const FIT_ZOOM = 12;
+export const FIT_ZOOM = 12;
 /** It goes round the pole, which this projection cannot show. */
 const ANTARCTICA = '010';
 
-export function createMap({ tiles, box }: Setup): L.Map {
+/** Leaflet's tiles are at 200, and its shapes at 400. */
+const PANES = { land: 100, outage: 250, borders: 260, towns: 420, answer: 450 };
+
+/** Without a service, the one that is shown stays. */
+export type ShowOnMap = (service: string | undefined, box: MapBox | undefined) => void;
+
+export function createMap({ tiles, box, intro }: Setup): L.Map {
   const map = L.map('map', {
     renderer: L.canvas({ padding: 0.3 }),
+    // A popup that fades would still hold the focus when the dialog over it closes.
+    fadeAnimation: false,
     minZoom: 1,
     maxZoom: 18,
     maxBounds: L.latLngBounds([-85, -MAX_LONGITUDE], [85, MAX_LONGITUDE]),
   });
-  map.attributionControl.setPrefix('<a href="console/licences.txt">Leaflet · Natural Earth</a>');
-  map.createPane('land').style.zIndex = '100';
-  map.createPane('answer').style.zIndex = '450';
-  if (!showFragmentView(map)) fit(map, box ?? WORLD);
-  if (tiles) L.tileLayer(tiles).addTo(map);
-  // The areas are useful without the countries, and the health check tells if the resolver is gone.
+  map.attributionControl.setPrefix('<a href="console/licences.txt">Leaflet · Natural Earth · GeoNames</a>');
+  for (const [name, level] of Object.entries(PANES)) map.createPane(name).style.zIndex = String(level);
+  map.getPane('towns')?.setAttribute('aria-hidden', 'true');
+  if (!showFragmentView(map)) fit(map, intro?.box ?? box ?? WORLD);
+  // The areas are useful without a background, and the health check tells if the resolver is gone.
   drawCountries(map).catch(() => {});
+  if (tiles) L.tileLayer(tiles).addTo(map);
+  else drawPlaces(map).catch(() => {});
 
   map.on('moveend', () => {
     const { lat, lng } = map.getCenter();
