@@ -6,6 +6,7 @@ import type { Settings } from './config/load.js';
 import { urlsByServer } from './config/servers.js';
 import type { ClipFailure } from './coverage/clipping/failure.js';
 import type { OnTranscript } from './lost/transcript.js';
+import { Prefill } from './prefill/prefill.js';
 import type { Tables } from './resolver/local-answers.js';
 import { Pipeline } from './resolver/resolver.js';
 import type { Report } from './resolver/trace.js';
@@ -38,6 +39,8 @@ export interface Assembly {
   readonly resolver: Pipeline;
   readonly cache: Cache;
   readonly upstream: Upstream;
+  /** It asks nothing until it is started. */
+  readonly prefill: Prefill;
   /** Puts other tables to use, and closes the coverage table that they replace. */
   setTables(tables: Tables): void;
   /** Takes the tables, `servers` and upstream's TLS from newer settings. The cache and the queries under way stay. */
@@ -89,6 +92,7 @@ export async function assemble(settings: Settings, dependencies: Dependencies = 
   };
   setTables(settings);
   resolver.diversions = config.divert;
+  const prefill = new Prefill(settings.prefill, { resolver, lastResort: config.cache.lastResort, clock, report });
   // Then even the first caller gets a whole boundary, and not a square that stands in for it.
   if (settings.coverage.isSmall) await within(systemClock, CLIPPING_MS, settings.coverage.tryBoundaries(clock.now()));
 
@@ -96,6 +100,7 @@ export async function assemble(settings: Settings, dependencies: Dependencies = 
     resolver,
     cache,
     upstream,
+    prefill,
     setTables,
     reconfigure(next) {
       transport.renew?.(next.upstreamTls, next.tlsByServer);
@@ -103,8 +108,10 @@ export async function assemble(settings: Settings, dependencies: Dependencies = 
       setTables(next);
       resolver.diversions = next.config.divert;
       cache.mode = next.config.cache.mode;
+      prefill.configure(next.prefill);
     },
     async close() {
+      prefill.stop();
       upstream.close();
       if (!dependencies.transport) await transport.close();
       await resolver.tables.coverage.close();

@@ -504,3 +504,31 @@ tests:
         exp_samples:
           - { labels: '{alertname="LostSyncPeerQuiet",peer="stopped"}', value: 1 }
           - { labels: '{alertname="LostSyncPeerQuiet",peer="never"}', value: 1 }
+
+  - name: LostPrefillBehind
+    interval: 1m
+    input_series:
+      - *up
+      - series: 'lost_prefill_age_seconds{job="lost-resolver",instance="a"}'
+        values: 0+60x60
+      - series: 'lost_prefill_interval_seconds{job="lost-resolver",instance="a"}'
+        values: 300x60
+    promql_expr_test:
+      - { expr: *firing, eval_time: 24m, exp_samples: [] }
+      - expr: *firing
+        eval_time: 28m
+        exp_samples:
+          - { labels: '{alertname="LostPrefillBehind"}', value: 1 }
+
+  - name: LostPrefillCoversLittle
+    interval: 1m
+    input_series:
+      - *up
+      - series: 'lost_prefill_covered_ratio{source="region",service="urn:service:sos",job="lost-resolver",instance="a"}'
+        values: 0.9x9 0.1x50
+    promql_expr_test:
+      - { expr: *firing, eval_time: 23m, exp_samples: [] }
+      - expr: *firing
+        eval_time: 27m
+        exp_samples:
+          - { labels: '{alertname="LostPrefillCoversLittle"}', value: 1 }

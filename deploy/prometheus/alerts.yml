@@ -250,3 +250,17 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} is not in step with its sync peer {{ $labels.peer }}."
+
+      - alert: LostPrefillBehind
+        expr: lost_prefill_age_seconds > 2 * lost_prefill_interval_seconds
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "Prefill on {{ $labels.instance }} has not completed a round in twice its interval."
+
+      - alert: LostPrefillCoversLittle
+        expr: lost_prefill_covered_ratio < 0.5
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "Prefill on {{ $labels.instance }} covers less than half of its {{ $labels.source }} for {{ $labels.service }}."

@@ -7,6 +7,7 @@ import { locationOptions } from './location-flags.js';
 import {
   boxFlag,
   dateFlag,
+  distanceFlag,
   durationFlag,
   periodFlag,
   positiveFlag,
@@ -33,7 +34,7 @@ export function addTools(program: Command): void {
   const tool = (name: string, description: string): Command =>
     program.command(name).description(description).showHelpAfterError(`See: lost-resolver ${name} --help`);
   addQuery(tool('query', 'ask one LoST query, and show the answer'));
-  addWarm(tool('warm', "fill a resolver's cache with the boundaries over a region"));
+  addWarm(tool('warm', "fill a resolver's cache for a region or a list of locations"));
   addInspect(tool('inspect', "check a LoST server's answers and boundaries, and say what suits it"));
   addForest(tool('forest', 'serve a simulated forest on loopback, with faults if you like'));
   addBench(tool('bench', 'load a LoST server, and check its routes'));
@@ -92,6 +93,8 @@ function addWarm(command: Command): void {
       new Option('--bbox <west,south,east,north>', 'the ground to cover').argParser(boxFlag).conflicts('region'),
     )
     .option('--region <file>', 'or the polygons of a GeoJSON file, or "demo"')
+    .option('--grid <distance>', 'cover ground without boundaries by points this far apart, such as 5km', distanceFlag)
+    .option('--locations <file>', 'a sheet of cell sectors or addresses to ask about')
     .option('--service <urn>', `may be repeated (default: ${SOS})`, repeatable(serviceFlag))
     .option('--rate <n>', 'the most queries in a second', positiveFlag, 20)
     .option('--json', 'print the report as JSON');

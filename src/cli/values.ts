@@ -1,6 +1,7 @@
 /** Readers for the values of flags. Commander adds the flag and the value to what they throw. */
 import { InvalidArgumentError } from 'commander';
 import { isBox, LONGEST_MS } from '../client/arguments.js';
+import { parseDistance } from '../config/values.js';
 import { date, parseDuration } from '../input/values.js';
 import type { Box } from '../location/location.js';
 import { isHttpUrl } from '../lost/names.js';
@@ -57,6 +58,12 @@ export function shareFlag(text: string): number {
 export function durationFlag(text: string): number {
   const ms = parseDuration(text) ?? 0;
   return ms > 0 && ms <= LONGEST_MS ? ms : refuse('a duration from 1ms to 24d with its unit, such as 50ms, 30s or 10m');
+}
+
+/** In metres. The limit is that of `cache.lastResort.within`. */
+export function distanceFlag(text: string): number {
+  const metres = parseDistance(text) ?? 0;
+  return metres > 0 && metres <= 25_000 ? metres : refuse('a distance up to 25km with its unit, such as 5km or 800m');
 }
 
 /** In milliseconds since 1970. */

@@ -199,6 +199,19 @@ export type Configuration = {
       /** In an outage, gives the route of the nearest earlier caller within this distance. It stores callers' cells. 0 is off. */
       readonly within?: Scalar;
     } | null;
+    /** Places to ask about before anybody calls, and again in every round. */
+    readonly prefill?: {
+      /** A sheet of the cell sectors and addresses that callers will come with. */
+      readonly locations?: Scalar;
+      /** A GeoJSON file of the ground that callers will be on. */
+      readonly region?: Scalar;
+      /** What to ask for, unless a row names its own service. */
+      readonly services?: OneOrMore<Scalar>;
+      /** From the start of one round to the next. Half of the default `maxTtl`, so that answers stay fresh. */
+      readonly every?: Scalar;
+      /** The most queries upstream in a second. Answers that are still fresh do not count. */
+      readonly rate?: Scalar;
+    };
     /** The Redis that a fleet shares. Without it, nothing connects. */
     readonly redis?: {
       /** One server. `cache.redis` may also be this URL alone. */

@@ -6,10 +6,12 @@ import { CoverageTable } from '../coverage/table/table.js';
 import { causesOf, isObject } from '../input/objects.js';
 import { InputError, keyPath, type Problem } from '../input/problems.js';
 import { readTextFile } from '../input/text-file.js';
+import type { PrefillPlan } from '../prefill/prefill.js';
 import { systemClock } from '../runtime/clock.js';
 import { inSlices } from '../runtime/slices.js';
 import { withEnvironment } from './environment.js';
 import { readLogEvents } from './log-events.js';
+import { readPrefill } from './prefill.js';
 import { ConfigError, Problems } from './problems.js';
 import { type RecordsContext, readRecords } from './records.js';
 import { type Config, configSchema } from './schema.js';
@@ -36,6 +38,7 @@ export interface Settings {
   readonly logEventKey?: { readonly cert: string; readonly key: string };
   /** Undefined without peers. */
   readonly sync?: SyncFiles;
+  readonly prefill?: PrefillPlan;
   /** What reading the files found doubtful. */
   readonly warnings: readonly Problem[];
 }
@@ -52,6 +55,7 @@ export interface Draft {
   readonly serverTls?: Tls;
   readonly sync?: SyncFiles;
   readonly logEventKey?: Settings['logEventKey'];
+  readonly prefill?: PrefillPlan;
   readonly problems: Problems;
 }
 
@@ -126,6 +130,7 @@ async function draftOf(written: unknown, context: RecordsContext): Promise<Draft
   const serverTls = await readPems(serverFiles && { ...serverFiles, ca: serverFiles.clientCa }, ['tls'], 'clientCa');
   const sync = parsed.data && (await readSync(parsed.data, directory, problems));
   const logEventKey = parsed.data?.logEvents && (await readLogEvents(parsed.data.logEvents, directory, problems));
+  const prefill = parsed.data && (await readPrefill(parsed.data, context));
 
   const config: Config | undefined = parsed.data && {
     ...withAbsolute(parsed.data, ['stateDir'], directory),
@@ -133,7 +138,19 @@ async function draftOf(written: unknown, context: RecordsContext): Promise<Draft
     fallback: parsed.data.fallback.map((entry) => withAbsolute(entry, ['file'], directory)),
     upstream: { ...parsed.data.upstream, tls },
   };
-  return { config, coverage, fallback, upstreamTls, tlsByServer, redisTls, serverTls, sync, logEventKey, problems };
+  return {
+    config,
+    coverage,
+    fallback,
+    upstreamTls,
+    tlsByServer,
+    redisTls,
+    serverTls,
+    sync,
+    logEventKey,
+    prefill,
+    problems,
+  };
 }
 
 function checkPorts({ listen, admin }: Config, problems: Problems): void {

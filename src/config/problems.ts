@@ -79,3 +79,12 @@ export function problemLines(problems: readonly Problem[]): string[] {
   const unlisted = problems.length - lines.length;
   return unlisted > 0 ? [...lines, `and ${unlisted} more`] : lines;
 }
+
+/** Reads a file that a command was given. An InputError becomes a ConfigError that names the file. */
+export async function inFile<T>(file: string, read: (file: string) => Promise<T>): Promise<T> {
+  try {
+    return await read(file);
+  } catch (error) {
+    throw error instanceof InputError ? new ConfigError([`${file}: ${error.message}`]) : error;
+  }
+}

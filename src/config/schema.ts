@@ -8,6 +8,7 @@ import { listOf, oneOf, serverName, serviceUrn, textThat } from '../input/values
 import { EMERGENCY_SERVICES } from '../lost/services.js';
 import { divertSchema } from './divert.js';
 import { logEventsSchema } from './log-events.js';
+import { prefillSchema } from './prefill.js';
 import { redisSchema, secret } from './redis.js';
 import { ciphers, serversSchema, tlsSchema } from './servers.js';
 import { hasPeers, syncSchema } from './sync.js';
@@ -136,6 +137,7 @@ const cache = closedObject({
     .prefault([...EMERGENCY_SERVICES])
     .describe('Services, with those under them, that have one answer for each place. Only they are cached by area.'),
   lastResort: section(lastResort).describe('Further routes for when upstream fails.'),
+  prefill: prefillSchema.optional().describe('Places to ask about before anybody calls, and again in every round.'),
   redis: redisSchema.optional().describe('The Redis that a fleet shares. Without it, nothing connects.'),
   prefix: textThat('letters, digits and . _ : -', (text) => /^[\w.:-]{1,64}$/.test(text))
     .prefault('lost')

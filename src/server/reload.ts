@@ -52,6 +52,7 @@ export const RELOADABLE: readonly string[] = [
   'logEvents.sign',
   'limits.recordLoss',
   'cache.mode',
+  'cache.prefill',
 ];
 
 export interface ReloadParts {
@@ -69,7 +70,7 @@ export interface ReloadParts {
 type Keys = Pick<
   Settings,
   'config' | 'serverTls' | 'upstreamTls' | 'tlsByServer' | 'redisTls' | 'sync' | 'logEventKey'
->;
+> & { readonly prefillFiles?: string };
 
 interface InUse {
   readonly keys: Keys;
@@ -128,19 +129,13 @@ export function reloader({
   };
 }
 
-function inUseOf({
-  config,
-  serverTls,
-  upstreamTls,
-  tlsByServer,
-  redisTls,
-  sync,
-  logEventKey,
-  coverage,
-  fallback,
-}: Settings): InUse {
-  const keys = { config, serverTls, upstreamTls, tlsByServer, redisTls, sync, logEventKey };
-  return { keys, coverage: coverage.records, fallback: fallback.records };
+function inUseOf(settings: Settings): InUse {
+  return { keys: keysOf(settings), coverage: settings.coverage.records, fallback: settings.fallback.records };
+}
+
+function keysOf({ config, serverTls, upstreamTls, tlsByServer, redisTls, sync, logEventKey, prefill }: Settings): Keys {
+  const prefillFiles = prefill?.filesDigest;
+  return { config, serverTls, upstreamTls, tlsByServer, redisTls, sync, logEventKey, prefillFiles };
 }
 
 function refusalOf(error: unknown): Reloaded {
@@ -151,7 +146,7 @@ async function changesOf(next: Settings, inUse: InUse, atStart: Keys): Promise<C
   const compare = (table: 'coverage' | 'fallback') =>
     inSlices(systemClock, compareRecords(inUse[table], next[table].records));
   const { added, removed, changed } = await compare('coverage');
-  const changedKeys = new Set(keysThatDiffer(inUse.keys, next));
+  const changedKeys = new Set(keysThatDiffer(inUse.keys, keysOf(next)));
   if (Object.values(await compare('fallback')).some(({ length }) => length > 0)) changedKeys.add('fallback');
   const placesOf = (records: readonly CoverageRecord[]) => records.slice(0, MAX_EXAMPLES).map(({ origin }) => origin);
   return {
@@ -161,7 +156,9 @@ async function changesOf(next: Settings, inUse: InUse, atStart: Keys): Promise<C
     changed: changed.length,
     examples: { added: placesOf(added), removed: placesOf(removed), changed: placesOf(changed) },
     changedKeys: [...changedKeys],
-    needsRestart: keysThatDiffer(atStart, next).filter((key) => !RELOADABLE.some((section) => isIn(key, section))),
+    needsRestart: keysThatDiffer(atStart, keysOf(next)).filter(
+      (key) => !RELOADABLE.some((section) => isIn(key, section)),
+    ),
     warnings: problemLines(next.warnings),
   };
 }
@@ -201,6 +198,7 @@ function keysThatDiffer(before: Keys, after: Keys): string[] {
     'upstream.tls': 'upstreamTls',
     servers: 'tlsByServer',
     'cache.redis.tls': 'redisTls',
+    'cache.prefill': 'prefillFiles',
     sync: 'sync',
     'logEvents.sign': 'logEventKey',
   } as const;

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Assembly, assemble } from '../assemble.js';
 import type { Settings } from '../config/load.js';
 import type { ClipFailure } from '../coverage/clipping/failure.js';
+import type { PassReport } from '../prefill/round.js';
 import type { ResolverEvent } from '../resolver/trace.js';
 import { systemClock } from '../runtime/clock.js';
 import type { SyncEvent } from '../sync/events.js';
@@ -14,6 +15,7 @@ import { type Exchange, type LostAppParts, lostApp } from './lost/app.js';
 import { type Reloaded, type ReloadRequest, reloader } from './reload.js';
 import { SyncService, syncStatus } from './sync/service.js';
 import { Metrics } from './telemetry/metrics.js';
+import { prefillMetrics } from './telemetry/prefill.js';
 
 /** Added to a query's deadline when stopping, for the answer to be sent. */
 const SENDING_MS = 500;
@@ -25,6 +27,7 @@ export interface Observer {
   event(event: ResolverEvent): void;
   reloaded?(result: Reloaded, request: ReloadRequest): void;
   synced?(event: SyncEvent): void;
+  prefilled?(report: PassReport): void;
   clipFailed?(failure: ClipFailure): void;
   loggingTrouble?(trouble: LoggingTrouble): void;
   configure?(options: Settings['config']['log']): void;
@@ -109,6 +112,7 @@ export async function startService(
   };
 
   metrics.configure(settings);
+  prefillMetrics(metrics.registry, assembly.prefill);
   metrics.watch({
     assembly,
     config,
@@ -144,6 +148,7 @@ export async function startService(
     throw error;
   }
   sync.start();
+  assembly.prefill.start((pass) => observer.prefilled?.(pass));
   logEvents.start();
   return {
     url: lost.url,
@@ -152,6 +157,7 @@ export async function startService(
     reload,
     async close() {
       ready = false;
+      assembly.prefill.stop();
       await sleep(config.drain);
       await stop();
     },

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { areaOfBox, readTargetArea } from '../../src/tools/target-area.js';
-import { warm } from '../../src/tools/warm/warm.js';
-import { geoJson, point, polygon, rectangle, region, SOS } from '../support/places.js';
+import { warm, warmLocations } from '../../src/tools/warm/warm.js';
+import { circle, geoJson, point, polygon, rectangle, region, SOS } from '../support/places.js';
 import { clientOf, fileWith, forestOf, mapsTo, psap, resolverBefore, stub } from './scene.js';
 
 const warmUp = async (url, ground) => (await warm(clientOf(url), ground, [SOS], { rate: 1e6 }))[0];
@@ -66,4 +66,29 @@ test('it goes on when only a part of the ground fails', async () => {
   const options = { rate: 1e6, signal: stop.signal, onProgress: ({ routes }) => routes > 0 && stop.abort() };
   const [result] = await warm(clientOf(server.url), box(1, 1, 2, 2), [SOS], options);
   expect(result).toMatchObject({ routes: 1, ended: 'stopped' });
+});
+
+test('with a grid, a server without boundaries leaves a route nearby for an outage', async () => {
+  const server = await stub(({ location }) => mapsTo(psap(location.at.lon < 1.1 ? 'west' : 'east')));
+  const resolver = await resolverBefore(
+    { coverage: [{ server: 'stub.example' }], servers: { 'stub.example': server.url } },
+    { cache: { lastResort: { within: '5km' } } },
+  );
+  const [result] = await warm(clientOf(resolver.url), box(1, 1, 1.2, 1.2), [SOS], { rate: 1e6, grid: 5000 });
+  expect(result).toMatchObject({ routes: 2, boundaries: 0, covered: 1, gaps: [], failures: 0 });
+
+  await server.close();
+  expect((await resolver.ask(point(1.123, 1.123))).text).toContain(psap('east'));
+  const rows = [{ row: 2, location: point(1.133, 1.071) }];
+  const [inOutage] = await warmLocations(clientOf(resolver.url), rows, [SOS], { rate: 1e6 });
+  expect(inOutage).toMatchObject({ covered: 0, failures: 1 });
+});
+
+test('listed locations become hits, and those without a route are named by their row', async () => {
+  const resolver = await resolverBefore(await forestOf());
+  const rows = [circle(10.5, 21, 3000), point(40, 40)].map((location, i) => ({ row: i + 2, location }));
+  expect(await warmLocations(clientOf(resolver.url), rows, [SOS], { rate: 1e6 })).toMatchObject([
+    { locations: 2, queries: 2, covered: 0.5, failures: 0, ended: 'done', missed: [{ row: 3, reason: 'notFound' }] },
+  ]);
+  expect((await resolver.ask(circle(10.5, 21, 3000))).headers['cache-status']).toContain('hit');
 });

@@ -3,6 +3,7 @@ import type { ClipFailure } from '../../coverage/clipping/failure.js';
 import type { Location } from '../../location/location.js';
 import { centreOf } from '../../location/measure.js';
 import { callIdsOf } from '../../lost/call-ids.js';
+import type { PassReport } from '../../prefill/round.js';
 import { type ResolverEvent, type Step, wasUnconfirmed } from '../../resolver/trace.js';
 import type { SyncEvent } from '../../sync/events.js';
 import type { LoggingTrouble } from '../log-events.js';
@@ -10,6 +11,7 @@ import type { Exchange } from '../lost/app.js';
 import type { Reloaded, ReloadRequest } from '../reload.js';
 import { logSync } from '../sync/log.js';
 import { outcomeOf } from './outcome.js';
+import { logPrefill } from './prefill.js';
 
 export interface LogOptions {
   readonly level: string;
@@ -61,6 +63,10 @@ export class Log {
 
   loggingTrouble({ message, ...facts }: LoggingTrouble): void {
     this.logger.warn(facts, message);
+  }
+
+  prefilled(report: PassReport): void {
+    logPrefill(this.logger, report);
   }
 
   synced(event: SyncEvent): void {

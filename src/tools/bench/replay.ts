@@ -1,20 +1,17 @@
-import { Problems } from '../../config/problems.js';
-import { attempt } from '../../input/problems.js';
-import { CallerSheet } from '../caller-sheet.js';
+import { inFile, Problems } from '../../config/problems.js';
+import { readLocationsFile } from '../../prefill/files/locations-file.js';
+import type { ListedLocation } from '../../prefill/location-list.js';
 import type { Caller } from './callers.js';
 
-/** The first cell of a comment or a total, as a log may have them. */
-const NO_CALLER = /^(?:#(?: |$)|(?:total|sum):?$)/i;
-
-/** The callers of a sheet. Throws a ConfigError with the problems of all rows. */
-export async function readCallers(file: string): Promise<Caller[]> {
-  const sheet = await CallerSheet.read(file);
+/** The rows of a sheet. Throws a ConfigError with the problems of all rows. */
+export async function readListedLocations(file: string): Promise<ListedLocation[]> {
   const problems = new Problems(() => undefined);
-  const rows = sheet.rows.filter(({ cells }) => !NO_CALLER.test(cells[0]));
-  if (rows.length === 0) problems.report(file, 'has no rows under its column names');
-  const callers = rows.flatMap(
-    (row) => attempt(`${file}: row ${row.number}`, problems.report, () => sheet.callerIn(row)) ?? [],
-  );
+  const report = (row: string, cause: string): void => problems.report(`${file}: ${row}`, cause);
+  const callers = await inFile(file, () => readLocationsFile(file, report));
   if (problems.any) throw problems.toError();
   return callers;
+}
+
+export async function readCallers(file: string): Promise<Caller[]> {
+  return (await readListedLocations(file)).map(({ location, service }) => ({ location, service }));
 }

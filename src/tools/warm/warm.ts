@@ -1,28 +1,28 @@
-/** Fills a resolver's cache with the boundaries over a target area. */
-import { setTimeout as sleep } from 'node:timers/promises';
-import { type Client, NoAnswerError } from '../../client/client.js';
-import { findService } from '../../client/queries.js';
-import type { Position } from '../../location/location.js';
-import type { TargetArea } from '../target-area.js';
-import { type Gap, gapsOf } from './gaps.js';
-import { type Lattice, latticeOver } from './lattice.js';
-import { type ReplyOutcome, replyOutcomeOf } from './reply-outcome.js';
-import { FIRST_SAMPLES, Survey } from './survey.js';
+/** Fills the cache of a resolver that runs elsewhere, as prefill fills its own. */
+import { type Client, NoAnswerError, type Reply } from '../../client/client.js';
+import { hasWarning } from '../../lost/errors.js';
+import type { FindService } from '../../lost/messages.js';
+import { type Gain, gainOf } from '../../prefill/gain.js';
+import { type ListedLocation, LocationList, type MissedRow, rowsByService } from '../../prefill/location-list.js';
+import { type AskResolver, Pacer, TRIES } from '../../prefill/pacer.js';
+import { Pass, type Places } from '../../prefill/pass.js';
+import { type Gap, measureGaps } from '../../prefill/region/gaps.js';
+import { latticeOver } from '../../prefill/region/lattice.js';
+import { FIRST_SAMPLES, Survey } from '../../prefill/region/survey.js';
+import type { TargetArea } from '../../prefill/region/target-area.js';
+import { systemClock } from '../../runtime/clock.js';
+import { finish } from '../../runtime/steps.js';
 
-/** With one query in ten failing, one place in a thousand is given up. */
-const TRIES = 3;
-/** Before asking again: about what a resolver takes to fetch a boundary that came by reference. */
-const PAUSE_MS = 200;
 /** Queries in a row to which the resolver itself gave no answer. It is down then, and the rest would only take time. */
 const MAX_UNANSWERED = 2 * TRIES;
-/** Cells that tell the covered share while the work goes on: enough for a whole percent or two. */
-const PROGRESS_CELLS = 2000;
-/** Reading them takes a few milliseconds, so it is not done for every query. */
+/** An estimate takes a few milliseconds, so it is not made for every query. */
 const ESTIMATE_EVERY_MS = 200;
 
 export interface WarmOptions {
   /** The most queries in a second. One query is under way at a time. */
   readonly rate: number;
+  /** Metres between the points on ground that has no boundary. Without it, such ground is a gap. */
+  readonly grid?: number;
   /** Ends the work early. What is known by then is reported. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (sofar: WarmProgress) => void;
@@ -33,17 +33,25 @@ export interface WarmProgress {
   readonly queries: number;
   /** Different sets of URIs. */
   readonly routes: number;
-  /** The part of the target area that lies in a boundary, from 0 to 1. */
+  /** The part of the target area or of the rows that has a route, from 0 to 1. */
   readonly covered: number;
 }
 
-export interface WarmResult extends WarmProgress {
-  readonly boundaries: number;
+interface PassResult extends WarmProgress {
   /** Places that were given up because something failed each time. */
   readonly failures: number;
-  /** It gives up if each of the first sample points fails, since a sweep in an outage would take hours. */
+  /** It gives up if each of the first places fails, since going on in an outage would take hours. */
   readonly ended: 'done' | 'stopped' | 'gave up';
+}
+
+export interface WarmResult extends PassResult {
+  readonly boundaries: number;
   readonly gaps: readonly Gap[];
+}
+
+export interface WarmedLocations extends PassResult {
+  readonly locations: number;
+  readonly missed: readonly MissedRow[];
 }
 
 /** Rejects with a NoAnswerError if the resolver does not answer at all. */
@@ -53,83 +61,73 @@ export async function warm(
   services: readonly string[],
   options: WarmOptions,
 ): Promise<WarmResult[]> {
-  const lattice = latticeOver(target);
+  const lattice = finish(latticeOver(target));
   const results: WarmResult[] = [];
   for (const service of services) {
-    results.push(
-      await warmOne(new PacedClient(client, service, options.rate), new Survey(target, lattice), lattice, options),
-    );
+    const survey = new Survey(target, lattice, options.grid ?? 0);
+    const result = await passOver(survey, service, client, options);
+    results.push({ ...result, boundaries: survey.boundaries, ...finish(measureGaps(survey)) });
   }
   return results;
 }
 
-async function warmOne(
-  paced: PacedClient,
-  survey: Survey,
-  lattice: Lattice,
+/** Rejects as `warm` does. */
+export async function warmLocations(
+  client: Client,
+  rows: readonly ListedLocation[],
+  services: readonly string[],
   options: WarmOptions,
-): Promise<WarmResult> {
-  const progressCells = lattice.cells.filter((_, i) => i % Math.ceil(lattice.cells.length / PROGRESS_CELLS) === 0);
-  const progress = (cells: Lattice['cells'] = progressCells): WarmProgress => {
-    const areaOf = (some: typeof cells) => some.reduce((sum, { area }) => sum + area, 0);
-    const covered = areaOf(cells.filter(({ at }) => survey.covers(at))) / (areaOf(cells) || 1);
-    return { service: paced.service, queries: paced.queries, routes: survey.routes, covered };
-  };
-  let [places, failures, reportedAt] = [0, 0, 0];
-  const shouldGiveUp = (): boolean => places === FIRST_SAMPLES && failures === places;
-  let probe = survey.next();
-  for (; probe && !options.signal?.aborted && !shouldGiveUp(); probe = survey.next()) {
-    const result = await paced.about(probe.at);
-    places++;
-    if ('boundary' in result) survey.addBoundary(result.boundary, result.route);
-    else {
-      survey.addEmpty({ ...probe, reason: result.reason });
-      if (result.failed) failures++;
-    }
-    if (performance.now() - reportedAt < ESTIMATE_EVERY_MS) continue;
-    reportedAt = performance.now();
-    options.onProgress?.(progress());
+): Promise<WarmedLocations[]> {
+  const results: WarmedLocations[] = [];
+  for (const [service, own] of finish(rowsByService(rows, services))) {
+    const list = new LocationList(own);
+    const result = await passOver(list, service, client, options);
+    results.push({ ...result, locations: own.length, missed: [...list.missed()] });
   }
-  const ended = shouldGiveUp() ? 'gave up' : probe ? 'stopped' : 'done';
-  return { ...progress(lattice.cells), boundaries: survey.boundaries, failures, ended, gaps: gapsOf(survey, lattice) };
+  return results;
 }
 
-/** Keeps to the rate, and asks again where that may help. */
-class PacedClient {
-  readonly service: string;
-  queries = 0;
-  readonly #client: Client;
-  readonly #interval: number;
-  #due = 0;
-  #unanswered = 0;
-
-  constructor(client: Client, service: string, rate: number) {
-    this.#client = client;
-    this.service = service;
-    this.#interval = 1000 / rate;
-  }
-
-  async about(at: Position): Promise<ReplyOutcome> {
-    for (let tries = 1; ; tries++) {
-      const result = await this.#once(at);
-      if ('boundary' in result || !result.failed || tries === TRIES) return result;
-      await sleep(PAUSE_MS);
+async function passOver(places: Places, service: string, client: Client, options: WarmOptions): Promise<PassResult> {
+  const pacer = new Pacer(askerOf(client, options.grid ?? 0), options.rate, systemClock, options.signal);
+  const pass = new Pass(places, service, pacer);
+  const progress = (): WarmProgress => {
+    const { covered } = finish(places.estimate());
+    return { service, queries: pacer.queries, routes: places.routes, covered };
+  };
+  const shouldGiveUp = (): boolean => pass.asked === FIRST_SAMPLES && pass.failures === pass.asked;
+  let reportedAt = 0;
+  const isDone = await pass.run(() => {
+    if (performance.now() - reportedAt >= ESTIMATE_EVERY_MS) {
+      reportedAt = performance.now();
+      options.onProgress?.(progress());
     }
-  }
+    return !shouldGiveUp();
+  });
+  return { ...progress(), failures: pass.failures, ended: shouldGiveUp() ? 'gave up' : isDone ? 'done' : 'stopped' };
+}
 
-  async #once(at: Position): Promise<ReplyOutcome> {
-    const early = this.#due - performance.now();
-    if (early > 0) await sleep(early);
-    this.#due = Math.max(this.#due, performance.now() - this.#interval / 2) + this.#interval;
-    this.queries++;
+function askerOf(client: Client, grid: number): AskResolver {
+  let unanswered = 0;
+  return async (query) => {
     try {
-      const query = findService({ kind: 'Point', at }, { service: this.service, serviceBoundary: 'value' });
-      const reply = await this.#client.ask(query);
-      this.#unanswered = 0;
-      return replyOutcomeOf(reply, at);
+      const reply = await client.ask(query);
+      unanswered = 0;
+      return gainOfReply(query, reply, grid);
     } catch (error) {
-      if (!(error instanceof NoAnswerError) || ++this.#unanswered >= MAX_UNANSWERED) throw error;
+      if (!(error instanceof NoAnswerError) || ++unanswered >= MAX_UNANSWERED) throw error;
       return { reason: error.message, failed: true };
     }
+  };
+}
+
+/** Unlike prefill, we get what any caller gets, so `Cache-Status` has to tell whether a route stands in for a failure. */
+function gainOfReply(query: FindService, { answer, cacheStatus = '' }: Reply, grid: number): Gain {
+  if (/detail=(?:stale|last-resort|nearby)/.test(cacheStatus)) return { reason: 'stale answer', failed: true };
+  const isStored = cacheStatus.includes('; stored');
+  // A resolver's fallback stands for a `notFound`, which it stores, or for a failure upstream, which it does not.
+  if (hasWarning(answer, 'defaultMappingReturned') && /fwd=.*detail=fallback/.test(cacheStatus) && !isStored) {
+    return { reason: 'default mapping after a failure', failed: true };
   }
+  // Whoever asks for a grid has set the resolver's `lastResort` to match.
+  return gainOf(query, answer, { noCache: isStored || grid > 0, within: grid });
 }

@@ -1,10 +1,11 @@
 /** `query --batch`: a findService for each row of a sheet, and the rows again as CSV with their answers. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { NoAnswerError } from '../../../client/client.js';
+import { inFile } from '../../../config/problems.js';
 import type { SheetRow } from '../../../coverage/files/sheets/sheet.js';
 import { InputError } from '../../../input/problems.js';
 import type { Answer, Query } from '../../../lost/messages.js';
-import { CallerSheet } from '../../../tools/caller-sheet.js';
+import { CallerSheet } from '../../../prefill/files/caller-sheet.js';
 import { type ConnectionFlags, complain, connect } from '../../connection.js';
 import { csvLine } from '../../csv.js';
 import { printPieces } from '../../output.js';
@@ -34,7 +35,7 @@ const MAX_IN_FLIGHT = 32;
 const TIMER_SLACK_MS = 2;
 
 export async function runBatch(file: string, flags: BatchFlags): Promise<void> {
-  const sheet = await CallerSheet.read(file);
+  const sheet = await inFile(file, CallerSheet.read);
   const answerer = await answererOf(flags);
   const rate = flags.rate ?? (answerer.isRemote ? DEFAULT_RATE : Infinity);
   const columns = resultColumns(Boolean(flags.validate));

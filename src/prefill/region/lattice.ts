@@ -2,7 +2,8 @@
 import { MEAN_RADIUS, RADIANS } from '../../location/geometry/geodesy.js';
 import type { Position } from '../../location/location.js';
 import { rounded } from '../../location/measure.js';
-import type { TargetArea } from '../target-area.js';
+import type { Steps } from '../../runtime/steps.js';
+import type { TargetArea } from './target-area.js';
 
 /** Over the contiguous United States they are 12 km apart, and they are laid in well under a second. */
 const CELLS = 100_000;
@@ -10,6 +11,7 @@ const CELLS = 100_000;
 const MAX_TRIED = 2_000_000;
 /** Toward a pole a row's cells shrink to nothing. Columns are spaced as if no area lay past here. */
 const MAX_LATITUDE = 80;
+const AROUND = [-1, 0, 1].flatMap((up) => [-1, 0, 1].map((right) => [up, right]));
 
 export interface LatticeCell {
   readonly at: Position;
@@ -26,7 +28,7 @@ export interface Lattice {
   neighbours(cell: LatticeCell): LatticeCell[];
 }
 
-export function latticeOver({ pieces }: TargetArea): Lattice {
+export function* latticeOver({ pieces }: TargetArea): Steps<Lattice> {
   const metres = MEAN_RADIUS * RADIANS;
   const boxes = pieces.flatMap((piece) => piece.boxes.map((box) => ({ ...box, piece })));
   const largest = boxes.reduce((best, box) => (box.piece.area > best.piece.area ? box : best));
@@ -36,21 +38,29 @@ export function latticeOver({ pieces }: TargetArea): Lattice {
   const height = Math.sqrt(Math.max(squareDegrees / CELLS, boxed / MAX_TRIED));
   const width = height / lonScale;
 
-  const cells = new Map<string, LatticeCell>();
+  const cells: LatticeCell[] = [];
+  const rows = new Map<number, Map<number, LatticeCell>>();
+  let total = 0;
   for (const { west, south, east, north, piece } of boxes) {
     for (let row = Math.ceil(south / height - 0.5); (row + 0.5) * height < north; row++) {
+      const inRow = rows.get(row) ?? new Map<number, LatticeCell>();
+      rows.set(row, inRow);
       for (let column = Math.ceil(west / width - 0.5); (column + 0.5) * width < east; column++) {
         const at = rounded({ lat: (row + 0.5) * height, lon: (column + 0.5) * width });
-        if (!piece.covers({ kind: 'Point', at })) continue;
+        yield;
+        if (!piece.covers({ kind: 'Point', at }) || inRow.has(column)) continue;
         const area = height * width * metres ** 2 * Math.cos(at.lat * RADIANS);
-        cells.set(`${row} ${column}`, { at, row, column, area });
+        const cell = { at, row, column, area };
+        cells.push(cell);
+        inRow.set(column, cell);
+        total += area;
       }
     }
   }
   return {
-    cells: [...cells.values()],
-    area: [...cells.values()].reduce((sum, { area }) => sum + area, 0),
+    cells,
+    area: total,
     neighbours: ({ row, column }) =>
-      [-1, 0, 1].flatMap((up) => [-1, 0, 1].flatMap((right) => cells.get(`${row + up} ${column + right}`) ?? [])),
+      AROUND.map(([up, right]) => rows.get(row + up)?.get(column + right)).filter((cell) => cell !== undefined),
   };
 }

@@ -1,15 +1,13 @@
 /** A sheet with a caller in each row, which is read as leniently as a sheet of coverage. */
-import { ConfigError } from '../config/problems.js';
-import { checkAddressColumns } from '../coverage/files/columns/unread-columns.js';
-import { checkCivicCell, plainOf, positionOf } from '../coverage/files/csv/cells.js';
-import { knownColumns, readHeader, type SheetHeader } from '../coverage/files/sheets/header.js';
-import { readSheet } from '../coverage/files/sheets/read-sheet.js';
-import { checkRowShape, type Sheet, type SheetRow } from '../coverage/files/sheets/sheet.js';
-import { addressOf, civic, civicName } from '../coverage/records/address.js';
-import { expected, InputError, show } from '../input/problems.js';
-import type { Location } from '../location/location.js';
-import { isServiceUrn } from '../lost/services.js';
-import type { Caller } from './bench/callers.js';
+import { checkAddressColumns } from '../../coverage/files/columns/unread-columns.js';
+import { checkCivicCell, plainOf, positionOf } from '../../coverage/files/csv/cells.js';
+import { knownColumns, readHeader, type SheetHeader } from '../../coverage/files/sheets/header.js';
+import { readSheet } from '../../coverage/files/sheets/read-sheet.js';
+import { checkRowShape, type Sheet, type SheetRow } from '../../coverage/files/sheets/sheet.js';
+import { addressOf, civic, civicName } from '../../coverage/records/address.js';
+import { expected, InputError, show } from '../../input/problems.js';
+import type { Location } from '../../location/location.js';
+import { isServiceUrn } from '../../lost/services.js';
 
 /** The name of the column, with its unit or without. Another unit must not pass for metres. */
 const RADIUS = /^radius(?:[ _]*[([]?(?:m|metres|meters)[)\]]?)?$/i;
@@ -25,13 +23,9 @@ export class CallerSheet {
   readonly #sheet: Sheet;
   readonly #header: SheetHeader;
 
-  /** Takes CSV or `.xlsx`. Throws a ConfigError. */
+  /** Takes CSV or `.xlsx`. Throws an InputError. */
   static async read(file: string): Promise<CallerSheet> {
-    try {
-      return new CallerSheet(await readSheet(file, knownColumns()));
-    } catch (error) {
-      throw error instanceof InputError ? new ConfigError([`${file}: ${error.message}`]) : error;
-    }
+    return new CallerSheet(await readSheet(file, knownColumns()));
   }
 
   private constructor(sheet: Sheet) {
@@ -48,7 +42,7 @@ export class CallerSheet {
    * Throws an InputError. In a sheet with both coordinates and addresses, a row gives the `preferred` form, or else the
    * one that it has. With no preference, every row needs coordinates.
    */
-  callerIn(row: SheetRow, preferred?: 'coordinates' | 'address'): Caller {
+  callerIn(row: SheetRow, preferred?: 'coordinates' | 'address'): { location: Location; service?: string } {
     checkRowShape(row, this.#sheet);
     const { columns, hasPoints, unread } = this.#header;
     const values: Record<string, string> = {};

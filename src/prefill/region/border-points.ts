@@ -3,6 +3,7 @@ import type { Position, Ring } from '../../location/location.js';
 import { rounded } from '../../location/measure.js';
 import type { Region } from '../../location/region/region.js';
 import { isPolygon } from '../../location/shapes/round-shapes.js';
+import type { Steps } from '../../runtime/steps.js';
 
 /** Past the slivers that lie between neighbours which were drawn apart, and well within the smallest town. */
 const STEP_ASIDE_METRES = 50;
@@ -15,13 +16,21 @@ const MAX_PER_RING = 2000;
  * Positions beside the outline and the holes of a boundary, about `spacing` metres apart: where its neighbours are.
  * They lie on both sides, since a ring may wind either way.
  */
-export function besideBorder({ shapes }: Region, spacing: number): Position[] {
-  return shapes.filter(isPolygon).flatMap(({ rings }) => rings.flatMap((ring) => besideRing(ring, spacing)));
+export function* besideBorder({ shapes }: Region, spacing: number): Steps<Position[]> {
+  const positions: Position[] = [];
+  for (const ring of shapes.filter(isPolygon).flatMap(({ rings }) => rings)) {
+    positions.push(...(yield* besideRing(ring, spacing)));
+  }
+  return positions;
 }
 
-function besideRing(ring: Ring, spacing: number): Position[] {
+function* besideRing(ring: Ring, spacing: number): Steps<Position[]> {
   const corners = Array.from({ length: ring.length / 2 }, (_, i) => ({ lon: ring[2 * i], lat: ring[2 * i + 1] }));
-  const lengths = corners.slice(1).map((to, i) => distance(corners[i], to));
+  const lengths: number[] = [];
+  for (let i = 1; i < corners.length; i++) {
+    lengths.push(distance(corners[i - 1], corners[i]));
+    yield;
+  }
   const total = lengths.reduce((sum, length) => sum + length, 0);
   const stride = total / Math.min(MAX_PER_RING, Math.max(MIN_PER_RING, Math.ceil(total / spacing)));
   const positions: Position[] = [];
@@ -35,6 +44,7 @@ function besideRing(ring: Ring, spacing: number): Position[] {
       for (const turn of [90, -90]) positions.push(rounded(destination(on, bearing + turn, STEP_ASIDE_METRES)));
     }
     ahead -= length;
+    yield;
   }
   return positions;
 }
