@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { configSchema } from '../../src/config/schema.js';
 import { inspect, writeMessage } from '../../src/index.js';
 import { Region } from '../../src/location/region/region.js';
 import { errorAnswer } from '../../src/lost/errors.js';
@@ -177,6 +178,7 @@ describe('our own servers', () => {
       coverage: [{ server: 'counties.forest.example', cache: 'confirmed' }],
       cache: { lastResort: { noCache: true, within: '5km' } },
     });
+    expect(configSchema.safeParse({ name: 'resolver.example', ...report.configuration }).error).toBeUndefined();
   });
 });
 
