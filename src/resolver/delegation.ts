@@ -94,13 +94,16 @@ export class Delegator {
   }
 
   async #notInMemory(turn: Turn, inMemory: Found): Promise<Served> {
-    const { clock } = this.#parts;
+    const { cache, clock } = this.#parts;
     const { delegated, steps, boundaries } = turn;
     const loading = this.#load(turn, inMemory);
     const { found, late } = loading ? await this.#afterFleet(turn, loading) : { found: inMemory, late: undefined };
     if (found.hit) return this.#hit(turn, found.hit, found);
     if (turn.redirect) return turn.redirect;
     const served = await new Miss(this.#parts, delegated, turn.times(), steps).serve(found, turn.doubtful(), late);
+    // An area that came while the caller waited is checked behind the reply like any other hit.
+    const after = served.rule === 'area' ? cache.lookUp(delegated.question) : undefined;
+    if (after?.hit) return this.#hit(turn, after.hit, after);
     const isUpstreams = served.entry !== undefined || served.rule === 'upstream';
     return isUpstreams ? { ...served, answer: boundaries.of(served, delegated.question, clock.now()) } : served;
   }

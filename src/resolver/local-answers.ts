@@ -1,12 +1,13 @@
 import type { CacheOptions } from '../cache/options.js';
 import { isEmergency } from '../cache/question.js';
-import { defaultAnswer, mappingAnswer } from '../coverage/answers/mappings.js';
+import { defaultAnswer, mappingAnswer, plannedAnswer } from '../coverage/answers/mappings.js';
 import { type CoverageRecord, isInForce } from '../coverage/records/record.js';
 import { searchAnswer, searchOf } from '../coverage/search/answer.js';
 import type { CoverageTable } from '../coverage/table/table.js';
 import { formatDate } from '../lost/dates.js';
 import { errorAnswer, isDisclaimer, isFailure, LostError } from '../lost/errors.js';
 import type { FindService, ListServices, LocatedQuery } from '../lost/messages.js';
+import { asOfIn } from '../lost/planned-changes.js';
 import { isValidator } from './final-rules.js';
 import type { Served } from './trace.js';
 
@@ -78,6 +79,8 @@ export class LocalAnswers {
     }
     if (record?.kind === 'uri') {
       const rule = isInForce(record, now) || !this.#isLastResort ? 'table' : 'last-resort';
+      // For a future date, `now` is that date.
+      if (asOfIn(query) === now) return { rule, answer: plannedAnswer(record, query, this.#name) };
       const answer = mappingAnswer(this.coverage, record, query, this.#name, now);
       return { rule, answer, boundaryKey: answer.mappings[0].boundary?.key };
     }

@@ -1,11 +1,12 @@
 /** From an answer that any caller may share to the one that this caller gets. */
 
 import { withReferences } from '../cache/answer-summary.js';
-import type { Entry } from '../cache/entry.js';
+import { type Entry, serviceOf } from '../cache/entry.js';
 import type { Observation } from '../cache/observations/observations.js';
 import type { Region } from '../location/region/region.js';
 import { exception } from '../lost/errors.js';
 import type { Answer, BoundaryReference, Query } from '../lost/messages.js';
+import { sameService } from '../lost/services.js';
 import type { Rule, Served } from './trace.js';
 
 export function fromEntry(entry: Entry, now: number, rule?: Rule): Served {
@@ -30,16 +31,18 @@ export function asLastResort(entry: Entry, now: number): Served {
 }
 
 /** A guess, which nobody may keep. RFC 5222 §13.2 has a nearby PSAP as its example of a default mapping. */
-export function fromObservation({ observed: { mapping, path }, time }: Observation, name: string): Served {
-  const warning = exception(
-    name,
-    'defaultMappingReturned',
-    'No mapping could be had for this location, so this is the route of a call nearby',
-  );
+export function fromObservation({ observed, time }: Observation, name: string): Served {
+  const { mapping, path } = observed;
+  const text = 'No mapping could be had for this location, so this is the route of a call nearby';
+  const { exceptions } = exception(name, 'defaultMappingReturned', text);
+  const substituted = mapping.service !== undefined && !sameService(mapping.service, serviceOf(observed));
+  const warnings = [
+    { source: name, exceptions: substituted ? [...exceptions, { kind: 'serviceSubstitution' as const }] : exceptions },
+  ];
   return {
     rule: 'nearby',
     fetched: time,
-    answer: { type: 'findServiceResponse', mappings: [mapping], warnings: [warning], path },
+    answer: { type: 'findServiceResponse', mappings: [mapping], warnings, path },
   };
 }
 

@@ -86,8 +86,7 @@ export class Judge {
     if (rule === 'upstream') this.#fromUpstream(given, location, ended, steps.at(-1));
     if (rule !== 'area') return;
     this.#hitByArea(given, started);
-    // A caller who waited for another's query is not followed by a check.
-    return this.confirmations.hit(given, call, call.inTrouble || steps.some(({ step }) => step === 'wait'));
+    return this.confirmations.hit(given, call, call.inTrouble);
   }
 
   /** Observations share one copy of equal mappings, but here each has an id of its own, so it tells the cell. */

@@ -41,6 +41,11 @@ export function sitesAnswer(
   return responseOf(mappings, substitution(records[0], query));
 }
 
+/** Our own mapping as of a future date. Nobody may keep it, so no boundary is made for it. */
+export function plannedAnswer(record: UriRecord, query: FindService, source: string): FindServiceResponse {
+  return responseOf([mappingOf(record, query, source, 'NO-CACHE')], substitution(record, query));
+}
+
 /** A mapping from the fallback table, which nobody may keep (RFC 5222 §13.2). */
 export function defaultAnswer(record: UriRecord, query: FindService, source: string): FindServiceResponse {
   return responseOf([mappingOf(record, query, source, 'NO-CACHE')], [DEFAULT_MAPPING, ...substitution(record, query)]);
