@@ -106,9 +106,16 @@ export function isEvidence(answer: Answer): boolean {
 
 /** Whether a boundary of the answer is a point, or names something finer than a locality, such as a street or house. */
 export function namesOnePlace(answer: Answer): boolean {
-  return boundariesOf(answer).some(({ parts }) =>
-    parts.some((part) => (part.kind === 'civic' ? !part.elements.every(isOfLocality) : part.kind === 'Point')),
-  );
+  return boundariesOf(answer).some(isOnePlace);
+}
+
+/** The key, unless the boundary that it fetches would tell a reader of the log where the caller is. */
+export function loggableKey(boundary: Region | undefined): string | undefined {
+  return boundary && !isOnePlace(boundary) ? boundary.key : undefined;
+}
+
+function isOnePlace({ parts }: Region): boolean {
+  return parts.some((part) => (part.kind === 'civic' ? !part.elements.every(isOfLocality) : part.kind === 'Point'));
 }
 
 export function withoutBoundaries<A extends Answer>(answer: A): A {

@@ -100,7 +100,9 @@ export class Cache implements SnapshotSource {
   loadFromFleet(question: Question, { stale, unconfirmed }: Found): Promise<readonly Check[]> | undefined {
     // In `upstream-first`, a fresh entry counts as stale.
     const isFresh = stale?.scope === question.scope && this.#clock.now() < stale.freshUntil;
-    if (unconfirmed || isFresh) return undefined;
+    // Another node may have asked in the caller's cell.
+    if (unconfirmed) return stale && this.#shared.loadObservations(question, 0)?.then(() => []);
+    if (isFresh) return undefined;
     return this.#shared.load(question);
   }
 

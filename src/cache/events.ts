@@ -15,8 +15,8 @@ export type CacheEvent =
       readonly service: string;
       readonly source: string;
       readonly sourceId?: string;
-      /** The boundary's key. */
-      readonly boundary: string;
+      /** The boundary's key, unless it names one place. */
+      readonly boundary?: string;
       readonly cached: string;
       readonly upstream: string;
       /** Around the contradicted boundary. */

@@ -5,6 +5,7 @@ import {
   boundariesOf,
   gives,
   isEvidence,
+  loggableKey,
   summarize,
   withBoundaries,
   withEach,
@@ -68,6 +69,7 @@ export class Ingest {
   /** Upstream refused a shape and answered for its centre. That answer, stored already, also serves the same shape. */
   storeForShape(shape: Question, fetched: Fetched, { grade, answer, untrue }: StoreResult): void {
     if (!isEvidence(answer) || this.#spansClockStep(fetched.stamp)) return;
+    this.#writer.observe(shape, fetched);
     this.#writer.end(shape, answer, fetched.stamp);
     if (grade !== 'none')
       this.#writer.add(grade === 'negative' ? grade : 'exact', shape, {
@@ -208,7 +210,7 @@ export class Ingest {
     } else if (stored && boundary && reason === 'awaiting-trial' && state.trials.begin(claim, clock.now())) {
       checks.push({ check: 'trial', locations: boundary.trialPoints(), claim, question, fetched });
     }
-    return { grade, reason, answer, stored, untrue, boundaryKey: boundary?.key, checks };
+    return { grade, reason, answer, stored, untrue, boundaryKey: loggableKey(boundary), checks };
   }
 
   /** Of the boundary of a NO-CACHE answer. */
@@ -217,10 +219,12 @@ export class Ingest {
     return !(held && held.fetched > stamp.time - RESTORE_MS) && boundary.sane && boundary.holdsCentre(location);
   }
 
-  #liftChecks(claim: string, { scope }: Question, route: string, stamp: QueryStamp): Check[] {
+  /** A contradiction can be lifted only by a node that has a place for every route that upstream gave against it. */
+  #liftChecks(claim: string, { scope, plain }: Question, route: string, stamp: QueryStamp): Check[] {
     const { state, clock } = this.#context;
+    const standing = plain ? state.contradictions.standing(claim, clock.now()) : undefined;
     const places =
-      state.contradictions.standing(claim, clock.now()) && state.disputedPlaces.takeDue(claim, clock.now());
+      standing && state.disputedPlaces.coversRoutesOf(standing) && state.disputedPlaces.takeDue(claim, clock.now());
     return places
       ? [{ check: 'lift', locations: places.map(({ location }) => location), places, claim, scope, route, stamp }]
       : [];

@@ -77,6 +77,7 @@ function byAge(state: CacheState, question: Question, now: number): Found {
 function forQuestion(state: CacheState, question: Question, now: number): Entry | undefined {
   const entry = state.memory.hasQuestions ? state.memory.get(question.key) : undefined;
   if (!entry || !isAlive(state, entry, now)) return undefined;
+  if (question.validation && !question.validator && entry.kind !== 'negative' && entry.route === '') return undefined;
   // If the boundary has since been contradicted, the border may have moved across this location too.
   const disproved = entry.fetched < (state.contradictions.of(entry.claim)?.at ?? -Infinity);
   return disproved ? undefined : entry;

@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
 import { normalize } from '../location/civic.js';
 import type { Location } from '../location/location.js';
-import { withoutCallIds } from '../lost/call-ids.js';
+import { isValidator, withoutCallIds } from '../lost/call-ids.js';
 import type { Extension, LocatedQuery } from '../lost/messages.js';
 import { isValidation } from '../lost/messages.js';
 import { asOfIn } from '../lost/planned-changes.js';
@@ -41,6 +41,8 @@ export class Question {
   /** Entries answer only within their scope, so that no tree answers for the ground of another. */
   readonly scope: string;
   readonly validation: boolean;
+  /** A validation that is no live call, so a verdict without a route answers it. */
+  readonly validator: boolean;
   /** The time that it asks about, if it names one. */
   readonly asOf: number | undefined;
   /** Only the location and the service decide the answer. */
@@ -65,6 +67,7 @@ export class Question {
     this.service = query.service?.toLowerCase() ?? '';
     this.scope = `${query.type}|${this.service}|${trees[0].tree}`;
     this.validation = isValidation(query);
+    this.validator = isValidator(query);
     this.asOf = asOfIn(query);
     this.#extras = extrasOf(query);
     this.plain = !this.validation && this.#extras === '';

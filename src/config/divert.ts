@@ -2,17 +2,22 @@
 import type { z } from 'zod';
 import { uri } from '../coverage/records/fields.js';
 import { closedObject } from '../input/objects.js';
-import { date, listOf } from '../input/values.js';
+import { date, listOf, scalar } from '../input/values.js';
+import { lacksZone } from '../lost/dates.js';
 import { addressKeyOf } from '../lost/uris.js';
 
 /** Each is compared with every other, and has its own series in the metrics. */
 const MAX_DIVERSIONS = 1000;
 
+const time = scalar('a time with its zone, such as 2030-01-31T14:00:00-06:00', (text) =>
+  lacksZone(text) ? undefined : date.safeParse(text).data,
+);
+
 const diversion = closedObject({
   from: uri.describe("A mapping with this URI is replaced. The host's case and the URI's parameters do not count."),
   to: uri.describe('The URI that its callers get instead.'),
-  effective: date.optional().describe('When the diversion starts. Default: at once.'),
-  expire: date.optional().describe('When it ends. Default: when it is taken out of the configuration.'),
+  effective: time.optional().describe('When the diversion starts. Default: at once.'),
+  expire: time.optional().describe('When it ends. Default: when it is taken out of the configuration.'),
 });
 
 type Written = z.output<typeof diversion>;

@@ -1,5 +1,5 @@
 /** NENA's call identifiers. They differ on every call and never change the answer. */
-import type { Extension, Query } from './messages.js';
+import { type Extension, isValidation, type LocatedQuery, type Query } from './messages.js';
 import { escapeXml } from './xml/text.js';
 
 const CALL_IDS = 'urn:emergency:xml:ns:lostExt:Ids';
@@ -17,6 +17,11 @@ export function withoutCallIds(extensions: readonly Extension[] | undefined): Ex
 export function callIdsOf(query: Query): { callId?: string; incidentTrackingId?: string } {
   const { callId, incidentTrackingId } = query.extensions?.find(isCallId)?.attributes ?? {};
   return { callId, incidentTrackingId };
+}
+
+/** Whether it wants the verdict and no route. A validation with a call's identifier is a live call. */
+export function isValidator(query: LocatedQuery): boolean {
+  return isValidation(query) && callIdsOf(query).callId === undefined;
 }
 
 export function callIdElement(callId: string, incidentTrackingId: string): Extension {

@@ -24,6 +24,11 @@ export function parseDate(text: string): number | undefined {
   return Number.isNaN(time) ? undefined : Math.min(Math.max(time, FIRST), LAST);
 }
 
+/** Whether it has a time of day without a zone. One operator means 02:00 as local time, and another as UTC. */
+export function lacksZone(text: string): boolean {
+  return /\d[T ]\d\d:\d\d(?::[\d.]+)?$/i.test(text);
+}
+
 export function formatDate(time: number): string {
   return new Date(Math.min(Math.max(time, FIRST), LAST)).toISOString().replace('.000Z', 'Z');
 }

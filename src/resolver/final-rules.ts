@@ -1,17 +1,11 @@
 /** What is done to the answer to a findService at the very end, whichever rule has produced it. */
 
 import { searchOf } from '../coverage/search/elements.js';
-import { callIdsOf } from '../lost/call-ids.js';
+import { isValidator } from '../lost/call-ids.js';
 import { errorAnswer, exception, hasWarning } from '../lost/errors.js';
-import {
-  type Answer,
-  type FindService,
-  type FindServiceResponse,
-  isValidation,
-  type LocatedQuery,
-} from '../lost/messages.js';
+import { type Answer, type FindService, isValidation } from '../lost/messages.js';
+import { withoutNotImplemented } from '../lost/not-implemented.js';
 import { asOfElement } from '../lost/planned-changes.js';
-import { meansNotImplemented } from '../lost/uris.js';
 import type { Diversions } from './diversions.js';
 import type { Rule, Served, Step } from './trace.js';
 
@@ -26,11 +20,6 @@ export interface FinalParts {
   readonly now: number;
   readonly steps: Step[];
   fallback(): Served | undefined;
-}
-
-/** Whether it wants the verdict and no route. A validation with a call's identifier is a live call. */
-export function isValidator(query: LocatedQuery): boolean {
-  return isValidation(query) && callIdsOf(query).callId === undefined;
 }
 
 export function finalized(query: FindService, served: Served, parts: FinalParts): Served {
@@ -57,16 +46,6 @@ export function finalized(query: FindService, served: Served, parts: FinalParts)
     isValidation(query) && !UPSTREAMS_OWN.includes(served.rule) ? withValidationWarning(routed, name) : routed;
   const answer = future && served.rule === 'table' ? asPlanned(warned, future) : warned;
   return answer === served.answer ? served : { ...served, answer };
-}
-
-/** The mark for ground without a service is never sent as a route. If it is all that there is, it is that error. */
-function withoutNotImplemented(answer: FindServiceResponse): Answer {
-  if (!answer.mappings.some(({ uris }) => uris.some(meansNotImplemented))) return answer;
-  const mappings = answer.mappings
-    .map((mapping) => ({ ...mapping, uris: mapping.uris.filter((uri) => !meansNotImplemented(uri)) }))
-    .filter(({ uris }) => uris.length > 0);
-  if (mappings.length > 0) return { ...answer, mappings };
-  return errorAnswer(answer.mappings[0].source, 'serviceNotImplemented', 'the service does not exist at this location');
 }
 
 /** A validator must not take a route for a verdict (RFC 5222 §13.2). */

@@ -4,11 +4,11 @@ import { defaultAnswer, mappingAnswer, plannedAnswer } from '../coverage/answers
 import { type CoverageRecord, isInForce } from '../coverage/records/record.js';
 import { searchAnswer, searchOf } from '../coverage/search/answer.js';
 import type { CoverageTable } from '../coverage/table/table.js';
+import { isValidator } from '../lost/call-ids.js';
 import { formatDate } from '../lost/dates.js';
 import { errorAnswer, isDisclaimer, isFailure, LostError } from '../lost/errors.js';
 import type { FindService, ListServices, LocatedQuery } from '../lost/messages.js';
 import { asOfIn } from '../lost/planned-changes.js';
-import { isValidator } from './final-rules.js';
 import type { Served } from './trace.js';
 
 export interface Tables {

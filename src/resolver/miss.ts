@@ -5,11 +5,11 @@ import { errorAnswer, isFailure } from '../lost/errors.js';
 import type { Answer } from '../lost/messages.js';
 import { within } from '../runtime/clock.js';
 import type { Background } from './background.js';
-import { isValidator } from './final-rules.js';
 import { Flight } from './in-flight/flight.js';
 import type { DelegatedQuery, FlightParts, FlightTable } from './in-flight/table.js';
 import { decide, type MissTimes, type StandIn, type WaitKind } from './miss-decision.js';
 import type { DoubtfulRoutes } from './outage.js';
+import type { RenewalPace } from './renewal-pace.js';
 import { fromEntry } from './reply.js';
 import type { Served, Step } from './trace.js';
 
@@ -23,6 +23,7 @@ export interface MissParts extends FlightParts {
   readonly staleAfter: number;
   readonly flights: FlightTable;
   readonly background: Background;
+  readonly pace: RenewalPace;
 }
 
 interface Wait {
@@ -85,7 +86,7 @@ export class Miss {
         standIn = this.#doubtful?.guess(this.#disclaimed);
       }
       if (!standIn && decision.otherwise === 'wait') {
-        await flight.nextChange(decision.until);
+        await flight.nextChange(Math.min(decision.until, this.#loadNearbyInTime()));
         continue;
       }
       if (hasOurQuestion) this.#steps.push(...flight.steps);
@@ -102,6 +103,8 @@ export class Miss {
     const { flights, cache } = this.#parts;
     const { question } = this.#delegated;
     const { stale, unconfirmed } = this.#found;
+    // A live call that validates has a validator's question, and that may get a verdict without a route.
+    if (question.validation && !question.validator) return this.#ask();
     const equal = flights.equalTo(question);
     if (equal) return equal.byReference && this.#wantsValue ? this.#ask() : this.#joined('question', equal);
     if (cache.mode === 'upstream-first') return this.#ask();
@@ -121,7 +124,7 @@ export class Miss {
   }
 
   #ask(urgent = this.#isCall): Wait {
-    const { flights, background, upstream } = this.#parts;
+    const { flights, background, upstream, pace } = this.#parts;
     const { stale: renews, unconfirmed } = this.#found;
     // By the servers that the entry came through, since one in trouble says nothing of the rest of its tree.
     // Whichever of the tree's equal servers gave the entry, another can stand in for it.
@@ -133,7 +136,7 @@ export class Miss {
             .map(({ source }) => [source]),
         ]
       : [];
-    if (renews && renews.freshUntil <= this.#now() && hops.some((hop) => upstream.isPaused(hop)))
+    if (renews && renews.freshUntil <= this.#now() && !pace.take(hops, this.#now()))
       return this.#notSent('the server is failing, and was asked less than a second ago');
     const flight = flights.start(this.#delegated, {
       deadline: this.#times.queryDeadline,
@@ -179,6 +182,16 @@ export class Miss {
     return lastResort;
   }
 
+  /** Redis needs some time before the deadline, even if `staleAfter` leaves none. Returns when to call this again. */
+  #loadNearbyInTime(): number {
+    const { deadline, timeout } = this.#times;
+    const due = deadline - Math.min(LATE_REDIS_MS, timeout / 4);
+    if (!this.#doubtful) return Infinity;
+    if (this.#now() < due) return due;
+    this.#loadNearby();
+    return Infinity;
+  }
+
   /** Only once upstream is late or has failed, since it reads far more than the usual lookup. */
   #loadNearby(): void {
     const { cache, report } = this.#parts;
@@ -194,8 +207,8 @@ export class Miss {
 
   /** Whether somebody is calling for help. */
   get #isCall(): boolean {
-    const { question, query } = this.#delegated;
-    return question.emergency && !isValidator(query);
+    const { emergency, validator } = this.#delegated.question;
+    return emergency && !validator;
   }
 
   get #wantsValue(): boolean {

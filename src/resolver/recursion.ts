@@ -2,7 +2,8 @@ import type { Tree } from '../cache/question.js';
 import { MAX_MAPPINGS } from '../coverage/search/answer.js';
 import type { Location, Point } from '../location/location.js';
 import { centreOf, rounded } from '../location/measure.js';
-import { errorAnswer, exception, hasWarning, isDisclaimer } from '../lost/errors.js';
+import { isValidator } from '../lost/call-ids.js';
+import { errorAnswer, exception, hasWarning, isDisclaimer, isFailure } from '../lost/errors.js';
 import type {
   Answer,
   BoundaryReference,
@@ -16,6 +17,7 @@ import type {
 } from '../lost/messages.js';
 import { isValidation } from '../lost/messages.js';
 import { isHttpUrl, sameName } from '../lost/names.js';
+import { withoutNotImplemented } from '../lost/not-implemented.js';
 import { sameService } from '../lost/services.js';
 import type { Clock } from '../runtime/clock.js';
 import { detach } from '../runtime/strings.js';
@@ -93,6 +95,8 @@ export class Recursion {
     onDisclaimed?.(first.answer, 0);
     for (let tree = 1; tree < trees.length; tree++) {
       const later = await this.#descend(query, trees[tree].servers, context);
+      // The first tree's error is the verdict on the address, and a later tree that fails has no better one.
+      if (isValidator(query) && isFailure(later.answer)) break;
       if (!isDisclaimer(later.answer)) return { ...later, tree };
       onDisclaimed?.(later.answer, tree);
     }
@@ -132,7 +136,9 @@ export class Recursion {
       const asked = this.#forHop({ ...query, location: centre ?? query.location, path }, unvisited, context);
       const outcome = await this.#hop(unvisited, asked, context, context.lastPath?.[trail.length]?.source);
       if ('failure' in outcome) return this.#failure(outcome.failure, outcome.message, context);
-      const { answer, server, target } = outcome;
+      const { server, target } = outcome;
+      const answer =
+        outcome.answer.type === 'findServiceResponse' ? withoutNotImplemented(outcome.answer) : outcome.answer;
       if (answer.type === 'errors') {
         context.onStep(errorStep(server, answer));
         const point = context.emergency && !centre && centreAfter(answer, query.location);

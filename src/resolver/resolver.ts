@@ -21,6 +21,7 @@ import { missTimes } from './miss-decision.js';
 import { doubtfulRoutes, givingUp } from './outage.js';
 import { PassedBoundaries } from './passed-boundaries.js';
 import { inPath, Recursion } from './recursion.js';
+import { RenewalPace } from './renewal-pace.js';
 import { addressedTo } from './reply.js';
 import type { Report, Resolution, Served, Step } from './trace.js';
 import { leadingTrees, treesBeforeGrazed } from './trees.js';
@@ -85,7 +86,8 @@ export class Pipeline {
     const flights = new FlightTable(parts);
     this.name = options.name;
     this.#recurses = options.recursion;
-    this.#parts = { ...options, ...parts, flights, background: new Background(parts, flights, options.timeout) };
+    const background = new Background(parts, flights, options.timeout);
+    this.#parts = { ...options, ...parts, flights, background, pace: new RenewalPace(upstream) };
     this.#delegator = new Delegator(this.#parts, random);
     this.#routing = this.#routingBy(tables);
     this.#diversions = new Diversions(this.name, []);

@@ -16,9 +16,6 @@ export type { ServerState };
 /** More than one for each county of the United States, yet no endless chain of redirects can fill the memory. */
 const MAX_DISCOVERED = 4096;
 
-/** Between the queries that a failing server gets for callers who have another route. */
-const PAUSE_MS = 1000;
-
 const STOPPING: Outcome = { failure: 'serverError', message: 'the resolver is stopping' };
 
 export interface UpstreamOptions {
@@ -88,11 +85,8 @@ export class Upstream {
     return listings.every(isUnreachable) && listings.some((listing) => listing?.result !== 'none');
   }
 
-  /**
-   * Whether these equal servers should be spared a query that is not needed: all are failing, but for those that are
-   * down, and one of them was asked within the last second.
-   */
-  isPaused(targets: readonly string[]): boolean {
+  /** Whether all of these equal servers are failing, but for those that are down. */
+  isFailing(targets: readonly string[]): boolean {
     const endpoints = targets
       .flatMap((target) => this.#lastListings(target, false))
       .flatMap((listing) =>
@@ -100,7 +94,7 @@ export class Upstream {
       );
     return (
       endpoints.every((endpoint) => endpoint?.failing || endpoint?.down) &&
-      endpoints.some((endpoint) => endpoint?.failing && endpoint.askedWithin(PAUSE_MS))
+      endpoints.some((endpoint) => endpoint?.failing)
     );
   }
 

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { Contradictions } from '../../src/cache/verify/contradictions.js';
 import { folderWith } from '../support/folder.js';
 import { maps, says } from '../support/forest.js';
 import { MemoryStore } from '../support/memory-store.js';
@@ -114,4 +115,45 @@ test("a stale area's contradiction is reported too, and brings no probation", as
   await ask(square);
   expect(events.filter(({ event }) => event === 'contradiction')).toMatchObject([{ fresh: false, sourceId: SHERIFF }]);
   expect(cache.probations()).toEqual([]);
+});
+
+test('a node that has restarted does not lift by a place of another route', async () => {
+  const config = { ...AUDITED, stateDir: folderWith() };
+  const clock = new VirtualClock();
+  const first = await world(enclave, config, { clock });
+  for (const place of [farm, square]) await first.ask(place);
+  await first.close();
+
+  const { ask, now } = await world(enclave, config, { clock });
+  await ask(farm);
+  now(says('notFound'));
+  await ask(mill);
+  now(enclave);
+  await clock.advance(11_000);
+  for (let i = 0; i < 3; i++) await ask(nearFarm());
+  expect((await ask(square)).uri).toBe(POLICE);
+});
+
+test('answers to a question with an extension lift nothing', async () => {
+  const script = (asked) => (asked.query.extensions?.length ? county : enclave)(asked);
+  const { ask, clock, events } = await world(script, AUDITED);
+  for (const place of [farm, square]) await ask(place);
+  await clock.advance(11_000);
+  await ask(mill, { extensions: [{ name: 'plan', namespace: 'urn:example:plan', xml: '<plan/>' }] });
+  expect(lifts(events)).toBe(0);
+});
+
+test('contradictions of one area from two nodes add up, in either order', () => {
+  const area = { scope: 's', source: TREE, route: SHERIFF };
+  const fresh = { claim: 'c', at: 0, until: 100, area, routes: [POLICE], probation: true, minor: false };
+  const later = { claim: 'c', at: 5, until: 105, area, routes: [''], probation: false, minor: true };
+  for (const order of [
+    [fresh, later],
+    [later, fresh],
+  ]) {
+    const contradictions = new Contradictions({ maxMemory: 1e6, maxTtl: 100, maxStale: 0, audit: 1 });
+    for (const one of order) contradictions.add(one, 5);
+    const { routes, ...rest } = contradictions.of('c');
+    expect([routes.toSorted(), rest]).toMatchObject([['', POLICE], { until: 105, probation: true, minor: false }]);
+  }
 });

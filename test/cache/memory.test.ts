@@ -15,6 +15,13 @@ test('a flood of exact answers evicts no area', async () => {
   expect((await ask(mill)).rule).toBe('area');
 });
 
+test('a flood of made-up services evicts no area', async () => {
+  const { ask } = await world(maps(COUNTY, SHERIFF, { service: 'urn:service:sos' }), { cache: { maxMemory: '128KB' } });
+  await ask(farm);
+  for (let i = 0; i < 100; i++) await ask(farm, { service: `urn:service:sos.x${i}` });
+  expect((await ask(mill)).rule).toBe('area');
+});
+
 test('the area that was used longest ago goes first, and its boundary with it', async () => {
   const strip = (asked) =>
     maps(

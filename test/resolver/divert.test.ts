@@ -61,6 +61,7 @@ test.each([
     /divert\[1\].*circle/,
   ],
   [[{ from: SHERIFF, to: SHERIFF }], /circle/],
+  [[{ from: SHERIFF, to: POLICE, expire: '2030-01-31T14:00:00' }], /expire.*zone/],
   [
     [
       { from: SHERIFF, to: POLICE },

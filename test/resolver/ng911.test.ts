@@ -116,3 +116,27 @@ test("a search's limit holds although the tree ignores it", async () => {
   };
   for (const time of ['first', 'again']) expect((await ask(farm, search)).answer.mappings, time).toHaveLength(2);
 });
+
+test("after upstream's mark for ground without a service, the next tree is asked", async () => {
+  const coverage = [{ service: 'urn:service:sos', server: TREE }, { server: 'next.example' }];
+  const { ask } = await world({ [TREE]: maps(COUNTY, NONE), 'next.example': maps(null, POLICE) }, { coverage });
+  expect((await ask(farm)).uri).toBe(POLICE);
+});
+
+test("a validator gets the first tree's error although the next tree fails", async () => {
+  const coverage = [{ service: 'urn:service:sos', server: TREE }, { server: 'next.example' }];
+  const { ask } = await world({ [TREE]: says('locationInvalid'), 'next.example': broken }, { coverage, ...FALLBACK });
+  expect((await ask(home, VALIDATE)).error).toBe('locationInvalid');
+});
+
+test('a live call that validates turns to an equal server for a route, whatever a validator has got', async () => {
+  const scripts = { [TREE]: maps(null, SHERIFF, { ...verdict('valid'), uris: [] }), 'b.example': maps(null, POLICE) };
+  const { ask } = await world(scripts, { coverage: [{ server: [TREE, 'b.example'] }] });
+  await ask(home, VALIDATE);
+  expect((await ask(home, LIVE)).uri).toBe(POLICE);
+});
+
+test("the key of a boundary that names a street is not told, since it fetches the caller's address", async () => {
+  const { ask } = await world(maps(home, SHERIFF));
+  for (const time of ['first', 'again']) expect((await ask(home)).boundaryKey, time).toBeUndefined();
+});

@@ -130,3 +130,19 @@ test('a server whose references lead nowhere is asked by value again', async () 
   for (let i = 0; i < 3; i++) await ask(farm);
   expect(forms(forest)).toEqual(['value', 'reference', 'fetch', 'value']);
 });
+
+test('validations that keep failing do not keep a caller on its expired route', async () => {
+  const { ask, now, clock } = await world(maps(null, SHERIFF));
+  await ask(farm);
+  await clock.advance(3600_000);
+  now((asked) => (asked.query.validateLocation ? broken : maps(null, POLICE))(asked));
+  for (let i = 0; i < 9; i++) await ask(mill, { validateLocation: true });
+  expect((await ask(farm)).uri).toBe(POLICE);
+});
+
+test("the answer for a wide shape's centre confirms an area in the shape's cell", async () => {
+  const script = pointsOnly(says('locationInvalid'), maps(COUNTY, SHERIFF));
+  const { ask } = await world(script, { coverage: [{ server: TREE, cache: 'confirmed' }] });
+  await ask(circle(10.505, 20.505, 5000));
+  expect((await ask(circle(10.506, 20.506, 5000))).rule).toBe('area');
+});

@@ -24,9 +24,9 @@ test.each([
 ])('after seven times %s a server is well, and after eight failing is %s', async (kind, failing) => {
   const { ask, upstream } = one(says(kind));
   for (let i = 0; i < 7; i++) await ask('tree.example');
-  expect(upstream.isPaused(['tree.example'])).toBe(false);
+  expect(upstream.isFailing(['tree.example'])).toBe(false);
   await ask('tree.example');
-  expect(upstream.isPaused(['tree.example'])).toBe(failing);
+  expect(upstream.isFailing(['tree.example'])).toBe(failing);
 });
 
 test('a server with fewer failures than good answers is well', async () => {
@@ -34,7 +34,7 @@ test('a server with fewer failures than good answers is well', async () => {
   for (let i = 0; i < 30; i++) {
     urls[A] = i % 3 === 2 ? crashes : answers;
     await ask('tree.example');
-    expect(upstream.isPaused(['tree.example'])).toBe(false);
+    expect(upstream.isFailing(['tree.example'])).toBe(false);
   }
 });
 
@@ -55,33 +55,26 @@ test('a failing server still goes before one that is down', async () => {
   expect(queries().map(({ url }) => url)).toEqual([A, B, B, A]);
 });
 
-test('a failing server is paused for a second after each query, by its name and by the one in its via', async () => {
-  const { ask, clock, urls, upstream } = world({ zone: { 'tree.example': [terminal(A)] }, urls: { [A]: overloaded } });
-  const paused = () => ['TREE.example', 'signature.example'].map((name) => upstream.isPaused([name]));
-  expect(paused()).toEqual([false, false]);
+test('a server is failing by its name and by the one in its via, until it answers well', async () => {
+  const { ask, urls, upstream } = world({ zone: { 'tree.example': [terminal(A)] }, urls: { [A]: overloaded } });
+  const failing = () => ['TREE.example', 'signature.example'].map((name) => upstream.isFailing([name]));
+  expect(failing()).toEqual([false, false]);
   await ask('tree.example', { alias: 'signature.example' });
-  await clock.advance(999);
-  expect(paused()).toEqual([true, true]);
-  expect(upstream.isDown(['tree.example'])).toBe(false);
-  await clock.advance(1);
-  expect(paused()).toEqual([false, false]);
-
-  await ask('tree.example');
-  expect(paused()).toEqual([true, true]);
+  expect([...failing(), upstream.isDown(['tree.example'])]).toEqual([true, true, false]);
   urls[A] = answers;
   expect((await ask('tree.example')).from).toBe(A);
-  expect(paused()).toEqual([false, false]);
+  expect(failing()).toEqual([false, false]);
 });
 
 test.each([
   ['failing too', overloaded, true],
   ['down', refuses, true],
   ['well', answers, false],
-])('with an equal server that is %s', async (_, script, paused) => {
+])('with an equal server that is %s', async (_, script, failing) => {
   const { ask, upstream } = two(overloaded, script);
   await ask(BOTH);
-  expect(upstream.isPaused(BOTH)).toBe(paused);
-  expect(upstream.isPaused([...BOTH, 'unasked.example'])).toBe(false);
+  expect(upstream.isFailing(BOTH)).toBe(failing);
+  expect(upstream.isFailing([...BOTH, 'unasked.example'])).toBe(false);
 });
 
 test('a server that comes back from being down is not failing', async () => {
@@ -91,7 +84,7 @@ test('a server that comes back from being down is not failing', async () => {
   await ask('tree.example');
   urls[A] = answers;
   await clock.advance(250);
-  expect([upstream.isDown(['tree.example']), upstream.isPaused(['tree.example'])]).toEqual([false, false]);
+  expect([upstream.isDown(['tree.example']), upstream.isFailing(['tree.example'])]).toEqual([false, false]);
 });
 
 test('a dropped connection fails no other caller, and tells none that the server is down', async () => {

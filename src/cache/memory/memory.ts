@@ -3,6 +3,7 @@ import { RegionIndex } from '../../location/indexes/region-index.js';
 import type { Location } from '../../location/location.js';
 import { centreOf } from '../../location/measure.js';
 import type { Region } from '../../location/region/region.js';
+import { hasWarning } from '../../lost/errors.js';
 import { namesOnePlace } from '../answer-summary.js';
 import { type Entry, isSpatial, KINDS, type Kind, type SpatialEntry } from '../entry.js';
 import { SHARES } from '../options.js';
@@ -22,7 +23,7 @@ export class Memory {
   changes = 0;
   /** Boundaries of districts and larger. */
   readonly #areas: EntryLru;
-  /** Answers to single questions, and boundaries of a street or house. */
+  /** Answers to single questions, and boundaries of a street, a house or a substituted service. */
   readonly #questions: EntryLru;
   readonly #prefilled: EntryLru;
   /** The claims, and keys of questions, whose entries belong to prefill whoever has fetched them last. */
@@ -113,7 +114,7 @@ export class Memory {
   }
 
   #usualPlaceOf(entry: Entry): EntryLru {
-    return isSpatial(entry) && !namesOnePlace(entry.answer) ? this.#areas : this.#questions;
+    return isSpatial(entry) && !namesOnePlace(entry.answer) && !isSubstituted(entry) ? this.#areas : this.#questions;
   }
 
   /** What has to make room goes back among the other entries. */
@@ -147,6 +148,11 @@ export class Memory {
     index?.remove(entry.boundary, entry);
     if (index?.size === 0) this.#indexes.delete(entry.scope);
   }
+}
+
+/** Anybody can make up services without end, and each would bring the same boundary under a scope of its own. */
+function isSubstituted({ answer }: Entry): boolean {
+  return hasWarning(answer, 'serviceSubstitution');
 }
 
 function pinOf({ question, claim = '' }: Entry): string {

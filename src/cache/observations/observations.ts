@@ -44,14 +44,24 @@ const MAPPING_BYTES = 400;
 
 /** Of the budget, for prefill's. */
 const PINNED_SHARE = 0.5;
+const MAX_ADDS_PER_SHIFT = 1000;
 
 /** A set that gives up its oldest member cheaply. */
 class AgeOrder<T> extends Set<T> {
   /** Kept, since a new iterator would first walk over the gaps that earlier removals have left. */
-  readonly #oldest = this.values();
+  #oldest: Iterator<T> | undefined;
+  #addsSinceShift = 0;
+
+  override add(member: T): this {
+    // An iterator that does not move keeps alive every table that the set has outgrown.
+    if (++this.#addsSinceShift > MAX_ADDS_PER_SHIFT) this.#oldest = undefined;
+    return super.add(member);
+  }
 
   /** The set must not be empty. */
   shift(): T {
+    this.#addsSinceShift = 0;
+    this.#oldest ??= this.values();
     const oldest = this.#oldest.next().value as T;
     this.delete(oldest);
     return oldest;

@@ -2,7 +2,7 @@ import type { Location } from '../../location/location.js';
 import { isError } from '../../lost/errors.js';
 import type { Answer } from '../../lost/messages.js';
 import { detach } from '../../runtime/strings.js';
-import { gives, isEvidence, summarize } from '../answer-summary.js';
+import { gives, isEvidence, loggableKey, summarize } from '../answer-summary.js';
 import type { CacheContext } from '../context.js';
 import { type QueryStamp, type SpatialEntry, serviceOf } from '../entry.js';
 import type { Question } from '../question.js';
@@ -45,11 +45,11 @@ export class ContradictionDetector {
       .sort((a, b) => Number(b.kind === 'area') - Number(a.kind === 'area'));
     let outdated = false;
     for (const entry of conflicts) {
-      const status = this.#statusOf(entry);
+      const [status, { route }] = [this.#statusOf(entry), summarize(answer)];
       if (entry.fetched > stamp.time || entry.sequence > stamp.sequence) outdated ||= status !== 'last-resort';
-      else if (status === 'last-resort' && state.contradictions.standing(entry.claim, clock.now()))
-        state.disputedPlaces.add(entry.claim, location, summarize(answer).route, clock.now());
-      else this.#contradict(entry, status, location, summarize(answer).route);
+      else if (status === 'last-resort' && this.#isKnown(entry.claim, route))
+        state.disputedPlaces.add(entry.claim, location, route, clock.now());
+      else this.#contradict(entry, status, location, route);
     }
     if (asked.byArea) state.recentAnswers.add(scope, location, answer, stamp);
     return { outdated };
@@ -78,6 +78,13 @@ export class ContradictionDetector {
     const earlier = state.contradictions.of(claim);
     const runningOut = earlier !== undefined && !earlier.minor && earlier.until - now < options.maxTtl / 2;
     return runningOut || state.trials.isRunning(claim, now) ? 'candidate' : 'last-resort';
+  }
+
+  /** Whether the claim's contradiction has long to run, and another answer with this route would add nothing to it. */
+  #isKnown(claim: string, route: string): boolean {
+    const { state, clock, options } = this.#context;
+    const standing = state.contradictions.standing(claim, clock.now() + options.maxTtl / 2);
+    return standing !== undefined && (standing.routes?.includes(route) ?? true);
   }
 
   #contradict(entry: CandidateArea, status: Status, location: Location, upstream: string): void {
@@ -115,7 +122,7 @@ export class ContradictionDetector {
       service: serviceOf(entry),
       source,
       sourceId,
-      boundary: boundary.key,
+      boundary: loggableKey(boundary),
       cached: route,
       upstream: upstream || 'notFound',
       box: boundary.box,

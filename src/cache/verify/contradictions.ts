@@ -19,7 +19,7 @@ export interface Contradiction {
   readonly until: number;
   /** Release 0.1 wrote none of the fields from here on. */
   readonly area?: ContradictedArea;
-  /** What upstream gave in its place; the empty route for notFound. */
+  /** What upstream gave in its place; the empty route for notFound. Undefined if not all of them are known. */
   readonly routes?: readonly string[];
   /** The area's source is on probation while this stands. */
   readonly probation?: boolean;
@@ -39,11 +39,22 @@ export function supersedes(next: Contradiction, held: Contradiction | undefined)
   if (!held) return true;
   if (next.lifted && !held.lifted) return held.at < next.until;
   if (held.lifted && !next.lifted) return next.at >= held.until;
-  return next.until > held.until || (next.until === held.until && next.probation === true && !held.probation);
+  return next.until > held.until || (overlap(held, next) && strengthens(next, held));
+}
+
+function overlap(a: Contradiction, b: Contradiction): boolean {
+  return !a.lifted && !b.lifted && a.at < b.until && b.at < a.until;
+}
+
+function strengthens(next: Contradiction, { probation, minor, routes }: Contradiction): boolean {
+  const hasNewRoute = routes !== undefined && next.routes?.some((route) => !routes.includes(route));
+  return Boolean((next.probation && !probation) || (minor && !next.minor) || hasNewRoute);
 }
 
 /** Its slots in the maps. */
 const LISTING_BYTES = 80;
+/** Lifting asks at a place for each, and no more places than this are kept. */
+const MAX_ROUTES = 8;
 
 /** The contradictions that can still matter to an entry, and the sources that they put on probation. */
 export class Contradictions {
@@ -104,7 +115,7 @@ export class Contradictions {
     const held = this.#byClaim.get(next.claim);
     if (!supersedes(next, held)) return false;
     if (held) this.#remove(held);
-    this.#insert(held && !held.lifted && !next.lifted && next.at < held.until ? prolonged(held, next) : next);
+    this.#insert(held && overlap(held, next) ? merged(held, next) : next);
 
     const { maxMemory, maxTtl, maxStale } = this.#options;
     const isFull = (): boolean => this.#bytes > maxMemory * SHARES.contradictions;
@@ -150,12 +161,13 @@ function probationerOf({ probation, lifted, area }: Contradiction): string | und
   return probation && !lifted ? area?.source.toLowerCase() : undefined;
 }
 
-/** Upstream has disagreed again while `held` stood. What the first disagreement brought about goes on. */
-function prolonged(held: Contradiction, next: Contradiction): Contradiction {
+/** Upstream has disagreed twice within one period. What either disagreement brought about goes on until the later ends. */
+function merged(a: Contradiction, b: Contradiction): Contradiction {
+  const routes = a.routes && b.routes && [...new Set([...a.routes, ...b.routes])];
   return {
-    ...held,
-    ...next,
-    probation: held.probation || next.probation,
-    minor: held.minor && next.minor,
+    ...(a.until > b.until ? { ...b, ...a } : { ...a, ...b }),
+    routes: routes && routes.length <= MAX_ROUTES ? routes : undefined,
+    probation: a.probation || b.probation,
+    minor: a.minor && b.minor,
   };
 }

@@ -3,6 +3,7 @@ import type { Location } from '../../location/location.js';
 import { centreOf } from '../../location/measure.js';
 import { bytesOfLocation } from '../../location/region/memory-size.js';
 import { type CacheOptions, SHARES } from '../options.js';
+import type { Contradiction } from './contradictions.js';
 
 const MAX_PLACES = 8;
 /** Long enough for a data reload upstream to have ended. */
@@ -44,6 +45,11 @@ export class DisputedPlaces {
     return this.#byClaim.peek(claim)?.places;
   }
 
+  coversRoutesOf({ claim, routes }: Contradiction): boolean {
+    const places = this.of(claim) ?? [];
+    return routes?.every((route) => places.some((place) => place.route === route)) ?? false;
+  }
+
   add(claim: string, disputed: Location, route: string, now: number): void {
     const location: Location = disputed.kind === 'civic' ? disputed : { kind: 'Point', at: centreOf(disputed) };
     const { places, ...times } = this.#byClaim.get(claim) ?? {
@@ -53,7 +59,7 @@ export class DisputedPlaces {
     };
     const text = JSON.stringify(location);
     const others = places.filter((place) => JSON.stringify(place.location) !== text);
-    this.#byClaim.set(claim, { ...times, places: [...others, { location, route }].slice(-MAX_PLACES) });
+    this.#byClaim.set(claim, { ...times, places: withoutExcess([...others, { location, route }]) });
   }
 
   /** The places, if it is time to ask about them again. The next pause is then twice as long. */
@@ -68,4 +74,11 @@ export class DisputedPlaces {
   forget(claim: string): void {
     this.#byClaim.delete(claim);
   }
+}
+
+/** The oldest place goes, but a route's only place goes last. */
+function withoutExcess(places: readonly DisputedPlace[]): readonly DisputedPlace[] {
+  if (places.length <= MAX_PLACES) return places;
+  const spare = places.findIndex(({ route }, i) => places.findLastIndex((other) => other.route === route) > i);
+  return places.toSpliced(Math.max(spare, 0), 1);
 }

@@ -26,7 +26,7 @@ export class Lifting {
       this.#detector.checkAnswer(scope, { location, plain: true, byArea: true }, answers[index], stamp);
 
     const contradiction = state.contradictions.standing(claim, clock.now());
-    if (!contradiction) return;
+    if (!contradiction || !state.disputedPlaces.coversRoutesOf(contradiction)) return;
     const routes = [...new Set(places.map((place) => place.route))];
     const diversions = state.contradictions.all.filter((other) => this.#isLeftBy(other, contradiction, routes));
     this.#lift({ ...contradiction, routes }, 'upstream');

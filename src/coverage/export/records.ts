@@ -1,6 +1,6 @@
 import { isPolygon } from '../../location/shapes/round-shapes.js';
 import { formatDate } from '../../lost/dates.js';
-import type { CoverageRecord } from '../records/record.js';
+import { type CoverageRecord, trustOf } from '../records/record.js';
 import type { OutputFeature } from './geojson.js';
 
 /** A feature that loads as the same record. Its properties are flat, as a GIS's columns are. */
@@ -21,7 +21,10 @@ export function featureOfRecord(record: CoverageRecord): OutputFeature {
 }
 
 function destinationKeys(record: CoverageRecord): object {
-  if (record.kind === 'server') return { server: record.servers.join(' '), cache: record.exact ? 'exact' : undefined };
+  if (record.kind === 'server') {
+    const trust = trustOf(record);
+    return { server: record.servers.join(' '), cache: trust === 'area' ? undefined : trust };
+  }
   const { uris, name, number, id, updated, ttl } = record;
   return { uri: uris.join(' '), name, number, id, updated: formatDate(updated), ttl: `${ttl / 1000}s` };
 }

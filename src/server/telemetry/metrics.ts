@@ -5,8 +5,8 @@ import { FLEET_STATES } from '../../cache/events.js';
 import { isEmergency } from '../../cache/question.js';
 import type { Settings } from '../../config/load.js';
 import { CLIP_REASONS, type ClipFailure } from '../../coverage/clipping/failure.js';
+import { isValidator } from '../../lost/call-ids.js';
 import { hasWarning } from '../../lost/errors.js';
-import { isValidation } from '../../lost/messages.js';
 import { isDiverting } from '../../resolver/diversions.js';
 import { type ResolverEvent, type Rule, wasUnconfirmed } from '../../resolver/trace.js';
 import type { UpstreamStep } from '../../upstream/upstream.js';
@@ -193,7 +193,7 @@ export class Metrics {
     }
     if (wasUnconfirmed(steps)) this.#unconfirmed.inc();
     const isCall =
-      query?.type === 'findService' && !isValidation(query) && isEmergency(query.service.toLowerCase(), this.#services);
+      query?.type === 'findService' && !isValidator(query) && isEmergency(query.service.toLowerCase(), this.#services);
     this.#queries.inc({
       type: query?.type ?? 'unreadable',
       emergency: isCall ? 'true' : 'false',

@@ -91,11 +91,11 @@ export class Endpoint {
 
   /** It is asked in its place in the list, and not after all the others. */
   get keepsItsTurn(): boolean {
-    return !this.down && !(this.failing && this.askedWithin(RETRY_FAILING_MS));
+    return !this.down && !(this.failing && this.#askedWithin(RETRY_FAILING_MS));
   }
 
   /** By a caller: probes do not count. */
-  askedWithin(ms: number): boolean {
+  #askedWithin(ms: number): boolean {
     // The clock may have been set back.
     return Math.abs(this.#clock.now() - this.#askedAt) < ms;
   }

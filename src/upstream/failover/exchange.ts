@@ -1,6 +1,7 @@
 /** One query to one URL, and what came of it. */
+import { isValidator } from '../../lost/call-ids.js';
 import { isFailure, LostError } from '../../lost/errors.js';
-import { type Answer, isValidation } from '../../lost/messages.js';
+import type { Answer } from '../../lost/messages.js';
 import type { FailureKind } from '../attempt.js';
 import { type FaultReason, type Network, TransportError, type TransportRequest } from '../transport.js';
 
@@ -21,7 +22,7 @@ export async function exchange(transport: Network, request: TransportRequest): P
   try {
     const answer = await transport.send(request);
     const asked = request.query.type;
-    const wantsVerdict = 'location' in request.query && isValidation(request.query);
+    const wantsVerdict = 'location' in request.query && isValidator(request.query);
     if (answer.type === 'findServiceResponse' && !wantsVerdict && answer.mappings?.[0].uris.length === 0)
       return fault('its answer has no mapping with a usable URI', true);
     if (answer.type === 'errors' || answer.type === 'redirect' || answer.type === `${asked}Response`) {
