@@ -1,9 +1,11 @@
 import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, extname, join } from 'node:path';
 import { Ajv } from 'ajv';
 import { afterEach, expect, test, vi } from 'vitest';
 import { parse } from 'yaml';
 import { loadSettings, settingsFrom } from '../../src/config/load.js';
+import { geoPackage } from '../coverage/files/databases.js';
+import { workbook } from '../coverage/files/workbooks.js';
 import { certificate } from '../support/certificate.js';
 import { folderWith } from '../support/folder.js';
 import { geoJson, jagged, SOS } from '../support/places.js';
@@ -32,31 +34,49 @@ test.each(files)('%s loads, and fits the JSON Schema', async (file) => {
   if (schema) expect(join(dirname(file), schema)).toBe(join('config', 'resolver.schema.json'));
 });
 
-/** The example with a stand-in for each file that it names, unless that is in `config/`. */
-function withFiles(value, folder, pems, key = '') {
-  if (Array.isArray(value)) return value.map((item) => withFiles(item, folder, pems, key));
+const AREA = geoJson([{ service: SOS, uri: 'sip:psap@county.example', GEOID: '1' }, jagged(10, 20, 11, 21)]);
+const STAND_INS = {
+  '.geojson': () => AREA,
+  '.csv': () => 'lat,lon\n10.5,20.5\n',
+  '.xlsx': () =>
+    workbook({
+      Psaps: [
+        ['GEOID', 'name'],
+        ['1', 'County'],
+      ],
+    }),
+  '.gpkg': () => geoPackage({ PsapPolygon: AREA, FirePolygon: AREA }),
+};
+
+/** The example with a stand-in for each file that it names, unless that is in `config/`. `wanted` gets their endings. */
+function withFiles(value, wanted, pems, key = '') {
+  if (Array.isArray(value)) return value.map((item) => withFiles(item, wanted, pems, key));
   if (value instanceof Object)
-    return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, withFiles(item, folder, pems, name)]));
+    return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, withFiles(item, wanted, pems, name)]));
   if (['ca', 'clientCa', 'cert', 'key'].includes(key)) return pems().files[key === 'key' ? 'key' : 'cert'];
-  if (key !== 'file') return value;
+  if (!['file', 'locations', 'region'].includes(key) || typeof value !== 'string') return value;
   const shipped = inRepository(join('config', value));
-  return existsSync(shipped) ? shipped : join(folder, 'areas.geojson');
+  if (existsSync(shipped)) return shipped;
+  const ending = extname(value) in STAND_INS ? extname(value) : '.geojson';
+  wanted.add(ending);
+  return `stand-in${ending}`;
 }
 
-test.for(examples)('%s loads, and fits the JSON Schema', async ([, text], { skip }) => {
+test.for(examples)('%s loads, and fits the JSON Schema', { timeout: 60_000 }, async ([, text], { skip }) => {
   skip(/\b(?:ca|cert):/.test(text) && !has('openssl'));
   setVariables(text);
   // An example may show only the keys that it is about.
   const config = { name: 'resolver.example', coverage: [{ server: 'guide.example' }], ...parse(text) };
   expect(fits(config), ajv.errorsText(fits.errors)).toBe(true);
 
-  const folder = folderWith({
-    'areas.geojson': geoJson([{ service: SOS, uri: 'sip:psap@county.example' }, jagged(10, 20, 11, 21)]),
-  });
   let made;
   const pems = () => {
     made ??= certificate();
     return made;
   };
-  await settingsFrom(withFiles(config, folder, pems), folder);
+  const wanted = new Set();
+  const complete = withFiles(config, wanted, pems);
+  const standIns = {};
+  for (const ending of wanted) standIns[`stand-in${ending}`] = await STAND_INS[ending]();
+  await settingsFrom(complete, folderWith(standIns));
 });
