@@ -1,18 +1,16 @@
 /**
  * Makes a record from keys that the schema has checked. Records from the configuration, files and code all pass here.
  */
-import { createHash } from 'node:crypto';
 import { InputError } from '../../input/problems.js';
 import type { Position } from '../../location/location.js';
 import { Region } from '../../location/region/region.js';
+import { digest } from '../../runtime/digest.js';
 import { addressOf } from './address.js';
 import { type Fields, ONLY_FOR } from './fields.js';
 import { type CoverageRecord, treeName } from './record.js';
 
 /** A corrected border reaches every client within the hour, and a busy client still asks seldom. */
 const DEFAULT_TTL_MS = 3_600_000;
-/** 128 bits in hexadecimal: no two records of a table will share one. */
-const ID_LENGTH = 32;
 /** Some GIS formats write 1899-12-30 or 1970-01-01 for "no date". As an end, that would silently drop the record. */
 const EARLIEST_END = Date.parse('1971-01-01T00:00:00Z');
 
@@ -54,5 +52,5 @@ export function makeInlineRecord(fields: Fields, origin: string, modified: numbe
 }
 
 function hashOf(content: unknown): string {
-  return createHash('sha256').update(JSON.stringify(content)).digest('hex').slice(0, ID_LENGTH);
+  return digest(JSON.stringify(content));
 }

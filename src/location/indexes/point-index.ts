@@ -99,34 +99,47 @@ export class PointIndex<T extends { readonly at: Position }> {
     if (cell.halves || end - start <= MAX_LEAF || radius < 2 * SLACK_METRES) return cell.halves;
     const { width, height } = sizeOf(box);
     const [values, middle] = width > height ? [this.#lons, centre.lon] : [this.#lats, centre.lat];
-    const order = this.#order;
-    let split = start;
     spend(LOOKS_PER_DIVISION * (end - start));
-    for (let i = start; i < end; i++) {
-      const index = order[i];
-      if (values[index] >= middle) continue;
-      order[i] = order[split];
-      order[split++] = index;
-    }
+    const split = start + partition(this.#order.subarray(start, end), values, middle);
     if (split > start && split < end) cell.halves = [this.#cellOf(start, split), this.#cellOf(split, end)];
     return cell.halves;
   }
 
   #cellOf(start: number, end: number): Cell {
-    let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
-    for (let i = start; i < end; i++) {
-      const lon = this.#lons[this.#order[i]];
-      const lat = this.#lats[this.#order[i]];
-      if (lon < west) west = lon;
-      if (lon > east) east = lon;
-      if (lat < south) south = lat;
-      if (lat > north) north = lat;
-    }
-    const box = { west, south, east, north };
+    const box = boxAround(this.#order.subarray(start, end), this.#lons, this.#lats);
+    const { west, south, east, north } = box;
     const { width, height } = sizeOf(box);
     const centre = { lat: (south + north) / 2, lon: (west + east) / 2 };
     return { start, end, box, centre, radius: Math.hypot(width, height) / 2 + SLACK_METRES };
   }
+}
+
+// These two loops end their functions. V8 compiles a long loop while it first runs, and would leave the compiled code
+// again at every call for whatever stood after it, which makes indexing ten times as slow.
+
+/** Moves the indexes whose values are below `limit` to the front, and counts them. */
+function partition(indexes: Uint32Array, values: Float64Array, limit: number): number {
+  let below = 0;
+  for (let i = 0; i < indexes.length; i++) {
+    const index = indexes[i];
+    if (values[index] >= limit) continue;
+    indexes[i] = indexes[below];
+    indexes[below++] = index;
+  }
+  return below;
+}
+
+function boxAround(indexes: Uint32Array, lons: Float64Array, lats: Float64Array): Box {
+  const box = { west: Infinity, south: Infinity, east: -Infinity, north: -Infinity };
+  for (let i = 0; i < indexes.length; i++) {
+    const lon = lons[indexes[i]];
+    const lat = lats[indexes[i]];
+    if (lon < box.west) box.west = lon;
+    if (lon > box.east) box.east = lon;
+    if (lat < box.south) box.south = lat;
+    if (lat > box.north) box.north = lat;
+  }
+  return box;
 }
 
 /** Degrees count as the most metres that they have in the box, so no straight way across it is longer. */

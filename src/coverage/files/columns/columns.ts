@@ -1,5 +1,6 @@
 /** From the properties or columns of a file, named as its owner likes, to the keys of a record. */
 
+import { LRUCache } from 'lru-cache';
 import { causesOf, isObject } from '../../../input/objects.js';
 import { attempt, keyPath } from '../../../input/problems.js';
 import { visible } from '../../../input/values.js';
@@ -46,13 +47,20 @@ export function isEmpty(value: unknown): boolean {
   return value === null || value === undefined || (Array.isArray(value) && value.length === 0);
 }
 
+/** Every row asks for the same few, several times over. */
+const spellings = new LRUCache<string, string>({ max: 1000 });
+
 /** One form for `ServiceURN`, `Service URN` and `service_urn`. */
 export function spellingOf(column: string): string {
-  if (/^[a-z\d]*$/i.test(column)) return column.toLowerCase();
-  return visible(column)
-    .normalize('NFKC')
-    .toLowerCase()
-    .replace(/(?<=[a-z\d])[\s_-]+(?=[a-z\d])/g, '');
+  let spelling = spellings.get(column);
+  if (spelling === undefined) {
+    spelling = visible(column)
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/(?<=[a-z\d])[\s_-]+(?=[a-z\d])/g, '');
+    spellings.set(column, spelling);
+  }
+  return spelling;
 }
 
 /** The key of a record that a column of this spelling holds. */
@@ -133,8 +141,8 @@ export function fieldsOf(
     report(place, `${a} and ${b} mean the same, but their values differ`);
   });
   // A row's own server or URI takes the place of either kind of default.
-  const inherited =
-    cells.has('server') || cells.has('uri') ? { ...defaults, server: undefined, uri: undefined } : defaults;
+  const { server, uri, ...others } = defaults;
+  const inherited: Fields = cells.has('server') || cells.has('uri') ? others : defaults;
   for (const key of ONLY_FOR[cells.has('uri') || inherited.uri ? 'server' : 'uri']) cells.delete(key);
   cells.delete('civic');
   if (address) cells.set('civic', { column: 'civic', value: address });
@@ -154,5 +162,7 @@ export function fieldsOf(
     }
   }
   if (!parsed.success || refused) return undefined;
-  return { ...inherited, ...parsed.data, civic: address && { ...defaults.civic, ...parsed.data.civic } };
+  const civic = address && { ...defaults.civic, ...parsed.data.civic };
+  // Several times as fast as spreading, in which Node 20 is slow to add keys.
+  return Object.assign({}, inherited, parsed.data, { civic });
 }

@@ -8,12 +8,16 @@ import { onTheGlobe } from '../geometry/degrees.js';
 const NO_VALUE = /^(?:#(?:N\/A|NV|[A-Z/0]+[!?])|#{3,}|[Nn]\/[Aa]|NaN|nan|None|[-–—?]+)$/;
 /** A code or a number as a Japanese or Chinese keyboard types it. */
 const FULL_WIDTH = /^[\uff01-\uff5e]+$/;
+const DECIMAL = /^-?\d+(?:\.\d+)?$/;
+/** Only such a cell can need more than trimming. */
+const MARKED = /^[='\uff01-\uff5e]|\.0$/;
 const DEGREES = /^([nsew])? ?([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?) ?°? ?([nsew])?$/i;
 
 /** `="01067"` and `'01067` are how people keep a leading zero, and `911.0` is how pandas writes a column with gaps. */
 export function plainOf(cell: string): string {
-  return cell
-    .trim()
+  const trimmed = cell.trim();
+  if (!MARKED.test(trimmed)) return trimmed;
+  return trimmed
     .replace(FULL_WIDTH, (text) => text.normalize('NFKC'))
     .replace(/^="(.*)"$/, '$1')
     .replace(/^'(?=\d+$)/, '')
@@ -44,6 +48,7 @@ export function positionOf(latitude: string, longitude: string): Position {
 
 /** Degrees never reach a thousand, so a comma can only be a decimal comma. */
 function degreesOf(cell: string, axis: string, sides: string): number {
+  if (DECIMAL.test(cell)) return Number(cell);
   const [, before = '', number, after = ''] = DEGREES.exec(cell.normalize('NFKC').replace(/^[−–]/, '-')) ?? [];
   const side = (before + after).toLowerCase();
   if (number === undefined || side.length > 1 || !sides.includes(side) || (side && number.startsWith('-'))) {
