@@ -1,4 +1,5 @@
 /** Memory, as measured on 64-bit Node 20 and rounded up. */
+import { finish, type Steps } from '../../runtime/steps.js';
 import type { Location } from '../location.js';
 import { isPolygon } from '../shapes/round-shapes.js';
 
@@ -19,6 +20,11 @@ export function bytesOfArray(array: Float64Array): number {
 }
 
 export function bytesOfLocation(location: Location): number {
+  return finish(bytesInSteps(location));
+}
+
+export function* bytesInSteps(location: Location): Steps<number> {
+  yield;
   if (location.kind === 'civic') {
     return location.elements.reduce(
       (sum, { name, value, lang = '' }) =>
@@ -32,6 +38,11 @@ export function bytesOfLocation(location: Location): number {
   // A ring may be a view of a larger buffer, and keeps all of it alive.
   const arrays = [...location.rings, ...(location.altitudes ?? [])];
   let bytes = SHAPE_BYTES + ARRAY_BYTES * arrays.length;
-  for (const buffer of new Set(arrays.map((array) => array.buffer))) bytes += buffer.byteLength;
+  const counted = new Set<ArrayBufferLike>();
+  for (const { buffer } of arrays) {
+    if (!counted.has(buffer)) bytes += buffer.byteLength;
+    counted.add(buffer);
+    yield;
+  }
   return bytes;
 }

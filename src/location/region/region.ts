@@ -6,7 +6,7 @@ import { isPolygon } from '../shapes/round-shapes.js';
 import { CivicParts } from './civic-parts.js';
 import { contentHashOf } from './content-hash.js';
 import { GeodeticParts } from './geodetic-parts.js';
-import { bytesOfLocation, REGION_BYTES } from './memory-size.js';
+import { bytesInSteps, REGION_BYTES } from './memory-size.js';
 import type { RegionPart } from './part.js';
 import { RASTER_BYTES, Raster, type Verdict } from './raster.js';
 import { TRIAL_POINTS } from './trial-points.js';
@@ -134,11 +134,7 @@ export class Region {
 
   /** An upper estimate of its memory once it is fully indexed, with its parts. */
   get bytes(): number {
-    this.#bytes ??=
-      this.parts.reduce(
-        (sum, part) => sum + bytesOfLocation(part),
-        REGION_BYTES + (this.shapes.length > 0 ? RASTER_BYTES : 0),
-      ) + this.#geodetic.members.reduce((sum, part) => sum + part.bytes, 0);
+    this.#bytes ??= finish(this.#countBytes());
     return this.#bytes;
   }
 
@@ -157,6 +153,12 @@ export class Region {
       yield;
     }
     this.#civicParts ??= yield* CivicParts.of(this.addresses);
+    yield* this.prepareKey();
+    this.#bytes ??= yield* this.#countBytes();
+  }
+
+  /** The part of `prepare` that is enough to look for an equal region. */
+  *prepareKey(): Steps {
     this.#key ??= yield* contentHashOf(this.parts);
   }
 
@@ -178,6 +180,16 @@ export class Region {
     const perPart = this.#largest(TRIAL_POINTS).map((part) => part.trialPoints());
     const inTurn = Array.from({ length: TRIAL_POINTS }, (_, i) => perPart.flatMap((points) => points.slice(i, i + 1)));
     return this.#heldPoints(inTurn.flat()).slice(0, TRIAL_POINTS);
+  }
+
+  *#countBytes(): Steps<number> {
+    let bytes = REGION_BYTES + (this.shapes.length > 0 ? RASTER_BYTES : 0);
+    for (const part of this.parts) bytes += yield* bytesInSteps(part);
+    for (const part of this.#geodetic.members) {
+      bytes += part.bytes;
+      yield;
+    }
+    return bytes;
   }
 
   #verdictOn({ extent }: QueryShape): Verdict {
