@@ -25,10 +25,27 @@ test('one run gives every error, the warnings on the rest and a summary', async 
 });
 
 test('an area whose boundary cannot be cut is a warning', async () => {
-  const state = feature({ uri: 'sip:state@psap.example' }, island(48, 16, 1, 200_001));
-  const city = feature({ uri: 'sip:city@psap.example' }, box(48, 16, 48.1, 16.1));
-  const { stdout } = await cli('check', '-c', guideOf(state, city));
-  expect(stdout).toMatch(/^warning: .*feature 1: its boundary cannot be made whole, since .* over 200,000 vertices/m);
+  // A shop's area, in which `check` looks for no gaps: that would take most of the time.
+  const shop = (uri, ring) => {
+    const { geometry, ...rest } = feature({ uri }, ring);
+    const geometries = [geometry, { type: 'Point', coordinates: ring[0] }];
+    return { ...rest, geometry: { type: 'GeometryCollection', geometries } };
+  };
+  const shops = [
+    shop('sip:far@shop.example', island(48, 16, 1, 200_001)),
+    shop('sip:near@shop.example', box(48, 16, 48.1, 16.1)),
+  ];
+  const file = configFile(
+    { name: 'guide.example', coverage: [{ file: 'a.json', service: 'urn:service:food' }] },
+    { 'a.json': JSON.stringify(collection(...shops)) },
+  );
+  expect(JSON.parse((await cli('check', '-c', file, '--json')).stdout).warnings).toEqual([
+    {
+      kind: 'boundary',
+      place: expect.stringMatching(/feature 1$/),
+      cause: expect.stringMatching(/^its boundary cannot be made whole, since .* over 200,000 vertices/),
+    },
+  ]);
 });
 
 test('warnings fail only a strict check, and nothing is written', async () => {

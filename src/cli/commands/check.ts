@@ -4,11 +4,11 @@ import { configSchema } from '../../config/schema.js';
 import { featureCollection, type OutputFeature } from '../../coverage/export/geojson.js';
 import type { Progress } from '../../coverage/files/read.js';
 import { type SeenWarning, separateAccepted, warningsInReport } from '../../coverage/lint/accepted.js';
+import { unmadeBoundaries } from '../../coverage/lint/boundaries.js';
 import { lint } from '../../coverage/lint/lint.js';
 import { type ServiceSummary, summarizeServices } from '../../coverage/lint/summary.js';
 import type { Warning } from '../../coverage/lint/warning.js';
 import type { CoverageRecord } from '../../coverage/records/record.js';
-import { CoverageTable } from '../../coverage/table/table.js';
 import { InputError, type Problem } from '../../input/problems.js';
 import { readTextFile } from '../../input/text-file.js';
 import { systemClock } from '../../runtime/clock.js';
@@ -90,18 +90,6 @@ async function inspect(
     if (!(error instanceof ConfigError)) throw error;
     return { records: [], errors: error.all, warnings: [], coverage: [], fallback: [] };
   }
-}
-
-/** Areas from which the better records that overlap them cannot be cut out. Rings that cross have their own warning. */
-async function unmadeBoundaries(records: readonly CoverageRecord[], now: number): Promise<Warning[]> {
-  const warnings: Warning[] = [];
-  const table = new CoverageTable(records.filter(({ region }) => region));
-  table.onClipFailure(({ origin, reason, cause }) => {
-    if (reason !== 'ring')
-      warnings.push({ kind: 'overlap', place: origin, cause: `its boundary cannot be made whole, since ${cause}` });
-  });
-  await table.tryBoundaries(now);
-  return warnings;
 }
 
 /** Errors come after warnings, where a terminal leaves them in sight. */

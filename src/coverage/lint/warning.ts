@@ -5,7 +5,17 @@ import type { CoverageRecord } from '../records/record.js';
 
 /** Something that loads, but may not route as its author meant. */
 export interface Warning extends Problem {
-  readonly kind: 'file' | 'ring' | 'overlap' | 'gap' | 'duplicate' | 'expired' | 'ending' | 'address' | 'point';
+  readonly kind:
+    | 'file'
+    | 'ring'
+    | 'overlap'
+    | 'gap'
+    | 'boundary'
+    | 'duplicate'
+    | 'expired'
+    | 'ending'
+    | 'address'
+    | 'point';
   readonly service?: string;
   /** The place of the other record, for a warning about two records. */
   readonly other?: string;
