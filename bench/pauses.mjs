@@ -1,5 +1,6 @@
 // The longest that each extreme message keeps a resolver from serving anybody else. Run `npm run build` first.
-// `node bench/pauses.mjs PATTERN` tries only the kinds whose names match. It prints the median of RUNS runs.
+// `node bench/pauses.mjs PATTERN` tries only the kinds whose names match. It prints the median of RUNS runs, or
+// one run where that takes long.
 // The resolver runs in this process, and its client and its upstream server in another.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
@@ -10,6 +11,7 @@ import { startService } from '../dist/server/service.js';
 import { crowdedRecords, EXTREMES, extremeExchange, TREE } from './extreme-messages.mjs';
 
 const RUNS = Number(process.env.RUNS ?? 3);
+const LONG_RUN_MS = 500;
 
 await (process.send ? playPeers() : measure());
 
@@ -56,11 +58,13 @@ async function measure() {
     for (let seed = 0; seed <= RUNS; seed++) {
       await fetch(new URL('cache', service.adminUrl), { method: 'DELETE' }).then((flushed) => flushed.text());
       // The first run is small, and only has the code compiled.
-      const size = Number(await tell({ kind, share: seed === 0 ? 0.1 : 1, seed }));
-      const stop = watchPauses();
-      runs.push({ size, outcome: await tell({ url: service.url }), pause: stop() });
+      const size = Number(await tell({ kind, share: seed === 0 ? 0.03 : 1, seed }));
+      const [started, stop] = [performance.now(), watchPauses()];
+      const run = { size, outcome: await tell({ url: service.url }), pause: stop() };
+      if (seed > 0) runs.push(run);
+      if (seed === 1 && performance.now() - started > LONG_RUN_MS) break;
     }
-    const { size, outcome, pause } = runs.slice(1).sort((a, b) => a.pause - b.pause)[RUNS >> 1];
+    const { size, outcome, pause } = runs.sort((a, b) => a.pause - b.pause)[runs.length >> 1];
     console.log(`| ${kind} | ${Math.ceil(size / 1024).toLocaleString('en-US')} | ${outcome} | ${pause.toFixed(0)} |`);
   }
   await service.close();

@@ -54,22 +54,27 @@ const settings = await settingsFrom({
 });
 const coverage = new CoverageTable(crowdedRecords(60, 5000));
 
-async function measure(kind, share) {
+/** Sets a resolver up, and gives the function that measures its work. */
+async function prepare(kind, share) {
   const { query, answer = '' } = extremeExchange(kind, share, 1);
   const send = async (request) => write(request.query) && readAnswer(answer, TREE);
   const { resolver, close } = await assemble({ ...settings, coverage }, { transport: { send } });
-  await workSinceLastCall();
-  const reply = (await resolver.resolve(readQuery(query))).answer;
-  write(reply);
-  const work = await workSinceLastCall();
-  await close();
-  return { bytes: query.length + answer.length, work, error: reply.exceptions?.[0].kind };
+  return async () => {
+    const reply = (await resolver.resolve(readQuery(query))).answer;
+    write(reply);
+    await close();
+    return { bytes: query.length + answer.length, work: await workSinceLastCall(), error: reply.exceptions?.[0].kind };
+  };
 }
 
-const results = {};
+// Taking the counts is slow, so all are set up first, and one taking leaves that out.
+const measures = [];
 for (const kind of EXTREMES) {
   const { query, answer = '' } = extremeExchange(kind, 0.02, 1);
   const share = Math.min(1, (0.02 * BYTES) / (query.length + answer.length));
-  results[kind] = [await measure(kind, share / 8), await measure(kind, share)];
+  measures.push([kind, await prepare(kind, share / 8), await prepare(kind, share)]);
 }
+await workSinceLastCall();
+const results = {};
+for (const [kind, small, large] of measures) results[kind] = [await small(), await large()];
 console.log(JSON.stringify(results));
