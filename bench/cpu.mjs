@@ -5,6 +5,7 @@ import { file, findService, launch, numberIn, outputOf } from './rig.mjs';
 
 /** @import { Running } from './rig.mjs' */
 /** @typedef {{ lat: number, lon: number, radius: number }} Place */
+/** @typedef {(url: string, expected?: string) => string[]} Driver The command that sends two seconds of queries. */
 
 const ROUNDS = 5;
 /** By then Node has compiled what it is going to. */
@@ -27,13 +28,14 @@ function cpuMicroseconds(pid) {
  * No two queries in a run are equal: the id counts up, and so do the latitude's last digits.
  * @param {Place[]} places
  * @param {string} [attributes]
+ * @returns {Driver}
  */
 export function script(places, attributes, connection = 'keep-alive') {
   const templates = places.map(
     ({ lat, lon, radius }) =>
       `[[${findService(`${lat.toFixed(5)}%04d`, lon.toFixed(6), { radius, attributes, id: '%d' })}]]`,
   );
-  return file(
+  const lua = file(
     `${scripts++}.lua`,
     `local templates, count = { ${templates.join(',\n')} }, 0
     function request()
@@ -45,27 +47,18 @@ export function script(places, attributes, connection = 'keep-alive') {
       if args[1] then response = function(_, _, body) if not body:find(args[1], 1, true) then print("Unexpected: " .. body) os.exit(1) end end end
     end`,
   );
+  return (url, expected) => ['wrk', '-t1', '-c32', '-d2s', '-s', lua, url, ...(expected ? ['--', expected] : [])];
 }
 
 /**
  * Two seconds of as much as the server takes.
  * @param {Running} server
- * @param {string} lua
+ * @param {Driver} driver
  * @param {{ pinned?: boolean, expected?: string }} [options]
  */
-export async function load({ url, pid }, lua, { pinned, expected } = {}) {
+export async function load({ url, pid }, driver, { pinned, expected } = {}) {
   const started = cpuMicroseconds(pid);
-  const [program, ...args] = [
-    ...(pinned ? ['taskset', '-c', CORE] : []),
-    'wrk',
-    '-t1',
-    '-c32',
-    '-d2s',
-    '-s',
-    lua,
-    url,
-    ...(expected ? ['--', expected] : []),
-  ];
+  const [program, ...args] = [...(pinned ? ['taskset', '-c', CORE] : []), ...driver(url, expected)];
   const report = await outputOf(launch(program, args));
   if (/Unexpected|Non-2xx|Socket errors/.test(report)) throw new Error(report);
   const queries = numberIn(report, /(\d+) requests in/);
@@ -75,19 +68,19 @@ export async function load({ url, pid }, lua, { pinned, expected } = {}) {
 /**
  * Two servers at once on one core, so that whatever slows one slows the other. Gives the round with the median ratio.
  * @param {Running[]} servers
- * @param {string} lua
+ * @param {Driver} driver
  * @param {string} expected
  */
-export async function compare(servers, lua, expected) {
+export async function compare(servers, driver, expected, warmQueries = WARM_QUERIES) {
   for (const server of servers) {
-    await load(server, lua, { expected });
-    for (let served = 0; served < WARM_QUERIES; ) served += (await load(server, lua)).queries;
+    await load(server, driver, { expected });
+    for (let served = 0; served < warmQueries; ) served += (await load(server, driver)).queries;
     execFileSync('taskset', ['-a', '-c', '-p', CORE, String(server.pid)]);
   }
   const rounds = [];
   while (rounds.length < ROUNDS)
     rounds.push(
-      await Promise.all(servers.map(async (server) => (await load(server, lua, { pinned: true })).microseconds)),
+      await Promise.all(servers.map(async (server) => (await load(server, driver, { pinned: true })).microseconds)),
     );
   for (const server of servers) server.stop();
   return rounds.sort((one, other) => one[0] / one[1] - other[0] / other[1])[(ROUNDS - 1) / 2];

@@ -2,14 +2,12 @@
 // usage: node bench/lone-miss.mjs [PAUSE_SECONDS [ROUNDS]]
 // BENCH_BUILD=FOLDER measures the build in another checkout, such as that of a release.
 import assert from 'node:assert';
-import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { connect, createServer as createTcpServer } from 'node:net';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { answerWith, findService, folder, portOf, post, ring, startResolver } from './rig.mjs';
+import { answerWith, certificate, findService, portOf, post, ring, startResolver } from './rig.mjs';
 
 const [PAUSE_SECONDS = 6, ROUNDS = 9] = process.argv.slice(2).map(Number);
 /** Each way, between the resolver and the server. */
@@ -23,9 +21,7 @@ const ROWS = [
   { name: 'TLS 1.2, no Keep-Alive', maxVersion: 'TLSv1.2', hint: 0 },
 ];
 
-const [cert, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
-const request = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=bench -addext subjectAltName=IP:127.0.0.1'.split(' ');
-execFileSync('openssl', [...request, '-keyout', key, '-out', cert], { stdio: 'ignore' });
+const { cert, key } = certificate();
 const pem = { cert: readFileSync(cert), key: readFileSync(key), ca: readFileSync(cert) };
 
 /**

@@ -59,7 +59,7 @@ async function fill(config, send, batches, ask) {
     do {
       lost = false;
       await inStep();
-      await ask(batch, (query) => resolver.resolve(query, true));
+      await ask(batch, (query) => resolver.resolve(query, { direct: true }));
       await client.ping();
     } while (lost);
   }

@@ -1,10 +1,10 @@
 // What the benchmarks on real processes share.
 import assert from 'node:assert';
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
-import { createServer } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
@@ -41,9 +41,11 @@ export function file(name, content) {
  * @param {string} program
  * @param {(string | number)[]} args
  * @param {'pipe' | number} stdout
+ * @param {Record<string, string>} [variables]
  */
-export function launch(program, args, stdout = 'pipe') {
-  const child = spawn(program, args.map(String), { stdio: ['ignore', stdout, 'inherit'] });
+export function launch(program, args, stdout = 'pipe', variables = {}) {
+  const env = { ...process.env, ...variables };
+  const child = spawn(program, args.map(String), { stdio: ['ignore', stdout, 'inherit'], env });
   children.add(child.on('exit', () => children.delete(child)));
   return child;
 }
@@ -79,6 +81,14 @@ export function chosenRows(table) {
   return Object.entries(table).filter(([name]) => names.length === 0 || names.includes(name));
 }
 
+/** The files of an RSA certificate for 127.0.0.1 that signs itself. Needs openssl. */
+export function certificate() {
+  const [cert, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
+  const request = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=bench -addext subjectAltName=IP:127.0.0.1'.split(' ');
+  execFileSync('openssl', [...request, '-keyout', key, '-out', cert], { stdio: 'ignore' });
+  return { cert, key };
+}
+
 /** @param {Server} server */
 export const portOf = (server) => /** @type {AddressInfo} */ (server.address()).port;
 
@@ -107,14 +117,21 @@ export function post(url, body, agent) {
 /** @typedef {{ url: string, pid: number, stop(): void }} Running */
 
 /**
- * The child as a server, once it answers.
+ * The child as a server, once it takes connections.
  * @param {ChildProcess} child
  * @param {number} port
  * @returns {Promise<Running>}
  */
-export async function serving(child, port) {
-  const url = `http://127.0.0.1:${port}/`;
-  for (let tries = 0; (await post(url, '').catch(() => undefined)) === undefined; tries++) {
+export async function serving(child, port, scheme = 'http') {
+  const url = `${scheme}://127.0.0.1:${port}/`;
+  const listens = () => {
+    const socket = connect(port, '127.0.0.1');
+    return once(socket, 'connect').then(
+      () => socket.destroy(),
+      () => false,
+    );
+  };
+  for (let tries = 0; !(await listens()); tries++) {
     if (tries > 1200 || child.exitCode !== null) throw new Error(`${child.spawnfile} did not start`);
     await sleep(50);
   }
@@ -145,7 +162,10 @@ export async function startResolver(config) {
     [...(process.env.BENCH_NODE_FLAGS?.split(' ') ?? []), ...command],
     openSync(join(folder, `${port}.log`), 'w'),
   );
-  return { ...(await serving(child, port)), adminUrl: `http://127.0.0.1:${adminPort}/` };
+  return {
+    ...(await serving(child, port, 'tls' in config ? 'https' : 'http')),
+    adminUrl: `http://127.0.0.1:${adminPort}/`,
+  };
 }
 
 /**

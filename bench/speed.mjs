@@ -1,5 +1,5 @@
 // Server CPU per query beside a reference on the same core, and the tail of hits while large boundaries arrive.
-// Usage (Linux, with wrk and taskset; nginx for its row): npm run bench [-- row...]
+// Usage (Linux, with wrk and taskset; nginx and openssl for some rows): npm run bench [-- row...]
 import { execFileSync, spawnSync } from 'node:child_process';
 import { Agent } from 'node:http';
 import { join } from 'node:path';
@@ -8,6 +8,7 @@ import { countyForest } from './county-forest.mjs';
 import { compare, load, script } from './cpu.mjs';
 import {
   answerWith,
+  certificate,
   chosenRows,
   file,
   findService,
@@ -21,11 +22,12 @@ import {
   startResolver,
 } from './rig.mjs';
 
-/** @import { Place } from './cpu.mjs' */
+/** @import { Driver, Place } from './cpu.mjs' */
 /** @import { Running } from './rig.mjs' */
 
 const QUIET = { log: { queries: false } };
 const forest = await countyForest();
+let answerFiles = 0;
 const agent = new Agent({ keepAlive: true });
 
 /** A caller in each county. Two in three have a circle, as from a phone. */
@@ -49,20 +51,84 @@ async function warm(config) {
  * A server that reads the body, and sends these answers in turn.
  * @param {string[]} answers
  */
-async function fixed(...answers) {
-  const port = await freePort();
-  const files = answers.map((answer, i) => file(`${port}-${i}.xml`, answer));
-  return serving(launch(process.execPath, [join(import.meta.dirname, 'floor.mjs'), port, ...files]), port);
+function fixed(...answers) {
+  return started('floor.mjs', ...answers.map((answer) => file(`answer-${answerFiles++}.xml`, answer)));
 }
 
-/** @param {Running} tree */
-const before = (tree) =>
+/**
+ * @param {Running} tree
+ * @param {object} [config]
+ */
+const before = (tree, config) =>
   startResolver({
     coverage: [{ server: 'tree.example' }],
     servers: { 'tree.example': tree.url },
     cache: { audit: 0 },
     ...QUIET,
+    ...config,
   });
+
+/**
+ * One of the small servers in this folder.
+ * @param {string} name
+ * @param {...(string | number)} args
+ */
+async function started(name, ...args) {
+  const port = await freePort();
+  return serving(launch(process.execPath, [join(import.meta.dirname, name), port, ...args]), port);
+}
+
+/**
+ * @param {string} directives For its one location, which passes to `tree`.
+ * @param {Running} tree
+ */
+async function nginx(directives, tree) {
+  const port = await freePort();
+  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi']
+    .map((name) => `${name}_temp_path ${folder}/${name};`)
+    .join(' ');
+  const config = `daemon off; master_process off; pid ${folder}/nginx.pid; events {}
+    http { access_log off; ${temporary} proxy_cache_path ${folder}/cache keys_zone=one:1m; keepalive_requests 1000000;
+      upstream tree { server ${new URL(tree.url).host}; keepalive 64; }
+      server { listen 127.0.0.1:${port}; location / { proxy_pass http://tree; proxy_http_version 1.1;
+        proxy_set_header Connection ""; ${directives} } } }`;
+  return serving(launch('nginx', ['-e', 'stderr', '-c', file('nginx.conf', config)]), port);
+}
+
+/**
+ * @param {number[]} costs The reference's, then the other's.
+ * @param {string} reference
+ */
+const share = ([bare, ours], reference) =>
+  `${(bare / ours).toFixed(2)} of ${reference} (${ours.toFixed(1)} µs against ${bare.toFixed(1)})`;
+
+/**
+ * @param {number} points In the boundary of the tree's answers, which may not be cached.
+ * @param {(tree: Running) => Promise<Running>} start
+ */
+async function againstRelay(points, start) {
+  const tree = await started('uncacheable-tree.mjs', points);
+  const servers = [await started('relay.mjs', tree.url), await start(tree)];
+  return share(await compare(servers, script(around), '<uri>'), 'the relay');
+}
+
+/** @param {'kept' | 'resumed' | 'new'} connection */
+async function overTls(connection) {
+  const { cert, key } = certificate();
+  const [tree, query] = [await fixed(answerWith(ring(10, 0, 40))), findService(10, 0, { radius: 30 })];
+  const plain = await before(tree);
+  const [answer, port] = [file('tls.xml', await post(plain.url, query)), await freePort()];
+  plain.stop();
+  const floor = launch(process.execPath, [join(import.meta.dirname, 'floor.mjs'), port, answer], 'pipe', {
+    FLOOR_CERT: cert,
+    FLOOR_KEY: key,
+  });
+  const servers = [await serving(floor, port, 'https'), await before(tree, { tls: { cert, key, clientCa: cert } })];
+  const client = [process.execPath, join(import.meta.dirname, 'tls-load.mjs')];
+  /** @type {Driver} */
+  const driver = (url, expected = '') => [...client, url, connection, cert, key, query, expected];
+  return share(await compare(servers, driver, '<uri>', connection === 'kept' ? undefined : 3000), 'the floor');
+}
 
 /**
  * @param {Running} server
@@ -73,8 +139,7 @@ const before = (tree) =>
  */
 async function againstFloor(server, attributes, expected, places = callers, connection = 'keep-alive') {
   const floor = await fixed(await post(server.url, findService(places[0].lat, places[0].lon, { attributes })));
-  const [bare, ours] = await compare([floor, server], script(places, attributes, connection), expected);
-  return `${(bare / ours).toFixed(2)} of the floor (${ours.toFixed(1)} µs against ${bare.toFixed(1)})`;
+  return share(await compare([floor, server], script(places, attributes, connection), expected), 'the floor');
 }
 
 /**
@@ -131,27 +196,25 @@ const ROWS = {
       around,
     ),
   log: async () => ratio([await warm(QUIET), await warm({})], callers),
-  miss: async () =>
-    againstFloor(await before(await fixed(answerWith(ring(10, 0, 40), 'NO-CACHE'))), undefined, '<uri>', around),
+  async shipped() {
+    const shipped = {
+      coverage: [{ file: states, cache: 'confirmed' }],
+      cache: { lastResort: { noCache: true, within: '5km' } },
+    };
+    return ratio([await warm(QUIET), await warm(shipped)], callers);
+  },
+  miss: () => againstRelay(0, (tree) => before(tree)),
+  'no-cache': () => againstRelay(2000, (tree) => before(tree)),
+  'tls-kept': () => overTls('kept'),
+  'tls-resumed': () => overTls('resumed'),
+  'tls-new': () => overTls('new'),
 
+  'nginx-pass': () => againstRelay(0, (tree) => nginx('', tree)),
   async nginx() {
-    if (spawnSync('nginx', ['-v']).error) return 'nginx is not installed';
-    const [tree, port] = [
-      await fixed(await post((await warm(QUIET)).url, findService(callers[0].lat, callers[0].lon))),
-      await freePort(),
-    ];
-    const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi']
-      .map((name) => `${name}_temp_path ${folder}/${name};`)
-      .join(' ');
-    const config = `daemon off; master_process off; pid ${folder}/nginx.pid; events {}
-      http { access_log off; ${temporary} proxy_cache_path ${folder}/cache keys_zone=one:1m; keepalive_requests 1000000;
-        server { listen 127.0.0.1:${port}; location / { proxy_pass ${tree.url}; proxy_cache one; proxy_cache_methods POST;
-          proxy_cache_key fixed; proxy_cache_valid 1h; proxy_ignore_headers Cache-Control; } } }`;
-    return againstFloor(
-      await serving(launch('nginx', ['-e', 'stderr', '-c', file('nginx.conf', config)]), port),
-      undefined,
-      '<uri>',
-    );
+    const tree = await fixed(await post((await warm(QUIET)).url, findService(callers[0].lat, callers[0].lon)));
+    const caching = `proxy_cache one; proxy_cache_methods POST; proxy_cache_key fixed; proxy_cache_valid 1h;
+      proxy_ignore_headers Cache-Control;`;
+    return againstFloor(await nginx(caching, tree), undefined, '<uri>');
   },
 
   async tail() {
@@ -160,13 +223,13 @@ const ROWS = {
       await fixed(...[10, 10, ...early, ...misses].map((lat) => answerWith(ring(lat, 0, lat === 10 ? 40 : 28_000)))),
     );
     await post(resolver.url, findService(10, 0), agent);
-    const lua = script(around);
+    const driver = script(around);
     // Node compiles anew when it first meets large answers. A resolver in service is past that.
-    const warming = load(resolver, lua).then(() => load(resolver, lua));
+    const warming = load(resolver, driver).then(() => load(resolver, driver));
     for (const lat of early) await Promise.all([post(resolver.url, findService(lat, 0), agent), sleep(200)]);
     await warming;
     const tops = [];
-    while (tops.length < 5) tops.push((await load(resolver, lua)).queries / 2);
+    while (tops.length < 5) tops.push((await load(resolver, driver)).queries / 2);
     const rate = Math.round(tops.sort((a, b) => a - b)[2] / 2);
     /** @param {number} lat */
     const miss = (lat) => post(resolver.url, findService(lat, 0), agent);
@@ -176,7 +239,10 @@ const ROWS = {
   },
 };
 
-for (const [name, row] of chosenRows(ROWS)) console.log(`${name}: ${await row()}`);
+for (const [name, row] of chosenRows(ROWS)) {
+  const lacking = name.startsWith('nginx') && spawnSync('nginx', ['-v']).error;
+  console.log(`${name}: ${lacking ? 'nginx is not installed' : await row()}`);
+}
 // A resolver writes its profile as it ends.
 if (process.env.BENCH_NODE_FLAGS) await sleep(5000);
 process.exit(0);

@@ -35,7 +35,8 @@ function bareType(form: Form, indent: string): string {
         const comment = value.description ? `${inner}/** ${value.description.replaceAll('*/', '*\\/')} */\n` : '';
         return `${comment}${inner}readonly ${key}${value.required ? '' : '?'}: ${typeOfForm(value, inner)};\n`;
       });
-      return `{\n${members.join('')}${indent}}${form.orScalar ? ' | Scalar' : ''}`;
+      const others = [...(form.orScalar ? ['Scalar'] : []), ...(form.orElse ? [typeOfForm(form.orElse, indent)] : [])];
+      return [`{\n${members.join('')}${indent}}`, ...others].join(' | ');
     }
   }
 }
