@@ -150,7 +150,7 @@ export type Configuration = {
       /** The ciphers to offer, in OpenSSL's notation. Without it, those of `upstream.tls`. */
       readonly ciphers?: Scalar;
     };
-  } } | null;
+  } | OneOrMore<Scalar> } | null;
   /** How servers are found. */
   readonly dns?: {
     /** DNS resolvers as address:port; the port defaults to 53. Empty: the system's. */
