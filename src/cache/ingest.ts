@@ -144,8 +144,10 @@ export class Ingest {
   /** Indexes large boundaries in slices, so that grading them holds up no other query. */
   async #indexed(question: Question, answer: Answer): Promise<Answer> {
     if (!this.#keepsBoundary(question, answer)) return answer;
-    const shared = this.#context.state.share(answer);
-    for (const boundary of boundariesOf(shared)) await inSlices(this.#context.clock, boundary.prepare());
+    const { state, clock } = this.#context;
+    for (const boundary of boundariesOf(answer)) await inSlices(clock, boundary.prepareKey());
+    const shared = state.share(answer);
+    for (const boundary of boundariesOf(shared)) await inSlices(clock, boundary.prepare());
     return shared;
   }
 

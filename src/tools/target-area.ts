@@ -7,8 +7,6 @@ import { readRegionFile } from '../prefill/files/region-file.js';
 import { TargetArea } from '../prefill/region/target-area.js';
 import { DEMO, demoCounties } from './coverage-files.js';
 
-export { TargetArea };
-
 export function areaOfRecords(records: readonly CoverageRecord[]): TargetArea {
   return new TargetArea(records.flatMap(({ region }) => region?.shapes ?? []));
 }

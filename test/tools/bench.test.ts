@@ -3,6 +3,7 @@ import { recordsOfEntries, recordsOfGeoJson } from '../../src/coverage/records/f
 import { CoverageTable } from '../../src/coverage/table/table.js';
 import { bench } from '../../src/index.js';
 import { errorAnswer, exception } from '../../src/lost/errors.js';
+import { TargetArea } from '../../src/prefill/region/target-area.js';
 import { drawCallers } from '../../src/tools/bench/callers.js';
 import { judge } from '../../src/tools/bench/judge.js';
 import { openLoop, scheduleOf } from '../../src/tools/bench/loops.js';
@@ -10,7 +11,6 @@ import { readCallers } from '../../src/tools/bench/replay.js';
 import { runLoad } from '../../src/tools/bench/run.js';
 import { Timeline } from '../../src/tools/bench/timeline.js';
 import { seeded } from '../../src/tools/random.js';
-import { TargetArea } from '../../src/tools/target-area.js';
 import { address, circle, findService, geoJson, point, polygon, rectangle } from '../support/places.js';
 import { COUNTIES, fileWith, mapsTo, psap, stub } from './scene.js';
 

@@ -3,8 +3,8 @@ import type { Location, Position } from '../../location/location.js';
 import { centreOf, rounded } from '../../location/measure.js';
 import type { Region } from '../../location/region/region.js';
 import type { FindService } from '../../lost/messages.js';
+import type { TargetArea } from '../../prefill/region/target-area.js';
 import type { Random } from '../random.js';
-import type { TargetArea } from '../target-area.js';
 
 /** A shape that fills less than a thousandth of its box is given up, and a point known to be inside stands in. */
 const MAX_DRAWS = 1000;

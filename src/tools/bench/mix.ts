@@ -3,8 +3,8 @@ import type { CoverageRecord } from '../../coverage/records/record.js';
 import type { ArcBand, CivicAddress, Position } from '../../location/location.js';
 import { callIdElement } from '../../lost/call-ids.js';
 import type { Extension } from '../../lost/messages.js';
+import type { TargetArea } from '../../prefill/region/target-area.js';
 import type { Random } from '../random.js';
-import type { TargetArea } from '../target-area.js';
 import { type Caller, drawPositions } from './callers.js';
 
 /** Validations are the rest. */

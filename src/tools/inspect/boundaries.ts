@@ -1,5 +1,5 @@
 /** Tests the promise of a boundary: that every place inside it gets the same route (RFC 5222 §5.5). */
-import type { TargetArea } from '../target-area.js';
+import type { TargetArea } from '../../prefill/region/target-area.js';
 import type { Findings } from './findings.js';
 import { placesWithin } from './places.js';
 import { positionText, type RouteSurvey } from './survey.js';

@@ -3,8 +3,9 @@ import { demand, demandGround, demandService, isBetween } from '../../client/arg
 import { createClient } from '../../client/client.js';
 import { SOS } from '../../client/queries.js';
 import { asServerName } from '../../lost/names.js';
+import type { TargetArea } from '../../prefill/region/target-area.js';
 import { DEMO } from '../coverage-files.js';
-import { areaOfBox, readTargetArea, type TargetArea } from '../target-area.js';
+import { areaOfBox, readTargetArea } from '../target-area.js';
 import { Asker, InspectionEnded } from './asker.js';
 import { askInsideBoundaries, findTooWide } from './boundaries.js';
 import { Findings } from './findings.js';

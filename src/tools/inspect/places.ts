@@ -3,9 +3,9 @@ import { RADIANS, wrapLongitude } from '../../location/geometry/geodesy.js';
 import type { Point, Position } from '../../location/location.js';
 import { rounded } from '../../location/measure.js';
 import type { Region } from '../../location/region/region.js';
+import { TargetArea } from '../../prefill/region/target-area.js';
 import { drawPositions } from '../bench/callers.js';
 import { seeded } from '../random.js';
-import { TargetArea } from '../target-area.js';
 
 /** More candidates spread the points more evenly, and take longer. */
 const CANDIDATES_FOR_EACH = 10;
