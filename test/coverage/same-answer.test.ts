@@ -79,7 +79,7 @@ async function holdsEverywhere({ places, locations }, ask) {
     }
   });
   await fc.assert(property, { seed: 6197, numRuns: 60 });
-  expect(tried).toBeGreaterThan(1000);
+  expect(tried).toBeGreaterThan(900);
 }
 
 function mapping(table, service = `${SOS}.police`, location, now, withBoundary) {

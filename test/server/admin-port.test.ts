@@ -51,7 +51,7 @@ test('a web page from elsewhere is not let in', async () => {
 });
 
 test('the metrics count each query once, and tell why answers were no areas', async () => {
-  const { ask, admin } = await service();
+  const { ask, admin } = await service({ cache: { audit: 0 } });
   for (const place of [farm, mill, mill, abroad]) await ask(place);
   await ask(farm, { service: 'urn:service:food' });
   const lines = (await admin('GET', '/metrics')).text.split('\n');

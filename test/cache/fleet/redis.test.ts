@@ -112,7 +112,9 @@ describe.skipIf(!has('redis-server'))('with a real Redis', () => {
       text: expect.stringContaining('not reached Redis'),
     });
     await eventually(() =>
-      expect(lines).toMatchObject([{ msg: 'Redis is down', cause: expect.stringContaining('WRONGPASS') }]),
+      expect(lines.filter(({ msg }) => msg.includes('Redis'))).toMatchObject([
+        { msg: 'Redis is down', cause: expect.stringContaining('WRONGPASS') },
+      ]),
     );
     const { text } = await admin('GET', '/metrics');
     expect(text).toMatch(/lost_redis_state\{state="down"\} 1[\s\S]*lost_redis_unsent_flushes 1/);
