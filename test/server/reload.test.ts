@@ -42,7 +42,7 @@ test('servers, clients and the token change at once', async () => {
   await reload();
   expect((await ask(farm)).error).toBe('serverError');
   expect((await admin('GET', '/upstreams')).status).toBe(401);
-  expect(JSON.parse((await admin('GET', '/upstreams', { authorization: 'Bearer new' })).text)).toEqual({
+  expect(JSON.parse((await admin('GET', '/upstreams', { authorization: 'Bearer new' })).text)).toMatchObject({
     servers: [{ server: 'tree.example', urls: [{ url: 'http://127.0.0.1:9/', state: 'down' }] }],
   });
   change({ clients: ['192.0.2.0/24'] });

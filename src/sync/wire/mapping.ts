@@ -143,9 +143,9 @@ function strictFrame(xml: string, root: Element, version: Version, done: (readin
       if (namespace !== LOST || name !== 'serviceBoundary') return lenient.open?.(element);
       const boundary = lenient.open?.(element);
       // Each profile describes the same area (RFC 5222 §5.5), so a known one is enough.
-      hasUnknownProfile ||= !boundary;
+      hasUnknownProfile ||= !boundary?.open;
       // Without its `recover`, a part that cannot be read is an error.
-      return boundary && { open: boundary.open };
+      return boundary && { isBoundary: true, open: boundary.open };
     },
   };
 }
