@@ -238,6 +238,27 @@ export interface ExpiryRow {
   readonly at: string;
 }
 
+export interface PrefillPass {
+  readonly source: 'locations' | 'region';
+  readonly service: string;
+  /** From 0 to 1. */
+  readonly covered: number;
+  readonly routes: number;
+  readonly failures: number;
+  /** The first rows without a route, or the largest gaps. */
+  readonly missing: readonly { readonly where: string; readonly reason: string; readonly at?: MapPoint }[];
+}
+
+export interface PrefillSummary {
+  /** Of the latest round, from 0 to 1. */
+  readonly progress: number;
+  /** When a round last ended with no place failing. */
+  readonly completed?: string;
+  /** No round has ended so for twice the interval. */
+  readonly isBehind: boolean;
+  readonly passes: readonly PrefillPass[];
+}
+
 /** What a filter names on this node. */
 export interface FilterCount {
   /** A flush removes these and the observations. */
@@ -271,6 +292,7 @@ export interface Health {
     readonly limit: number;
   };
   readonly redis?: string;
+  readonly prefill?: PrefillSummary;
   /** Those in trouble come first. */
   readonly servers: readonly ServerRow[];
   readonly serversCut: number;

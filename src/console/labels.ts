@@ -88,6 +88,11 @@ export function formatCount(number: number): string {
   return number.toLocaleString('en');
 }
 
+/** Rounded down, so that 100% means all. */
+export function percent(share: number): string {
+  return `${(Math.floor(1000 * share) / 10).toFixed(1)}%`;
+}
+
 export function withNoun(number: number, one: string, many = `${one}s`): string {
   return `${formatCount(number)} ${number === 1 ? one : many}`;
 }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Assembly, assemble } from '../assemble.js';
 import type { Settings } from '../config/load.js';
+import type { Intro } from '../console/api-types.js';
 import type { ClipFailure } from '../coverage/clipping/failure.js';
 import type { PassReport } from '../prefill/round.js';
 import type { ResolverEvent } from '../resolver/trace.js';
@@ -43,11 +44,12 @@ export interface Service {
   close(): Promise<void>;
 }
 
-/** A resolver on its two ports. `load` reads the settings again, for a reload. */
+/** A resolver on its two ports. `load` reads the settings again, for a reload. The console opens with `intro`. */
 export async function startService(
   settings: Settings,
   observer: Observer,
   load?: () => Promise<Settings>,
+  intro?: Intro,
 ): Promise<Service> {
   const { config } = settings;
   const metrics = new Metrics();
@@ -139,7 +141,7 @@ export async function startService(
         syncStatus: () => syncStatus(sync.states()),
         isReady,
         report,
-        console: { config, contradictions, peers: () => syncStatus(sync.states()).peers },
+        console: { config, intro, load, contradictions, peers: () => syncStatus(sync.states()).peers },
       }),
       config.admin.listen,
     );

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { useBrowser } from '../support/browser.js';
 import { certificate } from '../support/certificate.js';
-import { configFile, serving } from '../support/command.js';
+import { configFile, launch, serving } from '../support/command.js';
 import { folderWith } from '../support/folder.js';
 import { valleyConfig } from '../support/http.js';
 import { circle, geoJson, jagged, point, rectangle, SOS } from '../support/places.js';
@@ -17,6 +17,20 @@ import { COUNTY, PATIENT, service, treeWith } from './trees.js';
 
 describe.skipIf(!has('chromium'))('in a browser', { timeout: 180_000 }, () => {
   const openTab = useBrowser();
+
+  test('the demo opens on towns and a place to click, and routes the address that it suggests', async () => {
+    const demo = launch('demo', '--listen', '127.0.0.1:0', '--admin', '127.0.0.1:0');
+    const [, adminUrl] = await demo.printed(/in the console: (\S+)/);
+    const { page, sees, type } = await openTab(adminUrl);
+    await sees('.town', /Houston/);
+    const suggested = await page.innerText('#welcome code');
+    await page.click('.pin');
+    await sees('#answers h3', 'Travis County, Texas');
+    await type(suggested);
+    await sees('#answers', /A3=Austin.*Travis County, Texas/s);
+    await type('country=US, A1=LA, A2=Orleans');
+    await sees('#answers h3', 'Orleans Parish, Louisiana');
+  });
 
   test('a guide shows its whole table, which record wins, and what a reload changes', async () => {
     const county = [{ service: SOS, server: 'county.example' }, rectangle(10, 20, 11, 21)];
@@ -56,7 +70,7 @@ describe.skipIf(!has('chromium'))('in a browser', { timeout: 180_000 }, () => {
     writeFileSync(file, JSON.stringify(config));
     writeFileSync(join(dirname(file), 'a.geojson'), geoJson(county, town, neighbour, fire));
     await page.click('#dry-run');
-    await sees('#reloaded', /Nothing was changed.*2 records added/s);
+    await sees('#reloaded', /Nothing was changed.*with warnings.*2 records added.*overlaps/s);
     expect(await page.locator('#services option').count()).toBe(1);
     await page.click('#reload');
     await sees('#reloaded', /Reloaded, with warnings.*7 records.*2 records added.*overlaps/s);
@@ -99,6 +113,14 @@ describe.skipIf(!has('chromium'))('in a browser', { timeout: 180_000 }, () => {
       await sees('.leaflet-popup', shown);
     }
     expect(colours.size).toBe(4);
+  });
+
+  test('Health says what the prefill covers and misses', async () => {
+    const locations = join(folderWith({ 'sectors.csv': 'lat,lon\n10.2,20.2\n40,40\n' }), 'sectors.csv');
+    const { adminUrl } = await service({ cache: { prefill: { locations, rate: 100 } } });
+    const { page, sees } = await openTab(adminUrl + COUNTY);
+    await page.click('#health-tab');
+    await sees('#prefill', /all asked.*Last complete.*The locations.*1 route\s+50\.0% covered\s+Row 3: \S/s);
   });
 
   test.skipIf(!has('redis-server'))('a node of a fleet flushes for all, and says when Redis is gone', async () => {

@@ -3,11 +3,18 @@ import { settingsFrom } from '../../config/load.js';
 import { endpoint, type HostAndPort, isLoopback } from '../../config/values.js';
 import { StartError } from '../../server/http/listener.js';
 import type { Exchange } from '../../server/lost/app.js';
-import { startService } from '../../server/service.js';
+import { type Observer, startService } from '../../server/service.js';
 import { outcomeOf } from '../../server/telemetry/outcome.js';
+import { withAddresses } from '../../tools/forest/addresses.js';
 import { serveForest } from '../../tools/forest/forest.js';
 import { GUIDE, unitedStates } from '../../tools/forest/united-states.js';
 import { untilStopped } from '../signals.js';
+
+const INTRO = {
+  text: 'This demo has a made-up PSAP for every US county, and knows the addresses of counties (A2) and state capitals (A3). Ask twice in one county, and the second answer comes from the cache.',
+  place: { name: 'Austin, Texas', lat: 30.2672, lon: -97.7431 },
+  box: { west: -120, south: 27, east: -72, north: 47 },
+};
 
 export async function runDemo({ listen, admin }: { listen: string; admin: string }, command: Command): Promise<void> {
   const read = (flag: string, text: string): HostAndPort => {
@@ -17,7 +24,7 @@ export async function runDemo({ listen, admin }: { listen: string; admin: string
   read('--listen', listen);
   if (!isLoopback(read('--admin', admin)))
     command.error('error: --admin must be on loopback, as the demo has no token');
-  const forest = await serveForest(await unitedStates());
+  const forest = await serveForest(withAddresses(await unitedStates()));
   try {
     const settings = await settingsFrom({
       name: 'resolver.example',
@@ -26,10 +33,11 @@ export async function runDemo({ listen, admin }: { listen: string; admin: string
       coverage: [{ service: 'urn:service:sos', server: GUIDE }],
       servers: forest.servers,
     });
-    const service = await startService(settings, {
+    const observer: Observer = {
       exchange: (exchange) => console.log(describe(exchange)),
       event: (event) => event.event === 'fault' && console.error(event.error),
-    });
+    };
+    const service = await startService(settings, observer, undefined, INTRO);
     const stopped = untilStopped();
     console.log(welcome(service.url, service.adminUrl, Object.keys(forest.servers).length - 1));
     await stopped;
@@ -60,7 +68,7 @@ curl -si ${url} -H 'Content-Type: application/lost+xml' --data-binary '
 </findService>'
 
 Then try 30.36 -97.98, across the county: the Cache-Status header turns from a miss to a hit.
-Or click on a map, in the console: ${adminUrl}#map=4/38/-96
+Or click on a map, in the console: ${adminUrl}
 The cache is at ${adminUrl}cache and the metrics at ${adminUrl}metrics. Ctrl-C stops the demo.
 `;
 }

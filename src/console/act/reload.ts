@@ -3,7 +3,7 @@ import { admin, hasStatus, messageOf } from '../admin.js';
 import type { LintReply, LintWarning } from '../api-types.js';
 import { byId, type Child, codeList, el, fill, hint, linkButton } from '../dom.js';
 import { formatCount, withNoun } from '../labels.js';
-import type { ShowOnMap } from '../map/base-map.js';
+import { type ShowOnMap, spotAt } from '../map/base-map.js';
 
 const CHANGES = ['added', 'removed', 'changed'] as const;
 type Change = (typeof CHANGES)[number];
@@ -73,7 +73,7 @@ function headlineOf(reply: ReloadReply, dryRun: boolean, linted = NOT_LINTED): H
 
 function lintParts({ warnings, complete }: LintReply, visit: ShowOnMap): Child[] {
   const item = ({ place, cause, service, at }: LintWarning): HTMLElement => {
-    const box = at && { west: at.lon, south: at.lat, east: at.lon, north: at.lat };
+    const box = at && spotAt(at);
     return el(
       'li',
       '',

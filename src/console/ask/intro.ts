@@ -11,7 +11,13 @@ export function showIntro(map: L.Map, { text, place }: Intro, ask: Ask): void {
   L.DomEvent.disableClickPropagation(pin);
   const icon = L.divIcon({ html: pin, className: '', iconSize: [0, 0] });
   const marker = L.marker([place.lat, place.lon], { icon, keyboard: false }).addTo(map);
+  // The legend could cover the pin, and has nothing to explain yet.
+  const legend = byId<HTMLDetailsElement>('key');
+  const wasOpen = legend.open;
+  legend.open = false;
   ask.onAsk = () => {
+    if (!map.hasLayer(marker)) return;
+    legend.open ||= wasOpen;
     if (document.activeElement === pin) map.getContainer().focus();
     marker.remove();
   };

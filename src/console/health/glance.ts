@@ -5,7 +5,10 @@ import { formatCount, fromNow, type Tone } from '../labels.js';
 import { stateLabel, upstreamAtAGlance } from './servers.js';
 import type { Traffic } from './traffic.js';
 
-export function glanceAt({ servers, redis, contradictions, diversions, peers }: Health, recent: Traffic): Child[] {
+export function glanceAt(
+  { servers, redis, contradictions, diversions, peers, prefill }: Health,
+  recent: Traffic,
+): Child[] {
   const degraded = recent.served('stale', 'last-resort', 'nearby', 'fallback');
   const failed = recent.served('failure');
   const diverted = diversions.filter(({ inForce }) => inForce).length;
@@ -19,6 +22,7 @@ export function glanceAt({ servers, redis, contradictions, diversions, peers }: 
     tile('Upstream', ...upstreamAtAGlance(servers), 'recursive'),
     redis && tile('Redis', stateLabel(redis)),
     failingPeers > 0 && tile('Sync', `${formatCount(failingPeers)} failing`, 'bad'),
+    prefill?.isBehind && tile('Prefill', 'behind', 'warn'),
     diverted > 0 && tile('Diversions', `${formatCount(diverted)} in force`, 'warn'),
     contradictions.length > 0 && tile('Contradiction', fromNow(contradictions[0].time), 'warn'),
   ];

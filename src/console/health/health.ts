@@ -4,6 +4,7 @@ import type { Health } from '../api-types.js';
 import { byId, update } from '../dom.js';
 import type { ShowOnMap } from '../map/base-map.js';
 import { glanceAt } from './glance.js';
+import { prefillFigures } from './prefill.js';
 import { checkFigures, contradictionList, plannedChanges, queryFigures, reasonList, storeFigures } from './sections.js';
 import { peerList, serverList, troubleIn } from './servers.js';
 import { type Traffic, trafficOf, WINDOW_SECONDS } from './traffic.js';
@@ -40,6 +41,7 @@ function show(health: Health, recent: Traffic, visit: ShowOnMap): void {
   update(byId('trouble'), ...troubleIn(health));
   update(byId('planned'), ...plannedChanges(health));
   update(byId('queries'), ...queryFigures(recent, trafficOf(health)));
+  update(byId('prefill'), ...prefillFigures(health, visit));
   update(byId('checks'), ...checkFigures(health));
   update(byId('contradictions'), contradictionList(health, visit));
   update(byId('reasons'), reasonList(health));

@@ -2,7 +2,7 @@
 import * as L from 'leaflet';
 import { feature } from 'topojson-client';
 import { admin } from '../admin.js';
-import type { MapBox, Setup } from '../api-types.js';
+import type { MapBox, MapPoint, Setup } from '../api-types.js';
 import { byId } from '../dom.js';
 import { readFragment, writeFragment } from '../url-state.js';
 import { colour, onThemeChange } from './area-styles.js';
@@ -55,6 +55,10 @@ export function showFragmentView(map: L.Map): boolean {
   const valid = zoom >= 0 && Math.abs(lat) <= 90 && Math.abs(lon) <= MAX_LONGITUDE;
   if (valid) map.setView([lat, lon], zoom, { animate: false });
   return valid;
+}
+
+export function spotAt({ lat, lon }: MapPoint): MapBox {
+  return { west: lon, south: lat, east: lon, north: lat };
 }
 
 export function fit(map: L.Map, { west, south, east, north }: MapBox): void {

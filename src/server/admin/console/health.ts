@@ -1,7 +1,16 @@
 import type { Registry } from 'prom-client';
 import type { Assembly } from '../../../assemble.js';
-import type { ContradictionRow, Counts, DiversionRow, Health, PeerRow, ServerRow } from '../../../console/api-types.js';
+import type {
+  ContradictionRow,
+  Counts,
+  DiversionRow,
+  Health,
+  PeerRow,
+  PrefillSummary,
+  ServerRow,
+} from '../../../console/api-types.js';
 import { formatDate } from '../../../lost/dates.js';
+import type { PrefillStatus } from '../../../prefill/prefill.js';
 import { type Diversion, isDiverting } from '../../../resolver/diversions.js';
 import type { ResolverEvent } from '../../../resolver/trace.js';
 import type { ServerState } from '../../../upstream/upstream.js';
@@ -50,6 +59,7 @@ export async function healthOf(
   now: number,
 ): Promise<Health> {
   const { cache, upstream, resolver } = assembly;
+  const prefill = assembly.prefill.status;
   const sumBy = async (metric: string, label: string): Promise<Counts> => {
     const sums: Record<string, number> = {};
     for (const { labels, value } of (await registry.getSingleMetric(metric)?.get())?.values ?? []) {
@@ -77,6 +87,7 @@ export async function healthOf(
       limit: cache.options.maxMemory,
     },
     redis: cache.fleet?.state,
+    prefill: prefill && prefillSummary(prefill, now),
     servers: servers.slice(0, MAX_ROWS),
     serversCut: Math.max(0, servers.length - MAX_ROWS),
     contradictions: contradictions.list,
@@ -97,6 +108,22 @@ function conditionOf({ failing, urls, lastErrorAt, lastContact }: ServerState, n
   if (isLastWord || now - erred < UNSTEADY_MS || urls.some((url) => url.failing || url.state === 'down'))
     return 'unsteady';
   return urls.some(({ state }) => state === 'up') ? 'up' : 'unknown';
+}
+
+function prefillSummary({ progress, age, isComplete, every, passes }: PrefillStatus, now: number): PrefillSummary {
+  return {
+    progress,
+    completed: isComplete ? formatDate(now - age) : undefined,
+    isBehind: age > 2 * every,
+    passes: passes.slice(0, MAX_ROWS).map(({ missing, ...pass }) => ({
+      ...pass,
+      missing: missing.map((one) => ({
+        where: 'row' in one ? `Row ${one.row}` : `${one.km2.toLocaleString('en', { maximumSignificantDigits: 2 })} km²`,
+        reason: shorten(one.reason),
+        at: 'at' in one ? one.at : undefined,
+      })),
+    })),
+  };
 }
 
 function diversionRows(diversions: readonly Diversion[], now: number): DiversionRow[] {
