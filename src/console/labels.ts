@@ -89,7 +89,7 @@ export function formatCount(number: number): string {
 }
 
 /** Rounded down, so that 100% means all. */
-export function percent(share: number): string {
+export function formatShare(share: number): string {
   return `${(Math.floor(1000 * share) / 10).toFixed(1)}%`;
 }
 

@@ -1,7 +1,7 @@
 /** How far the prefill has come, and what it leaves without a route. */
 import type { Health, PrefillPass } from '../api-types.js';
 import { type Child, el, hint, linkButton, table, withHint } from '../dom.js';
-import { formatCount, fromNow, percent, withNoun } from '../labels.js';
+import { formatCount, formatShare, fromNow, withNoun } from '../labels.js';
 import { type ShowOnMap, spotAt } from '../map/base-map.js';
 
 export function prefillFigures({ prefill }: Health, visit: ShowOnMap): Child[] {
@@ -9,7 +9,7 @@ export function prefillFigures({ prefill }: Health, visit: ShowOnMap): Child[] {
     return [hint('There is no cache.prefill, so the cache knows only the places that callers have asked about.')];
   const { progress, completed, isBehind, passes } = prefill;
   const rows = [
-    ['Prefill’s round', progress < 1 ? `${percent(progress)} asked` : 'all asked'],
+    ['Prefill’s round', progress < 1 ? `${formatShare(progress)} asked` : 'all asked'],
     [
       'Last complete',
       el('span', isBehind ? 'bad' : completed ? '' : 'warn', completed ? fromNow(completed) : 'not yet'),
@@ -28,6 +28,6 @@ function passRow({ source, service, covered, routes, failures }: PrefillPass): C
   const details = [service, withNoun(routes, 'route'), failures > 0 && `${formatCount(failures)} failed`];
   return [
     withHint(source === 'region' ? 'The region' : 'The locations', details.filter(Boolean).join(', ')),
-    el('span', covered < 1 || failures > 0 ? 'warn' : '', `${percent(covered)} covered`),
+    el('span', covered < 1 || failures > 0 ? 'warn' : '', `${formatShare(covered)} covered`),
   ];
 }

@@ -1,6 +1,6 @@
 /** Rates and shares, from two readings of the resolver's counters. */
 import type { Counts, Health } from '../api-types.js';
-import { formatCount, milliseconds, percent } from '../labels.js';
+import { formatCount, formatShare, milliseconds } from '../labels.js';
 
 /** What "recent" means. */
 export const WINDOW_SECONDS = 60;
@@ -39,7 +39,7 @@ export function trafficOf(now: Health, before?: Health): Traffic {
   return {
     seconds,
     rate: Number.isNaN(rate) ? NOTHING : formatCount(rate < 10 ? Number(rate.toPrecision(2)) : Math.round(rate)),
-    hits: lookups > 0 ? percent(served(...HITS) / lookups) : NOTHING,
+    hits: lookups > 0 ? formatShare(served(...HITS) / lookups) : NOTHING,
     median: quantile(0.5),
     slowest: quantile(0.99),
     served,
