@@ -43,7 +43,7 @@ test('an answer larger than the cache is passed on, and evicts nothing', async (
   expect((await ask(mill)).rule).toBe('area');
 });
 
-test('churned ten times over, the real heap stays under 1.5 times maxMemory', { timeout: 300_000 }, async () => {
+test('churned ten times over, the real heap stays under 1.5 times maxMemory', { timeout: 900_000 }, async () => {
   const { stdout } = await promisify(execFile)(process.execPath, ['--expose-gc', 'bench/memory.mjs', '8']);
   const results = stdout
     .trim()

@@ -58,7 +58,7 @@ test("a node whose Redis is slow leaves the next tree's route there", async () =
     return node;
   };
   await (await join(maps(null, POLICE, { ttl: 1000 }), 0)).ask(farm);
-  expect((await (await join(broken, 60)).ask(farm)).rule).toBe('failure');
+  expect((await (await join(broken, 600)).ask(farm)).rule).toBe('failure');
   expect(await (await join(broken, 0)).ask(farm)).toMatchObject({ uri: POLICE, rule: 'stale' });
 });
 

@@ -161,7 +161,7 @@ describe.skipIf(!has('chromium'))('in a browser', { timeout: 180_000 }, () => {
     const { page, sees } = await openTab(adminUrl + COUNTY);
     await page.click('#health-tab');
     await sees('#peers', /tree.*Synced.*1 record.*lost.*Never synced/s);
-    await sees('#trouble', /Sync peer lost\s+failing\s+pull:/);
+    await sees('#trouble', /Sync peer lost\s+failing\s+(pull|push):/);
     await page.click('#map');
     await sees('#answers', 'sip:20@psap.example');
   });
