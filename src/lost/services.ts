@@ -39,3 +39,12 @@ export function childToward(service: string, parent?: string): string | undefine
   const end = service.indexOf('.', parent === undefined ? 0 : parent.length + 1);
   return end < 0 ? service : service.slice(0, end);
 }
+
+/** The sub-services of `urn:service:sos` that RFC 5031 registers. */
+const REGISTERED_SOS =
+  /^urn:service:sos\.(?:ambulance|animal-control|fire|gas|marine|mountain|physician|poison|police)$/;
+
+/** `service` is in lower case. */
+export function isRegisteredSos(service: string): boolean {
+  return REGISTERED_SOS.test(service);
+}

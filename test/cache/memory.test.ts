@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { maps } from '../support/forest.js';
+import { broken, maps } from '../support/forest.js';
 import { jagged, point, polygon } from '../support/places.js';
 import { COUNTY, farm, mill, SHERIFF } from '../support/valley.js';
 import { world } from '../support/world.js';
@@ -20,6 +20,16 @@ test('a flood of made-up services evicts no area', async () => {
   await ask(farm);
   for (let i = 0; i < 100; i++) await ask(farm, { service: `urn:service:sos.x${i}` });
   expect((await ask(mill)).rule).toBe('area');
+});
+
+test('a flood of exact answers does not evict the last resort of a registered service that was substituted', async () => {
+  const script = maps(COUNTY, SHERIFF, { service: 'urn:service:sos' });
+  const { ask, now } = await world(script, { cache: { maxMemory: '128KB' } });
+  await ask(farm, { service: 'urn:service:sos.fire' });
+  now(maps(null, SHERIFF));
+  for (let i = 0; i < 200; i++) await ask(point(i / 10, 0));
+  now(broken);
+  expect((await ask(mill, { service: 'urn:service:sos.fire' })).rule).toBe('last-resort');
 });
 
 test('the area that was used longest ago goes first, and its boundary with it', async () => {

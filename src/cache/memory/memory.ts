@@ -4,8 +4,9 @@ import type { Location } from '../../location/location.js';
 import { centreOf } from '../../location/measure.js';
 import type { Region } from '../../location/region/region.js';
 import { hasWarning } from '../../lost/errors.js';
+import { isRegisteredSos } from '../../lost/services.js';
 import { namesOnePlace } from '../answer-summary.js';
-import { type Entry, isSpatial, KINDS, type Kind, type SpatialEntry } from '../entry.js';
+import { type Entry, isSpatial, KINDS, type Kind, type SpatialEntry, serviceOf } from '../entry.js';
 import { SHARES } from '../options.js';
 import { EntryLru } from './lru.js';
 
@@ -23,7 +24,7 @@ export class Memory {
   changes = 0;
   /** Boundaries of districts and larger. */
   readonly #areas: EntryLru;
-  /** Answers to single questions, and boundaries of a street, a house or a substituted service. */
+  /** Answers to single questions, and boundaries of a street, a house or a service that nobody knows. */
   readonly #questions: EntryLru;
   readonly #prefilled: EntryLru;
   /** The claims, and keys of questions, whose entries belong to prefill whoever has fetched them last. */
@@ -114,7 +115,9 @@ export class Memory {
   }
 
   #usualPlaceOf(entry: Entry): EntryLru {
-    return isSpatial(entry) && !namesOnePlace(entry.answer) && !isSubstituted(entry) ? this.#areas : this.#questions;
+    return isSpatial(entry) && !namesOnePlace(entry.answer) && !isForUnknownService(entry)
+      ? this.#areas
+      : this.#questions;
   }
 
   /** What has to make room goes back among the other entries. */
@@ -151,8 +154,8 @@ export class Memory {
 }
 
 /** Anybody can make up services without end, and each would bring the same boundary under a scope of its own. */
-function isSubstituted({ answer }: Entry): boolean {
-  return hasWarning(answer, 'serviceSubstitution');
+function isForUnknownService(entry: Entry): boolean {
+  return hasWarning(entry.answer, 'serviceSubstitution') && !isRegisteredSos(serviceOf(entry));
 }
 
 function pinOf({ question, claim = '' }: Entry): string {
