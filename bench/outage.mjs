@@ -5,7 +5,7 @@ import { seeded } from '../dist/tools/random.js';
 
 /** @import { Location, Resolver } from '../dist/index.js' */
 
-const [before = 3000, during = 1000] = process.argv.slice(2).map(Number);
+const [before = 1500, during = 500] = process.argv.slice(2).map(Number);
 /** Around Austin, Texas: one degree square, with parts of about ten counties. */
 const BOX = { south: 29.8, west: -98.2 };
 const SECTORS = 300;

@@ -55,7 +55,9 @@ export interface Entry extends StoredEntry {
   /** A renewal has been asked for. */
   renewed: boolean;
   /** An area's answer with our reference for its boundary, as it was made for one coverage table. */
-  referred: { readonly table: number; readonly until: number; readonly answer: Answer } | undefined;
+  referred:
+    | { readonly table: number; readonly until: number; readonly cutKey?: string; readonly answer: Answer }
+    | undefined;
 }
 
 /** An area or a last resort. */

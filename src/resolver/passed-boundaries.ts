@@ -39,13 +39,16 @@ export class PassedBoundaries {
 
   /** The usual hit: an area, for a client that wants a reference. It is worked out and written once for the entry. */
   referredTo(area: Entry, question: Question, now: number): Answer {
-    if (area.referred?.table === this.#id && now < area.referred.until) return area.referred.answer;
+    const { referred } = area;
+    // A cut-down boundary is held by the table, which may have dropped it. Cutting brings it back.
+    const isCurrent = referred?.table === this.#id && now < referred.until;
+    if (isCurrent && (!referred.cutKey || this.#table.boundaryByKey(referred.cutKey, now))) return referred.answer;
     const cut = this.#cut(area.answer, question, now);
     const answer = withReferences(cut.answer, ({ key }) => ({ source: this.#name, key }));
-    // A cut-down boundary is held by the table, which remembers it, and makes it again if it has to.
-    if (summarize(cut.answer).boundary !== area.boundary) return answer;
+    const { boundary } = summarize(cut.answer);
+    const cutKey = boundary === area.boundary ? undefined : boundary?.key;
     if (answer.type === 'findServiceResponse') answer.mappings.forEach(prewrite);
-    area.referred = { table: this.#id, until: cut.until, answer };
+    area.referred = { table: this.#id, until: cut.until, cutKey, answer };
     return answer;
   }
 
@@ -79,6 +82,6 @@ export class PassedBoundaries {
       if (dates === MAX_DATES) return { until: first.until };
       last = passable(last.boundary, last.until);
     }
-    return { boundary: last.boundary, until: first.until };
+    return { boundary: last.boundary, until: last.pending ? now : first.until };
   }
 }
