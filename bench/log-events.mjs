@@ -1,17 +1,16 @@
 // What a hit costs with log events on, at a rate at which every event is delivered.
 // Usage (Linux): node bench/log-events.mjs [row...]
 import assert from 'node:assert';
-import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { Agent } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   answerWith,
+  certificate,
   chosenRows,
   file,
   findService,
-  folder,
   freePort,
   launch,
   post,
@@ -30,13 +29,6 @@ async function fixed(answer) {
   const port = await freePort();
   const args = [join(import.meta.dirname, 'floor.mjs'), port, file(`${port}.xml`, answer)];
   return (await serving(launch(process.execPath, args), port)).url;
-}
-
-function ed448() {
-  const [cert, key] = [join(folder, 'sign.crt'), join(folder, 'sign.key')];
-  const request = 'req -x509 -newkey ed448 -nodes -days 2 -subj /CN=resolver.example'.split(' ');
-  execFileSync('openssl', [...request, '-keyout', key, '-out', cert], { stdio: 'ignore' });
-  return { cert, key };
 }
 
 /**
@@ -72,7 +64,11 @@ async function askAndDeliver({ url, adminUrl }, steps) {
 
 const tree = await fixed(answerWith(ring(10, 0, 40)));
 const services = { urls: [await fixed('"id"'), await fixed('"id"')], agencyId: 'carrier.example' };
-const ROWS = { off: () => undefined, unsigned: () => services, signed: () => ({ ...services, sign: ed448() }) };
+const ROWS = {
+  off: () => undefined,
+  unsigned: () => services,
+  signed: () => ({ ...services, sign: certificate('ed448') }),
+};
 
 for (const [name, logEvents] of chosenRows(ROWS)) {
   const resolver = await startResolver({

@@ -81,10 +81,10 @@ export function chosenRows(table) {
   return Object.entries(table).filter(([name]) => names.length === 0 || names.includes(name));
 }
 
-/** The files of an RSA certificate for 127.0.0.1 that signs itself. Needs openssl. */
-export function certificate() {
+/** The files of a certificate for 127.0.0.1 that signs itself. Needs openssl. */
+export function certificate(keyType = 'rsa:2048') {
   const [cert, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
-  const request = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=bench -addext subjectAltName=IP:127.0.0.1'.split(' ');
+  const request = `req -x509 -newkey ${keyType} -nodes -subj /CN=bench -addext subjectAltName=IP:127.0.0.1`.split(' ');
   execFileSync('openssl', [...request, '-keyout', key, '-out', cert], { stdio: 'ignore' });
   return { cert, key };
 }
