@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import { relative } from 'node:path';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
+import { builtSource } from './test/support/built-source.js';
 import { isQuick, testFiles } from './test/support/quick.js';
 
 /** Leaves the quick files for last, so that no long file runs on alone at the end. */
@@ -14,6 +15,7 @@ class SlowFirst extends BaseSequencer {
 
 export default defineConfig(({ mode }) => ({
   test: {
+    ...builtSource,
     include: mode === 'quick' ? testFiles().filter(isQuick) : ['test/**/*.test.ts'],
     globalSetup: 'test/support/setup.ts',
     // Tests of real processes spend much of their time waiting, so one more worker than cores keeps the cores busy.

@@ -14,14 +14,16 @@ const CORE = String(numberIn(readFileSync('/proc/self/status', 'utf8'), /Cpus_al
 let scripts = 0;
 
 /**
- * Of all its threads, so the garbage collector counts.
+ * Starts to count the CPU time of all the process's threads, so that the garbage collector counts too.
  * @param {number} pid
+ * @returns {(thread?: number) => number} The microseconds since, of one thread or of all that still run.
  */
-function cpuMicroseconds(pid) {
-  const threads = readdirSync(`/proc/${pid}/task`).map((thread) =>
-    readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8'),
-  );
-  return threads.reduce((sum, stat) => sum + Number.parseInt(stat, 10) / 1000, 0);
+export function cpuMeter(pid) {
+  /** @param {string} thread */
+  const read = (thread) => Number.parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8'), 10) / 1000;
+  const threads = () => readdirSync(`/proc/${pid}/task`);
+  const start = new Map(threads().map((thread) => [thread, read(thread)]));
+  return (one) => (one ? [String(one)] : threads()).reduce((sum, id) => sum + read(id) - (start.get(id) ?? 0), 0);
 }
 
 /**
@@ -57,12 +59,12 @@ export function script(places, attributes, connection = 'keep-alive') {
  * @param {{ pinned?: boolean, expected?: string }} [options]
  */
 export async function load({ url, pid }, driver, { pinned, expected } = {}) {
-  const started = cpuMicroseconds(pid);
+  const used = cpuMeter(pid);
   const [program, ...args] = [...(pinned ? ['taskset', '-c', CORE] : []), ...driver(url, expected)];
   const report = await outputOf(launch(program, args));
   if (/Unexpected|Non-2xx|Socket errors/.test(report)) throw new Error(report);
   const queries = numberIn(report, /(\d+) requests in/);
-  return { queries, microseconds: (cpuMicroseconds(pid) - started) / queries };
+  return { queries, microseconds: used() / queries };
 }
 
 /**

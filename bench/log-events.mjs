@@ -1,10 +1,11 @@
 // What a hit costs with log events on, at a rate at which every event is delivered.
 // Usage (Linux): node bench/log-events.mjs [row...]
+
 import assert from 'node:assert';
-import { readdirSync, readFileSync } from 'node:fs';
 import { Agent } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { cpuMeter } from './cpu.mjs';
 import {
   answerWith,
   certificate,
@@ -29,16 +30,6 @@ async function fixed(answer) {
   const port = await freePort();
   const args = [join(import.meta.dirname, 'floor.mjs'), port, file(`${port}.xml`, answer)];
   return (await serving(launch(process.execPath, args), port)).url;
-}
-
-/**
- * The CPU time of the thread that serves queries, and of all threads, in microseconds.
- * @param {number} pid
- */
-function cpuOf(pid) {
-  /** @param {string | number} thread */
-  const timeOf = (thread) => Number.parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8'), 10) / 1000;
-  return [timeOf(pid), readdirSync(`/proc/${pid}/task`).reduce((sum, thread) => sum + timeOf(thread), 0)];
 }
 
 /**
@@ -79,9 +70,9 @@ for (const [name, logEvents] of chosenRows(ROWS)) {
     logEvents: logEvents(),
   });
   await askAndDeliver(resolver, WARM_STEPS);
-  const before = cpuOf(resolver.pid);
+  const used = cpuMeter(resolver.pid);
   await askAndDeliver(resolver, STEPS);
-  const [own, all] = cpuOf(resolver.pid).map((time, i) => ((time - before[i]) / (STEPS * BURST)).toFixed(0));
+  const [own, all] = [used(resolver.pid), used()].map((time) => (time / (STEPS * BURST)).toFixed(0));
   console.log(`${name}: ${own} µs a hit on the serving thread, ${all} µs on all threads`);
   resolver.stop();
 }

@@ -5,14 +5,14 @@
 
 import { demand } from './client/arguments.js';
 import type { Configuration } from './config/configuration.js';
-import type { Query } from './lost/messages.js';
+import type { Answer, Query } from './lost/messages.js';
 import type { Resolution } from './resolver/trace.js';
 import type { Clock } from './runtime/clock.js';
 import type { BenchOptions, BenchReport } from './tools/bench/types.js';
 import { checkForestOptions } from './tools/forest/check-options.js';
 import type { Faults, Forest, Listening } from './tools/forest/types.js';
 import type { InspectOptions, InspectReport } from './tools/inspect/types.js';
-import type { Network } from './upstream/transport.js';
+import type { Network, TransportRequest } from './upstream/transport.js';
 
 export { type Client, type ClientOptions, createClient, NoAnswerError, type Reply } from './client/client.js';
 export { findService } from './client/queries.js';
@@ -51,7 +51,10 @@ export { TransportError } from './upstream/transport.js';
 export type { BenchOptions, BenchReport, Clock, Configuration, Forest, InspectOptions, InspectReport, Resolution };
 
 /** In the place of DNS and HTTP. */
-export type Transport = Pick<Network, 'naptr' | 'send'>;
+export interface Transport extends Pick<Network, 'naptr'> {
+  /** Rejects with a TransportError. Any other error says nothing about the server's health. */
+  send(request: TransportRequest): Promise<Answer>;
+}
 
 export interface Resolver {
   /** A LoST error is an answer too. */
@@ -89,7 +92,7 @@ export async function createResolver(
   const settings = await (typeof config === 'string' ? loadSettings(config) : settingsFrom(config));
   const network: Network | undefined = transport && {
     naptr: (name) => transport.naptr(name),
-    send: (request) => transport.send(request),
+    send: ({ cancellation, ...request }) => transport.send({ ...request, signal: cancellation.signal }),
     async close() {},
   };
   return localResolver(settings, { clock, transport: network });

@@ -4,7 +4,7 @@ import type { Region } from '../location/region/region.js';
 import { expiryOf } from '../lost/dates.js';
 import { hasWarning, isFailure } from '../lost/errors.js';
 import type { Answer, BoundaryReference } from '../lost/messages.js';
-import { isOfLocality } from './observations/cell.js';
+import { isOfLocality } from './observations/locality.js';
 
 export interface AnswerSummary {
   readonly source: string;
@@ -19,7 +19,7 @@ export interface AnswerSummary {
 }
 
 function routeOf(uris: readonly string[]): string {
-  return uris.toSorted().join(' ');
+  return uris.length === 1 ? uris[0] : uris.toSorted().join(' ');
 }
 
 // One answer is looked at many times in a row on its way into the cache.
@@ -41,14 +41,12 @@ function summaryOf(answer: Answer): AnswerSummary {
     return { source, route, expires: boundary || reference ? expiryOf(expires) : undefined, boundary, reference };
   }
   const { mappings } = answer;
-  const earliest = mappings.reduce((least, { expires }) => Math.min(least, expiryOf(expires) ?? Number.NaN), Infinity);
-  return {
-    source: mappings[0].source,
-    sourceId: mappings[0].sourceId,
-    route: routeOf(mappings.flatMap(({ uris }) => uris)),
-    expires: Number.isNaN(earliest) ? undefined : earliest,
-    ...(mappings.length === 1 && { boundary: mappings[0].boundary, reference: mappings[0].reference }),
-  };
+  const { source, sourceId, uris, expires, boundary, reference } = mappings[0];
+  if (mappings.length === 1)
+    return { source, sourceId, route: routeOf(uris), expires: expiryOf(expires), boundary, reference };
+  const earliest = mappings.reduce((least, one) => Math.min(least, expiryOf(one.expires) ?? Number.NaN), Infinity);
+  const route = routeOf(mappings.flatMap((one) => one.uris));
+  return { source, sourceId, route, expires: Number.isNaN(earliest) ? undefined : earliest };
 }
 
 /** One for each mapping; an error has none. */
@@ -68,13 +66,17 @@ interface Bounded {
 }
 
 export function boundariesOf(answer: Answer): Region[] {
-  if (answer.type === 'findServiceResponse') return answer.mappings.flatMap(({ boundary }) => boundary ?? []);
+  if (answer.type === 'findServiceResponse')
+    return answer.mappings.map(({ boundary }) => boundary).filter((boundary) => boundary !== undefined);
   return answer.type === 'listServicesByLocationResponse' && answer.boundary ? [answer.boundary] : [];
 }
 
 /** The answer with a change made to each of its mappings, or to its list. */
 export function withEach<A extends Answer>(answer: A, change: <Part extends Bounded>(part: Part) => Part): A {
-  if (answer.type === 'findServiceResponse') return { ...answer, mappings: answer.mappings.map(change) };
+  if (answer.type === 'findServiceResponse') {
+    const mappings = answer.mappings.map(change);
+    return mappings.every((mapping, i) => mapping === answer.mappings[i]) ? answer : { ...answer, mappings };
+  }
   return answer.type === 'listServicesByLocationResponse' ? change(answer as A & Bounded) : answer;
 }
 
@@ -119,5 +121,7 @@ function isOnePlace({ parts }: Region): boolean {
 }
 
 export function withoutBoundaries<A extends Answer>(answer: A): A {
-  return withEach(answer, (part) => ({ ...part, boundary: undefined, reference: undefined }));
+  return withEach(answer, (part) =>
+    part.boundary || part.reference ? { ...part, boundary: undefined, reference: undefined } : part,
+  );
 }

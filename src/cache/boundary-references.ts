@@ -37,7 +37,7 @@ export class UpstreamReferences {
   /** The boundary that the answer refers to, and until when it may be believed. */
   boundaryOf(scope: string, { reference, route }: AnswerSummary): { boundary: Region; until: number } | undefined {
     const { state, clock } = this.#context;
-    const known = reference && this.#known.get(nameOf(scope, reference, route));
+    const known = reference && this.#known.size > 0 && this.#known.get(nameOf(scope, reference, route));
     if (!known || state.isOvertaken(known.stamp)) return undefined;
     const { key, stamp, until } = known;
     // When a renewal is due, the boundary is fetched again, or the renewal would gain nothing.

@@ -133,9 +133,9 @@ export class Cache implements SnapshotSource {
   }
 
   /** Whether the question that this entry has just answered should be asked again, and why. */
-  checkAfter(hit: Entry, chance: number): 'renewal' | 'audit' | undefined {
+  checkAfter(hit: Entry, now: number, chance: number): 'renewal' | 'audit' | undefined {
     if (hit.kind === 'negative') return undefined;
-    if (!hit.renewed && hit.freshUntil - this.#clock.now() < (hit.freshUntil - hit.fetched) * RENEWAL_SHARE) {
+    if (!hit.renewed && hit.freshUntil - now < (hit.freshUntil - hit.fetched) * RENEWAL_SHARE) {
       hit.renewed = true;
       return 'renewal';
     }

@@ -66,8 +66,10 @@ export class EntryWriter {
    * Ends the question's entry, unless that is from a later query. If `answer` is an error, which a server may give for
    * a while by mistake, the entry stays as a last resort.
    */
-  end({ key }: Question, answer: Answer, stamp: QueryStamp): void {
+  end(question: Question, answer: Answer, stamp: QueryStamp): void {
     const { state, fleet, clock } = this.#context;
+    if (!fleet && !state.memory.hasQuestions) return;
+    const { key } = question;
     const older = state.memory.get(key);
     if (older && older.fetched > stamp.time) return;
     state.memory.remove(older);

@@ -1,7 +1,6 @@
 import { Region } from '../location/region/region.js';
 import type { Answer, Via } from '../lost/messages.js';
 import { digest } from '../runtime/digest.js';
-import { detach } from '../runtime/strings.js';
 import { summarize } from './answer-summary.js';
 
 /** The first two are found by location, the others by their question. */
@@ -98,11 +97,10 @@ export function entryOf({
   const { source, route, boundary } = summarize(answer);
   const claim = boundary && claimOf(scope, boundary, route);
   const id = question === undefined ? spatialId(kind, claim ?? '') : ended ? endedId(question) : question;
-  // The scope is made from a query's text, and would keep the whole query in memory.
   return {
     id,
     kind,
-    scope: detach(scope),
+    scope,
     question,
     answer,
     fetched,

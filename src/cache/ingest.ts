@@ -51,7 +51,7 @@ export class Ingest {
   }
 
   async store(question: Question, fetched: Fetched): Promise<StoreResult> {
-    const { answer, stamp } = fetched;
+    const { answer, tree, stamp, byReference } = fetched;
     const { cachedRoute } = stamp;
     if (cachedRoute !== undefined && isEvidence(answer))
       this.#context.report({
@@ -59,9 +59,14 @@ export class Ingest {
         agreed: summarize(answer).route === cachedRoute || gives(answer, cachedRoute),
       });
     if (!this.#spansClockStep(stamp)) this.#writer.observe(question, fetched);
-    const result = this.#isOutdated(question, fetched)
-      ? requeried(question, fetched)
-      : this.#keep(question, await this.#withKnownBoundary(question, fetched));
+    let result: StoreResult;
+    if (this.#isOutdated(question, fetched)) result = requeried(question, fetched);
+    else {
+      const known = this.#references.boundaryOf(question.scope, summarize(answer));
+      const whole = known ? withBoundaries(answer, () => known.boundary) : answer;
+      const ready = this.#needsIndex(question, whole) ? await this.#indexed(whole) : whole;
+      result = this.#keep(question, { answer: ready, tree, stamp, byReference, boundaryUntil: known?.until });
+    }
     this.#context.report({ event: 'graded', grade: result.grade, reason: result.reason });
     return result;
   }
@@ -94,10 +99,8 @@ export class Ingest {
     const { boundary } = reply;
     // A list's expiry comes only with its boundary, so that is fetched each time.
     const listExpiry = reply.type === 'getServiceListBoundaryResponse' && { expires: reply.expires };
-    const answer = await this.#indexed(
-      question,
-      withBoundaries({ ...fetched.answer, ...listExpiry }, () => boundary),
-    );
+    const whole = withBoundaries({ ...fetched.answer, ...listExpiry }, () => boundary);
+    const answer = this.#needsIndex(question, whole) ? await this.#indexed(whole) : whole;
     if (!listExpiry) this.#references.remember(question.scope, summarize(fetched.answer), boundary, fetched.stamp);
     // If the entry is gone, a later answer may have ended it.
     return !pending || this.#context.state.memory.has(pending) ? this.#regrade(question, { ...fetched, answer }) : [];
@@ -119,10 +122,15 @@ export class Ingest {
   /** Holds the answer against what is cached, and says whether something cached may know better. */
   #isOutdated(question: Question, { answer, tree, stamp }: Fetched): boolean {
     // A later tree speaks of its own areas, and its answer is also the one that the first tree's areas stand for.
-    const scopes = [...question.scopesOf(0), ...(tree > 0 ? question.scopesOf(tree) : [])];
-    const results = scopes.map((scope) => this.#detector.checkAnswer(scope, question, answer, stamp));
-    if (isEvidence(answer)) for (const one of [question, ...question.former]) this.#writer.end(one, answer, stamp);
-    return results.some(({ outdated }) => outdated) || this.#spansClockStep(stamp);
+    const scopes = tree > 0 ? [...question.scopesOf(0), ...question.scopesOf(tree)] : question.scopesOf(0);
+    let outdated = false;
+    for (const scope of scopes)
+      if (this.#detector.checkAnswer(scope, question, answer, stamp).outdated) outdated = true;
+    if (isEvidence(answer)) {
+      this.#writer.end(question, answer, stamp);
+      for (const former of question.former) this.#writer.end(former, answer, stamp);
+    }
+    return outdated || this.#spansClockStep(stamp);
   }
 
   /** If the clock was set back since the query left, nobody can tell whether its answer is newer than what we hold. */
@@ -132,18 +140,12 @@ export class Ingest {
     return stamp.epoch !== this.#context.state.epoch;
   }
 
-  async #withKnownBoundary(question: Question, fetched: Fetched): Promise<Fetched> {
-    const known = this.#references.boundaryOf(question.scope, summarize(fetched.answer));
-    const answer = await this.#indexed(
-      question,
-      withBoundaries(fetched.answer, () => known?.boundary),
-    );
-    return { ...fetched, answer, boundaryUntil: known?.until };
+  #needsIndex(question: Question, answer: Answer): boolean {
+    return this.#keepsBoundary(question, answer) && boundariesOf(answer).length > 0;
   }
 
   /** Indexes large boundaries in slices, so that grading them holds up no other query. */
-  async #indexed(question: Question, answer: Answer): Promise<Answer> {
-    if (!this.#keepsBoundary(question, answer)) return answer;
+  async #indexed(answer: Answer): Promise<Answer> {
     const { state, clock } = this.#context;
     for (const boundary of boundariesOf(answer)) await inSlices(clock, boundary.prepareKey());
     const shared = state.share(answer);
@@ -165,13 +167,13 @@ export class Ingest {
   #keep(question: Question, fetched: Fetched): StoreResult {
     const { state, clock, fleet, options } = this.#context;
     const { stamp, tree } = fetched;
-    const { source, route, reference, ...summary } = summarize(fetched.answer);
+    const { source, route, reference, boundary: given } = summarize(fetched.answer);
     const answer = fetched.byReference
-      ? withEach(fetched.answer, (part) => ({ ...part, reference: undefined }))
+      ? withEach(fetched.answer, (part) => (part.reference ? { ...part, reference: undefined } : part))
       : fetched.answer;
-    const boundary = this.#keepsBoundary(question, answer) ? summary.boundary : undefined;
+    const boundary = this.#keepsBoundary(question, answer) ? given : undefined;
     const claim = boundary ? claimOf(question.scope, boundary, route) : '';
-    const wasArea = state.memory.get(spatialId('area', claim));
+    const wasArea = boundary && state.memory.get(spatialId('area', claim));
     const trial = wasArea?.tried ? 'passed' : state.trials.stateOf(claim, boundary, source, clock.now());
     const noCache = isLastResortOnly(question, answer, options);
     if (boundary?.sane && tree === 0) {

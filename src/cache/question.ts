@@ -1,4 +1,3 @@
-import { createHmac } from 'node:crypto';
 import { normalize } from '../location/civic.js';
 import type { Location } from '../location/location.js';
 import { isValidator, withoutCallIds } from '../lost/call-ids.js';
@@ -6,8 +5,10 @@ import type { Extension, LocatedQuery } from '../lost/messages.js';
 import { isValidation } from '../lost/messages.js';
 import { asOfIn } from '../lost/planned-changes.js';
 import { EMERGENCY_SERVICES, isUnder } from '../lost/services.js';
-import { digest } from '../runtime/digest.js';
-import { type Cell, localityOf, squareOf } from './observations/cell.js';
+import { keyedDigest } from '../runtime/digest.js';
+import { detach } from '../runtime/strings.js';
+import { type Cell, squareOf } from './observations/cell.js';
+import { localityCellOf } from './observations/locality.js';
 import type { CacheOptions } from './options.js';
 
 /** A tree that the coverage table names. */
@@ -25,7 +26,7 @@ export interface Tree {
 /** `service` is in lower case. The well-known emergency services count even if they are not cached by area. */
 export function isEmergency(service: string, { areaServices }: Pick<CacheOptions, 'areaServices'>): boolean {
   const isMember = (family: string): boolean => isUnder(service, family);
-  return areaServices.some(isMember) || EMERGENCY_SERVICES.some(isMember);
+  return EMERGENCY_SERVICES.some(isMember) || areaServices.some(isMember);
 }
 
 type QuestionOptions = Pick<CacheOptions, 'areaServices' | 'secret'>;
@@ -58,6 +59,7 @@ export class Question {
   readonly #options: QuestionOptions;
   readonly #formerLists: FormerLists | undefined;
   #former: readonly Question[] | undefined;
+  #text: string | undefined;
   #key: string | undefined;
   #locality: string | undefined;
 
@@ -65,7 +67,7 @@ export class Question {
   constructor(query: LocatedQuery, trees: readonly Tree[], options: QuestionOptions, formerLists?: FormerLists) {
     this.location = query.location;
     this.service = query.service?.toLowerCase() ?? '';
-    this.scope = `${query.type}|${this.service}|${trees[0].tree}`;
+    this.scope = scopeOf(query.type, this.service, trees[0]);
     this.validation = isValidation(query);
     this.validator = isValidator(query);
     this.asOf = asOfIn(query);
@@ -83,6 +85,7 @@ export class Question {
 
   /** Its own scope, then those of the next trees, whose boundaries can be a last resort. */
   get scopes(): string[] {
+    if (this.trees.length === 1) return [this.scope];
     const start = this.scope.slice(0, -this.trees[0].tree.length);
     return this.trees.map(({ tree }) => start + tree);
   }
@@ -96,28 +99,29 @@ export class Question {
 
   /** The scope of one of its trees, and for the first tree its former ones too. */
   scopesOf(tree: number): string[] {
-    return tree > 0 ? [this.scopes[tree]] : [...new Set([this, ...this.former].map(({ scope }) => scope))];
+    if (tree > 0 || this.former.length === 0) return [this.scopes[tree]];
+    return [...new Set([this, ...this.former].map(({ scope }) => scope))];
   }
 
-  /** Equal for equal questions. It is a hash, so that what is stored under it holds no caller's location. */
-  get key(): string {
-    if (this.#key === undefined) {
+  /** Equal for equal questions. It holds the caller's location, so nothing is stored under it. */
+  get text(): string {
+    if (this.#text === undefined) {
       const trees = this.trees.length > 1 ? this.trees.map(({ tree }) => tree).join() : '';
-      const text = `${this.scope}\n${trees}\n${this.validation}\n${this.#place()}\n${this.#extras}`;
-      this.#key = this.#hash(text);
+      this.#text = `${this.scope}\n${trees}\n${this.validation}\n${this.#place()}\n${this.#extras}`;
     }
+    return this.#text;
+  }
+
+  /** The hash of `text`, under which entries are stored. */
+  get key(): string {
+    this.#key ??= keyedDigest(this.text, this.#options.secret);
     return this.#key;
   }
 
   get cell(): Cell {
     if (this.location.kind !== 'civic') return squareOf(this.location);
-    this.#locality ??= this.#hash(localityOf(this.location));
+    this.#locality ??= localityCellOf(this.location, this.#options.secret);
     return this.#locality;
-  }
-
-  #hash(text: string): string {
-    const { secret } = this.#options;
-    return secret ? createHmac('sha256', secret).update(text).digest().toString('hex', 0, 16) : digest(text);
   }
 
   #place(): string {
@@ -139,6 +143,21 @@ export class Question {
         : [place.major, place.minor, place.vertical, place.orientation];
     return `${at} ${measures} ${JSON.stringify(place.oddUnit)}`;
   }
+}
+
+const lastScopes = new WeakMap<Tree, { type: string; service: string; scope: string }>();
+
+/**
+ * Most queries to a tree have the scope of the one before. The same string is then given again, which maps find without
+ * hashing it anew. It may be stored, since it keeps no query's text alive.
+ */
+function scopeOf(type: string, service: string, tree: Tree): string {
+  let last = lastScopes.get(tree);
+  if (last?.type !== type || last.service !== service) {
+    last = { type, service: detach(service), scope: detach(`${type}|${service}|${tree.tree}`) };
+    lastScopes.set(tree, last);
+  }
+  return last.scope;
 }
 
 function extrasOf({ extensions, locationExtensions, attributes }: LocatedQuery): string {

@@ -1,6 +1,8 @@
 /** XML Schema's dateTime, and the ways in which real servers misspell it. */
 
 const VALID = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)$/;
+/** In UTC and with nothing odd, so that Date.parse can take it as it is. */
+const USUAL = /^[12]\d{3}-\d\d-\d\dT(?:[01]\d|2[0-3]):\d\d:\d\d(?:\.\d{3})?Z$/;
 const READABLE =
   /^(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d)(?::(\d\d)(\.\d{1,20})?)? ?(?:Z|UTC|GMT|(\+|--?)(\d\d?)(?::(\d\d?)|(\d\d))?)?$/i;
 const MAX_OFFSET_MINUTES = 14 * 60;
@@ -9,12 +11,12 @@ const LAST = Date.parse('9999-12-31T23:59:59.999Z');
 
 /** The time in milliseconds, or undefined if the text names none. Without a zone it is UTC. */
 export function parseDate(text: string): number | undefined {
+  if (USUAL.test(text)) return unlessRolledOver(Date.parse(text), text.slice(8, 10));
   const match = READABLE.exec(text);
   if (!match) return undefined;
   const [, year, month, day, hour, minute, second = '00', fraction = '', sign, hours = '0', minutes, packed] = match;
   const midnight = Date.parse(`${year}-${month}-${day}T00:00:00Z`);
-  // Date.parse takes 30 February for a day in March.
-  if (new Date(midnight).getUTCDate() !== Number(day) || year === '0000') return undefined;
+  if (unlessRolledOver(midnight, day) === undefined || year === '0000') return undefined;
   if (hour === '24' && Number(minute + second + fraction) !== 0) return undefined;
   const zoneMinutes = Number(minutes ?? packed ?? 0);
   const offset = Number(hours) * 60 + zoneMinutes;
@@ -22,6 +24,11 @@ export function parseDate(text: string): number | undefined {
   const local = Date.parse(`${year}-${month}-${day}T${hour}:${minute}:${second}${fraction}Z`);
   const time = local - (sign === '+' ? offset : -offset) * 60_000;
   return Number.isNaN(time) ? undefined : Math.min(Math.max(time, FIRST), LAST);
+}
+
+/** Date.parse takes 30 February for a day in March. */
+function unlessRolledOver(time: number, day: string): number | undefined {
+  return new Date(time).getUTCDate() === Number(day) ? time : undefined;
 }
 
 /** Whether it has a time of day without a zone. One operator means 02:00 as local time, and another as UTC. */
@@ -42,10 +49,12 @@ export function mendDate(text: string): string | undefined {
 
 /** A valid `expires` value. A date that cannot be read becomes `NO-CACHE`. */
 export function mendExpires(text: string): string {
+  if (text === 'NO-CACHE') return 'NO-CACHE';
   return text.toUpperCase() === 'NO-EXPIRATION' ? 'NO-EXPIRATION' : (mendDate(text) ?? 'NO-CACHE');
 }
 
 /** When an `expires` value runs out; undefined for `NO-CACHE`. */
 export function expiryOf(expires: string): number | undefined {
+  if (expires === 'NO-CACHE') return undefined;
   return expires === 'NO-EXPIRATION' ? Number.POSITIVE_INFINITY : parseDate(expires);
 }

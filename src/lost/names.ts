@@ -27,13 +27,17 @@ export function asServerName(text: string): string {
 
 /** Proxies copy a mapping's URI into SIP headers, so nothing may be in it that could end a header. */
 const URI = /^[a-z][a-z0-9+.-]*:[^\s<>"\p{Cc}\p{Cs}\ufffe\uffff]+$/iu;
+/** Most URIs have none of the characters that need a closer look. */
+const SIMPLE_URI = /^[a-z]+:[\w.:@+;=-]+$/;
 const IPV6_HOST = /(?<=[:@]|\/\/)\[[0-9a-f:.]+\](?=$|[:;/?#])/i;
 const SIP_WITH_PARAMETERS = /^(sips?:[^;?]*)([;?].*)/i;
 /** As in `;maddr=[2001:db8::1]`. SIP allows brackets in parameters and headers (RFC 3261 §25.1), and other URIs do not. */
 const IPV6_IN_PARAMETER = /\[[0-9a-f:.]+\]/gi;
 
 export function isUri(text: string): boolean {
-  if (text.length > MAX_URI || !URI.test(text)) return false;
+  if (text.length > MAX_URI) return false;
+  if (SIMPLE_URI.test(text)) return true;
+  if (!URI.test(text)) return false;
   const [, address = text, parameters = ''] = SIP_WITH_PARAMETERS.exec(text) ?? [];
   const plain = address.replace(IPV6_HOST, 'host') + parameters.replace(IPV6_IN_PARAMETER, 'host');
   const authority = /^[^:]+:\/\/([^/?#]*)/.exec(plain)?.[1] ?? '';

@@ -26,8 +26,8 @@ export class QueryReader {
     this.#stream.write(chunk);
   }
 
-  end(): Query {
-    this.#stream.end();
+  end(last?: Uint8Array): Query {
+    this.#stream.end(last);
     if (!this.#query) throw new LostError('badRequest', 'the body has no root element');
     return this.#query.finish();
   }
@@ -56,8 +56,8 @@ export class AnswerReader {
     this.#stream.write(chunk);
   }
 
-  end(): Answer {
-    this.#stream.end();
+  end(last?: Uint8Array): Answer {
+    this.#stream.end(last);
     if (!this.#answer) throw new LostError('serverError', 'the body has no root element');
     return this.#answer;
   }

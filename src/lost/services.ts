@@ -23,9 +23,9 @@ export function sameService(a: string, b: string): boolean {
 
 /** Whether `service` is `parent` or lies under it, label by label. Both are in lower case. */
 export function isUnder(service: string, parent: string): boolean {
-  if (!service.startsWith(parent)) return false;
+  if (service.length <= parent.length) return service === parent;
   const next = service[parent.length];
-  return next === undefined || next === '.' || next === ':';
+  return (next === '.' || next === ':') && service.startsWith(parent);
 }
 
 /** The service one label below `parent` on the way to `service`; with no parent, its top-level service. */

@@ -77,20 +77,14 @@ export class Delegator {
   #hit({ delegated, redirect, boundaries, started, steps }: Turn, hit: Entry, { unchecked }: Found): Served {
     const { cache, background } = this.#parts;
     const { query, question } = delegated;
-    const job = !redirect && (cache.checkAfter(hit, this.#random()) ?? (unchecked && 'confirmation'));
+    const job = !redirect && (cache.checkAfter(hit, started, this.#random()) ?? (unchecked && 'confirmation'));
     if (job) background.recheck(job, delegated, hit, unchecked);
     if (hit.answer.type === 'errors') steps.push(errorStep(hit.source, hit.answer));
     const served = fromEntry(hit, started);
     const usual = hit.kind === 'area' && query.type === 'findService' && query.serviceBoundary === 'reference';
     const answer = usual ? boundaries.referredTo(hit, question, started) : boundaries.of(served, question, started);
-    return {
-      answer,
-      rule: served.rule,
-      ttl: served.ttl,
-      fetched: hit.fetched,
-      boundaryKey: served.boundaryKey,
-      entry: hit,
-    };
+    const { fetched, boundaryKey, rule, ttl } = served;
+    return { answer, entry: hit, fetched, boundaryKey, rule, ttl };
   }
 
   async #notInMemory(turn: Turn, inMemory: Found): Promise<Served> {
@@ -105,7 +99,8 @@ export class Delegator {
     const after = served.rule === 'area' ? cache.lookUp(delegated.question) : undefined;
     if (after?.hit) return this.#hit(turn, after.hit, after);
     const isUpstreams = served.entry !== undefined || served.rule === 'upstream';
-    return isUpstreams ? { ...served, answer: boundaries.of(served, delegated.question, clock.now()) } : served;
+    const answer = isUpstreams ? boundaries.of(served, delegated.question, clock.now()) : served.answer;
+    return answer === served.answer ? served : { ...served, answer };
   }
 
   /** Starts the lookup in Redis, if there is one to make. It never rejects. */

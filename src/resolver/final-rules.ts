@@ -23,7 +23,7 @@ export interface FinalParts {
 }
 
 export function finalized(query: FindService, served: Served, parts: FinalParts): Served {
-  const { name, asOf = -Infinity, now } = parts;
+  const { name, asOf, now } = parts;
   // A tree judges the date for itself.
   if (Number.isNaN(asOf) && !parts.steps.some(({ step }) => step === 'cache'))
     return {
@@ -31,7 +31,7 @@ export function finalized(query: FindService, served: Served, parts: FinalParts)
       answer: errorAnswer(name, 'badRequest', '<asOf> must be one date and time, such as 2030-01-31T08:00:00Z'),
     };
   if (served.answer.type !== 'findServiceResponse') return served;
-  const future = asOf > now ? asOf : undefined;
+  const future = asOf !== undefined && asOf > now ? asOf : undefined;
   const limit = searchOf(query)?.limit ?? Infinity;
   // A tree that does not know RFC 6451 sends all that it has.
   const limited =

@@ -92,7 +92,6 @@ export class LocalAnswers {
 
   /** Where every tree disclaims the place, our own record behind them answers; else the fallback table may. */
   inPlaceOfError(query: LocatedQuery, served: Served, records: readonly CoverageRecord[], now: number): Served {
-    if (served.answer.type !== 'errors') return served;
     // For a validator, an error about the address is the verdict.
     if (isValidator(query) && !isFailure(served.answer)) return served;
     const behind = records.find(({ kind }) => kind === 'uri');

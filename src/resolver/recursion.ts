@@ -35,6 +35,8 @@ const SHAPE_ERRORS: readonly ExceptionKind[] = [
   'badRequest',
 ];
 
+type OwnFailure = 'loop' | 'serverError' | 'serverTimeout';
+
 /** What the hops of one query have in common. */
 export interface RecursionContext {
   readonly deadline: number;
@@ -59,6 +61,8 @@ export interface Hop {
 export interface Result {
   /** A response, whose path holds only the servers after us, or errors. Never a redirect. */
   readonly answer: Answer;
+  /** The index of the tree that it is from. */
+  readonly tree: number;
   /** The name or URL that answered. */
   readonly target?: string;
   /** Set if the answer is for this point, in the place of the query's shape. */
@@ -89,15 +93,15 @@ export class Recursion {
     trees: readonly Tree[],
     context: RecursionContext,
     onDisclaimed?: (answer: Answer, tree: number) => void,
-  ): Promise<Result & { tree: number }> {
-    const first = { ...(await this.#descend(query, trees[0].servers, context)), tree: 0 };
+  ): Promise<Result> {
+    const first = await this.#descend(query, trees, 0, context);
     if (!isDisclaimer(first.answer) || trees.length === 1) return first;
     onDisclaimed?.(first.answer, 0);
     for (let tree = 1; tree < trees.length; tree++) {
-      const later = await this.#descend(query, trees[tree].servers, context);
+      const later = await this.#descend(query, trees, tree, context);
       // The first tree's error is the verdict on the address, and a later tree that fails has no better one.
       if (isValidator(query) && isFailure(later.answer)) break;
-      if (!isDisclaimer(later.answer)) return { ...later, tree };
+      if (!isDisclaimer(later.answer)) return later;
       onDisclaimed?.(later.answer, tree);
     }
     return first;
@@ -117,32 +121,37 @@ export class Recursion {
     return answer;
   }
 
-  async #descend(query: LocatedQuery, servers: readonly string[], context: RecursionContext): Promise<Result> {
+  async #descend(
+    query: LocatedQuery,
+    trees: readonly Tree[],
+    tree: number,
+    context: RecursionContext,
+  ): Promise<Result> {
+    const failure = (kind: OwnFailure, cause: string): Result => ({
+      answer: this.#failure(kind, cause, context),
+      tree,
+    });
     let centre: Point | undefined;
     const trail: Via[] = [];
     // Servers at two URLs of one host have the same name in the path, so URLs are compared as such.
     const urls = new Set<string>();
-    let targets = servers;
+    let targets = trees[tree].servers;
     while (trail.length <= MAX_REDIRECTS) {
       const path = [...query.path, { source: this.#name }, ...trail];
       const unvisited = targets.filter((target) => (isHttpUrl(target) ? !urls.has(target) : !inPath(path, target)));
       if (unvisited.length === 0)
-        return this.#failure(
-          'loop',
-          `${isHttpUrl(targets[0]) ? 'the next URL' : targets[0]} is already in the path`,
-          context,
-        );
+        return failure('loop', `${isHttpUrl(targets[0]) ? 'the next URL' : targets[0]} is already in the path`);
 
-      const asked = this.#forHop({ ...query, location: centre ?? query.location, path }, unvisited, context);
+      const asked = this.#forHop(query, centre ?? query.location, path, unvisited, context);
       const outcome = await this.#hop(unvisited, asked, context, context.lastPath?.[trail.length]?.source);
-      if ('failure' in outcome) return this.#failure(outcome.failure, outcome.message, context);
+      if ('failure' in outcome) return failure(outcome.failure, outcome.message);
       const { server, target } = outcome;
       const answer =
         outcome.answer.type === 'findServiceResponse' ? withoutNotImplemented(outcome.answer) : outcome.answer;
       if (answer.type === 'errors') {
         context.onStep(errorStep(server, answer));
         const point = context.emergency && !centre && centreAfter(answer, query.location);
-        if (!point) return { answer, centre };
+        if (!point) return { answer, tree, centre };
         context.onStep({ step: 'centre', server });
         [centre, targets] = [point, [target]];
         continue;
@@ -150,12 +159,12 @@ export class Recursion {
       if (answer.type !== 'redirect') {
         this.#forms.noteAnswer(target, answer, context.byReference, this.#clock.now());
         const added = answer.path.filter(({ source }) => !inPath(path, source));
-        const response = { ...answer, path: [...trail, ...(added.length > 0 ? added : [{ source: server }])] };
-        return {
-          answer: response.type === 'findServiceResponse' ? withService(response, query.service ?? '') : response,
-          target,
-          centre,
-        };
+        const onward = trail.concat(added.length > 0 ? added : [{ source: server }]);
+        const response =
+          answer.type === 'findServiceResponse'
+            ? completed(answer, onward, query.service ?? '')
+            : { ...answer, path: onward };
+        return { answer: response, tree, target, centre };
       }
       context.onStep({
         step: 'redirect',
@@ -166,13 +175,19 @@ export class Recursion {
       urls.add(target);
       targets = [answer.target];
     }
-    return this.#failure('serverError', `more than ${MAX_REDIRECTS} redirects`, context);
+    return failure('serverError', `more than ${MAX_REDIRECTS} redirects`);
   }
 
-  #forHop(query: LocatedQuery, targets: readonly string[], context: RecursionContext): LocatedQuery {
-    if (query.type !== 'findService') return { ...query, recursive: true, listBoundary: 'value' };
+  #forHop(
+    query: LocatedQuery,
+    location: Location,
+    path: readonly Via[],
+    targets: readonly string[],
+    context: RecursionContext,
+  ): LocatedQuery {
+    if (query.type !== 'findService') return { ...query, location, path, recursive: true, listBoundary: 'value' };
     context.byReference = this.#forms.isByReference(context.boundaryNeed, targets, this.#clock.now());
-    return { ...query, recursive: true, serviceBoundary: context.byReference ? 'reference' : 'value' };
+    return { ...query, location, path, recursive: true, serviceBoundary: context.byReference ? 'reference' : 'value' };
   }
 
   #hop(targets: readonly string[], query: Query, context: RecursionContext, alias?: string): Promise<Outcome> {
@@ -187,9 +202,9 @@ export class Recursion {
     });
   }
 
-  #failure(kind: 'loop' | 'serverError' | 'serverTimeout', cause: string, context: RecursionContext): Result {
+  #failure(kind: OwnFailure, cause: string, context: RecursionContext): Answer {
     context.onStep({ step: 'failure', cause });
-    return { answer: errorAnswer(this.#name, kind, cause) };
+    return errorAnswer(this.#name, kind, cause);
   }
 }
 
@@ -202,13 +217,13 @@ function centreAfter(error: Errors, location: Location): Point | undefined {
   return { kind: 'Point', at: { lat, lon } };
 }
 
-/** Every mapping names its service, and one for another service comes with the warning (RFC 5222 §5.4, §13.2). */
-function withService(response: FindServiceResponse, asked: string): FindServiceResponse {
+/** Gives it its path. Every mapping names its service, and one for another comes with the warning (RFC 5222 §5.4, §13.2). */
+function completed(response: FindServiceResponse, path: readonly Via[], asked: string): FindServiceResponse {
   const mappings = response.mappings
     .slice(0, MAX_MAPPINGS)
     .map((mapping) => (mapping.service ? mapping : { ...mapping, service: detach(asked) }));
   const other = mappings.find(({ service = asked }) => !sameService(service, asked));
-  if (!other || hasWarning(response, 'serviceSubstitution')) return { ...response, mappings };
+  if (!other || hasWarning(response, 'serviceSubstitution')) return { ...response, path, mappings };
   const warning = exception(other.source, 'serviceSubstitution', `the mapping is for ${other.service}`);
-  return { ...response, mappings, warnings: [...response.warnings, warning] };
+  return { ...response, path, mappings, warnings: [...response.warnings, warning] };
 }

@@ -117,10 +117,13 @@ export class Pipeline {
   async resolve(query: Query, { direct, prefill, client }: ResolveOptions = {}): Promise<Resolution> {
     const { clock, cache } = this.#parts;
     const { local, boundaries } = this.#routing;
-    const [started, asOf, steps] = [clock.now(), asOfIn(query), [] as Step[]];
+    const started = clock.now();
+    const asOf = asOfIn(query);
+    const steps: Step[] = [];
     const time = asOf !== undefined && asOf > started ? asOf : started;
-    let served = await this.#serve(query, { local, boundaries, direct, prefill, client, started, time, steps });
-    const now = clock.now();
+    const serving = this.#serve(query, { local, boundaries, direct, prefill, client, started, time, steps });
+    let served = serving instanceof Promise ? await serving : serving;
+    const now = served === serving ? started : clock.now();
     if (query.type === 'findService' && !direct && !prefill) {
       const fallback = (): Served | undefined => local.fallback(query, now);
       served = finalized(query, served, { name: this.name, diversions: this.#diversions, asOf, now, steps, fallback });
@@ -128,14 +131,8 @@ export class Pipeline {
     const answer = addressedTo(query, served.answer, this.name, (boundary) =>
       referenceKeyOf(boundary, served, cache, local.coverage, now),
     );
-    return {
-      answer,
-      rule: served.rule,
-      ttl: served.ttl,
-      fetched: served.fetched,
-      boundaryKey: served.boundaryKey,
-      steps,
-    };
+    const { rule, ttl, fetched, boundaryKey } = served;
+    return { answer, rule, ttl, fetched, boundaryKey, steps };
   }
 
   #serve(query: Query, context: QueryContext): Served | Promise<Served> {
@@ -163,10 +160,20 @@ export class Pipeline {
     const turn = this.#turn(query, trees, context, false);
     const asked = this.#withoutCaller(turn, context);
     if (asked) return asked;
-    const orElse = (served: Served): Served =>
-      local.inPlaceOfError(query, served, records, Math.max(time, this.#parts.clock.now()));
     const served = this.#delegator.serve(turn);
-    return served instanceof Promise ? served.then(orElse) : orElse(served);
+    return served instanceof Promise
+      ? served.then((late) => this.#inPlaceOfError(query, late, records, context))
+      : this.#inPlaceOfError(query, served, records, context);
+  }
+
+  #inPlaceOfError(
+    query: LocatedQuery,
+    served: Served,
+    records: readonly CoverageRecord[],
+    { local, time }: QueryContext,
+  ): Served {
+    if (served.answer.type !== 'errors') return served;
+    return local.inPlaceOfError(query, served, records, Math.max(time, this.#parts.clock.now()));
   }
 
   /** Undefined unless the trees give a real answer within half of the deadline. */

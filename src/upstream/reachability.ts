@@ -1,5 +1,6 @@
 /** Finds servers and asks each of their URLs once, to tell an operator what a call would meet. */
-import { type Clock, withDeadline } from '../runtime/clock.js';
+import { Cancellation } from '../runtime/cancellation.js';
+import type { Clock } from '../runtime/clock.js';
 import { withoutCredentials } from './attempt.js';
 import { Discovery, dnsProblemOf, type ServerUrls } from './dns/discovery.js';
 import { PROBE, SILENCE } from './failover/endpoint.js';
@@ -45,13 +46,14 @@ export async function checkServers(
     }
     return listing;
   };
-  const ask = (url: string, { server, discovered }: ServerUrls): Promise<UrlCheck> =>
-    withDeadline(clock, timeout, new AbortController().signal, async (signal) => {
-      const started = clock.now();
-      const reply = await exchange(network, { url, server, discovered, query: PROBE, signal });
-      const problem = signal.aborted ? SILENCE.cause : errorIn(reply);
-      return { url: withoutCredentials(url), reached: reply.replied === true, ms: clock.now() - started, problem };
-    });
+  const ask = async (url: string, { server, discovered }: ServerUrls): Promise<UrlCheck> => {
+    const [started, cancellation] = [clock.now(), new Cancellation()];
+    const stopTimer = clock.after(timeout, () => cancellation.cancel());
+    const reply = await exchange(network, { url, server, discovered, query: PROBE, cancellation });
+    stopTimer();
+    const problem = cancellation.cancelled ? SILENCE.cause : errorIn(reply);
+    return { url: withoutCredentials(url), reached: reply.replied === true, ms: clock.now() - started, problem };
+  };
   const check = async (server: string): Promise<ServerCheck> => {
     const forCalls = await find(server, false);
     const all = new Set([...forCalls.urls, ...(await find(server, true)).urls]);

@@ -1,5 +1,6 @@
 /** All the I/O that asking a server needs. It deals in typed messages, so a simulation needs no XML. */
 import type { Answer, Query } from '../lost/messages.js';
+import type { Cancellation } from '../runtime/cancellation.js';
 
 /** RFC 3403 §4.1. */
 export interface NaptrRecord {
@@ -11,13 +12,18 @@ export interface NaptrRecord {
   readonly replacement: string;
 }
 
-export interface TransportRequest {
+export interface NetworkRequest {
   readonly url: string;
   /** The server's name, which selects its TLS and stands in for a `source` that its answer lacks. */
   readonly server: string;
   /** The URL is not from the configuration, so the address policy applies. */
   readonly discovered: boolean;
   readonly query: Query;
+  readonly cancellation: Cancellation;
+}
+
+/** The same for a transport of the library's user. */
+export interface TransportRequest extends Omit<NetworkRequest, 'cancellation'> {
   readonly signal: AbortSignal;
 }
 
@@ -37,7 +43,7 @@ export interface Network {
   /** `ttl` is in seconds. No such name is an empty list; failing DNS rejects. */
   naptr(name: string): Promise<{ records: NaptrRecord[]; ttl: number }>;
   /** Rejects with a TransportError. Any other error says nothing about the server's health. */
-  send(request: TransportRequest): Promise<Answer>;
+  send(request: NetworkRequest): Promise<Answer>;
   /** Takes renewed certificates, for the queries to come. */
   renew?(tls: TlsOptions, byServer?: TlsByServer): void;
   close(): Promise<void>;

@@ -40,10 +40,10 @@ export class Servers {
           if (!ended) transport.open -= count;
           ended = true;
         };
-        request.signal.addEventListener('abort', end);
+        request.cancellation.onCancel = end;
         watcher.sent(request.query);
         const answer = await this.#serve(request).finally(end);
-        if (!request.signal.aborted) watcher.answered(request.query, answer, this.clock.now());
+        if (!request.cancellation.cancelled) watcher.answered(request.query, answer, this.clock.now());
         return answer;
       },
     };

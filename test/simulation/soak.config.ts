@@ -1,9 +1,10 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { builtSource } from '../support/built-source.js';
 
-const SEEDS = 10_000;
+const [first, last] = (process.env.SEEDS ?? '1-10000').split('-').map(Number);
 const cores = availableParallelism();
-const seedsBefore = (core) => Math.round((SEEDS * core) / cores);
+const seedsBefore = (core) => first - 1 + Math.round(((last - first + 1) * core) / cores);
 
 /** The long run: each core takes a share of the seeds, and every batch is printed as it ends. */
 export default defineConfig({
@@ -13,6 +14,7 @@ export default defineConfig({
     maxWorkers: cores,
     projects: Array.from({ length: cores }, (_, core) => ({
       test: {
+        ...builtSource,
         name: `core ${core + 1}`,
         include: ['test/simulation/simulation.test.ts'],
         env: { SEEDS: `${seedsBefore(core) + 1}-${seedsBefore(core + 1)}` },

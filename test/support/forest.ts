@@ -62,7 +62,7 @@ export class Forest {
     return { records: name in this.scripts ? [record] : [], ttl: 3600 };
   }
 
-  async send({ url, query, signal }) {
+  async send({ url, query, cancellation, signal = cancellation.signal }) {
     const server = new URL(url).hostname;
     const script = this.scripts[server];
     if (query.type !== 'listServices') this.asked.push({ server, query });

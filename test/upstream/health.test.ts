@@ -35,7 +35,7 @@ test('any HTTP reply shows that a URL is up', async () => {
 });
 
 test('so does a reply that began and did not end', async () => {
-  const stalls = ({ signal }) =>
+  const stalls = ({ cancellation: { signal } }) =>
     new Promise((_, reject) => signal.addEventListener('abort', () => reject(new TransportError('given up', true))));
   const { ask, states, clock } = one(stalls);
   expect((await ask('tree.example')).failure).toBe('serverTimeout');
@@ -78,7 +78,7 @@ test('one probe runs at a time, and one that hangs blocks no caller', async () =
   const { ask, clock, urls, probes } = one(silent);
   await ask('tree.example');
   await clock.advance(3000);
-  expect(probes().map(({ signal }) => signal.aborted)).toEqual([true, false]);
+  expect(probes().map(({ cancellation }) => cancellation.cancelled)).toEqual([true, false]);
   urls[A] = answers;
   expect(await ask('tree.example')).toMatchObject({ from: A, ms: 0 });
   expect(clock.pending).toBe(0);

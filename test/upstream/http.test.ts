@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
 import { readQuery } from '../../src/lost/reader.js';
+import { Cancellation } from '../../src/runtime/cancellation.js';
 import { systemClock } from '../../src/runtime/clock.js';
 import { dnsReply, dnsServer, hastyClock, httpServer, lostAnswer, network, routes } from './loopback.js';
 import { QUERY } from './script.js';
@@ -178,11 +179,11 @@ test.each([
   [true, (response) => response.write('<')],
 ])('an abort ends the request and its connection (replied: %s)', async (replied, script) => {
   const { server, send } = await pair(script);
-  const controller = new AbortController();
-  const failed = expect(send(server.url, controller)).rejects.toMatchObject({ replied });
+  const cancellation = new Cancellation();
+  const failed = expect(send(server.url, { cancellation })).rejects.toMatchObject({ replied });
   await until(() => server.requests.length);
   await new Promise((resolve) => setTimeout(resolve, 20));
-  controller.abort();
+  cancellation.cancel();
   await Promise.all([failed, once(server.sockets[0], 'close')]);
   expect(server.sockets).toHaveLength(1);
 });

@@ -1,4 +1,5 @@
 /** Real DNS and HTTP servers on loopback, which end with the test that started them. */
+
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import http from 'node:http';
@@ -7,6 +8,7 @@ import net from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import dnsPacket from 'dns-packet';
 import { onTestFinished } from 'vitest';
+import { Cancellation } from '../../src/runtime/cancellation.js';
 import { systemClock } from '../../src/runtime/clock.js';
 import { createNetwork } from '../../src/upstream/network.js';
 import { QUERY } from './script.js';
@@ -80,8 +82,8 @@ export async function network(options = {}, clock = systemClock) {
   const dnsServers = options.dnsServers ?? [(await dnsServer((query) => dnsReply(query, [], { flags: 3 }))).address];
   const transport = createNetwork({ allow: [], responseBytes: 4_000_000, ...options, dnsServers }, clock);
   onTestFinished(() => transport.close());
-  const send = (url, { server = 'tree.example', discovered = false, signal = new AbortController().signal } = {}) =>
-    transport.send({ url, server, discovered, query: QUERY, signal });
+  const send = (url, { server = 'tree.example', discovered = false, cancellation = new Cancellation() } = {}) =>
+    transport.send({ url, server, discovered, query: QUERY, cancellation });
   return { ...transport, send };
 }
 

@@ -49,9 +49,9 @@ test('a slow URL is raced after 300 ms, and runs on to the deadline', async () =
   const call = await ask('tree.example');
   expect(call).toMatchObject({ from: C, ms: 600 });
   await clock.advance(1399);
-  expect(queries().map(({ signal }) => signal.aborted)).toEqual([false, false, false]);
+  expect(queries().map(({ cancellation }) => cancellation.cancelled)).toEqual([false, false, false]);
   await clock.advance(1);
-  expect(queries().map(({ signal }) => signal.aborted)).toEqual([true, true, false]);
+  expect(queries().map(({ cancellation }) => cancellation.cancelled)).toEqual([true, true, false]);
   expect(call.steps.map(({ result }) => result)).toEqual(['overtaken', 'overtaken', 'ok']);
 });
 
@@ -132,7 +132,7 @@ test('closing ends every query, timer and request', async () => {
   upstream.close();
   for (const call of [...calls, start('tree.example')]) expect((await call.done).failure).toBe('serverError');
   expect(queries()).toHaveLength(5);
-  expect([...queries(), ...probes()].every(({ signal }) => signal.aborted)).toBe(true);
+  expect([...queries(), ...probes()].every(({ cancellation }) => cancellation.cancelled)).toBe(true);
   expect(clock.pending).toBe(0);
 });
 

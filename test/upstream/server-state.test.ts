@@ -45,7 +45,7 @@ test('stand-by servers that DNS does not give are listed, although no call neede
 });
 
 test('a check asks every URL of every server, also those for validations', async () => {
-  const hangs = ({ signal }) =>
+  const hangs = ({ cancellation: { signal } }) =>
     new Promise((_, reject) => signal.addEventListener('abort', () => reject(new TransportError('given up', false))));
   const [C, D] = ['c', 'd'].map((host) => `https://${host}.example/lost`);
   const { clock, transport, probes } = world({

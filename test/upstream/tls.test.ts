@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import net from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { Cancellation } from '../../src/runtime/cancellation.js';
 import { certificate, issuingAuthority } from '../support/certificate.js';
 import { has } from '../support/programs.js';
 import { dnsReply, dnsServer, hastyClock, httpServer, network, routes } from './loopback.js';
@@ -122,10 +123,12 @@ test('an abort ends a handshake that hangs', async () => {
   onTestFinished(() => server.close());
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const { send } = await network();
-  const controller = new AbortController();
-  const failed = expect(send(`https://127.0.0.1:${server.address().port}/`, controller)).rejects.toThrow('given up');
+  const cancellation = new Cancellation();
+  const failed = expect(send(`https://127.0.0.1:${server.address().port}/`, { cancellation })).rejects.toThrow(
+    'given up',
+  );
   const [socket] = await once(server, 'connection');
   const closed = new Promise((resolve) => socket.on('error', resolve).on('close', resolve).resume());
-  controller.abort();
+  cancellation.cancel();
   await Promise.all([failed, closed]);
 });

@@ -56,9 +56,7 @@ export class Memory {
   near(scope: string, location: Location): readonly SpatialEntry[] {
     const index = this.#indexes.get(scope);
     if (!index) return [];
-    return index.near(
-      location.kind === 'civic' || location.kind === 'Point' ? location : { kind: 'Point', at: centreOf(location) },
-    );
+    return location.kind === 'civic' ? index.near(location) : index.at(centreOf(location));
   }
 
   /** Those that may overlap the region. */

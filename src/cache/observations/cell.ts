@@ -1,6 +1,4 @@
-/** The cells by which upstream's answers are remembered: squares of about a kilometre, and localities. */
-import { normalize } from '../../location/civic.js';
-import type { Box, CivicAddress, Shape } from '../../location/location.js';
+import type { Box, Shape } from '../../location/location.js';
 import { queryShapeOf } from '../../location/shapes/query-shape.js';
 import { isPolygon, reachOf } from '../../location/shapes/round-shapes.js';
 
@@ -13,7 +11,6 @@ const COLUMNS = 360 * CELLS_PER_DEGREE;
 export const DEGREE_METRES = 111_200;
 /** Upstream routes a wider location by overlap, which says nothing about a point at its centre. */
 const MAX_NARROW_METRES = 1000;
-const LOCALITY = /^(?:country|A[1-5]|PC|PCN)$/;
 
 /** The square that holds the shape's centre. A wide shape gets another cell than a narrow one at the same place. */
 export function squareOf(shape: Shape): number {
@@ -48,20 +45,6 @@ export function boxOfSquare(square: number): Box {
 /** Undefined for a locality, since nobody knows where that lies. */
 export function boxOfCell(cell: Cell): Box | undefined {
   return typeof cell === 'number' ? boxOfSquare(cell) : undefined;
-}
-
-/** Whether the element names a district or something larger. */
-export function isOfLocality({ name }: { readonly name: string }): boolean {
-  return LOCALITY.test(name);
-}
-
-/** Equal for two addresses in one locality, whatever their case, spacing and order. */
-export function localityOf({ elements }: CivicAddress): string {
-  const terms = elements.flatMap(({ name, value }) => {
-    const normal = LOCALITY.test(name) && normalize(value);
-    return normal ? `${name}=${normal}` : [];
-  });
-  return [...new Set(terms)].sort().join('\n');
 }
 
 function widthOf(shape: Shape): number {

@@ -1,6 +1,5 @@
 import type { Mapping, Via } from '../../lost/messages.js';
 import { digest } from '../../runtime/digest.js';
-import { detach } from '../../runtime/strings.js';
 import { heapBytes } from '../entry.js';
 import type { Cell } from './cell.js';
 
@@ -167,8 +166,7 @@ export class Observations {
     const key = digest([scope, route, source, sourceId, displayNames[0]?.text, serviceNumber, service].join('\n'));
     let held = this.#mappings.get(key);
     if (!held) {
-      // The scope is made from a query's text, and would keep the whole query in memory.
-      const observed = { scope: detach(scope), route, mapping, path, key };
+      const observed = { scope, route, mapping, path, key };
       held = { ...observed, bytes: MAPPING_BYTES + heapBytes(observed), holders: 0 };
       this.#mappings.set(key, held);
       this.#bytes += held.bytes;

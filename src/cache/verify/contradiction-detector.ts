@@ -1,7 +1,6 @@
 import type { Location } from '../../location/location.js';
 import { isError } from '../../lost/errors.js';
 import type { Answer } from '../../lost/messages.js';
-import { detach } from '../../runtime/strings.js';
 import { gives, isEvidence, loggableKey, summarize } from '../answer-summary.js';
 import type { CacheContext } from '../context.js';
 import { type QueryStamp, type SpatialEntry, serviceOf } from '../entry.js';
@@ -104,7 +103,7 @@ export class ContradictionDetector {
       at,
       until: at + options.maxTtl,
       area: {
-        scope: detach(scope),
+        scope,
         source,
         sourceId,
         route,

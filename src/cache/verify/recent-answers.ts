@@ -3,7 +3,6 @@ import type { Location } from '../../location/location.js';
 import { bytesOfLocation } from '../../location/region/memory-size.js';
 import type { Region } from '../../location/region/region.js';
 import type { Answer } from '../../lost/messages.js';
-import { detach } from '../../runtime/strings.js';
 import { routesOf, summarize } from '../answer-summary.js';
 import type { QueryStamp } from '../entry.js';
 import { type CacheOptions, SHARES } from '../options.js';
@@ -55,7 +54,7 @@ export class RecentAnswers {
   add(scope: string, location: Location, answer: Answer, { time, sequence }: QueryStamp): void {
     const { route } = summarize(answer);
     const size = ANSWER_BYTES + bytesOfLocation(location) + 2 * scope.length + 4 * route.length;
-    const recent = { scope: detach(scope), location, routes: routesOf(answer), route, time, sequence };
+    const recent = { scope, location, routes: routesOf(answer), route, time, sequence };
     this.#latest.set(this.#count++, recent, { size });
     if (this.#latest.size > MAX_ANSWERS) this.#latest.pop();
   }

@@ -1,6 +1,8 @@
 /** Which rows cover a location, and in what order they win. A shape has a budget, past which its centre decides. */
+
 import type { Location, Point, Shape } from '../../location/location.js';
-import { boxesOf, centreOf, samplesOf } from '../../location/measure.js';
+import { centreOf, samplesOf } from '../../location/measure.js';
+import { queryShapeOf } from '../../location/shapes/query-shape.js';
 import { isOverBudget, spend, withinBudget } from '../../location/work.js';
 import { byArea, byLength, type RegionalRow } from './ranking.js';
 import type { RowIndex } from './row-index.js';
@@ -22,12 +24,14 @@ export function rowsCovering(index: RowIndex, location: Location, isWanted: Want
   if (location.kind === 'civic' || location.kind === 'Point') {
     return index.near(location).filter((row) => isWanted(row) && row.region.covers(location));
   }
-  const boxes = boxesOf(location);
+  const { extent } = queryShapeOf(location);
   const touches = ({ region }: RegionalRow) => {
     spend(LOOKS_PER_TEST);
     return !isOverBudget() && region.covers(location);
   };
-  const touched = withinBudget(MATCHING_LOOKS, () => index.inBoxes(boxes, isWanted, MAX_ROWS_TESTED)?.filter(touches));
+  const touched = withinBudget(MATCHING_LOOKS, () =>
+    index.inExtent(extent, isWanted, MAX_ROWS_TESTED)?.filter(touches),
+  );
   return touched ?? rowsAtOnePoint(index, location, isWanted);
 }
 

@@ -1,4 +1,5 @@
 import { agree, type CivicFields, civicFieldsOf, civicFieldsOfQuery, lengthOf } from '../../location/civic.js';
+import { type Extent, split } from '../../location/geometry/boxes.js';
 import { CivicIndex } from '../../location/indexes/civic-index.js';
 import { RegionIndex } from '../../location/indexes/region-index.js';
 import type { Box, CivicAddress, Location } from '../../location/location.js';
@@ -54,6 +55,14 @@ export class RowIndex {
       return false;
     });
     return rows;
+  }
+
+  /** As `inBoxes`, for the extent of a caller's shape. */
+  inExtent(extent: Extent, isWanted: (row: RegionalRow) => boolean, most: number): RegionalRow[] | undefined {
+    const few = this.#geodetic.size === 0 ? [] : this.#geodetic.fewMeeting(extent);
+    if (!few) return this.inBoxes(split(extent), isWanted, most);
+    spend(LOOKS_PER_ROW * few.length);
+    return few.filter(isWanted);
   }
 
   /** The wanted rows whose boxes meet these, each once. Undefined if there are over `most`, or the budget runs out. */

@@ -43,7 +43,7 @@ export class CoverageTable {
   readonly #boundaries: MappingBoundaries;
   readonly #passable: PassableBoundaries;
   readonly #lists: ServiceLists;
-  /** One answer needs its match several times, and that of a shape is dear. */
+  /** A mapping of our own needs its match several times, and that of a shape is dear. */
   #lastMatch: { location: Location; asked: string; now: number; records: CoverageRecord[] } | undefined;
 
   /** `deferred` leaves the table empty, for `inSteps` to fill. */
@@ -99,7 +99,7 @@ export class CoverageTable {
     const ranked = rank(this.#index, rowsCovering(this.#index, location, isWanted), location);
     for (const row of ranked) records.push(row.record);
     for (const row of this.#everywhere) if (isWanted(row)) records.push(row.record);
-    if (isUsual && location.kind !== 'Point' && !isOverBudget())
+    if (isUsual && location.kind !== 'Point' && !isOverBudget() && records.some(({ kind }) => kind === 'uri'))
       this.#lastMatch = { location, asked, now, records: records.slice() };
     return records;
   }

@@ -22,6 +22,16 @@ export function edgeMeetsBox(ring: Ring, i: number, west: number, south: number,
   return !((ax < west && bx < west) || (ax > east && bx > east));
 }
 
+/** Whether the edge's line has a point in the box. With `edgeMeetsBox`, that tells whether the edge itself has. */
+export function lineMeetsBox(ring: Ring, i: number, west: number, south: number, east: number, north: number): boolean {
+  const sides =
+    sideOf(ring, i, west, south) +
+    sideOf(ring, i, east, south) +
+    sideOf(ring, i, east, north) +
+    sideOf(ring, i, west, north);
+  return Math.abs(sides) < 4;
+}
+
 /** Whether the point lies on the edge without being its end. So each pass of a ring has just one such edge. */
 export function passes(ring: Ring, i: number, x: number, y: number): boolean {
   if (x === ring[i + 2] && y === ring[i + 3]) return false;

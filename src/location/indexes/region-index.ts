@@ -1,7 +1,7 @@
 import RBush, { type BBox } from 'rbush';
 import { type CivicFields, civicFieldsOf, civicFieldsOfQuery, lengthOf } from '../civic.js';
 import { type Extent, searchBoxes } from '../geometry/boxes.js';
-import type { Box, Location } from '../location.js';
+import type { Box, Location, Position } from '../location.js';
 import type { Region } from '../region/region.js';
 import { queryShapeOf } from '../shapes/query-shape.js';
 import { CivicIndex } from './civic-index.js';
@@ -90,9 +90,39 @@ export class RegionIndex<T> {
 
   /** At least the items whose regions cover the location, each once. */
   near(location: Location): T[] {
+    if (location.kind !== 'civic') return this.#meeting(queryShapeOf(location).extent);
     const found: T[] = [];
-    if (location.kind !== 'civic') this.#searchNear(queryShapeOf(location).extent, found);
-    else if (!this.#civic.isEmpty) this.#civic.someMatching(civicFieldsOfQuery(location), collectInto(found));
+    if (!this.#civic.isEmpty) this.#civic.someMatching(civicFieldsOfQuery(location), collectInto(found));
+    return distinct(found);
+  }
+
+  /** The same for a position. */
+  at({ lat, lon }: Position): T[] {
+    return this.#meeting({ west: lon, south: lat, east: lon, north: lat });
+  }
+
+  /**
+   * The items whose boxes meet the extent, each once, or undefined if that takes a search. Most callers lie within one
+   * square degree, whose few boxes are far quicker to go through than the tree.
+   */
+  fewMeeting({ west, south, east, north }: Extent): T[] | undefined {
+    const lon = Math.floor(west);
+    const lat = Math.floor(south);
+    const fits =
+      ++this.#searchesSinceChange > SEARCHES_BEFORE_SQUARES &&
+      this.#size >= MIN_FOR_SQUARES &&
+      east < lon + 1 &&
+      north < lat + 1 &&
+      lon > -180 &&
+      lon < 179;
+    const square = fits ? this.#square(lon, lat) : undefined;
+    if (!square?.sides) return undefined;
+    const { sides, items } = square;
+    const found: T[] = [];
+    for (let i = 0; i < items.length; i++) {
+      if (sides[4 * i] <= east && sides[4 * i + 1] <= north && sides[4 * i + 2] >= west && sides[4 * i + 3] >= south)
+        found.push(items[i]);
+    }
     return distinct(found);
   }
 
@@ -115,24 +145,12 @@ export class RegionIndex<T> {
     this.#searchesSinceChange = 0;
   }
 
-  /** Most callers lie within one square degree, whose few boxes are far quicker to go through than the tree. */
-  #searchNear(extent: Extent, found: T[]): void {
-    const { west, south, east, north } = extent;
-    const [lon, lat] = [Math.floor(west), Math.floor(south)];
-    const fits =
-      ++this.#searchesSinceChange > SEARCHES_BEFORE_SQUARES &&
-      this.#size >= MIN_FOR_SQUARES &&
-      east < lon + 1 &&
-      north < lat + 1 &&
-      lon > -180 &&
-      lon < 179;
-    const square = fits ? this.#square(lon, lat) : undefined;
-    if (!square?.sides) return void this.#search(extent, found);
-    const { sides, items } = square;
-    for (let i = 0; i < items.length; i++) {
-      if (sides[4 * i] <= east && sides[4 * i + 1] <= north && sides[4 * i + 2] >= west && sides[4 * i + 3] >= south)
-        found.push(items[i]);
-    }
+  #meeting(extent: Extent): T[] {
+    const few = this.#size === 0 ? [] : this.fewMeeting(extent);
+    if (few) return few;
+    const found: T[] = [];
+    this.#search(extent, found);
+    return distinct(found);
   }
 
   #square(lon: number, lat: number): Square<T> | undefined {

@@ -1,11 +1,14 @@
 import Flatbush from 'flatbush';
 import type { Steps } from '../../runtime/steps.js';
 import { type Extent, gather, searchBoxes, someTurn, split } from '../geometry/boxes.js';
+import type { PlanarPolygon } from '../geometry/planar-polygon.js';
 import { contains, overlap, touches } from '../geometry/predicates.js';
+import { lineMeetsBox } from '../geometry/segments.js';
 import type { Box, Position, Shape } from '../location.js';
 import type { QueryShape } from '../shapes/query-shape.js';
 import { isOverBudget, spend } from '../work.js';
 import { partOf, type RegionPart } from './part.js';
+import type { Verdict } from './raster.js';
 
 /** Up to here, trying each shape's extent is as quick as a search. */
 const MAX_UNINDEXED = 16;
@@ -85,6 +88,16 @@ export class GeodeticParts {
     });
   }
 
+  /** Whether one shape holds all of a small box, or none covers any of it. Errs toward `border`. */
+  verdictOn(box: Extent): Verdict {
+    const centre = { lat: (box.south + box.north) / 2, lon: (box.west + box.east) / 2 };
+    const holds = (part: RegionPart) =>
+      part.inner?.place(centre) === 'inside' && !hasEdgeIn(part.inner, box) && !part.inDoubt;
+    if (this.#some(box, holds)) return 'inside';
+    const covers = ({ outer }: RegionPart) => hasEdgeIn(outer, box) || outer.place(centre) !== 'outside';
+    return this.#some(box, covers) ? 'border' : 'outside';
+  }
+
   overlaps(other: GeodeticParts): boolean {
     let pairs = PAIRS_PER_PART * (this.members.length + other.members.length);
     return other.members.some(
@@ -106,6 +119,15 @@ export class GeodeticParts {
     }
     return false;
   }
+}
+
+function hasEdgeIn(polygon: PlanarPolygon, box: Extent): boolean {
+  const { west, south, east, north } = box;
+  return someTurn(box, polygon.extent, (turn) =>
+    polygon.edges.some(west + turn, south, east + turn, north, (ring, i) =>
+      lineMeetsBox(ring, i, west + turn, south, east + turn, north),
+    ),
+  );
 }
 
 function always(): boolean {

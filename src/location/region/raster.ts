@@ -1,5 +1,5 @@
 import type { Extent } from '../geometry/boxes.js';
-import type { Box, Polygon } from '../location.js';
+import type { Box } from '../location.js';
 
 /**
  * Cells along a side, a byte each. More cells leave fewer on the border, but each must be worked out when first met.
@@ -19,9 +19,9 @@ export class Raster {
   readonly #perLon: number;
   readonly #perLat: number;
   readonly #cells = new Uint8Array(SIDE * SIDE);
-  readonly #classify: (cell: Polygon) => Verdict;
+  readonly #classify: (cell: Extent) => Verdict;
 
-  constructor({ west, south, east, north }: Box, classify: (cell: Polygon) => Verdict) {
+  constructor({ west, south, east, north }: Box, classify: (cell: Extent) => Verdict) {
     this.#west = west;
     this.#south = south;
     this.#perLon = SIDE / (east - west);
@@ -34,18 +34,14 @@ export class Raster {
     const column = Math.floor((west - this.#west) * this.#perLon);
     const row = Math.floor((south - this.#south) * this.#perLat);
     const fits = (east - this.#west) * this.#perLon < column + 1 && (north - this.#south) * this.#perLat < row + 1;
-    // The outermost cells touch the border as a rule, and may touch a pole or the 180th meridian.
-    if (!(fits && column > 0 && column < SIDE - 1 && row > 0 && row < SIDE - 1)) return 'border';
+    if (!(fits && column >= 0 && column < SIDE && row >= 0 && row < SIDE)) return 'border';
     return VERDICTS[this.#cells[row * SIDE + column]] ?? this.#fillCell(row, column);
   }
 
   #fillCell(row: number, column: number): Verdict {
     const [west, east] = [this.#west + column / this.#perLon - SLACK, this.#west + (column + 1) / this.#perLon + SLACK];
     const [south, north] = [this.#south + row / this.#perLat - SLACK, this.#south + (row + 1) / this.#perLat + SLACK];
-    const verdict = this.#classify({
-      kind: 'Polygon',
-      rings: [Float64Array.of(west, south, east, south, east, north, west, north, west, south)],
-    });
+    const verdict = this.#classify({ west, south, east, north });
     this.#cells[row * SIDE + column] = VERDICTS.indexOf(verdict);
     return verdict;
   }

@@ -1,7 +1,7 @@
 import { finish, type Steps } from '../../runtime/steps.js';
 import { enclose, extentOf, intersect, searchBoxes } from '../geometry/boxes.js';
 import type { Box, CivicAddress, Location, Point, Position, Shape } from '../location.js';
-import { PolygonQueryShape, type QueryShape, queryShapeOf, samplesOfShape } from '../shapes/query-shape.js';
+import { type QueryShape, queryShapeOf, samplesOfShape } from '../shapes/query-shape.js';
 import { isPolygon } from '../shapes/round-shapes.js';
 import { CivicParts } from './civic-parts.js';
 import { contentHashOf } from './content-hash.js';
@@ -13,7 +13,7 @@ import { TRIAL_POINTS } from './trial-points.js';
 
 /** Each may cost a query upstream. */
 const MAX_INNER_LOCATIONS = 4;
-/** Classifying a raster cell costs several exact tests, which pays only for a region that is queried often. */
+/** Classifying a raster cell costs two or three exact tests, which pays only for a region that is queried often. */
 const QUERIES_BEFORE_RASTER = 8;
 
 /**
@@ -199,14 +199,10 @@ export class Region {
       const size = ({ west, south, east, north }: Box): number => (east - west) * (north - south);
       this.#raster = new Raster(
         this.boxes.reduce((largest, box) => (size(box) > size(largest) ? box : largest)),
-        (cell) => this.#classify(new PolygonQueryShape(cell)),
+        (cell) => this.#geodetic.verdictOn(cell),
       );
     }
     return this.#raster.verdictOn(extent);
-  }
-
-  #classify(cell: QueryShape): Verdict {
-    return this.#geodetic.holds(cell) ? 'inside' : this.#geodetic.covers(cell) ? 'border' : 'outside';
   }
 
   get #geodetic(): GeodeticParts {

@@ -76,7 +76,7 @@ function responseFrame(type: Response['type'], server: string, done: Done): Fram
       // A validating server that can pick no boundary sends its verdict beside a mapping without a URI.
       if (mappings.length === 0 && validation && withoutUri) mappings.push(withoutUri);
       if (mappings.length === 0) throw unusable('the response has no mapping with a usable URI');
-      return { type, mappings, validation, locationUsed, ...common };
+      return Object.assign({ type, mappings, validation, locationUsed }, common);
     }
     if (type === 'getServiceBoundaryResponse' || type === 'getServiceListBoundaryResponse') {
       if (parts.length === 0) throw unusable('the response has no boundary that can be read');

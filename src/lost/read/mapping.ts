@@ -89,7 +89,7 @@ export function mappingFrame(mapping: Element, server: string, done: (mapping: M
       reportAttribute(mapping, 'expires', expires, '5.2');
       if (displayNames.length === 0) mapping.document.mended?.(NO_NAME);
       if (parts.length > 0 && rest.reference) mapping.document.mended?.(VALUE_AND_REFERENCE);
-      done({
+      const read = {
         source,
         sourceId,
         lastUpdated,
@@ -98,9 +98,9 @@ export function mappingFrame(mapping: Element, server: string, done: (mapping: M
         displayNames: displayNames.length > 0 ? displayNames : [{ text: source, lang: 'en' }],
         uris,
         message: textOf(mapping, attributes.message, '5'),
-        ...rest,
-        ...(parts.length > 0 && { boundary: new Region(parts), reference: undefined }),
-      });
+      };
+      if (parts.length > 0) Object.assign(rest, { boundary: new Region(parts), reference: undefined });
+      done(Object.assign(read, rest));
     },
   };
 }

@@ -1,4 +1,5 @@
 /** Reads the root element of a query, and checks that the query is complete. */
+import { detach } from '../../runtime/strings.js';
 import { LostError } from '../errors.js';
 import type { Extension, ForeignAttribute, Query, Via } from '../messages.js';
 import { LOST, SLB, XML, XSI } from '../namespaces.js';
@@ -28,6 +29,17 @@ function boundaryFormOf(what: string, written = 'reference'): 'value' | 'referen
   if (form !== 'value' && form !== 'reference')
     throw badRequest(`${what} is ${quote(form)}; expected value or reference`);
   return form;
+}
+
+let lastService = '';
+
+/** Most queries ask for the service of the one before. They get the same string, which is quicker to compare than a slice. */
+function checkedService(text: string): string {
+  if (text === lastService) return lastService;
+  if (!isServiceUrn(text))
+    throw badRequest(`<service> is ${quote(text)}; expected a service URN such as urn:service:sos`);
+  lastService = detach(text);
+  return lastService;
 }
 
 /** Gathers a query's parts in any order. `finish` checks them, once the XML is known to be whole. */
@@ -88,10 +100,7 @@ export class QueryFrame implements Frame {
       if (!key) throw badRequest(`<${type}> has no ${name}`);
       return { type, key, extensions, attributes };
     }
-    const service = this.#service || undefined;
-    if (service !== undefined && !isServiceUrn(service)) {
-      throw badRequest(`<service> is ${quote(service)}; expected a service URN such as urn:service:sos`);
-    }
+    const service = this.#service ? checkedService(this.#service) : undefined;
     if (type === 'listServices') return { type, service, path, extensions, attributes };
 
     const recursive = this.#flag('recursive', type === 'listServicesByLocation');

@@ -19,6 +19,7 @@ let idleUtf8: TextDecoding | undefined;
 
 /** The `charset` parameter of a Content-Type header. */
 export function charsetOf(contentType = ''): string | undefined {
+  if (!contentType.includes(';')) return undefined;
   return /;\s*charset="?([^\s",;]+)/i.exec(contentType)?.[1];
 }
 
@@ -38,8 +39,8 @@ export class Decoder {
     return this.#decode(chunk, false);
   }
 
-  end(): string {
-    const text = this.#decode(NOTHING, true);
+  end(chunk: Uint8Array = NOTHING): string {
+    const text = this.#decode(chunk, true);
     if (this.#decoder?.encoding === 'utf-8') idleUtf8 = this.#decoder;
     this.#decoder = undefined;
     return text;
@@ -72,11 +73,13 @@ export function decodeLeniently(bytes: Uint8Array, charset: string | undefined):
 }
 
 function encodingOf(bytes: Buffer, charset: string | undefined): string {
-  const [first, second] = [bytes[0], bytes[1]];
+  const first = bytes[0];
+  const second = bytes[1];
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
   if (first === 0xef && second === 0xbb) return 'utf-8';
   const label = charset ?? declaredIn(bytes);
+  if (label === 'utf-8') return label;
   // Single bytes that are labelled UTF-16 come from a program that built a string and then sent it as UTF-8.
   return label === undefined || /^(?:utf-?(?:8|16)|us-ascii)/i.test(label) ? 'utf-8' : label;
 }

@@ -302,8 +302,9 @@ export class XmlStream {
     this.#feed(typeof chunk === 'string' ? chunk.toWellFormed().trimStart() : this.#decoder.write(chunk));
   }
 
-  end(): void {
-    this.#feed(this.#decoder.end());
+  /** A message that is all in its `last` chunk is decoded more cheaply than one that is written first. */
+  end(last?: Uint8Array): void {
+    this.#feed(this.#decoder.end(last));
     if (this.#length === 0) throw new LostError('badRequest', 'the body is empty');
     this.#parser.close();
     this.#parser.document = undefined;

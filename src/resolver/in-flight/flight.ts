@@ -20,6 +20,8 @@ export class Flight implements RecursionContext {
   readonly disclaimed: string[] = [];
   lastPath: readonly Via[] | undefined;
   boundaryNeed: BoundaryNeed = 'if-kept';
+  /** `Cache.generation` when it left. */
+  generation = '';
   emergency = false;
   byReference = false;
   /** Set when upstream has answered or failed. The cache may still be indexing the boundary. */

@@ -2,7 +2,6 @@ import { LRUCache } from 'lru-cache';
 import type { Question } from '../../cache/question.js';
 import type { Position } from '../../location/location.js';
 import { centreOf, distance } from '../../location/measure.js';
-import { digest } from '../../runtime/digest.js';
 import type { Flight } from './flight.js';
 
 /** Callers this close to each other, as at one accident, are likely to be in one area. */
@@ -12,21 +11,33 @@ const CELLS_PER_DEGREE = 100;
 /** How long callers stop waiting for each other where an answer was no area. */
 const NO_AREA_MS = 60_000;
 const MAX_NO_AREA_CELLS = 10_000;
+/** More than a row has cells, so that no two cells get one number. */
+const ROW = 2 ** 15;
+/** What is added to a cell's number to get its own and those of the eight around it. */
+const AROUND = [0, -1, 1, -ROW, -ROW - 1, -ROW + 1, ROW, ROW - 1, ROW + 1];
+
+interface Listing {
+  readonly flight: Flight;
+  readonly scope: string;
+  readonly centre: Position;
+}
 
 /** Finds a flight from nearby, whose answer may serve a caller too. */
 export class NearbyFlights {
-  readonly #flights = new Map<string, Map<Flight, Position>>();
+  readonly #byCell = new Map<number, Listing[]>();
+  /** By cell and scope. */
   readonly #noAreaUntil = new LRUCache<string, number>({ max: MAX_NO_AREA_CELLS });
 
   near(question: Question, now: number): Flight | undefined {
-    const centre = this.#flights.size > 0 && centreIn(question);
+    const centre = this.#byCell.size > 0 && centreIn(question);
     if (!centre) return undefined;
-    const cells = [0, -1, 1].flatMap((north) => [0, -1, 1].map((east) => cellOf(question, centre, north, east)));
-    for (const cell of cells) {
-      for (const [flight, position] of this.#flights.get(cell) ?? []) {
-        if (distance(centre, position) > NEAR_METRES) continue;
-        return cells.some((one) => now < (this.#noAreaUntil.get(digest(one)) ?? 0)) ? undefined : flight;
-      }
+    const { scope } = question;
+    const cell = cellOf(centre);
+    const isNear = (other: Listing): boolean => other.scope === scope && distance(centre, other.centre) <= NEAR_METRES;
+    const gaveNoArea = (step: number): boolean => now < (this.#noAreaUntil.get(`${cell + step} ${scope}`) ?? 0);
+    for (const step of AROUND) {
+      const found = this.#byCell.get(cell + step)?.find(isNear);
+      if (found) return AROUND.some(gaveNoArea) ? undefined : found.flight;
     }
     return undefined;
   }
@@ -35,14 +46,14 @@ export class NearbyFlights {
   add(question: Question, flight: Flight): (now: number) => void {
     const centre = centreIn(question);
     if (!centre) return () => {};
-    const cell = cellOf(question, centre, 0, 0);
-    const flights = this.#flights.get(cell) ?? new Map<Flight, Position>();
-    this.#flights.set(cell, flights.set(flight, centre));
+    const cell = cellOf(centre);
+    const listing = { flight, scope: question.scope, centre };
+    const listings = this.#byCell.get(cell) ?? [];
+    if (listings.push(listing) === 1) this.#byCell.set(cell, listings);
     return (now) => {
-      flights.delete(flight);
-      if (flights.size === 0) this.#flights.delete(cell);
-      // The digest is short, and does not keep the query's text alive as the cell's name would.
-      if (flight.result?.grade !== 'area') this.#noAreaUntil.set(digest(cell), now + NO_AREA_MS);
+      if (listings.length === 1) this.#byCell.delete(cell);
+      else listings.splice(listings.indexOf(listing), 1);
+      if (flight.result?.grade !== 'area') this.#noAreaUntil.set(`${cell} ${listing.scope}`, now + NO_AREA_MS);
     };
   }
 }
@@ -51,6 +62,6 @@ function centreIn({ plain, byArea, location }: Question): Position | undefined {
   return plain && byArea && location.kind !== 'civic' ? centreOf(location) : undefined;
 }
 
-function cellOf({ scope }: Question, { lat, lon }: Position, north: number, east: number): string {
-  return `${Math.floor(lat * CELLS_PER_DEGREE) + north} ${Math.floor((lon * CELLS_PER_DEGREE) / 2) + east} ${scope}`;
+function cellOf({ lat, lon }: Position): number {
+  return Math.floor(lat * CELLS_PER_DEGREE) * ROW + Math.floor((lon * CELLS_PER_DEGREE) / 2);
 }

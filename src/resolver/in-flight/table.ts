@@ -9,6 +9,8 @@ import type { Capacity } from './capacity.js';
 import { Flight, type FlightDependencies } from './flight.js';
 import { NearbyFlights } from './nearby.js';
 
+const MAX_KEY_LENGTH = 1024;
+
 /** A query that the coverage table gives to trees. */
 export interface DelegatedQuery {
   readonly query: LocatedQuery;
@@ -51,7 +53,9 @@ export class FlightTable {
 
   /** The flight with the same question. */
   equalTo(question: Question): Flight | undefined {
-    return this.#byQuestion.get(this.#keyOf(question));
+    const flight = this.#byQuestion.get(keyOf(question));
+    // A caller who comes after a flush or an expiry does not get an answer that was asked for before it.
+    return flight && flight.generation === this.#parts.cache.generation ? flight : undefined;
   }
 
   /** The flight that may renew this area. */
@@ -71,21 +75,26 @@ export class FlightTable {
 
   /** Undefined if too many are in flight. */
   start(delegated: DelegatedQuery, options: FlightOptions): Flight | undefined {
-    const { clock, capacity, report } = this.#parts;
+    const { clock, cache, capacity, report } = this.#parts;
     const release = capacity.take(options.urgent, delegated.client);
     if (!release) return undefined;
     const flight = new Flight(options.deadline, this.#parts);
     flight.lastPath = options.renews && pathOf(options.renews);
     flight.boundaryNeed = options.boundaryNeed;
     flight.emergency = delegated.question.emergency && delegated.query.type === 'findService';
-    const listings: [Map<string, Flight>, string][] = [[this.#byQuestion, this.#keyOf(delegated.question)]];
-    if (options.renews?.kind === 'area') listings.push([this.#byArea, options.renews.id]);
-    if (options.confirms) listings.push([this.#byCell, cellKeyOf(delegated.question)]);
-    for (const [table, key] of listings) table.set(key, flight);
-    const leave = this.#nearby.add(delegated.question, flight);
+    flight.generation = cache.generation;
+    const { question } = delegated;
+    const area = options.renews?.kind === 'area' ? options.renews.id : undefined;
+    const cell = options.confirms ? cellKeyOf(question) : undefined;
+    this.#byQuestion.set(keyOf(question), flight);
+    if (area) this.#byArea.set(area, flight);
+    if (cell) this.#byCell.set(cell, flight);
+    const leave = this.#nearby.add(question, flight);
 
     const finish = (): void => {
-      for (const [table, key] of listings) if (table.get(key) === flight) table.delete(key);
+      unlist(this.#byQuestion, keyOf(question), flight);
+      if (area) unlist(this.#byArea, area, flight);
+      if (cell) unlist(this.#byCell, cell, flight);
       leave(clock.now());
       release();
       flight.finish();
@@ -122,11 +131,16 @@ export class FlightTable {
     }
     options.onChecks(flight.result.checks, target);
   }
+}
 
-  /** A caller who comes after a flush or an expiry does not get an answer that was asked for before it. */
-  #keyOf(question: Question): string {
-    return `${question.key} ${this.#parts.cache.generation}`;
-  }
+/** A later flight may have taken the key. */
+function unlist(table: Map<string, Flight>, key: string, flight: Flight): void {
+  if (table.get(key) === flight) table.delete(key);
+}
+
+/** At a NO-CACHE server nothing else needs the hash, so it is made only where a map would be slow without it. */
+function keyOf(question: Question): string {
+  return question.text.length <= MAX_KEY_LENGTH ? question.text : question.key;
 }
 
 function cellKeyOf({ cell, scope }: Question): string {

@@ -6,15 +6,15 @@ import { Hono } from 'hono';
 import { callIdsOf } from '../../lost/call-ids.js';
 import { errorAnswer, LostError } from '../../lost/errors.js';
 import type { Query } from '../../lost/messages.js';
-import { type OnTranscript, peerOf, sentMessage, WireCopy } from '../../lost/transcript.js';
+import { type OnTranscript, peerOf, sentMessage, type Transcript, WireCopy } from '../../lost/transcript.js';
 import type { Report, Resolution } from '../../resolver/trace.js';
 import { ByteBudget } from '../../runtime/byte-budget.js';
+import { endOfTurn, inStep, isBehind } from '../../runtime/event-loop-batching.js';
 import { addHealthRoutes } from '../http/health.js';
 import type { App } from '../http/listener.js';
 import { cacheStatus } from './cache-status.js';
-import { endOfTurn, inStep, isBehind } from './event-loop-batching.js';
 import { aboutCentre, hasHugePolygon } from './huge-polygons.js';
-import { type Body, RequestBody } from './request-body.js';
+import { type Arrival, type Body, RequestBody } from './request-body.js';
 import { hasLargeBoundaries, ResponseWriter, type SentXml } from './response-writer.js';
 
 /** The memory budget of all large requests that are being read or answered. */
@@ -77,27 +77,27 @@ export function lostApp(parts: LostAppParts): App {
       ? aboutCentre(query).then((simple) => resolver.resolve(simple, { client }))
       : resolver.resolve(query, { client });
 
+  const turnAway = (outgoing: ServerResponse, arrival: Exclude<Arrival, 'whole'>): void => {
+    if (arrival === 'broken-off') return;
+    onShed(arrival);
+    if (arrival === 'too-large') sendText(outgoing, 413, `The request is over the limit of ${requestBytes} bytes.`);
+    else sendText(outgoing.setHeader('Retry-After', 1), 503, 'Too many large requests are being read. Try again.');
+  };
+
   const answerOne = async (incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> => {
     const { socket } = incoming;
     const client = socket.remoteAddress;
     const copy = onTranscript && new WireCopy();
-    const requestBody = mayAsk(socket) ? new RequestBody(requestBytes, budget, copy) : undefined;
+    const requestBody = mayAsk(socket) ? new RequestBody(incoming, requestBytes, budget, copy) : undefined;
     try {
-      const arrival = requestBody ? await requestBody.receive(incoming) : 'whole';
-      if (arrival === 'broken-off') return;
-      if (arrival !== 'whole') {
-        onShed(arrival);
-        if (arrival === 'too-large')
-          return sendText(outgoing, 413, `The request is over the limit of ${requestBytes} bytes.`);
-        return sendText(
-          outgoing.setHeader('Retry-After', 1),
-          503,
-          'Too many large requests are being read. Try again.',
-        );
-      }
-
-      const started = performance.now();
+      let started = performance.now();
       await endOfTurn(started);
+      if (requestBody && !requestBody.takeIfWhole()) {
+        const arrival = await requestBody.receive();
+        if (arrival !== 'whole') return turnAway(outgoing, arrival);
+        started = performance.now();
+        await endOfTurn(started);
+      }
       // Under overload, connections wait to be accepted until their clients give up. Answering those would keep the
       // queue long for ever. That a client has hung up shows one turn after its request, and looks just as if it had
       // only shut its sending side.
@@ -111,7 +111,12 @@ export function lostApp(parts: LostAppParts): App {
       const body = requestBody?.finish() ?? FORBIDDEN;
       await inStep();
       const query = 'query' in body ? body.query : undefined;
-      const resolution = 'query' in body ? await resolve(body.query, client).catch(refusal) : refusal(body.error);
+      let resolution: Resolution;
+      try {
+        resolution = 'query' in body ? await resolve(body.query, client) : refusal(body.error);
+      } catch (error) {
+        resolution = refusal(error);
+      }
       const { answer, rule, steps, fetched, boundaryKey } = resolution;
       const status = cacheStatus(name, resolution);
       let sent: SentXml;
@@ -122,18 +127,9 @@ export function lostApp(parts: LostAppParts): App {
         if (!reply.large) await inStep();
         sent = writer.send(outgoing, reply, !isReady());
       }
-      await inStep();
       const ms = performance.now() - started;
       onExchange({ answer, rule, steps, fetched, boundaryKey, query, client, ms });
-      if (!copy || !requestBody) return;
-      const now = Date.now();
-      onTranscript({
-        role: 'server',
-        peer: peerOf(socket),
-        ...(query && callIdsOf(query)),
-        query: copy.toMessage(now - ms, !query),
-        answer: sentMessage(now, sent),
-      });
+      if (copy && requestBody) onTranscript(transcriptOf(socket, query, copy, sent, ms));
     } catch (error) {
       report({ event: 'fault', error });
       if (!outgoing.headersSent) sendText(outgoing, 500, 'A fault in the resolver; see its log.');
@@ -147,6 +143,17 @@ export function lostApp(parts: LostAppParts): App {
   addHealthRoutes(app, isReady);
   app.notFound((c) => c.text('This is a LoST server (RFC 5222). Send a query with POST.\n', 405, { Allow: 'POST' }));
   return app;
+}
+
+function transcriptOf(socket: Socket, query: Query | undefined, copy: WireCopy, sent: SentXml, ms: number): Transcript {
+  const now = Date.now();
+  return {
+    role: 'server',
+    peer: peerOf(socket),
+    ...(query && callIdsOf(query)),
+    query: copy.toMessage(now - ms, !query),
+    answer: sentMessage(now, sent),
+  };
 }
 
 function sendText(outgoing: ServerResponse, status: number, text: string): void {

@@ -7,7 +7,7 @@ export function cacheStatus(name: string, { rule, ttl, steps }: Resolution): str
   if (rule === 'area' || rule === 'question' || rule === 'negative') return `${cache}; hit; ttl=${ttl}`;
 
   if (rule === 'redirect') return `${cache}; detail=redirect`;
-  const results = steps.flatMap((step) => (step.step === 'cache' || step.step === 'redis' ? [step.result] : []));
+  const results = steps.filter((step) => step.step === 'cache' || step.step === 'redis').map(({ result }) => result);
   if (results.length === 0 || results.includes('hit')) return `${cache}; detail=${rule}`;
   let status = `${cache}; fwd=${results.find((result) => result === 'bypass' || result === 'stale') ?? 'miss'}`;
   if (ttl !== undefined) status += `; ttl=${ttl}`;

@@ -25,17 +25,15 @@ const COMPRESSED = /\b(?:gzip|deflate|compress|br|zstd)\b/i;
  * away, since a client that is still sending would otherwise get a reset in the place of our reply.
  */
 export class RequestBody {
+  readonly #request: IncomingMessage;
   readonly #limit: number;
   readonly #budget: ByteBudget;
   #copy: WireCopy | undefined;
-  #charset: string | undefined;
+  readonly #charset: string | undefined;
   #reader: QueryReader | undefined;
   #failure: { readonly error: unknown } | undefined;
-  /**
-   * A small body that came in one piece. It is read in `finish`, together with the other requests of the same
-   * event-loop turn.
-   */
-  #piece: Buffer | undefined;
+  /** A small body that was there at once. It is read in `finish`, together with the other requests of its turn. */
+  #whole: Buffer | undefined;
   #resolve: ((arrival: Arrival) => void) | undefined;
   #share: Share | undefined;
   #bytes = 0;
@@ -43,26 +41,39 @@ export class RequestBody {
   #reading: Promise<void> | undefined;
 
   /** `copy` gets the body's bytes, even those after an error. */
-  constructor(limit: number, budget: ByteBudget, copy?: WireCopy) {
+  constructor(request: IncomingMessage, limit: number, budget: ByteBudget, copy?: WireCopy) {
+    const { headers } = request;
+    this.#request = request;
     this.#limit = limit;
     this.#budget = budget;
     this.#copy = copy;
-  }
-
-  receive(request: IncomingMessage): Promise<Arrival> {
-    const arrival = new Promise<Arrival>((resolve) => {
-      this.#resolve = resolve;
-    });
-    this.#charset = charsetOf(request.headers['content-type']);
-    if (this.#copy) this.#copy.charset = this.#charset;
-    if (COMPRESSED.test(request.headers['content-encoding'] ?? '')) {
+    this.#charset = charsetOf(headers['content-type']);
+    if (copy) copy.charset = this.#charset;
+    const coding = headers['content-encoding'];
+    if (coding !== undefined && COMPRESSED.test(coding)) {
       this.#failure = {
         error: new LostError('badRequest', 'the body is compressed; send it with no Content-Encoding'),
       };
     }
-    const declared = Number(request.headers['content-length']);
-    if (declared > this.#limit) this.#settle('too-large');
-    request.on('data', (chunk: Buffer) => this.#take(request, chunk, declared));
+  }
+
+  /** Takes a small body that has arrived whole, as nearly all have by the end of their turn. If not, call `receive`. */
+  takeIfWhole(): boolean {
+    const request = this.#request;
+    if (!request.complete || request.readableLength > Math.min(SMALL_BYTES, this.#limit)) return false;
+    this.#whole = request.read() ?? undefined;
+    if (this.#whole) this.#copy?.add(this.#whole);
+    return true;
+  }
+
+  receive(): Promise<Arrival> {
+    const request = this.#request;
+    const arrival = new Promise<Arrival>((resolve) => {
+      this.#resolve = resolve;
+    });
+    if (request.destroyed) this.#settle('broken-off');
+    if (Number(request.headers['content-length']) > this.#limit) this.#settle('too-large');
+    request.on('data', (chunk: Buffer) => this.#take(chunk));
     request.on('end', () => this.#end());
     request.on('error', () => this.#settle('broken-off'));
     return arrival;
@@ -70,9 +81,8 @@ export class RequestBody {
 
   /** The query, or why it cannot be read. Only for a body that has arrived whole. */
   finish(): Body {
-    if (this.#piece) this.#feed(this.#piece);
     try {
-      return this.#failure ?? { query: (this.#reader ?? new QueryReader()).end() };
+      return this.#failure ?? { query: (this.#reader ?? new QueryReader(this.#charset)).end(this.#whole) };
     } catch (error) {
       return { error };
     }
@@ -84,10 +94,10 @@ export class RequestBody {
    */
   release(): void {
     this.#share?.release();
-    this.#reader = this.#copy = this.#failure = this.#piece = undefined;
+    this.#reader = this.#copy = this.#failure = this.#whole = undefined;
   }
 
-  #take(request: IncomingMessage, chunk: Buffer, declared: number): void {
+  #take(chunk: Buffer): void {
     this.#bytes += chunk.length;
     if (this.#bytes > this.#limit) this.#settle('too-large');
     if (this.#resolve && (!this.#failure || this.#copy) && this.#bytes > SMALL_BYTES) {
@@ -95,18 +105,16 @@ export class RequestBody {
       this.#share.hold(this.#bytes);
     }
     if (this.#resolve) this.#copy?.add(chunk);
-    if (this.#bytes > SMALL_BYTES) this.#reading = this.#readInSlices(request, chunk);
-    else if (!this.#resolve || this.#failure) return;
-    else if (chunk.length === declared) this.#piece = chunk;
-    else this.#feed(chunk);
+    if (this.#bytes > SMALL_BYTES) this.#reading = this.#readInSlices(chunk);
+    else if (this.#resolve && !this.#failure) this.#feed(chunk);
   }
 
   /** The socket is paused meanwhile. Node would otherwise hand over megabytes in one turn of the event loop. */
-  async #readInSlices(request: IncomingMessage, chunk: Buffer): Promise<void> {
-    request.pause();
+  async #readInSlices(chunk: Buffer): Promise<void> {
+    this.#request.pause();
     await nextSlice(systemClock);
     await inSlices(systemClock, this.#feedInSteps(chunk));
-    request.resume();
+    this.#request.resume();
   }
 
   *#feedInSteps(chunk: Buffer): Steps {

@@ -13,10 +13,9 @@ import type { UpstreamStep } from '../../upstream/upstream.js';
 import type { Exchange, Shed } from '../lost/app.js';
 import type { Reloaded } from '../reload.js';
 import { outcomeOf } from './outcome.js';
+import { DURATION_BUCKETS, QueryCounts } from './query-counts.js';
 import { ServerLabels } from './server-labels.js';
 
-/** From a hit to past the usual deadline, in seconds. */
-const BUCKETS = [0.0005, 0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2, 5];
 /** The rules that can pass on upstream's default mapping. Our own defaults carry the same warning. */
 const FROM_UPSTREAM: readonly Rule[] = ['upstream', 'question', 'stale'];
 
@@ -32,10 +31,7 @@ export class Metrics {
   readonly registry = new Registry();
   readonly #servers = new ServerLabels();
   #services: { readonly areaServices: readonly string[] } = { areaServices: [] };
-  readonly #queries = this.#counter('queries_total', 'Queries, each once.', ['type', 'emergency', 'outcome', 'served']);
-  readonly #queryTime = this.#histogram('query_duration_seconds', "From a query's last byte to our answer.", [
-    'served',
-  ]);
+  readonly #queries = new QueryCounts(this.registry);
   readonly #shed = this.#counter(
     'shed_total',
     'Requests and connections that were turned away without a LoST answer.',
@@ -100,10 +96,9 @@ export class Metrics {
 
   constructor() {
     // An alert on a rise cannot see the first event of a series that did not exist before it.
-    for (const served of ['stale', 'last-resort', 'nearby', 'fallback'])
-      this.#queries.inc({ type: 'findService', emergency: 'true', outcome: 'ok', served }, 0);
-    for (const outcome of ['serverError', 'serverTimeout'])
-      this.#queries.inc({ type: 'findService', emergency: 'true', outcome, served: 'failure' }, 0);
+    for (const served of ['stale', 'last-resort', 'nearby', 'fallback'] as const)
+      this.#queries.add(served, 'findService', true, 'ok');
+    for (const outcome of ['serverError', 'serverTimeout']) this.#queries.add('failure', 'findService', true, outcome);
     for (const result of ['ok', 'failed']) this.#reloads.inc({ result }, 0);
     for (const action of ['read', 'write']) this.#snapshots.inc({ action, result: 'failed' }, 0);
     for (const result of ['agreed', 'differed']) this.#checks.inc({ result }, 0);
@@ -194,16 +189,10 @@ export class Metrics {
     if (wasUnconfirmed(steps)) this.#unconfirmed.inc();
     const isCall =
       query?.type === 'findService' && !isValidator(query) && isEmergency(query.service.toLowerCase(), this.#services);
-    this.#queries.inc({
-      type: query?.type ?? 'unreadable',
-      emergency: isCall ? 'true' : 'false',
-      outcome: outcomeOf(answer),
-      served: rule,
-    });
+    this.#queries.add(rule, query?.type ?? 'unreadable', isCall, outcomeOf(answer), ms / 1000);
     if (FROM_UPSTREAM.includes(rule) && hasWarning(answer, 'defaultMappingReturned')) {
       this.#defaultMappings.inc({ emergency: String(isCall) });
     }
-    this.#queryTime.observe({ served: rule }, ms / 1000);
   }
 
   clipFailed({ reason }: ClipFailure): void {
@@ -255,7 +244,7 @@ export class Metrics {
   }
 
   #histogram(name: string, help: string, labelNames: readonly string[]): Histogram {
-    return new Histogram({ ...this.#named(name, help, labelNames), buckets: BUCKETS });
+    return new Histogram({ ...this.#named(name, help, labelNames), buckets: DURATION_BUCKETS });
   }
 
   #named(

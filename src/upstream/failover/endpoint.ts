@@ -1,4 +1,5 @@
 import type { Query } from '../../lost/messages.js';
+import { Cancellation } from '../../runtime/cancellation.js';
 import type { Clock } from '../../runtime/clock.js';
 import { withoutCredentials } from '../attempt.js';
 import type { Network } from '../transport.js';
@@ -59,7 +60,7 @@ export class Endpoint {
   readonly #options: EndpointOptions;
   readonly #clock: Clock;
   readonly #transport: Network;
-  readonly #sent = new Map<Call, { controller: AbortController; at: number; replies: number }>();
+  readonly #sent = new Map<Call, { cancellation: Cancellation; at: number; replies: number }>();
   /** Those of the calls sent that callers made while the URL was down, and the callers that share them. */
   readonly #sentWhileDown = new Set<Call>();
   readonly #waiting = new Set<Call>();
@@ -133,7 +134,7 @@ export class Endpoint {
     const sent = this.#sent.get(call);
     if (this.withdraw(call) || !sent) return;
     this.#sent.delete(call);
-    sent.controller.abort();
+    sent.cancellation.cancel();
     const fair = this.#clock.now() - sent.at >= FAIR_SHARE * this.#options.timeout;
     if (fair) this.#record(SILENCE);
     this.#ended(call, fair && sent.replies === this.#replies ? SILENCE : undefined);
@@ -147,9 +148,9 @@ export class Endpoint {
 
   #send(call: Call): void {
     const { url, discovered } = this.#options;
-    const sent = { controller: new AbortController(), at: this.#clock.now(), replies: this.#replies };
+    const sent = { cancellation: new Cancellation(), at: this.#clock.now(), replies: this.#replies };
     this.#sent.set(call, sent);
-    const request = { url, discovered, server: call.server, query: call.query, signal: sent.controller.signal };
+    const request = { url, discovered, server: call.server, query: call.query, cancellation: sent.cancellation };
     exchange(this.#transport, request).then((reply) => {
       const awaited = this.#sent.delete(call);
       // Also for a call that was given up: its reply may have begun, and only not ended.
@@ -218,7 +219,7 @@ export class Endpoint {
       // A probe can only clear the mark, so its silence is not judged.
       const sent = this.#sent.get(call);
       this.#sent.delete(call);
-      sent?.controller.abort();
+      sent?.cancellation.cancel();
     };
   }
 }

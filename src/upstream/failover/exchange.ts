@@ -3,7 +3,7 @@ import { isValidator } from '../../lost/call-ids.js';
 import { isFailure, LostError } from '../../lost/errors.js';
 import type { Answer } from '../../lost/messages.js';
 import type { FailureKind } from '../attempt.js';
-import { type FaultReason, type Network, TransportError, type TransportRequest } from '../transport.js';
+import { type FaultReason, type Network, type NetworkRequest, TransportError } from '../transport.js';
 
 export interface Fault {
   readonly result: 'unusable' | 'unreachable' | 'timeout' | 'skipped';
@@ -18,7 +18,7 @@ export type ExchangeResult =
   { readonly result: 'ok' | 'failure'; readonly answer: Answer; readonly replied: true } | Fault;
 
 /** Never rejects. */
-export async function exchange(transport: Network, request: TransportRequest): Promise<ExchangeResult> {
+export async function exchange(transport: Network, request: NetworkRequest): Promise<ExchangeResult> {
   try {
     const answer = await transport.send(request);
     const asked = request.query.type;

@@ -69,11 +69,10 @@ export class Race {
     const { deadline, validation } = this.#attempt;
     this.#targets = targets;
     // All lookups start at once, so that a stand-in's URLs are at hand when it is needed.
-    this.#candidates = targets.map((target) => ({
-      target,
-      waitedFor: false,
-      ...this.#context.find(target, validation),
-    }));
+    this.#candidates = targets.map((target) => {
+      const { listing, endpoints } = this.#context.find(target, validation);
+      return { target, listing, endpoints, waitedFor: false };
+    });
     if (deadline <= this.#started) return void this.#expire();
     this.#cancelDeadline = this.#clock.after(deadline - this.#started, () => this.#expire());
     for (const candidate of this.#candidates) this.#watch(candidate, false);
@@ -215,7 +214,7 @@ export class Race {
 
   #tellIfDown(): void {
     const onDown = this.#onDown;
-    if (!onDown || !this.#resolve) return;
+    if (!onDown || !this.#resolve || this.#candidates.some(hasUrlThatIsNotDown)) return;
     if (!this.#context.isDown(this.#targets, this.#attempt.validation)) return;
     this.#onDown = undefined;
     onDown();
@@ -229,4 +228,8 @@ export class Race {
   #reportAsk({ server, endpoint, at }: RunningCall, result: AskResult): void {
     this.#attempt.report?.({ step: 'ask', server, url: endpoint.label, result, ms: this.#clock.now() - at });
   }
+}
+
+function hasUrlThatIsNotDown({ endpoints }: Candidate): boolean {
+  return endpoints.some(({ down }) => !down);
 }

@@ -1,19 +1,15 @@
 import { unescape as percentDecode } from 'node:querystring';
-import { pipeline, type Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
-import type { Dispatcher } from 'undici';
+import { LRUCache } from 'lru-cache';
 import { callIdsOf } from '../../lost/call-ids.js';
 import { LostError } from '../../lost/errors.js';
 import type { Answer } from '../../lost/messages.js';
-import { AnswerReader } from '../../lost/reader.js';
 import { type OnTranscript, peerOf, sentMessage, WireCopy, type WireMessage } from '../../lost/transcript.js';
 import { write } from '../../lost/writer.js';
-import { charsetOf } from '../../lost/xml/decoder.js';
-import { ByteBudget } from '../../runtime/byte-budget.js';
 import { type Clock, within } from '../../runtime/clock.js';
-import { nextSlice } from '../../runtime/slices.js';
-import { TransportError, type TransportRequest } from '../transport.js';
+import { type NetworkRequest, TransportError } from '../transport.js';
+import { AnswerBodies, EvictedError } from './answer-body.js';
 import type { Connection, ConnectionPool } from './pool.js';
+import type { HttpReply } from './reply.js';
 
 /** A moved server needs one or two; more is a loop. */
 const MAX_REDIRECTS = 5;
@@ -22,13 +18,10 @@ const REDIRECTS = [301, 302, 307, 308];
 /** Too Many Requests and Service Unavailable. */
 const BUSY = [429, 503];
 const CLOSED_CODES = ['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE'];
-/** Parsed in one go. That takes under a millisecond, after which other queries get their turn. */
-const SLICE_BYTES = 16 * 1024;
 /** The body of an HTTP error is read only to keep the connection, which is not worth a longer wait. */
 const DRAIN_MS = 20;
-
-/** For all answers that are being read, on top of room for the largest. Reading takes several times as much. */
-const READING_BYTES = 8 * 2 ** 20;
+const MAX_PARSED_URLS = 256;
+const GIVEN_UP = 'the query was given up';
 
 const HEADERS = {
   'content-type': 'application/lost+xml;charset=utf-8',
@@ -39,13 +32,15 @@ const HEADERS = {
   'user-agent': 'lost-resolver',
 };
 
+/** One query on its way through HTTP's redirects. */
 interface Post {
-  readonly url: URL;
-  readonly server: string;
-  readonly discovered: boolean;
-  readonly body: Buffer;
-  readonly signal: AbortSignal;
+  readonly request: NetworkRequest;
+  readonly xml: string;
   readonly recording: Recording | undefined;
+  url: URL;
+  discovered: boolean;
+  /** Some HTTP reply has come. */
+  replied: boolean;
 }
 
 /** The parts of a transcript, gathered while the query is under way. */
@@ -55,56 +50,55 @@ interface Recording {
   peer?: string;
 }
 
-type Response = Dispatcher.ResponseData;
-
-/** The answer was dropped to keep all answers being read within their `ByteBudget`. */
-class EvictedError extends TransportError {}
-
 /** LoST over HTTP (RFC 5222 §14). */
 export class HttpClient {
   readonly #connections: ConnectionPool;
-  readonly #responseBytes: number;
   readonly #clock: Clock;
-  readonly #reading: ByteBudget;
+  readonly #bodies: AnswerBodies;
   readonly #onTranscript: OnTranscript | undefined;
+  readonly #urls = new LRUCache<string, URL>({ max: MAX_PARSED_URLS, memoMethod: (text) => new URL(text) });
 
   constructor(connections: ConnectionPool, responseBytes: number, clock: Clock, onTranscript?: OnTranscript) {
     this.#onTranscript = onTranscript;
     this.#connections = connections;
-    this.#responseBytes = responseBytes;
     this.#clock = clock;
-    this.#reading = new ByteBudget(responseBytes + READING_BYTES);
+    this.#bodies = new AnswerBodies(responseBytes, clock);
   }
 
-  async send({ url, server, discovered, query, signal }: TransportRequest): Promise<Answer> {
+  async send(request: NetworkRequest): Promise<Answer> {
+    const { url, server, discovered, query, cancellation } = request;
     const xml = write(query);
     const recording: Recording | undefined = this.#onTranscript && {
       query: sentMessage(this.#clock.now(), xml),
       answer: new WireCopy(),
     };
-    let post: Post = { url: new URL(url), server, discovered, body: Buffer.from(xml), signal, recording };
+    const post: Post = { request, xml, recording, url: this.#urls.memo(url), discovered, replied: false };
     let answer: Answer | undefined;
-    let replied = false;
     try {
       for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-        const { connection, response } = await this.#post(post);
-        replied = true;
-        // RFC 5222 §14: any 2xx may carry the message.
-        if (response.statusCode >= 200 && response.statusCode < 300) {
-          answer = await this.#read(connection, response, server, post);
+        const idle = this.#connections.takeIdle(post.url, post.discovered, server);
+        // The server may have closed a kept connection just now. A LoST query changes nothing, so it can be sent again.
+        let result = idle && (await this.#exchange(idle, post));
+        if (!result || result instanceof Error) {
+          const opened = await this.#connections.open(post.url, post.discovered, cancellation.signal, server);
+          result = await this.#exchange(opened, post);
+        }
+        if (result instanceof Error) throw beforeReply(result);
+        if (!(result instanceof URL)) {
+          answer = result;
           return answer;
         }
-        await this.#drain(connection, response);
-        post = { ...post, url: redirectTarget(post.url, response), discovered: true };
+        [post.url, post.discovered] = [result, true];
       }
       throw new TransportError(`more than ${MAX_REDIRECTS} HTTP redirects`, true);
     } catch (error) {
       // In a burst of misses for large boundaries, the route matters more than the boundary: ask again by reference.
       if (error instanceof EvictedError && query.type === 'findService' && query.serviceBoundary === 'value') {
-        return this.send({ url, server, discovered, signal, query: { ...query, serviceBoundary: 'reference' } });
+        return this.send({ ...request, query: { ...query, serviceBoundary: 'reference' } });
       }
-      if (signal.aborted) throw new TransportError('the query was given up', replied);
-      throw new TransportError(causeOf(error), replied, error instanceof TransportError ? error.reason : undefined);
+      if (cancellation.cancelled) throw new TransportError(GIVEN_UP, post.replied);
+      const reason = error instanceof TransportError ? error.reason : undefined;
+      throw new TransportError(causeOf(error), post.replied, reason);
     } finally {
       if (recording) {
         const received = recording.answer.toMessage(this.#clock.now(), !answer);
@@ -114,106 +108,47 @@ export class HttpClient {
     }
   }
 
-  async #post(post: Post): Promise<{ connection: Connection; response: Response }> {
-    const { url, server, discovered, signal } = post;
-    signal.throwIfAborted();
-    const idle = this.#connections.takeIdle(url, discovered, server);
-    // The server may have closed a kept connection just now. A LoST query changes nothing, so it can be sent again.
-    const response = idle && (await this.#request(idle, post).catch(() => undefined));
-    if (idle && response) return { connection: idle, response };
-    signal.throwIfAborted();
-    const connection = await this.#connections.open(url, discovered, signal, server);
-    return { connection, response: await this.#request(connection, post) };
-  }
-
-  async #request({ client, socket }: Connection, { url, body, signal, recording }: Post): Promise<Response> {
+  /** One POST. Gives the answer, the URL of a redirect, or the error that came in the place of any reply. */
+  async #exchange(connection: Connection, post: Post): Promise<Answer | URL | Error> {
+    const { client, socket } = connection;
+    const { url, xml, recording, request } = post;
+    const reply = this.#bodies.expect(socket);
+    const giveUp = (): void => reply.fail(new Error(GIVEN_UP));
     if (recording) recording.peer = peerOf(socket);
     try {
-      const response = await client.request({
-        method: 'POST',
-        path: url.pathname + url.search,
-        headers: headersFor(url),
-        body,
-        signal,
-        // undici loses a whole answer if the server hangs up during backpressure, so only an oversized answer meets
-        // any.
-        highWaterMark: this.#responseBytes + 1,
-      });
-      // A body that is dropped unread reports it as an error, which must not end the process.
-      response.body.on('error', () => {});
-      return response;
-    } catch (error) {
-      socket.destroy();
-      throw CLOSED_CODES.includes(codeOf(error)) ? new TransportError(causeOf(error), false, 'dropped') : error;
-    }
-  }
-
-  async #read(
-    connection: Connection,
-    response: Response,
-    server: string,
-    { signal, recording }: Post,
-  ): Promise<Answer> {
-    const charset = charsetOf(response.headers['content-type']?.toString());
-    const reader = new AnswerReader(server, charset);
-    if (recording) recording.answer.charset = charset;
-    let size = 0;
-    let sinceTurn = 0;
-    const share = this.#reading.open(() =>
-      response.body.destroy(new EvictedError('too many large answers are being read', true)),
-    );
-    // Bytes count as they arrive, also while this answer waits for its slice.
-    const count = (): void => share.hold(size + response.body.readableLength);
-    connection.socket.on('readable', count);
-    try {
-      this.#checkSize(Number(response.headers['content-length']));
-      for await (const chunk of contentOf(response) as AsyncIterable<Buffer>) {
-        size += chunk.length;
-        recording?.answer.add(chunk);
-        this.#checkSize(size);
-        for (let at = 0; at < chunk.length; at += SLICE_BYTES) {
-          if (sinceTurn >= SLICE_BYTES) {
-            await nextSlice(this.#clock);
-            signal.throwIfAborted();
-            sinceTurn = 0;
-          }
-          count();
-          if (response.body.errored) throw response.body.errored;
-          const slice = chunk.subarray(at, at + SLICE_BYTES);
-          reader.write(slice);
-          sinceTurn += slice.length;
-        }
+      if (request.cancellation.cancelled) giveUp();
+      else
+        client.dispatch(
+          { method: 'POST', path: url.pathname + url.search, headers: headersFor(url), body: xml },
+          reply,
+        );
+      request.cancellation.onCancel = giveUp;
+      if (!reply.error) await reply.nextChange();
+      if (reply.error && reply.status === 0) {
+        if (request.cancellation.cancelled) throw reply.error;
+        return reply.error;
       }
-    } catch (error) {
-      connection.socket.destroy();
-      throw error;
+      post.replied = true;
+      // RFC 5222 §14: any 2xx may carry the message.
+      if (reply.status < 300) return await this.#bodies.read(reply, request.server, recording?.answer);
+      await within(this.#clock, DRAIN_MS, drain(reply));
+      return redirectTarget(url, reply);
     } finally {
-      connection.socket.off('readable', count);
-      share.release();
+      request.cancellation.onCancel = undefined;
+      this.#bodies.release(reply);
+      if (reply.ended) this.#connections.keep(connection);
+      else reply.fail(new Error('the rest of the reply is not wanted'));
     }
-    this.#release(connection, response);
-    return reader.end();
-  }
-
-  #checkSize(bytes: number): void {
-    if (bytes > this.#responseBytes) throw new TransportError(`its answer is over ${this.#responseBytes} bytes`, true);
-  }
-
-  async #drain(connection: Connection, response: Response): Promise<void> {
-    await within(this.#clock, DRAIN_MS, response.body.dump()).catch(() => {});
-    this.#release(connection, response);
-  }
-
-  #release(connection: Connection, { body }: Response): void {
-    if (body.readableEnded) this.#connections.keep(connection);
-    else connection.socket.destroy();
   }
 }
 
-/** We ask for no compression, but some proxies compress all the same. An error on the way shows in the result. */
-function contentOf({ headers, body }: Response): Readable {
-  const isGzip = /^(?:x-)?gzip$/i.test(String(headers['content-encoding']));
-  return isGzip ? pipeline(body, createGunzip(), () => {}) : body;
+async function drain(reply: HttpReply): Promise<void> {
+  while (!reply.ended && !reply.error) await reply.nextChange();
+}
+
+/** A server that closes a new connection without a reply may have been upset by this one query. */
+function beforeReply(error: Error): Error {
+  return CLOSED_CODES.includes(codeOf(error)) ? new TransportError(causeOf(error), false, 'dropped') : error;
 }
 
 function headersFor({ username, password }: URL): Record<string, string> {
@@ -222,14 +157,14 @@ function headersFor({ username, password }: URL): Record<string, string> {
   return { ...HEADERS, authorization: `Basic ${credentials}` };
 }
 
-function redirectTarget(from: URL, { statusCode, headers: { location } }: Response): URL {
-  if (!REDIRECTS.includes(statusCode)) {
-    throw new TransportError(`HTTP status ${statusCode}`, true, BUSY.includes(statusCode) ? 'busy' : undefined);
+function redirectTarget(from: URL, { status, headers: { location } }: HttpReply): URL {
+  if (!REDIRECTS.includes(status)) {
+    throw new TransportError(`HTTP status ${status}`, true, BUSY.includes(status) ? 'busy' : undefined);
   }
   const target =
     typeof location === 'string' && URL.canParse(location, from.href) ? new URL(location, from) : undefined;
   if (target?.protocol !== 'https:' && target?.protocol !== 'http:') {
-    throw new TransportError(`HTTP status ${statusCode} without a usable Location`, true);
+    throw new TransportError(`HTTP status ${status} without a usable Location`, true);
   }
   if (from.protocol === 'https:' && target.protocol === 'http:') {
     throw new TransportError('an HTTP redirect from HTTPS to plain HTTP', true);

@@ -8,6 +8,8 @@ import type { Socket } from 'node:net';
 /** Any 1xx but 101, after which no HTTP follows. */
 const INTERIM = /^HTTP\/1\.\d 1(?!01)\d\d/;
 const STATUS_BYTES = 'HTTP/1.1 100'.length;
+const STATUS_AT = 'HTTP/1.1 '.length;
+const DIGIT_ONE = '1'.charCodeAt(0);
 const END_OF_HEAD = '\r\n\r\n';
 const NOTHING: Buffer = Buffer.alloc(0);
 
@@ -40,5 +42,5 @@ function withoutInterim(bytes: Buffer): Buffer {
 }
 
 function startsWithInterim(bytes: Buffer): boolean {
-  return INTERIM.test(bytes.toString('latin1', 0, STATUS_BYTES));
+  return bytes[STATUS_AT] === DIGIT_ONE && INTERIM.test(bytes.toString('latin1', 0, STATUS_BYTES));
 }

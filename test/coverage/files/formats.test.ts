@@ -1,4 +1,5 @@
-import { readdirSync, symlinkSync } from 'node:fs';
+import fs, { symlinkSync } from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -7,12 +8,6 @@ import { A, B, BOTH, districts, EAST, WEST } from './delivery.js';
 import { load, treeWith } from './loading.js';
 import { dbf, geographic, shp, zip } from './shapefiles.js';
 import { hide, workbook } from './workbooks.js';
-
-// Permissions would not keep root out of a folder.
-vi.mock('node:fs', async (original) => {
-  const fs = await original();
-  return { ...fs, readdirSync: vi.fn(fs.readdirSync) };
-});
 
 const CLEAN = { destinations: [A, B], errors: [], warnings: [] };
 const matching = (...causes) => causes.map((cause) => expect.stringMatching(cause));
@@ -250,12 +245,17 @@ describe('a pattern', () => {
 
   test('is refused if it meets a folder that it cannot read', async () => {
     const folder = treeWith({ 'tx/a.json': BOTH, 'ok/a.json': BOTH });
-    const real = vi.mocked(readdirSync).getMockImplementation();
-    vi.mocked(readdirSync).mockImplementation((path, options) => {
+    // Permissions would not keep root out of a folder.
+    const real = fs.readdirSync;
+    const spy = vi.spyOn(fs, 'readdirSync').mockImplementation((path, options) => {
       if (/ok.?$/.test(path)) throw Object.assign(new Error(), { code: 'EACCES' });
       return real(path, options);
     });
-    onTestFinished(() => void vi.mocked(readdirSync).mockImplementation(real));
+    syncBuiltinESMExports();
+    onTestFinished(() => {
+      spy.mockRestore();
+      syncBuiltinESMExports();
+    });
     expect((await load(folder, { file: '*/a.json' })).errors).toEqual(['ok: there is no permission to read it']);
   });
 });
