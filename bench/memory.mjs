@@ -1,7 +1,6 @@
 // Fills a cache ten times over with one kind of answer, and compares the memory really held with cache.maxMemory.
 // Usage: node --expose-gc bench/memory.mjs [megabytes] [kind...]
 
-import assert from 'node:assert';
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -12,6 +11,7 @@ import { Admission } from '../dist/cache/admission.js';
 import { bytesOf } from '../dist/cache/entry.js';
 import { settingsFrom } from '../dist/config/load.js';
 import { readAnswer, readQuery } from '../dist/lost/reader.js';
+import { heldBytes } from './rig.mjs';
 
 /** Wrapped below, to count the bytes that the cache takes in. */
 const { admit } = Admission.prototype;
@@ -21,7 +21,7 @@ const [megabytes = '256', ...chosen] = process.argv.slice(2);
 const maxMemory = Number(megabytes) * MB;
 const NAMESPACES = 'xmlns="urn:ietf:params:xml:ns:lost1" xmlns:g="http://www.opengis.net/gml"';
 // If the cache kept a slice of a message's text, it would keep this too.
-const BALLAST = `<!--${'x'.repeat(4000)}-->`;
+const BALLAST = ' '.repeat(4000);
 
 /** @typedef {(n: number) => string} Text The XML, or the service, of caller number `n`. */
 /** @typedef {{ place: Text, boundary: Text, service?: Text, mode?: string }} Kind */
@@ -61,22 +61,16 @@ const KINDS = {
   contradictions: { place: (n) => point(n >> 2), boundary: (n) => ring(20)(n >> 2), mode: 'upstream-first' },
 };
 
-function held() {
-  assert(globalThis.gc, 'run Node with --expose-gc');
-  for (let i = 0; i < 3; i++) globalThis.gc();
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return heapUsed + arrayBuffers;
-}
-
 /**
  * @param {Kind} kind
  * @param {number} limit
+ * @param {() => number} measure Gives the bytes held.
  */
-async function churn({ place, boundary, service = () => 'urn:service:sos', mode }, limit) {
+async function churn({ place, boundary, service = () => 'urn:service:sos', mode }, limit, measure) {
   let n = 0;
   const send = async () =>
     readAnswer(
-      `<findServiceResponse ${NAMESPACES}>${BALLAST}<mapping source="tree.example" sourceId="mapping-number-${n}" expires="NO-EXPIRATION"
+      `${BALLAST}<findServiceResponse ${NAMESPACES}><mapping source="tree.example" sourceId="mapping-number-${n}" expires="NO-EXPIRATION"
         lastUpdated="2030-01-01T00:00:00Z"><displayName>Answering point number ${n}</displayName>
         ${n % 2 ? '' : `<serviceBoundary>${boundary(n)}</serviceBoundary>`}<uri>sip:psap-${n}@psap.example</uri></mapping></findServiceResponse>`,
       'tree.example',
@@ -89,7 +83,7 @@ async function churn({ place, boundary, service = () => 'urn:service:sos', mode 
     cache: { maxMemory: limit, audit: 0, mode },
     stateDir,
   });
-  const empty = held();
+  const empty = measure();
   const transport = { send, naptr: async () => ({ records: [], ttl: 0 }), close: async () => {} };
   const { resolver, cache, close } = await assemble(settings, { transport });
   let [offered, most, mark] = [0, 0, 0];
@@ -99,13 +93,13 @@ async function churn({ place, boundary, service = () => 'urn:service:sos', mode 
     return entry;
   };
   for (; offered < 10 * limit; n++) {
-    const xml = `<findService ${NAMESPACES} recursive="true">${BALLAST}<location id="caller-number-${n}">${place(n)}</location><service>${service(n)}</service></findService>`;
+    const xml = `${BALLAST}<findService ${NAMESPACES} recursive="true"><location id="caller-number-${n}">${place(n)}</location><service>${service(n)}</service></findService>`;
     await resolver.resolve(readQuery(xml));
     if (n % 100 === 0) await turn();
     if (n % 50_000 === 0) cache.flush({ sourceId: `mapping-number-${n}` });
-    if (offered >= mark * limit) [most, mark] = [Math.max(most, held() - empty), mark + 1];
+    if (offered >= mark * limit) [most, mark] = [Math.max(most, measure() - empty), mark + 1];
   }
-  most = Math.max(most, held() - empty);
+  most = Math.max(most, measure() - empty);
 
   const delay = monitorEventLoopDelay({ resolution: 1 });
   delay.enable();
@@ -125,6 +119,6 @@ async function churn({ place, boundary, service = () => 'urn:service:sos', mode 
 
 for (const kind of chosen.length > 0 ? chosen : Object.keys(KINDS)) {
   // Compiled code is no part of the cache.
-  await churn(KINDS[kind], MB / 2);
-  console.log(JSON.stringify({ kind, ...(await churn(KINDS[kind], maxMemory)) }));
+  await churn(KINDS[kind], MB / 2, () => 0);
+  console.log(JSON.stringify({ kind, ...(await churn(KINDS[kind], maxMemory, heldBytes)) }));
 }

@@ -81,6 +81,14 @@ export function chosenRows(table) {
   return Object.entries(table).filter(([name]) => names.length === 0 || names.includes(name));
 }
 
+/** What this process holds after garbage collection. */
+export function heldBytes() {
+  assert(globalThis.gc, 'run Node with --expose-gc');
+  for (let i = 0; i < 2; i++) globalThis.gc();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
+}
+
 /** The files of a certificate for 127.0.0.1 that signs itself. Needs openssl. */
 export function certificate(keyType = 'rsa:2048') {
   const [cert, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
@@ -143,7 +151,7 @@ export async function serving(child, port, scheme = 'http') {
  * Its log goes to a file. `BENCH_NODE_FLAGS=--cpu-prof` profiles it, and `BENCH_BUILD` names another checkout to run.
  * @param {object} config
  */
-export async function startResolver(config) {
+export async function startResolver(config, checkout = process.env.BENCH_BUILD ?? join(import.meta.dirname, '..')) {
   const [port, adminPort] = [await freePort(), await freePort()];
   const keys = {
     name: 'resolver.example',
@@ -151,12 +159,7 @@ export async function startResolver(config) {
     admin: { listen: `127.0.0.1:${adminPort}` },
     ...config,
   };
-  const command = [
-    join(process.env.BENCH_BUILD ?? join(import.meta.dirname, '..'), 'dist/cli/main.js'),
-    'serve',
-    '--config',
-    file(`${port}.yaml`, JSON.stringify(keys)),
-  ];
+  const command = [join(checkout, 'dist/cli/main.js'), 'serve', '--config', file(`${port}.yaml`, JSON.stringify(keys))];
   const child = launch(
     process.execPath,
     [...(process.env.BENCH_NODE_FLAGS?.split(' ') ?? []), ...command],

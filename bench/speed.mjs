@@ -40,10 +40,17 @@ const callers = forest.counties.flatMap((region, i) => {
 const states = file('states.geojson', forest.statesGeoJson);
 const national = { coverage: [{ file: states }], servers: forest.config.servers, cache: { audit: 0 } };
 
-/** @param {object} config */
-async function warm(config) {
-  const resolver = await startResolver({ ...national, ...config });
-  for (const { lat, lon } of callers) await post(resolver.url, findService(lat, lon), agent);
+/**
+ * @param {object} config
+ * @param {string} [checkout]
+ */
+async function warm(config, checkout, places = callers) {
+  const resolver = await startResolver({ ...national, ...config }, checkout);
+  const waiting = places.values();
+  const ask = async () => {
+    for (const { lat, lon } of waiting) await post(resolver.url, findService(lat, lon), agent);
+  };
+  await Promise.all(Array.from({ length: 8 }, ask));
   return resolver;
 }
 
@@ -127,7 +134,7 @@ async function overTls(connection) {
   const client = [process.execPath, join(import.meta.dirname, 'tls-load.mjs')];
   /** @type {Driver} */
   const driver = (url, expected = '') => [...client, url, connection, cert, key, query, expected];
-  return share(await compare(servers, driver, '<uri>', connection === 'kept' ? undefined : 3000), 'the floor');
+  return share(await compare(servers, driver, '<uri>', connection === 'kept' ? 10_000 : 2000), 'the floor');
 }
 
 /**
@@ -145,11 +152,19 @@ async function againstFloor(server, attributes, expected, places = callers, conn
 /**
  * @param {Running[]} servers
  * @param {Place[]} places
+ * @param {string} [connection]
  */
-async function ratio(servers, places) {
+async function ratio(servers, places, connection) {
   for (const { url } of servers) await post(url, findService(places[0].lat, places[0].lon));
-  const [base, other] = await compare(servers, script(places), '<uri>');
+  const [base, other] = await compare(servers, script(places, undefined, connection), '<uri>');
   return `${(other / base).toFixed(2)} times (${other.toFixed(1)} µs against ${base.toFixed(1)})`;
+}
+
+/** @param {string} [connection] */
+async function besideOther(connection) {
+  const other = process.env.BENCH_BESIDE;
+  if (!other) return 'set BENCH_BESIDE to another built checkout, such as that of a release';
+  return ratio([await warm(QUIET, other), await warm(QUIET)], callers, connection);
 }
 
 const around = Array.from({ length: 2000 }, (_, i) => ({
@@ -186,6 +201,8 @@ async function steadily(resolver, rate, items, act) {
 const ROWS = {
   hit: async () => againstFloor(await warm(QUIET), undefined, '<uri>'),
   connection: async () => againstFloor(await warm(QUIET), undefined, '<uri>', callers, 'close'),
+  'hit-beside': () => besideOther(),
+  'connection-beside': () => besideOther('close'),
   redirect: async () => againstFloor(await startResolver({ ...national, ...QUIET }), '', 'target='),
   large: async () =>
     ratio(
@@ -201,7 +218,9 @@ const ROWS = {
       coverage: [{ file: states, cache: 'confirmed' }],
       cache: { lastResort: { noCache: true, within: '5km' } },
     };
-    return ratio([await warm(QUIET), await warm(shipped)], callers);
+    // With a second caller, a cell away, it learns upstream's key for each boundary, as a resolver in service has.
+    const twice = [...callers, ...callers.map((caller) => ({ ...caller, lat: caller.lat + 0.01 }))];
+    return ratio([await warm(QUIET), await warm(shipped, undefined, twice)], callers);
   },
   miss: () => againstRelay(0, (tree) => before(tree)),
   'no-cache': () => againstRelay(2000, (tree) => before(tree)),

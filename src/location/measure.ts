@@ -33,5 +33,5 @@ export function samplesOf(shape: Shape): Point[] {
 
 /** To six decimals, or 11 cm: as many digits as a real caller has. */
 export function rounded({ lat, lon }: Position): Position {
-  return { lat: Number(lat.toFixed(6)), lon: Number(lon.toFixed(6)) };
+  return { lat: Math.round(lat * 1e6) / 1e6, lon: Math.round(lon * 1e6) / 1e6 };
 }

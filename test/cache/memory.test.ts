@@ -54,7 +54,7 @@ test('an answer larger than the cache is passed on, and evicts nothing', async (
 });
 
 test('churned ten times over, the real heap stays under 1.5 times maxMemory', { timeout: 900_000 }, async () => {
-  const { stdout } = await promisify(execFile)(process.execPath, ['--expose-gc', 'bench/memory.mjs', '8']);
+  const { stdout } = await promisify(execFile)(process.execPath, ['--expose-gc', 'bench/memory.mjs', '4']);
   const results = stdout
     .trim()
     .split('\n')

@@ -156,7 +156,7 @@ test("a URL's host is kept for its TTL and outlives DNS, even if AAAA is never a
   dark = true;
   clock.ahead = 3000;
   await reach();
-  expect(lookups()).toBeGreaterThan(before);
+  await expect.poll(lookups).toBeGreaterThan(before);
   expect(server.requests[2].headers.host).toMatch(/^host\.example:/);
 });
 

@@ -3,6 +3,7 @@ import type { ClipFailure } from '../../coverage/clipping/failure.js';
 import type { Location } from '../../location/location.js';
 import { centreOf } from '../../location/measure.js';
 import { callIdsOf } from '../../lost/call-ids.js';
+import type { Mapping } from '../../lost/messages.js';
 import type { PassReport } from '../../prefill/round.js';
 import { type ResolverEvent, type Step, wasUnconfirmed } from '../../resolver/trace.js';
 import type { SyncEvent } from '../../sync/events.js';
@@ -10,6 +11,7 @@ import type { LoggingTrouble } from '../log-events.js';
 import type { Exchange } from '../lost/app.js';
 import type { Reloaded, ReloadRequest } from '../reload.js';
 import { logSync } from '../sync/log.js';
+import { isoTime } from './iso-time.js';
 import { outcomeOf } from './outcome.js';
 import { logPrefill } from './prefill.js';
 
@@ -26,7 +28,7 @@ const MAX_URIS = 10;
 /** Lines of JSON. None holds a caller's location, unless `locations` is on. */
 export class Log {
   readonly logger: Logger;
-  readonly #destination: { readonly dropped?: number };
+  readonly #destination: DestinationStream & { readonly dropped?: number };
   #options: LogOptions;
 
   constructor(options: LogOptions, destination: DestinationStream & { readonly dropped?: number }) {
@@ -74,7 +76,7 @@ export class Log {
   }
 
   exchange({ query, answer, rule, steps, fetched, boundaryKey, client, ms }: Exchange): void {
-    if (!this.#options.queries) return;
+    if (!this.#options.queries || !this.logger.isLevelEnabled('info')) return;
     const ids = query && callIdsOf(query);
     const mapping = answer.type === 'findServiceResponse' ? answer.mappings[0] : undefined;
     const graded = steps.findLast((step) => step.step === 'grade');
@@ -84,6 +86,8 @@ export class Log {
     const message =
       answer.type === 'errors' && quotable ? answer.exceptions[0].message?.text.slice(0, MAX_TEXT) : undefined;
     const line = {
+      level: 'info',
+      time: isoTime(Date.now()),
       client,
       callId: ids?.callId?.slice(0, MAX_TEXT),
       incidentTrackingId: ids?.incidentTrackingId?.slice(0, MAX_TEXT),
@@ -92,25 +96,24 @@ export class Log {
       outcome: outcomeOf(answer),
       rule,
       record: steps[0]?.step === 'record' ? steps[0].origin : undefined,
-      uris:
-        answer.type === 'findServiceResponse'
-          ? answer.mappings.flatMap(({ uris }) => uris).slice(0, MAX_URIS)
-          : undefined,
+      uris: answer.type === 'findServiceResponse' ? urisOf(answer.mappings) : undefined,
       target: answer.type === 'redirect' ? answer.target : undefined,
       source: mapping?.source ?? (answer.type === 'errors' ? answer.source : undefined),
       sourceId: mapping?.sourceId.slice(0, MAX_TEXT),
       path: 'path' in answer ? answer.path.map(({ source }) => source) : undefined,
       divertedFrom: steps.find((step) => step.step === 'divert')?.from,
       boundary: boundaryKey,
-      fetched: fetched === undefined ? undefined : new Date(fetched).toISOString(),
+      fetched: fetched === undefined ? undefined : isoTime(fetched),
       unconfirmed: wasUnconfirmed(steps) || undefined,
       grade: graded?.grade,
       reason: graded?.reason,
       cause: causeIn(steps, message),
       location: locations && query && 'location' in query ? summaryOf(query.location) : undefined,
       ms: Math.round(ms * 100) / 100,
+      msg: 'query',
     };
-    this.logger.info(line, 'query');
+    // pino would write the same line, at twice the cost.
+    this.#destination.write(`${JSON.stringify(line)}\n`);
   }
 
   event(event: ResolverEvent): void {
@@ -159,6 +162,10 @@ export class Log {
       this.logger.error({ err: event.error }, 'a fault in the resolver');
     }
   }
+}
+
+function urisOf(mappings: readonly Mapping[]): readonly string[] {
+  return (mappings.length === 1 ? mappings[0].uris : mappings.flatMap(({ uris }) => uris)).slice(0, MAX_URIS);
 }
 
 /** Why upstream gave no mapping: its own error, our failure, or how the last request ended. `message` is the answer's. */

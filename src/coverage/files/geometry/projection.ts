@@ -1,7 +1,11 @@
 /** From the coordinates that a `.prj` describes to WGS 84. */
-import proj4 from 'proj4';
+import { createRequire } from 'node:module';
+import type Proj4 from 'proj4';
 import { InputError, show } from '../../../input/problems.js';
 import { IN_DEGREES, onTheGlobe, type Reprojection } from './degrees.js';
+
+/** Loaded when it is first needed: that is a quarter of the time to read a small file, and few files are projected. */
+const loadProj4 = (): typeof Proj4 => createRequire(import.meta.url)('proj4');
 
 const EXPORT = 'export the layer in WGS 84 (EPSG:4326)';
 
@@ -84,6 +88,7 @@ export function reprojectionOf(wkt: string): Reprojection {
 }
 
 function parsed(wkt: string, name: string) {
+  const proj4 = loadProj4();
   try {
     return { definition: new proj4.Proj(wkt) as Definition, converter: proj4(wkt, 'WGS84') };
   } catch {
