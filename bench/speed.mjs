@@ -134,7 +134,7 @@ async function overTls(connection) {
   const client = [process.execPath, join(import.meta.dirname, 'tls-load.mjs')];
   /** @type {Driver} */
   const driver = (url, expected = '') => [...client, url, connection, cert, key, query, expected];
-  return share(await compare(servers, driver, '<uri>', connection === 'kept' ? 10_000 : 2000), 'the floor');
+  return share(await compare(servers, driver, '<uri>', connection === 'kept' ? undefined : 2000), 'the floor');
 }
 
 /**

@@ -1,35 +1,53 @@
-// Two seconds of queries over mutual TLS, since wrk has no client certificates. It reports as wrk does.
+// Two seconds of queries over mutual TLS, since wrk has no client certificates. It reports as wrk does. It shares a core
+// with the servers, so it uses bare sockets, and takes a findServiceResponse's closing tag for the end of an answer.
 // usage: node bench/tls-load.mjs URL kept|resumed|new CERT KEY QUERY [EXPECTED]
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { Agent, request } from 'node:https';
-import { text } from 'node:stream/consumers';
-import { createSecureContext } from 'node:tls';
+import { connect, createSecureContext } from 'node:tls';
 
+const CLIENTS = 8;
 const [url, connection, cert, key, query, expected = ''] = process.argv.slice(2);
 const secureContext = createSecureContext({ cert: readFileSync(cert), key: readFileSync(key), ca: readFileSync(cert) });
-const agent = new Agent({
-  secureContext,
-  keepAlive: connection === 'kept',
-  maxCachedSessions: connection === 'new' ? 0 : 1,
-});
+const request = [
+  'POST / HTTP/1.1',
+  'Host: localhost',
+  `Connection: ${connection === 'kept' ? 'keep-alive' : 'close'}`,
+  'Content-Type: application/lost+xml',
+  `Content-Length: ${Buffer.byteLength(query)}`,
+  '',
+  query,
+].join('\r\n');
 
-/** @returns {Promise<string>} */
-const post = () =>
-  new Promise((resolve, reject) => {
-    request(url, { method: 'POST', agent }, (response) => resolve(text(response)))
-      .on('error', reject)
-      .end(query);
+/** @type {Buffer | undefined} */
+let session;
+let answered = 0;
+
+/** Asks on one connection: once, or if it is kept, until `end`. */
+async function converse(end = 0) {
+  const socket = connect({ host: '127.0.0.1', port: Number(new URL(url).port), secureContext, session });
+  let answer = '';
+  socket.on('session', (ticket) => {
+    if (connection === 'resumed') session = ticket;
   });
-
-await post();
-const end = Date.now() + 2000;
-let answered = 1;
-async function client() {
-  for (; Date.now() < end; answered++) {
-    const answer = await post();
+  socket.on('data', (chunk) => {
+    answer += chunk;
+    if (!answer.includes('</findServiceResponse>')) return;
     if (!answer.includes(expected)) console.log(`Unexpected: ${answer}`);
-  }
+    [answer, answered] = ['', answered + 1];
+    if (connection === 'kept' && Date.now() < end) socket.write(request);
+    else socket.end();
+  });
+  socket.setNoDelay().write(request);
+  const wasOffered = session !== undefined;
+  await once(socket, 'secureConnect');
+  if (wasOffered && !socket.isSessionReused()) console.log('Unexpected: a session was not resumed');
+  await once(socket, 'close');
 }
-await Promise.all(Array.from({ length: 32 }, client));
+
+await converse();
+const end = Date.now() + 2000;
+async function client() {
+  while (Date.now() < end) await converse(end);
+}
+await Promise.all(Array.from({ length: CLIENTS }, client));
 console.log(`${answered} requests in 2s`);
-agent.destroy();

@@ -103,7 +103,7 @@ export class Question {
     return [...new Set([this, ...this.former].map(({ scope }) => scope))];
   }
 
-  /** Equal for equal questions. It holds the caller's location, so nothing is stored under it. */
+  /** Equal for equal questions. It holds the caller's location, so no entry is stored under it. */
   get text(): string {
     if (this.#text === undefined) {
       const trees = this.trees.length > 1 ? this.trees.map(({ tree }) => tree).join() : '';

@@ -90,7 +90,7 @@ export class LocalAnswers {
     return this.fallback(query, now) ?? { rule: 'table', answer };
   }
 
-  /** Where every tree disclaims the place, our own record behind them answers; else the fallback table may. */
+  /** `served` is an error. Where every tree disclaims the place, our own record behind them answers; else the fallback table may. */
   inPlaceOfError(query: LocatedQuery, served: Served, records: readonly CoverageRecord[], now: number): Served {
     // For a validator, an error about the address is the verdict.
     if (isValidator(query) && !isFailure(served.answer)) return served;

@@ -123,7 +123,7 @@ export class Pipeline {
     const time = asOf !== undefined && asOf > started ? asOf : started;
     const serving = this.#serve(query, { local, boundaries, direct, prefill, client, started, time, steps });
     let served = serving instanceof Promise ? await serving : serving;
-    const now = served === serving ? started : clock.now();
+    const now = serving instanceof Promise ? clock.now() : started;
     if (query.type === 'findService' && !direct && !prefill) {
       const fallback = (): Served | undefined => local.fallback(query, now);
       served = finalized(query, served, { name: this.name, diversions: this.#diversions, asOf, now, steps, fallback });

@@ -4,7 +4,7 @@
  */
 export class Cancellation {
   cancelled = false;
-  onCancel: (() => void) | undefined;
+  #listener: (() => void) | undefined;
   #controller: AbortController | undefined;
 
   get signal(): AbortSignal {
@@ -13,9 +13,15 @@ export class Cancellation {
     return this.#controller.signal;
   }
 
+  /** Replaces the listener. If it is cancelled already, that is called at once. */
+  whenCancelled(listener: (() => void) | undefined): void {
+    this.#listener = listener;
+    if (this.cancelled) listener?.();
+  }
+
   cancel(): void {
     this.cancelled = true;
     this.#controller?.abort();
-    this.onCancel?.();
+    this.#listener?.();
   }
 }

@@ -13,7 +13,7 @@ import { COUNTIES, fileWith, mapsTo, psap } from '../tools/scene.js';
 
 test('a clock and a transport can be handed in', async () => {
   const clock = new VirtualClock();
-  const transport = { send: async () => mapsTo(psap('a')) };
+  const transport = { send: async ({ signal }) => signal instanceof AbortSignal && mapsTo(psap('a')) };
   const servers = { 'tree.example': 'http://tree.example/' };
   const config = { name: 'resolver.example', coverage: [{ server: 'tree.example' }], servers, cache: { audit: 0 } };
   const resolver = await createResolver(config, { clock, transport });

@@ -203,3 +203,22 @@ test('a region that is asked often answers as a new one does', () => {
     ]);
   }
 });
+
+test.each([
+  ['across the 180th meridian', 180, [polygon([179, 59, -179, 59.2, -179.4, 61, 179.2, 60.5])]],
+  [
+    'of shapes that share an edge',
+    20,
+    [polygon([19, 59, 20, 59, 20.3, 61, 19, 61]), polygon([20, 59, 21, 59, 21, 61, 20.3, 61])],
+  ],
+  ['that is round', 20, [circle(60, 20, 60_000)]],
+  ['that crosses itself', 20, [polygon([19, 59, 21, 61, 21, 59, 19, 61])]],
+])('so does a region %s', (_, middle, shapes) => {
+  const busy = region(...shapes);
+  for (let i = 0; i < 1500; i++) {
+    const lon = ((middle - 1.1 + 2.2 * ((i * 0.754878) % 1) + 180) % 360) - 180;
+    const place = circle(58.9 + 2.2 * ((i * 0.618034) % 1), lon, i % 2 ? 0 : 400);
+    const fresh = region(...shapes);
+    expect([busy.holds(place), busy.covers(place)]).toEqual([fresh.holds(place), fresh.covers(place)]);
+  }
+});

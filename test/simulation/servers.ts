@@ -40,7 +40,7 @@ export class Servers {
           if (!ended) transport.open -= count;
           ended = true;
         };
-        request.cancellation.onCancel = end;
+        request.cancellation.whenCancelled(end);
         watcher.sent(request.query);
         const answer = await this.#serve(request).finally(end);
         if (!request.cancellation.cancelled) watcher.answered(request.query, answer, this.clock.now());

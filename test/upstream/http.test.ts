@@ -222,3 +222,27 @@ test('closing ends busy and idle connections, and opens no more', async () => {
   await until(() => [...idle.sockets, ...busy.sockets].every((socket) => socket.destroyed));
   expect(busy.sockets).toHaveLength(1);
 });
+
+test('an answer may come in thousands of tiny chunks', async () => {
+  const { server, send } = await pair((response) => {
+    for (const piece of lostAnswer(' '.repeat(20_000)).match(/.{1,5}/gs)) response.write(piece);
+    response.end();
+  });
+  expect((await send(server.url)).mappings[0].uris).toEqual(['sip:a@psap.example']);
+});
+
+test('a connection that has brought an unusable answer is not used again', async () => {
+  const { server, send } = await pair((response) => response.end('<html/>'));
+  for (let i = 0; i < 2; i++) await expect(send(server.url)).rejects.toThrow('cannot be used');
+  expect(server.sockets).toHaveLength(2);
+});
+
+test('a query that was given up before it left is not sent, and leaves the kept connection alone', async () => {
+  const { server, send } = await pair();
+  const cancellation = new Cancellation();
+  await send(server.url);
+  cancellation.cancel();
+  await expect(send(server.url, { cancellation })).rejects.toThrow('given up');
+  await send(server.url);
+  expect([server.requests.length, server.sockets.length]).toEqual([2, 1]);
+});

@@ -37,7 +37,8 @@ export function localityCellOf(address: CivicAddress, secret: string | undefined
   const text = [...new Set(terms)].sort().join('\n');
   const cell = keyedDigest(text, secret);
   const values = LOCALITY_NAMES.map((name) => fields.get(name) ?? '');
-  if (text.length <= MAX_REMEMBERED_LENGTH && hasValues(fields, values)) recent[slot] = { values, secret, cell };
+  const hasTwoValues = LOCALITY_NAMES.some((name) => fields.get(name) === null);
+  if (text.length <= MAX_REMEMBERED_LENGTH && !hasTwoValues) recent[slot] = { values, secret, cell };
   return cell;
 }
 

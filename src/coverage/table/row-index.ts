@@ -57,7 +57,7 @@ export class RowIndex {
     return rows;
   }
 
-  /** As `inBoxes`, for the extent of a caller's shape. */
+  /** As `inBoxes`, for the extent of a caller's shape. Few rows are near most callers, and those need no bound. */
   inExtent(extent: Extent, isWanted: (row: RegionalRow) => boolean, most: number): RegionalRow[] | undefined {
     const few = this.#geodetic.size === 0 ? [] : this.#geodetic.fewMeeting(extent);
     if (!few) return this.inBoxes(split(extent), isWanted, most);

@@ -61,7 +61,7 @@ export class RequestBody {
   takeIfWhole(): boolean {
     const request = this.#request;
     if (!request.complete || request.readableLength > Math.min(SMALL_BYTES, this.#limit)) return false;
-    this.#whole = request.read() ?? undefined;
+    this.#whole = request.read(request.readableLength) ?? undefined;
     if (this.#whole) this.#copy?.add(this.#whole);
     return true;
   }

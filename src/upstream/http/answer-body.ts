@@ -58,9 +58,9 @@ export class AnswerBodies {
       const content = isGzip ? pipeline(reply.body(), createGunzip(), () => {}) : reply.body();
       return this.#readInSlices(reply, content, new AnswerReader(server, charset), copy);
     }
-    await endOfTurn(performance.now());
-    if (reply.error) throw reply.error;
-    const whole = reply.chunks.length === 1 ? reply.chunks[0] : Buffer.concat(reply.chunks);
+    await endOfTurn();
+    const pieces = reply.take();
+    const whole = pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
     copy?.add(whole);
     return new AnswerReader(server, charset).end(whole);
   }

@@ -21,6 +21,7 @@ const CLOSED_CODES = ['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE'];
 /** The body of an HTTP error is read only to keep the connection, which is not worth a longer wait. */
 const DRAIN_MS = 20;
 const MAX_PARSED_URLS = 256;
+const UNWANTED = 'the rest of the reply is not wanted';
 const GIVEN_UP = 'the query was given up';
 
 const HEADERS = {
@@ -66,7 +67,7 @@ export class HttpClient {
   }
 
   async send(request: NetworkRequest): Promise<Answer> {
-    const { url, server, discovered, query, cancellation } = request;
+    const { url, discovered, query, cancellation } = request;
     const xml = write(query);
     const recording: Recording | undefined = this.#onTranscript && {
       query: sentMessage(this.#clock.now(), xml),
@@ -76,14 +77,7 @@ export class HttpClient {
     let answer: Answer | undefined;
     try {
       for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-        const idle = this.#connections.takeIdle(post.url, post.discovered, server);
-        // The server may have closed a kept connection just now. A LoST query changes nothing, so it can be sent again.
-        let result = idle && (await this.#exchange(idle, post));
-        if (!result || result instanceof Error) {
-          const opened = await this.#connections.open(post.url, post.discovered, cancellation.signal, server);
-          result = await this.#exchange(opened, post);
-        }
-        if (result instanceof Error) throw beforeReply(result);
+        const result = await this.#post(post);
         if (!(result instanceof URL)) {
           answer = result;
           return answer;
@@ -108,37 +102,51 @@ export class HttpClient {
     }
   }
 
-  /** One POST. Gives the answer, the URL of a redirect, or the error that came in the place of any reply. */
-  async #exchange(connection: Connection, post: Post): Promise<Answer | URL | Error> {
+  /** Gives the answer, or the URL of a redirect. */
+  #post(post: Post): Promise<Answer | URL> {
+    const { url, discovered, request } = post;
+    const { server, cancellation } = request;
+    const onNewConnection = async (): Promise<Answer | URL> => {
+      cancellation.signal.throwIfAborted();
+      const connection = await this.#connections.open(url, discovered, cancellation.signal, server);
+      return this.#exchange(connection, post, (error) => Promise.reject(beforeReply(error)));
+    };
+    const idle = !cancellation.cancelled && this.#connections.takeIdle(url, discovered, server);
+    // The server may have closed a kept connection just now. A LoST query changes nothing, so it can be sent again.
+    return idle ? this.#exchange(idle, post, onNewConnection) : onNewConnection();
+  }
+
+  /** One POST on one connection. `ifNoReply` takes over if that fails before any reply has come. */
+  async #exchange(
+    connection: Connection,
+    post: Post,
+    ifNoReply: (error: Error) => Promise<Answer | URL>,
+  ): Promise<Answer | URL> {
     const { client, socket } = connection;
-    const { url, xml, recording, request } = post;
+    const { url, xml, recording } = post;
+    const { server, cancellation } = post.request;
     const reply = this.#bodies.expect(socket);
-    const giveUp = (): void => reply.fail(new Error(GIVEN_UP));
     if (recording) recording.peer = peerOf(socket);
+    client.dispatch({ method: 'POST', path: url.pathname + url.search, headers: headersFor(url), body: xml }, reply);
+    cancellation.whenCancelled(() => reply.fail(new Error(GIVEN_UP)));
+    if (!reply.error) await reply.nextChange();
+    if (reply.error && reply.status === 0) return ifNoReply(reply.error);
+
+    post.replied = true;
     try {
-      if (request.cancellation.cancelled) giveUp();
-      else
-        client.dispatch(
-          { method: 'POST', path: url.pathname + url.search, headers: headersFor(url), body: xml },
-          reply,
-        );
-      request.cancellation.onCancel = giveUp;
-      if (!reply.error) await reply.nextChange();
-      if (reply.error && reply.status === 0) {
-        if (request.cancellation.cancelled) throw reply.error;
-        return reply.error;
-      }
-      post.replied = true;
       // RFC 5222 §14: any 2xx may carry the message.
-      if (reply.status < 300) return await this.#bodies.read(reply, request.server, recording?.answer);
+      if (reply.status < 300) return await this.#bodies.read(reply, server, recording?.answer);
       await within(this.#clock, DRAIN_MS, drain(reply));
-      return redirectTarget(url, reply);
+    } catch (error) {
+      reply.fail(new Error(UNWANTED));
+      throw error;
     } finally {
-      request.cancellation.onCancel = undefined;
+      cancellation.whenCancelled(undefined);
       this.#bodies.release(reply);
       if (reply.ended) this.#connections.keep(connection);
-      else reply.fail(new Error('the rest of the reply is not wanted'));
+      else reply.fail(new Error(UNWANTED));
     }
+    return redirectTarget(url, reply);
   }
 }
 

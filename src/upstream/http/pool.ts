@@ -74,7 +74,7 @@ export class ConnectionPool {
       keepAliveTimeout: IDLE_MS,
       keepAliveMaxTimeout: MAX_IDLE_MS,
       keepAliveTimeoutThreshold: IDLE_MARGIN_MS,
-      // The caller's signal is the one deadline.
+      // The caller has the one deadline.
       headersTimeout: 0,
       bodyTimeout: 0,
     });

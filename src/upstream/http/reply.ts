@@ -2,6 +2,9 @@ import type { IncomingHttpHeaders } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Dispatcher } from 'undici';
 
+/** A server may send each number as a chunk of its own, and a Buffer takes a hundred bytes. So many are joined into one. */
+const MAX_PIECES = 64;
+
 /**
  * Gathers the reply to one request from undici's callbacks. Its `request` method would make a stream of the body, and
  * that costs more than parsing a small answer does.
@@ -10,14 +13,15 @@ export class HttpReply implements Dispatcher.DispatchHandler {
   /** 0 until the head has come. */
   status = 0;
   headers: IncomingHttpHeaders = {};
-  /** The pieces of the body that have come and have not been taken. */
-  readonly chunks: Buffer[] = [];
-  /** Of all pieces so far. */
+  /** Of the body so far. */
   bytes = 0;
   ended = false;
   error: Error | undefined;
   readonly #socket: Socket;
   readonly #onGrowth: (reply: HttpReply) => void;
+  /** What has come of the body and has not been taken: first what has been joined, then the pieces since. */
+  #joined: Buffer[] = [];
+  #pieces: Buffer[] = [];
   #wake: (() => void) | undefined;
 
   /** Nothing slows the server down, so `onGrowth` has to `fail` a reply that grows too large. */
@@ -33,21 +37,29 @@ export class HttpReply implements Dispatcher.DispatchHandler {
     });
   }
 
-  /** The body as it comes. Throws if the reply fails. */
+  /** What has come of the body since it was last taken. Throws if the reply has failed. */
+  take(): Buffer[] {
+    if (this.error) throw this.error;
+    const taken = this.#joined;
+    if (this.#pieces.length > 0) taken.push(this.#pieces.length === 1 ? this.#pieces[0] : Buffer.concat(this.#pieces));
+    this.#joined = [];
+    this.#pieces = [];
+    return taken;
+  }
+
+  /** The body as it comes. */
   async *body(): AsyncGenerator<Buffer> {
-    while (!this.error) {
-      const chunk = this.chunks.shift();
-      if (chunk) yield chunk;
-      else if (this.ended) return;
+    for (let taken = this.take(); taken.length > 0 || !this.ended; taken = this.take()) {
+      if (taken.length > 0) yield* taken;
       else await this.nextChange();
     }
-    throw this.error;
   }
 
   /** Closes the connection, and drops what has not been taken. */
   fail(error: Error): void {
     this.error ??= error;
-    this.chunks.length = 0;
+    this.#joined = [];
+    this.#pieces = [];
     this.#socket.destroy();
     this.#wake?.();
   }
@@ -64,7 +76,7 @@ export class HttpReply implements Dispatcher.DispatchHandler {
 
   onResponseData(_: unknown, chunk: Buffer): void {
     if (this.error) return;
-    this.chunks.push(chunk);
+    if (this.#pieces.push(chunk) === MAX_PIECES) this.#joined.push(Buffer.concat(this.#pieces.splice(0)));
     this.bytes += chunk.length;
     this.#onGrowth(this);
     this.#wake?.();
