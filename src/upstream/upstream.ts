@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Query } from '../lost/messages.js';
 import { isHttpUrl } from '../lost/names.js';
 import type { Clock } from '../runtime/clock.js';
+import { TransientMap } from '../runtime/transient-map.js';
 import type { Attempt, Outcome } from './attempt.js';
 import { Discovery, type ServerUrls } from './dns/discovery.js';
 import type { DnsSnapshot } from './dns/snapshot.js';
@@ -38,7 +39,7 @@ export class Upstream {
   readonly #transport: Network;
   readonly #discovery: Discovery;
   readonly #context: RaceContext;
-  readonly #races = new Set<Race>();
+  readonly #races = new TransientMap<Race, Race>();
   // Apart, since the address policy may forbid as discovered the very URL that works as configured.
   readonly #configured = new Map<string, Endpoint>();
   readonly #discovered = new LRUCache<string, Endpoint>({ max: MAX_DISCOVERED, dispose: (old) => old.retire() });
@@ -69,7 +70,7 @@ export class Upstream {
     const deadline = Math.min(attempt.deadline, this.#clock.now() + this.#options.timeout);
     return new Promise((resolve) => {
       const race = new Race(this.#context, query, { ...attempt, deadline }, resolve);
-      this.#races.add(race);
+      this.#races.set(race, race);
       race.start(targets);
     });
   }
@@ -132,8 +133,8 @@ export class Upstream {
     for (const endpoint of this.#configured.values()) endpoint.retire();
     this.#discovered.clear();
     // All are settled before any is stopped, or a waiting caller would take a stopped one's place.
-    for (const race of this.#races) race.settle(STOPPING);
-    for (const race of this.#races) race.stop();
+    for (const race of this.#races.values()) race.settle(STOPPING);
+    for (const race of this.#races.values()) race.stop();
   }
 
   #find(target: string, validation: boolean): { listing: ServerUrls; endpoints: Endpoint[] } {

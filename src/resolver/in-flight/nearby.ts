@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Question } from '../../cache/question.js';
 import type { Position } from '../../location/location.js';
 import { centreOf, distance } from '../../location/measure.js';
+import { TransientMap } from '../../runtime/transient-map.js';
 import type { Flight } from './flight.js';
 
 /** Callers this close to each other, as at one accident, are likely to be in one area. */
@@ -24,7 +25,7 @@ interface Listing {
 
 /** Finds a flight from nearby, whose answer may serve a caller too. */
 export class NearbyFlights {
-  readonly #byCell = new Map<number, Listing[]>();
+  readonly #byCell = new TransientMap<number, Listing[]>();
   /** By cell and scope. */
   readonly #noAreaUntil = new LRUCache<string, number>({ max: MAX_NO_AREA_CELLS });
 

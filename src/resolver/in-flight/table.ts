@@ -3,6 +3,7 @@ import type { Check } from '../../cache/checks.js';
 import { type Entry, pathOf } from '../../cache/entry.js';
 import type { Question, Tree } from '../../cache/question.js';
 import type { LocatedQuery } from '../../lost/messages.js';
+import { TransientMap } from '../../runtime/transient-map.js';
 import type { BoundaryNeed } from '../boundary-form.js';
 import type { Recursion } from '../recursion.js';
 import type { Capacity } from './capacity.js';
@@ -42,9 +43,9 @@ export interface FlightParts extends FlightDependencies {
 /** The table of questions in flight. Every answer passes through it into the cache. */
 export class FlightTable {
   readonly #parts: FlightParts;
-  readonly #byQuestion = new Map<string, Flight>();
-  readonly #byArea = new Map<string, Flight>();
-  readonly #byCell = new Map<string, Flight>();
+  readonly #byQuestion = new TransientMap<string, Flight>();
+  readonly #byArea = new TransientMap<string, Flight>();
+  readonly #byCell = new TransientMap<string, Flight>();
   readonly #nearby = new NearbyFlights();
 
   constructor(parts: FlightParts) {
@@ -134,7 +135,7 @@ export class FlightTable {
 }
 
 /** A later flight may have taken the key. */
-function unlist(table: Map<string, Flight>, key: string, flight: Flight): void {
+function unlist(table: TransientMap<string, Flight>, key: string, flight: Flight): void {
   if (table.get(key) === flight) table.delete(key);
 }
 

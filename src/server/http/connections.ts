@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import { TransientMap } from '../../runtime/transient-map.js';
 
 /** LoST clients do not pipeline. A client that does must not queue queries without end. */
 const MAX_PIPELINED = 8;
@@ -27,7 +28,7 @@ export class ClientConnections {
   /**
    * By the peer's address, which is all that a TLS socket has in common with the TCP socket beneath it. Idlest first.
    */
-  readonly #byPeer = new Map<string, Connection>();
+  readonly #byPeer = new TransientMap<string, Connection>();
   readonly #bySocket = new WeakMap<Socket, Connection>();
 
   constructor(limit: number, onShed: () => void) {
@@ -45,9 +46,13 @@ export class ClientConnections {
       if (!this.#evict()) return void socket.destroy();
     }
     const peer = peerOf(socket);
-    const connection = { socket, peer, pipelined: 0, latest: undefined };
+    const connection: Connection = { socket, peer, pipelined: 0, latest: undefined };
     this.#byPeer.set(peer, connection);
-    socket.once('close', () => this.#byPeer.get(peer) === connection && this.#byPeer.delete(peer));
+    socket.on('close', () => {
+      // Only a major collection frees a socket, and it would keep its last request and response alive until then.
+      connection.latest = undefined;
+      if (this.#byPeer.get(peer) === connection) this.#byPeer.delete(peer);
+    });
   }
 
   /** False if the request is not to be served. */

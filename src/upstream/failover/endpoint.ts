@@ -1,6 +1,7 @@
 import type { Query } from '../../lost/messages.js';
 import { Cancellation } from '../../runtime/cancellation.js';
 import type { Clock } from '../../runtime/clock.js';
+import { TransientMap } from '../../runtime/transient-map.js';
 import { withoutCredentials } from '../attempt.js';
 import type { Network } from '../transport.js';
 import { type ExchangeResult, errorIn, exchange, type Fault } from './exchange.js';
@@ -60,7 +61,7 @@ export class Endpoint {
   readonly #options: EndpointOptions;
   readonly #clock: Clock;
   readonly #transport: Network;
-  readonly #sent = new Map<Call, { cancellation: Cancellation; at: number; replies: number }>();
+  readonly #sent = new TransientMap<Call, { cancellation: Cancellation; at: number; replies: number }>();
   /** Those of the calls sent that callers made while the URL was down, and the callers that share them. */
   readonly #sentWhileDown = new Set<Call>();
   readonly #waiting = new Set<Call>();
