@@ -10,8 +10,10 @@ export function forOthers(answer: Answer, question: Question): Answer {
   const warnings = answer.warnings
     .map(({ source, exceptions }) => ({ source, exceptions: exceptions.map(({ kind }) => ({ kind })) }))
     .filter(({ exceptions }) => exceptions.length > 0);
-  const common = { extensions, warnings, locationUsed: undefined };
-  if (answer.type === 'listServicesByLocationResponse') return { ...answer, ...common };
+  if (answer.type === 'listServicesByLocationResponse')
+    return { ...answer, extensions, warnings, locationUsed: undefined };
   const mappings = answer.mappings.map((mapping) => (mapping.message ? { ...mapping, message: undefined } : mapping));
-  return { ...answer, ...common, mappings, validation: question.validation ? answer.validation : undefined };
+  const validation = question.validation ? answer.validation : undefined;
+  // A spread that adds a field gives each copy a hidden class of its own, which costs memory and slows every hit.
+  return { type: answer.type, mappings, validation, warnings, path: answer.path, extensions };
 }
