@@ -69,4 +69,7 @@ async function soak({ kind, url, adminUrl }) {
 }
 
 const resolvers = await Promise.all(chosenRows(FORESTS).map(start));
-process.exit(Number((await Promise.all(resolvers.map(soak))).some(Boolean)));
+const wrongHits = await Promise.all(resolvers.map(soak));
+// Given time to stop, they would write their snapshots into the folder while it is being removed.
+for (const { pid } of resolvers) process.kill(pid, 'SIGKILL');
+process.exit(Number(wrongHits.some(Boolean)));

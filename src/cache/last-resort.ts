@@ -31,7 +31,11 @@ export function lastResort(
   const own = firstOf(scopesOf(question, disclaimed), (scope) =>
     living(state, state.observations.get(scope, question.cell), now),
   );
-  return own && own.observed.route !== entry.route && !prevails(entry, own.time) ? own : entry;
+  if (own) return own.observed.route !== entry.route && !prevails(entry, own.time) ? own : entry;
+  if (entry !== boundary || !isOfFailedTrial(state, boundary, now)) return entry;
+  // Where boxes that claim too much overlap, the smallest is often the wrong one. A call from nearby says more.
+  const route = nearby(state, question, disclaimed, now)?.observed.route;
+  return boundariesAround(state, boundary.scope, question, now).find((other) => other.route === route) ?? boundary;
 }
 
 /** The nearest observation within `lastResort.within`, of the first tree that has one. For an address, its locality's. */
@@ -62,26 +66,36 @@ export function isContradicted(state: CacheState, { claim, fetched }: Entry): bo
   return claim !== undefined && state.contradictions.covers(claim, fetched);
 }
 
+/** Whether it is a simple boundary that has passed no trial, from a source that has failed one. */
+function isOfFailedTrial(
+  { trials }: CacheState,
+  { tried, claim, boundary, source }: SpatialEntry,
+  now: number,
+): boolean {
+  return !tried && trials.stateOf(claim, boundary, source, now) === 'failed';
+}
+
 /** Of the boundaries that hold the centre, the best of the first tree that has one and has not disclaimed the place. */
 function bestBoundary(
   state: CacheState,
   question: Question,
   disclaimed: readonly string[],
   now: number,
-): Entry | undefined {
-  const { scopes, location } = question;
-  const contradicted = (entry: SpatialEntry): number => Number(isContradicted(state, entry));
-  const bests = scopes.flatMap((scope) =>
-    state.memory
-      .near(scope, location)
-      .filter((entry) => isAlive(state, entry, now) && entry.boundary.holdsCentre(location))
-      .sort((a, b) => contradicted(a) - contradicted(b) || bySizeThenAge(a, b, question))
-      .slice(0, 1),
-  );
+): SpatialEntry | undefined {
+  const bests = question.scopes.flatMap((scope) => boundariesAround(state, scope, question, now).slice(0, 1));
   const [first, ...later] = bests.filter(({ scope }) => !disclaimed.includes(scope));
-  if (!first || !contradicted(first)) return first ?? bests[0];
+  if (!first || !isContradicted(state, first)) return first ?? bests[0];
   // A smaller one may be the hole that it lacks. A wider one, such as a whole country's, says nothing against it.
-  return later.find((entry) => !contradicted(entry) && bySizeThenAge(entry, first, question) < 0) ?? first;
+  return later.find((entry) => !isContradicted(state, entry) && bySizeThenAge(entry, first, question) < 0) ?? first;
+}
+
+/** Those of one scope that hold the centre, the best first. */
+function boundariesAround(state: CacheState, scope: string, question: Question, now: number): SpatialEntry[] {
+  const contradicted = (entry: SpatialEntry): number => Number(isContradicted(state, entry));
+  return state.memory
+    .near(scope, question.location)
+    .filter((entry) => isAlive(state, entry, now) && entry.boundary.holdsCentre(question.location))
+    .sort((a, b) => contradicted(a) - contradicted(b) || bySizeThenAge(a, b, question));
 }
 
 function scopesOf(question: Question, disclaimed: readonly string[]): string[] {

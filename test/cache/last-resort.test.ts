@@ -89,6 +89,21 @@ test("the caller's own cell goes before a boundary with other URIs, unless that 
   expect(await ask(wide(mill))).toMatchObject({ uri: SHERIFF, rule: 'last-resort' });
 });
 
+test.each([
+  ['a call from nearby chooses', '5km', SHERIFF],
+  ['the smallest wins without `within`', 0, POLICE],
+])('where boxes from a source that failed a trial overlap, %s', async (_, within, uri) => {
+  const [town, county] = [polygon(rectangle(10.4, 20.4, 10.6, 20.6)), polygon(rectangle(10, 20, 11, 21))];
+  const inTown = ({ lat, lon }) => Math.hypot(lat - 10.5, lon - 20.5) < 0.1;
+  const boxes = (asked) => (inTown(asked.query.location.at) ? maps(town, POLICE) : maps(county, SHERIFF))(asked);
+  const { ask, now } = await world(boxes, { cache: { audit: 0.001, lastResort: { within } } });
+  await ask(point(10.5, 20.5));
+  await ask(point(10.61, 20.61));
+  now(broken);
+  expect(await ask(point(10.595, 20.595))).toMatchObject({ uri, rule: 'last-resort' });
+  expect(await ask(point(10.52, 20.52))).toMatchObject({ uri: POLICE, rule: 'last-resort' });
+});
+
 test('a later answer contradicts a last resort', async () => {
   const { ask, now } = await world(maps(COUNTY, SHERIFF, NO_CACHE), { cache: { lastResort: { noCache: true } } });
   await ask(farm);
