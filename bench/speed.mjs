@@ -220,7 +220,7 @@ const ROWS = {
     };
     // With a second caller, a cell away, it learns upstream's key for each boundary, as a resolver in service has.
     const twice = [...callers, ...callers.map((caller) => ({ ...caller, lat: caller.lat + 0.01 }))];
-    return ratio([await warm(QUIET), await warm(shipped, undefined, twice)], callers);
+    return ratio([await warm(QUIET, undefined, twice), await warm(shipped, undefined, twice)], callers);
   },
   miss: () => againstRelay(0, (tree) => before(tree)),
   'no-cache': () => againstRelay(2000, (tree) => before(tree)),

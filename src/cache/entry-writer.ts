@@ -30,10 +30,12 @@ export class EntryWriter {
   add(kind: Kind, question: Question, fetched: Fetched, tried = false): Entry | undefined {
     const { answer, tree, stamp, boundaryUntil = Infinity } = fetched;
     const keepUntil = question.validation ? this.#endOfVerdict(answer) : undefined;
+    const byQuestion = kind !== 'area' && kind !== 'last-resort';
     const entry = this.#store({
       kind,
       scope: question.scopes[tree],
-      question: kind === 'area' || kind === 'last-resort' ? undefined : question.key,
+      question: byQuestion ? question.key : undefined,
+      cell: byQuestion ? question.cell : undefined,
       answer: forOthers(answer, question),
       fetched: stamp.time,
       freshUntil: Math.min(this.#expiryOf(answer), boundaryUntil, keepUntil ?? Infinity),

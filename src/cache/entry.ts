@@ -2,6 +2,7 @@ import { Region } from '../location/region/region.js';
 import type { Answer, Via } from '../lost/messages.js';
 import { digest } from '../runtime/digest.js';
 import { summarize } from './answer-summary.js';
+import type { Cell } from './observations/cell.js';
 
 /** The first two are found by location, the others by their question. */
 export const KINDS = ['area', 'last-resort', 'doubtful', 'exact', 'negative'] as const;
@@ -38,6 +39,8 @@ export interface StoredEntry {
   readonly personal?: boolean;
   /** Of such an entry: its verdict serves nobody from then on, not even in an outage. */
   readonly keepUntil?: number;
+  /** Its question's cell, if it was asked on this node. That tells where somebody called from, so it is never stored. */
+  readonly cell?: Cell;
 }
 
 export interface Entry extends StoredEntry {
@@ -93,6 +96,7 @@ export function entryOf({
   ended,
   personal,
   keepUntil,
+  cell,
 }: StoredEntry): Entry {
   const { source, route, boundary } = summarize(answer);
   const claim = boundary && claimOf(scope, boundary, route);
@@ -110,6 +114,7 @@ export function entryOf({
     ended,
     personal,
     keepUntil,
+    cell,
     source,
     route,
     boundary,

@@ -53,9 +53,6 @@ function confirmed(state: CacheState, question: Question, found: Found, now: num
 }
 
 function byAge(state: CacheState, question: Question, now: number): Found {
-  const own = forQuestion(state, question, now);
-  if (own && own.kind !== 'negative' && now < own.freshUntil) return { hit: own };
-
   let best: SpatialEntry | undefined;
   let conflict = false;
   if (question.plain && question.byArea) {
@@ -68,14 +65,19 @@ function byAge(state: CacheState, question: Question, now: number): Found {
     }
   }
   const area = conflict ? undefined : best;
-  if (area && now < area.freshUntil) return { hit: area };
+  const isFresh = area !== undefined && now < area.freshUntil;
+  const looksForOwn =
+    state.memory.hasQuestions && (!isFresh || state.memory.questionCells.mayHaveFresh(question.cell, now));
+  const own = looksForOwn ? forQuestion(state, question, now) : undefined;
+  if (own && own.kind !== 'negative' && now < own.freshUntil) return { hit: own };
+  if (isFresh) return { hit: area };
   if (own?.kind === 'negative') return { hit: own };
   const overtaken = own && area && own.route !== area.route && own.fetched < area.fetched;
   return overtaken ? { conflict: true } : { stale: own ?? area, conflict };
 }
 
 function forQuestion(state: CacheState, question: Question, now: number): Entry | undefined {
-  const entry = state.memory.hasQuestions ? state.memory.get(question.key) : undefined;
+  const entry = state.memory.get(question.key);
   if (!entry || !isAlive(state, entry, now)) return undefined;
   if (question.validation && !question.validator && entry.kind !== 'negative' && entry.route === '') return undefined;
   // If the boundary has since been contradicted, the border may have moved across this location too.

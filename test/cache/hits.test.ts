@@ -1,8 +1,19 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { folderWith } from '../support/folder.js';
-import { maps, says, slowly } from '../support/forest.js';
-import { address, circle, geoJson, jagged, point, polygon, rectangle, region, SOS } from '../support/places.js';
+import { maps, refusing, says, slowly } from '../support/forest.js';
+import {
+  address,
+  circle,
+  findService,
+  geoJson,
+  jagged,
+  point,
+  polygon,
+  rectangle,
+  region,
+  SOS,
+} from '../support/places.js';
 import { abroad, COUNTY, farm, mill, POLICE, SHERIFF, square } from '../support/valley.js';
 import { TREE, world } from '../support/world.js';
 import { stateOf } from './state.js';
@@ -120,6 +131,22 @@ test('the answer to the same question comes before an area', async () => {
   now(maps(COUNTY, SHERIFF));
   await ask(farm);
   expect((await ask(square)).uri).toBe(POLICE);
+});
+
+test('it still does when another question in its cell has come and gone, and after a restart', async () => {
+  const config = { stateDir: folderWith() };
+  const nextDoor = point(square.at.lat + 0.0001, square.at.lon);
+  const { ask, now, clock, close, resolver } = await world(maps(null, POLICE), config);
+  await ask(square);
+  await ask(nextDoor);
+  now(maps(COUNTY, SHERIFF));
+  await clock.until(resolver.resolve(findService(nextDoor), { direct: true }));
+  expect([(await ask(square)).uri, (await ask(nextDoor)).uri]).toEqual([POLICE, SHERIFF]);
+
+  await close();
+  const restarted = await world(refusing, config, { clock });
+  expect(await restarted.ask(square)).toMatchObject({ uri: POLICE, rule: 'question' });
+  expect(await restarted.ask(farm)).toMatchObject({ uri: SHERIFF, rule: 'area' });
 });
 
 test("a tree's boundary does not reach onto another tree's ground", async () => {

@@ -9,6 +9,7 @@ import { namesOnePlace } from '../answer-summary.js';
 import { type Entry, isSpatial, KINDS, type Kind, type SpatialEntry, serviceOf } from '../entry.js';
 import { SHARES } from '../options.js';
 import { EntryLru } from './lru.js';
+import { QuestionCells } from './question-cells.js';
 
 const PIN_BYTES = 160;
 /** Of prefill's share, what its pins may take. */
@@ -22,6 +23,7 @@ export class Memory {
   readonly counts = Object.fromEntries(KINDS.map((kind) => [kind, 0])) as Record<Kind, number>;
   /** Goes up with every entry that comes or goes. */
   changes = 0;
+  readonly questionCells = new QuestionCells();
   /** Boundaries of districts and larger. */
   readonly #areas: EntryLru;
   /** Answers to single questions, and boundaries of a street, a house or a service that nobody knows. */
@@ -136,7 +138,7 @@ export class Memory {
       const index = this.#indexes.get(entry.scope) ?? new RegionIndex<SpatialEntry>();
       this.#indexes.set(entry.scope, index);
       index.add(entry.boundary, entry);
-    }
+    } else this.questionCells.add(entry);
     this.#areas.reserve(this.#prefillBytes);
     return true;
   }
@@ -144,7 +146,7 @@ export class Memory {
   #removed(entry: Entry): void {
     this.counts[entry.kind]--;
     this.changes++;
-    if (!isSpatial(entry)) return;
+    if (!isSpatial(entry)) return void this.questionCells.remove(entry);
     const index = this.#indexes.get(entry.scope);
     index?.remove(entry.boundary, entry);
     if (index?.size === 0) this.#indexes.delete(entry.scope);

@@ -15,6 +15,8 @@ const MAX_BYTES = 16_384;
 
 interface RecentAnswer {
   time: number;
+  /** Neither this answer nor any that came before it was asked for later than this. */
+  readonly latestTime: number;
   readonly sequence: number;
   readonly scope: string;
   readonly location: Location;
@@ -41,6 +43,7 @@ export interface CandidateArea {
 export class RecentAnswers {
   readonly #latest: LRUCache<number, RecentAnswer>;
   #count = 0;
+  #latestTime = -Infinity;
 
   constructor({ maxMemory }: CacheOptions) {
     const maxSize = Math.ceil(maxMemory * SHARES.recentAnswers);
@@ -54,13 +57,15 @@ export class RecentAnswers {
   add(scope: string, location: Location, answer: Answer, { time, sequence }: QueryStamp): void {
     const { route } = summarize(answer);
     const size = ANSWER_BYTES + bytesOfLocation(location) + 2 * scope.length + 4 * route.length;
-    const recent = { scope, location, routes: routesOf(answer), route, time, sequence };
+    this.#latestTime = Math.max(this.#latestTime, time);
+    const recent = { scope, location, routes: routesOf(answer), route, time, latestTime: this.#latestTime, sequence };
     this.#latest.set(this.#count++, recent, { size });
     if (this.#latest.size > MAX_ANSWERS) this.#latest.pop();
   }
 
   /** None may count as later than the areas that are asked for from now on. */
   setBack(now: number): void {
+    this.#latestTime = Math.min(this.#latestTime, now);
     for (const recent of this.#latest.values()) recent.time = Math.min(recent.time, now);
   }
 
@@ -72,13 +77,12 @@ export class RecentAnswers {
     fetched,
     sequence,
   }: CandidateArea): Pick<RecentAnswer, 'location' | 'route'> | undefined {
-    return this.#latest.find(
-      (recent) =>
-        recent.time > fetched &&
-        recent.sequence >= sequence &&
-        recent.scope === scope &&
-        !recent.routes.includes(route) &&
-        boundary.holds(recent.location),
-    );
+    for (const recent of this.#latest.values()) {
+      if (recent.latestTime <= fetched) break;
+      const isLater = recent.time > fetched && recent.sequence >= sequence;
+      if (isLater && recent.scope === scope && !recent.routes.includes(route) && boundary.holds(recent.location))
+        return recent;
+    }
+    return undefined;
   }
 }
