@@ -100,11 +100,17 @@ export function certificate(keyType = 'rsa:2048') {
 /** @param {Server} server */
 export const portOf = (server) => /** @type {AddressInfo} */ (server.address()).port;
 
+/** @type {Set<number>} */
+const givenPorts = new Set();
+
+/** @returns {Promise<number>} Never the same twice, since the first may not be listened on yet. */
 export async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
   const port = portOf(probe);
   await once(probe.close(), 'close');
+  if (givenPorts.has(port)) return freePort();
+  givenPorts.add(port);
   return port;
 }
 

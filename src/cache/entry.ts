@@ -39,7 +39,7 @@ export interface StoredEntry {
   readonly personal?: boolean;
   /** Of such an entry: its verdict serves nobody from then on, not even in an outage. */
   readonly keepUntil?: number;
-  /** Its question's cell, if it was asked on this node. That tells where somebody called from, so it is never stored. */
+  /** Its question's cell, if it was asked on this node. It tells where somebody called from, so it stays in memory. */
   readonly cell?: Cell;
 }
 

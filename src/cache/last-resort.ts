@@ -32,10 +32,12 @@ export function lastResort(
     living(state, state.observations.get(scope, question.cell), now),
   );
   if (own) return own.observed.route !== entry.route && !prevails(entry, own.time) ? own : entry;
-  if (entry !== boundary || !isOfFailedTrial(state, boundary, now)) return entry;
+  if (ended || !boundary || !isOfFailedTrial(state, boundary, now)) return entry;
   // Where boxes that claim too much overlap, the smallest is often the wrong one. A call from nearby says more.
-  const route = nearby(state, question, disclaimed, now)?.observed.route;
-  return boundariesAround(state, boundary.scope, question, now).find((other) => other.route === route) ?? boundary;
+  const near = nearby(state, question, disclaimed, now);
+  if (!near || prevails(boundary, near.time)) return boundary;
+  const around = boundariesAround(state, boundary.scope, question, now);
+  return around.find(({ route }) => route === near.observed.route) ?? boundary;
 }
 
 /** The nearest observation within `lastResort.within`, of the first tree that has one. For an address, its locality's. */

@@ -66,6 +66,7 @@ function byAge(state: CacheState, question: Question, now: number): Found {
   }
   const area = conflict ? undefined : best;
   const isFresh = area !== undefined && now < area.freshUntil;
+  // Looking for an answer to the same question costs a hash, and only a fresh one could beat a fresh area.
   const looksForOwn =
     state.memory.hasQuestions && (!isFresh || state.memory.questionCells.mayHaveFresh(question.cell, now));
   const own = looksForOwn ? forQuestion(state, question, now) : undefined;

@@ -1,4 +1,4 @@
-/** Some dozens of deletions are few against the queries between two collections, and make a copy cheap for each. */
+/** The map is copied after this many deletions plus its size, so the cost of a deletion stays constant. */
 const MIN_DELETIONS = 32;
 
 /**

@@ -104,6 +104,18 @@ test.each([
   expect(await ask(point(10.52, 20.52))).toMatchObject({ uri: POLICE, rule: 'last-resort' });
 });
 
+test('a call from nearby does not bring back a box that a newer one has replaced', async () => {
+  const [box, sliver] = [polygon(rectangle(10, 20, 11, 21)), (asked) => asked.query.location.at.lat > 10.9];
+  const boxes = (asked) => maps(box, sliver(asked) ? RELAY : SHERIFF)(asked);
+  const { ask, now, clock } = await world(boxes, { cache: { audit: 0.001, lastResort: { within: '5km' } } });
+  await ask(point(10.5, 20.5));
+  await clock.advance(1000);
+  now(maps(box, POLICE));
+  await ask(point(10.2, 20.2));
+  now(broken);
+  expect(await ask(point(10.52, 20.5))).toMatchObject({ uri: POLICE, rule: 'last-resort' });
+});
+
 test('a later answer contradicts a last resort', async () => {
   const { ask, now } = await world(maps(COUNTY, SHERIFF, NO_CACHE), { cache: { lastResort: { noCache: true } } });
   await ask(farm);

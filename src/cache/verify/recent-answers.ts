@@ -15,7 +15,7 @@ const MAX_BYTES = 16_384;
 
 interface RecentAnswer {
   time: number;
-  /** Neither this answer nor any that came before it was asked for later than this. */
+  /** An upper bound on `time` for this answer and all added before it, so that a scan can stop early. */
   readonly latestTime: number;
   readonly sequence: number;
   readonly scope: string;
@@ -77,6 +77,7 @@ export class RecentAnswers {
     fetched,
     sequence,
   }: CandidateArea): Pick<RecentAnswer, 'location' | 'route'> | undefined {
+    // The last one added comes first, since nothing ever calls `get` on this list.
     for (const recent of this.#latest.values()) {
       if (recent.latestTime <= fetched) break;
       const isLater = recent.time > fetched && recent.sequence >= sequence;
