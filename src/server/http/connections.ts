@@ -46,6 +46,8 @@ export class ClientConnections {
       if (!this.#evict()) return void socket.destroy();
     }
     const peer = peerOf(socket);
+    // The client has used this port again, so a connection that we still hold from it is dead, and nothing else would close it.
+    this.#byPeer.get(peer)?.socket.destroy();
     const connection: Connection = { socket, peer, pipelined: 0, latest: undefined };
     this.#byPeer.set(peer, connection);
     socket.on('close', () => {
