@@ -3,6 +3,9 @@
 const VALID = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)$/;
 /** In UTC and with nothing odd, so that Date.parse can take it as it is. */
 const USUAL = /^[12]\d{3}-\d\d-\d\dT(?:[01]\d|2[0-3]):\d\d:\d\d(?:\.\d{3})?Z$/;
+/** Such a date exists in every month, so it need not be parsed to be checked. */
+const SURELY_VALID =
+  /^[12]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z$/;
 const READABLE =
   /^(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d)(?::(\d\d)(\.\d{1,20})?)? ?(?:Z|UTC|GMT|(\+|--?)(\d\d?)(?::(\d\d?)|(\d\d))?)?$/i;
 const MAX_OFFSET_MINUTES = 14 * 60;
@@ -42,6 +45,7 @@ export function formatDate(time: number): string {
 
 /** The text itself if it is valid, the same time spelt validly if it is readable, else undefined. */
 export function mendDate(text: string): string | undefined {
+  if (SURELY_VALID.test(text)) return text;
   const time = parseDate(text);
   if (time === undefined) return undefined;
   return VALID.test(text) ? text : formatDate(time);

@@ -26,8 +26,8 @@ interface Listing {
 /** Finds a flight from nearby, whose answer may serve a caller too. */
 export class NearbyFlights {
   readonly #byCell = new TransientMap<number, Listing[]>();
-  /** By cell and scope. */
-  readonly #noAreaUntil = new LRUCache<string, number>({ max: MAX_NO_AREA_CELLS });
+  /** By cell, whatever the service: callers who do not wait cost only a query each. */
+  readonly #noAreaUntil = new LRUCache<number, number>({ max: MAX_NO_AREA_CELLS });
 
   near(question: Question, now: number): Flight | undefined {
     const centre = this.#byCell.size > 0 && centreIn(question);
@@ -35,7 +35,7 @@ export class NearbyFlights {
     const { scope } = question;
     const cell = cellOf(centre);
     const isNear = (other: Listing): boolean => other.scope === scope && distance(centre, other.centre) <= NEAR_METRES;
-    const gaveNoArea = (step: number): boolean => now < (this.#noAreaUntil.get(`${cell + step} ${scope}`) ?? 0);
+    const gaveNoArea = (step: number): boolean => now < (this.#noAreaUntil.get(cell + step) ?? 0);
     for (const step of AROUND) {
       const found = this.#byCell.get(cell + step)?.find(isNear);
       if (found) return AROUND.some(gaveNoArea) ? undefined : found.flight;
@@ -54,7 +54,7 @@ export class NearbyFlights {
     return (now) => {
       if (listings.length === 1) this.#byCell.delete(cell);
       else listings.splice(listings.indexOf(listing), 1);
-      if (flight.result?.grade !== 'area') this.#noAreaUntil.set(`${cell} ${listing.scope}`, now + NO_AREA_MS);
+      if (flight.result?.grade !== 'area') this.#noAreaUntil.set(cell, now + NO_AREA_MS);
     };
   }
 }

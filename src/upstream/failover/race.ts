@@ -40,9 +40,9 @@ export class Race {
   readonly #query: Query;
   readonly #attempt: Attempt;
   readonly #started: number;
-  readonly #tried = new Set<Endpoint>();
+  readonly #tried: Endpoint[] = [];
   readonly #running = new Set<RunningCall>();
-  readonly #causes = new Set<string>();
+  readonly #causes: string[] = [];
   #targets: readonly string[] = [];
   #candidates: readonly Candidate[] = [];
   /** Undefined once the outcome is known. */
@@ -136,7 +136,7 @@ export class Race {
   #next(): { candidate: Candidate; endpoint?: Endpoint } | undefined {
     for (const candidate of this.#candidates) {
       if (candidate.listing.worthWaiting && !candidate.waitedFor) return { candidate };
-      const endpoint = candidate.endpoints.find((one) => one.keepsItsTurn && !this.#tried.has(one));
+      const endpoint = candidate.endpoints.find((one) => one.keepsItsTurn && !this.#tried.includes(one));
       if (endpoint) return { candidate, endpoint };
     }
     return this.#firstUntried((one) => one.failing) ?? this.#firstUntried((one) => one.down);
@@ -144,7 +144,7 @@ export class Race {
 
   #firstUntried(test: (endpoint: Endpoint) => boolean): { candidate: Candidate; endpoint: Endpoint } | undefined {
     for (const candidate of this.#candidates) {
-      const endpoint = candidate.endpoints.find((one) => test(one) && !this.#tried.has(one));
+      const endpoint = candidate.endpoints.find((one) => test(one) && !this.#tried.includes(one));
       if (endpoint) return { candidate, endpoint };
     }
     return undefined;
@@ -160,7 +160,7 @@ export class Race {
       at: this.#clock.now(),
       done,
     };
-    this.#tried.add(endpoint);
+    this.#tried.push(endpoint);
     this.#running.add(call);
     endpoint.ask(call);
   }
@@ -194,7 +194,7 @@ export class Race {
         if (candidate.listing.next && !candidate.endpoints.length) {
           this.#reportDns(candidate.listing);
           this.#noteCause(candidate, 'no answer from DNS in time');
-        } else if (!this.#causes.size) this.#noteCause(candidate, 'no time was left to ask it');
+        } else if (!this.#causes.length) this.#noteCause(candidate, 'no time was left to ask it');
       }
       this.#kind = 'serverTimeout';
       this.#fail();
@@ -203,12 +203,12 @@ export class Race {
   }
 
   #fail(): void {
-    const message = [...this.#causes].slice(0, MAX_CAUSES).join('; ') || 'there is no server to ask';
+    const message = [...new Set(this.#causes)].slice(0, MAX_CAUSES).join('; ') || 'there is no server to ask';
     this.settle(this.#serverError ?? { failure: this.#kind, message });
   }
 
   #noteCause(candidate: Candidate, cause: string, kind?: FailureKind): void {
-    this.#causes.add(`${candidate.listing.server}: ${cause}`);
+    this.#causes.push(`${candidate.listing.server}: ${cause}`);
     if (kind === 'serverTimeout') this.#kind = kind;
   }
 
