@@ -1,5 +1,5 @@
 import { X509Certificate } from 'node:crypto';
-import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import type { Assembly } from '../../assemble.js';
 import { FLEET_STATES } from '../../cache/events.js';
 import { isEmergency } from '../../cache/question.js';
@@ -12,8 +12,8 @@ import { type ResolverEvent, type Rule, wasUnconfirmed } from '../../resolver/tr
 import type { UpstreamStep } from '../../upstream/upstream.js';
 import type { Exchange, Shed } from '../lost/app.js';
 import type { Reloaded } from '../reload.js';
+import { DurationHistogram, FrequentCounter, type MetricOptions } from './frequent-metrics.js';
 import { outcomeOf } from './outcome.js';
-import { DURATION_BUCKETS, QueryCounts } from './query-counts.js';
 import { ServerLabels } from './server-labels.js';
 
 /** The rules that can pass on upstream's default mapping. Our own defaults carry the same warning. */
@@ -31,16 +31,24 @@ export class Metrics {
   readonly registry = new Registry();
   readonly #servers = new ServerLabels();
   #services: { readonly areaServices: readonly string[] } = { areaServices: [] };
-  readonly #queries = new QueryCounts(this.registry);
+  readonly #queries = this.#frequent('queries_total', 'Queries, each once.', [
+    'type',
+    'emergency',
+    'outcome',
+    'served',
+  ]);
+  readonly #queryTime = this.#histogram('query_duration_seconds', "From a query's last byte to our answer.", 'served');
   readonly #shed = this.#counter(
     'shed_total',
     'Requests and connections that were turned away without a LoST answer.',
     ['reason'],
   );
-  readonly #asks = this.#counter('upstream_requests_total', 'Requests to upstream servers.', ['server', 'result']);
-  readonly #askTime = this.#histogram('upstream_duration_seconds', 'The time that upstream took for an answer.', [
+  readonly #asks = this.#frequent('upstream_requests_total', 'Requests to upstream servers.', ['server', 'result']);
+  readonly #askTime = this.#histogram(
+    'upstream_duration_seconds',
+    'The time that upstream took for an answer.',
     'server',
-  ]);
+  );
   readonly #defaultMappings = this.#counter(
     'upstream_default_mappings_total',
     'Queries that got a mapping which upstream itself called a default.',
@@ -49,7 +57,7 @@ export class Metrics {
   readonly #lookups = this.#counter('dns_lookups_total', 'U-NAPTR lookups that a query waited for, or that failed.', [
     'result',
   ]);
-  readonly #grades = this.#counter(
+  readonly #grades = this.#frequent(
     'cache_grades_total',
     "Upstream's answers by their grade, and why it was not area.",
     ['grade', 'reason'],
@@ -97,8 +105,9 @@ export class Metrics {
   constructor() {
     // An alert on a rise cannot see the first event of a series that did not exist before it.
     for (const served of ['stale', 'last-resort', 'nearby', 'fallback'] as const)
-      this.#queries.add(served, 'findService', true, 'ok');
-    for (const outcome of ['serverError', 'serverTimeout']) this.#queries.add('failure', 'findService', true, outcome);
+      this.#queries.inc(['findService', 'true', 'ok', served], 0);
+    for (const outcome of ['serverError', 'serverTimeout'])
+      this.#queries.inc(['findService', 'true', outcome, 'failure'], 0);
     for (const result of ['ok', 'failed']) this.#reloads.inc({ result }, 0);
     for (const action of ['read', 'write']) this.#snapshots.inc({ action, result: 'failed' }, 0);
     for (const result of ['agreed', 'differed']) this.#checks.inc({ result }, 0);
@@ -189,10 +198,11 @@ export class Metrics {
     if (wasUnconfirmed(steps)) this.#unconfirmed.inc();
     const isCall =
       query?.type === 'findService' && !isValidator(query) && isEmergency(query.service.toLowerCase(), this.#services);
-    this.#queries.add(rule, query?.type ?? 'unreadable', isCall, outcomeOf(answer), ms / 1000);
-    if (FROM_UPSTREAM.includes(rule) && hasWarning(answer, 'defaultMappingReturned')) {
-      this.#defaultMappings.inc({ emergency: String(isCall) });
-    }
+    const emergency = isCall ? 'true' : 'false';
+    this.#queries.inc([query?.type ?? 'unreadable', emergency, outcomeOf(answer), rule]);
+    this.#queryTime.observe(rule, ms / 1000);
+    if (FROM_UPSTREAM.includes(rule) && hasWarning(answer, 'defaultMappingReturned'))
+      this.#defaultMappings.inc({ emergency });
   }
 
   clipFailed({ reason }: ClipFailure): void {
@@ -211,7 +221,7 @@ export class Metrics {
 
   event(event: ResolverEvent): void {
     if (event.event === 'upstream') this.#upstream(event.step);
-    else if (event.event === 'graded') this.#grades.inc({ grade: event.grade, reason: event.reason ?? 'none' });
+    else if (event.event === 'graded') this.#grades.inc([event.grade, event.reason ?? 'none']);
     else if (event.event === 'contradiction') this.#contradictions.inc(Number(event.fresh));
     else if (event.event === 'compared') this.#checks.inc({ result: event.agreed ? 'agreed' : 'differed' });
     else if (event.event === 'probation') this.#probations.inc();
@@ -229,8 +239,8 @@ export class Metrics {
   #upstream(step: UpstreamStep): void {
     if (step.step === 'dns') return void this.#lookups.inc({ result: step.result });
     const server = this.#servers.of(step.server, step.result === 'ok');
-    this.#asks.inc({ server, result: step.result });
-    if (step.result === 'ok') this.#askTime.observe({ server }, step.ms / 1000);
+    this.#asks.inc([server, step.result]);
+    if (step.result === 'ok') this.#askTime.observe(server, step.ms / 1000);
   }
 
   #counter(name: string, help: string, labelNames: readonly string[] = [], read?: (counter: Counter) => void): Counter {
@@ -243,15 +253,15 @@ export class Metrics {
     return gauge;
   }
 
-  #histogram(name: string, help: string, labelNames: readonly string[]): Histogram {
-    return new Histogram({ ...this.#named(name, help, labelNames), buckets: DURATION_BUCKETS });
+  #frequent(name: string, help: string, labelNames: readonly string[]): FrequentCounter {
+    return new FrequentCounter(this.#named(name, help, labelNames));
   }
 
-  #named(
-    name: string,
-    help: string,
-    labelNames: readonly string[],
-  ): { name: string; help: string; labelNames: readonly string[]; registers: Registry[] } {
+  #histogram(name: string, help: string, labelName: string): DurationHistogram {
+    return new DurationHistogram(this.#named(name, help, [labelName]));
+  }
+
+  #named(name: string, help: string, labelNames: readonly string[]): MetricOptions {
     return { name: `lost_${name}`, help, labelNames, registers: [this.registry] };
   }
 }
