@@ -204,6 +204,12 @@ test('a region that is asked often answers as a new one does', () => {
   }
 });
 
+test('a caller across two shapes that barely overlap is held by neither, however often it is asked', () => {
+  const west = polygon([19, 59, 21, 59, 21, 59.1, 20.001, 59.1, 20.001, 61, 19, 61]);
+  const both = region(west, polygon([19.999, 59.5, 21, 59.5, 21, 61, 19.999, 61]));
+  expect(Array.from({ length: 20 }, () => both.holds(circle(60.02, 20, 400)))).not.toContain(true);
+});
+
 test.each([
   ['across the 180th meridian', 180, [polygon([179, 59, -179, 59.2, -179.4, 61, 179.2, 60.5])]],
   [

@@ -25,7 +25,7 @@ type Node<T> = BBox & ({ leaf: true; children: Leaf<T>[] } | { leaf: false; chil
 
 /** What meets one square degree: the four sides of each box in turn, or none where the tree is quicker. */
 interface Square<T> {
-  readonly sides: Float64Array | undefined;
+  readonly sides: readonly number[] | undefined;
   readonly items: readonly T[];
 }
 
@@ -120,10 +120,11 @@ export class RegionIndex<T> {
     const { sides, items } = square;
     const found: T[] = [];
     for (let i = 0; i < items.length; i++) {
-      if (sides[4 * i] <= east && sides[4 * i + 1] <= north && sides[4 * i + 2] >= west && sides[4 * i + 3] >= south)
-        found.push(items[i]);
+      const meets =
+        sides[4 * i] <= east && sides[4 * i + 1] <= north && sides[4 * i + 2] >= west && sides[4 * i + 3] >= south;
+      if (meets && !found.includes(items[i])) found.push(items[i]);
     }
-    return distinct(found);
+    return found;
   }
 
   /** At least the items whose regions overlap this one, each once. */
@@ -163,7 +164,7 @@ export class RegionIndex<T> {
       leaves.length > MAX_IN_SQUARE
         ? { sides: undefined, items: [] }
         : {
-            sides: Float64Array.from(leaves.flatMap(({ minX, minY, maxX, maxY }) => [minX, minY, maxX, maxY])),
+            sides: sidesOf(leaves),
             items: leaves.map(({ item }) => item),
           };
     this.#squares.set(key, square);
@@ -177,6 +178,12 @@ export class RegionIndex<T> {
       }
     }
   }
+}
+
+function sidesOf(boxes: readonly BBox[]): number[] {
+  const sides: number[] = [];
+  for (const { minX, minY, maxX, maxY } of boxes) sides.push(minX, minY, maxX, maxY);
+  return sides;
 }
 
 /** RBush's own search cannot stop early. */

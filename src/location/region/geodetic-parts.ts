@@ -88,14 +88,21 @@ export class GeodeticParts {
     });
   }
 
-  /** Whether one shape holds all of a small box, or none covers any of it. Errs toward `border`. */
+  /**
+   * Whether one shape holds all of a small box and no other covers any of it, or none covers any of it. Errs toward
+   * `border`. So two boxes that meet and are both `inside` lie in the same shape.
+   */
   verdictOn(box: Extent): Verdict {
     const centre = { lat: (box.south + box.north) / 2, lon: (box.west + box.east) / 2 };
-    const holds = (part: RegionPart) =>
-      part.inner?.place(centre) === 'inside' && !hasEdgeIn(part.inner, box) && !part.inDoubt;
-    if (this.#some(box, holds)) return 'inside';
-    const covers = ({ outer }: RegionPart) => hasEdgeIn(outer, box) || outer.place(centre) !== 'outside';
-    return this.#some(box, covers) ? 'border' : 'outside';
+    let holder: RegionPart | undefined;
+    const isBorder = this.#some(box, (part) => {
+      const { inner, outer } = part;
+      if (part === holder) return false;
+      const holds = !holder && inner?.place(centre) === 'inside' && !hasEdgeIn(inner, box) && !part.inDoubt;
+      if (holds) holder = part;
+      return !holds && (hasEdgeIn(outer, box) || outer.place(centre) !== 'outside');
+    });
+    return isBorder ? 'border' : holder ? 'inside' : 'outside';
   }
 
   overlaps(other: GeodeticParts): boolean {

@@ -1,13 +1,13 @@
 import type { Extent } from '../geometry/boxes.js';
 import type { Box } from '../location.js';
 
-/**
- * Cells along a side, a byte each. More cells leave fewer on the border, but each must be worked out when first met.
- */
-const SIDE = 24;
+/** Cells along a side. More cells leave fewer on the border, but each must be worked out when first met. */
+const SIDE = 48;
+/** A cell takes two bits: its place in `VERDICTS`. */
+const BYTES = (SIDE * SIDE) / 4;
 /** A tenth of a millimetre in degrees, for what finding a cell may round off. */
 const SLACK = 1e-9;
-export const RASTER_BYTES = SIDE * SIDE + 400;
+export const RASTER_BYTES = BYTES + 400;
 
 const VERDICTS = [undefined, 'inside', 'outside', 'border'] as const;
 export type Verdict = NonNullable<(typeof VERDICTS)[number]>;
@@ -18,7 +18,7 @@ export class Raster {
   readonly #south: number;
   readonly #perLon: number;
   readonly #perLat: number;
-  readonly #cells = new Uint8Array(SIDE * SIDE);
+  readonly #cells = new Uint8Array(BYTES);
   readonly #classify: (cell: Extent) => Verdict;
 
   constructor({ west, south, east, north }: Box, classify: (cell: Extent) => Verdict) {
@@ -29,20 +29,39 @@ export class Raster {
     this.#classify = classify;
   }
 
-  /** `border` also for an extent that is not within one cell. */
+  /** `border` also for an extent that is not within two cells each way. */
   verdictOn({ west, south, east, north }: Extent): Verdict {
-    const column = Math.floor((west - this.#west) * this.#perLon);
-    const row = Math.floor((south - this.#south) * this.#perLat);
-    const fits = (east - this.#west) * this.#perLon < column + 1 && (north - this.#south) * this.#perLat < row + 1;
-    if (!(fits && column >= 0 && column < SIDE && row >= 0 && row < SIDE)) return 'border';
-    return VERDICTS[this.#cells[row * SIDE + column]] ?? this.#fillCell(row, column);
+    const left = Math.floor((west - this.#west) * this.#perLon);
+    const right = Math.floor((east - this.#west) * this.#perLon);
+    const bottom = Math.floor((south - this.#south) * this.#perLat);
+    const top = Math.floor((north - this.#south) * this.#perLat);
+    if (!(left >= 0 && right < SIDE && bottom >= 0 && top < SIDE && right - left < 2 && top - bottom < 2))
+      return 'border';
+    const verdict = this.#verdictOnCell(bottom, left);
+    if (verdict === 'border' || (left === right && bottom === top)) return verdict;
+    const agree =
+      this.#verdictOnCell(bottom, right) === verdict &&
+      this.#verdictOnCell(top, left) === verdict &&
+      this.#verdictOnCell(top, right) === verdict;
+    return agree ? verdict : 'border';
   }
 
-  #fillCell(row: number, column: number): Verdict {
-    const [west, east] = [this.#west + column / this.#perLon - SLACK, this.#west + (column + 1) / this.#perLon + SLACK];
-    const [south, north] = [this.#south + row / this.#perLat - SLACK, this.#south + (row + 1) / this.#perLat + SLACK];
-    const verdict = this.#classify({ west, south, east, north });
-    this.#cells[row * SIDE + column] = VERDICTS.indexOf(verdict);
+  #verdictOnCell(row: number, column: number): Verdict {
+    const cell = row * SIDE + column;
+    const shift = 2 * (cell & 3);
+    const known = VERDICTS[(this.#cells[cell >> 2] >> shift) & 3];
+    if (known) return known;
+    const verdict = this.#classify(this.#extentOf(row, column));
+    this.#cells[cell >> 2] |= VERDICTS.indexOf(verdict) << shift;
     return verdict;
+  }
+
+  #extentOf(row: number, column: number): Extent {
+    return {
+      west: this.#west + column / this.#perLon - SLACK,
+      south: this.#south + row / this.#perLat - SLACK,
+      east: this.#west + (column + 1) / this.#perLon + SLACK,
+      north: this.#south + (row + 1) / this.#perLat + SLACK,
+    };
   }
 }
