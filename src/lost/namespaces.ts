@@ -9,3 +9,6 @@ export const XMLNS = 'http://www.w3.org/2000/xmlns/';
 export const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
 
 export const MEDIA_TYPE = 'application/lost+xml';
+
+/** The unit of every length in RFC 5491. */
+export const UOM_METRES = 'urn:ogc:def:uom:EPSG::9001';

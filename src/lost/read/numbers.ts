@@ -21,7 +21,10 @@ export function readNumbers(text: string, element: string, most = 16): number[] 
     }
     const start = at;
     const negative = text.charCodeAt(at) === MINUS;
-    let [whole, digits, dot, simple] = [0, 0, -1, true];
+    let whole = 0;
+    let digits = 0;
+    let dot = -1;
+    let simple = true;
     for (at += negative ? 1 : 0; at < text.length; at++) {
       const code = text.charCodeAt(at);
       if (code >= ZERO && code <= NINE) {
@@ -34,7 +37,7 @@ export function readNumbers(text: string, element: string, most = 16): number[] 
     if (afterWholeNumberAndComma && dot < 0 && !negative) {
       throw new LostError('locationInvalid', `<${element}> has a comma that may be a decimal comma; use a point`);
     }
-    afterWholeNumberAndComma = dot < 0 && text.charCodeAt(at) === COMMA;
+    afterWholeNumberAndComma = dot < 0 && at < text.length && text.charCodeAt(at) === COMMA;
     const exact = simple && digits > 0 && digits <= EXACT_DIGITS;
     const value = exact
       ? (negative ? -whole : whole) / POWERS[dot < 0 ? 0 : digits - dot]

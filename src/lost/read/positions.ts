@@ -63,9 +63,12 @@ export function posFrame(element: Element, done: (position: Position) => void): 
     if (numbers.length < 2 || numbers.length > 3) {
       throw invalid(`<pos> needs a latitude and a longitude, and has ${numbers.length} numbers`);
     }
-    const [lat, lon, alt] = numbers;
-    check(lat, lon, alt);
-    done(numbers.length === 2 ? { lat, lon } : { lat, lon, alt });
+    const position: Position =
+      numbers.length === 2
+        ? { lat: numbers[0], lon: numbers[1] }
+        : { lat: numbers[0], lon: numbers[1], alt: numbers[2] };
+    check(position.lat, position.lon, position.alt);
+    done(position);
   });
 }
 

@@ -93,7 +93,10 @@ export class QueryFrame implements Frame {
   }
 
   finish(): Query {
-    const [type, path, extensions, attributes] = [this.#type, this.#path, this.extensions, this.#foreignAttributes()];
+    const type = this.#type;
+    const path = this.#path;
+    const { extensions } = this;
+    const attributes = this.#foreignAttributes();
     if (type === 'getServiceBoundary' || type === 'getServiceListBoundary') {
       const name = type === 'getServiceBoundary' ? 'key' : 'serviceListKey';
       const key = collapse(this.#root.attributes[name] ?? '');

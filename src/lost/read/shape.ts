@@ -2,7 +2,7 @@
 import type { Polygon, Position, Ring, Shape } from '../../location/location.js';
 import { detach } from '../../runtime/strings.js';
 import type { LostError } from '../errors.js';
-import { GEO_SHAPE, GML } from '../namespaces.js';
+import { GEO_SHAPE, GML, UOM_METRES } from '../namespaces.js';
 import { type Element, type Frame, textFrame } from '../xml/stream.js';
 import { quote } from '../xml/text.js';
 import { readNumbers } from './numbers.js';
@@ -11,18 +11,27 @@ import { reportGeometry } from './report.js';
 
 type Done = (shape: Shape) => void;
 
-const KINDS = new Map(
-  (['Point', 'Circle', 'Sphere', 'Ellipse', 'Ellipsoid', 'ArcBand', 'Polygon', 'Prism'] as const).map((kind) => [
-    kind.toLowerCase(),
-    kind,
-  ]),
-);
+const KINDS = byLowerCase(['Point', 'Circle', 'Sphere', 'Ellipse', 'Ellipsoid', 'ArcBand', 'Polygon', 'Prism']);
 const COLLECTION = /^multi(?:polygon|surface|geometry)$|^(?:polygon|surface|geometry)members?$/;
-const MEASURES = new Set(
-  'radius semimajoraxis semiminoraxis verticalaxis orientation innerradius outerradius startangle openingangle height'.split(
-    ' ',
-  ),
-);
+const MEASURES = byLowerCase([
+  'radius',
+  'semiMajorAxis',
+  'semiMinorAxis',
+  'verticalAxis',
+  'orientation',
+  'innerRadius',
+  'outerRadius',
+  'startAngle',
+  'openingAngle',
+  'height',
+]);
+
+/** A length or an angle, as it is written. */
+interface Measure {
+  readonly name: string;
+  readonly text: string;
+  readonly unit: string | undefined;
+}
 
 /** Metres, and below degrees, in each unit of measure, by its EPSG code or its name. */
 const METRES = new Map([
@@ -40,6 +49,10 @@ const DEGREES = new Map([
 ]);
 /** Ten turns: an angle past that is a mistake. */
 const MAX_DEGREES = 3600;
+
+function byLowerCase<const Name extends string>(names: readonly Name[]): ReadonlyMap<string, Name> {
+  return new Map(names.map((name) => [name.toLowerCase(), name]));
+}
 
 /** Reads a shape of RFC 5491, or a collection of them, which calls `done` for each. Undefined for other elements. */
 export function shapeFrame(element: Element, done: Done, inherited = 2): Frame | undefined {
@@ -96,7 +109,7 @@ class MeasuredShape implements Frame {
   readonly #done: Done;
   #at: Position | undefined;
   #base: Polygon | undefined;
-  #measures: Map<string, { text: string; unit?: string }> | undefined;
+  readonly #measures: Measure[] = [];
   #oddUnit: { oddUnit: string } | undefined;
 
   constructor(kind: Exclude<Shape['kind'], 'Polygon'>, dimension: number, done: Done) {
@@ -120,12 +133,10 @@ class MeasuredShape implements Frame {
       };
       return { open: (child) => shapeFrame(child, keep, this.#dimension) };
     }
-    if (name === undefined || !MEASURES.has(name)) return unexpected(element, this.#kind);
-    if (this.#measures?.has(name)) throw this.#repeated(element);
-    return textFrame((text) => {
-      this.#measures ??= new Map();
-      this.#measures.set(name, { text, unit: element.attributes.uom });
-    });
+    const measure = name && MEASURES.get(name);
+    if (!measure) return unexpected(element, this.#kind);
+    if (this.#measures.some((known) => known.name === measure)) throw this.#repeated(element);
+    return textFrame((text) => this.#measures.push({ name: measure, text, unit: element.attributes.uom }));
   }
 
   close(): void {
@@ -163,7 +174,7 @@ class MeasuredShape implements Frame {
 
   #length(name: string): number {
     const { value, unit } = this.#measure(name);
-    const factor = factorOf(unit, METRES);
+    const factor = unit === UOM_METRES ? 1 : factorOf(unit, METRES);
     if (factor === undefined) throw invalid(`<${name}> is in ${quote(unit ?? '')}; expected metres (EPSG::9001)`);
     if (value < 0 || value * factor > MAX_METRES) throw invalid(`<${name}> is ${value < 0 ? 'negative' : 'too long'}`);
     return value * factor;
@@ -179,7 +190,7 @@ class MeasuredShape implements Frame {
   }
 
   #measure(name: string): { value: number; unit?: string } {
-    const measure = this.#measures?.get(name.toLowerCase());
+    const measure = this.#measures.find((known) => known.name === name);
     if (!measure) throw invalid(`<${this.#kind}> has no <${name}>`);
     const numbers = readNumbers(measure.text, name);
     if (numbers.length !== 1) throw invalid(`<${name}> needs one number, and has ${numbers.length}`);

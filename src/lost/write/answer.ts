@@ -23,9 +23,8 @@ const SLB_PREFIX = declaration('slb', SLB);
 export function writeAnswer(answer: Answer, expand?: Expand): string {
   if (answer.type === 'errors') return exceptions('errors', NAMESPACE, answer);
   if (answer.type === 'redirect') {
-    const attributes =
-      attribute('target', answer.target) + attribute('source', answer.source) + message(answer.message);
-    return element('redirect', NAMESPACE + attributes, writeExtensions(answer.extensions));
+    const attributes = ` target="${escapeXml(answer.target)}" source="${escapeXml(answer.source)}"`;
+    return element('redirect', NAMESPACE + attributes + message(answer.message), writeExtensions(answer.extensions));
   }
   if (answer.type === 'getServiceListBoundaryResponse') {
     const content = listBoundary(answer, expand) + writePath(answer.path) + writeExtensions(answer.extensions);
@@ -39,7 +38,7 @@ export function writeAnswer(answer: Answer, expand?: Expand): string {
     // RFC 6197 shows it last, where RFC 5222 allows nothing. Here it is valid by both schemas.
     (answer.type === 'listServicesByLocationResponse' ? listBoundary(answer, expand) : '') +
     writeExtensions(answer.extensions) +
-    (used === undefined ? '' : element('locationUsed', attribute('id', used), ''));
+    (used === undefined ? '' : `<locationUsed id="${escapeXml(used)}"/>`);
   return element(answer.type, NAMESPACE, content);
 }
 
@@ -82,21 +81,20 @@ export function prewrite(mapping: Mapping): void {
 
 export function writeMapping(mapping: Mapping, expand?: Expand): string {
   const attributes =
-    attribute('expires', mapping.expires) +
-    attribute('lastUpdated', mapping.lastUpdated) +
-    attribute('source', mapping.source) +
-    attribute('sourceId', mapping.sourceId) +
-    message(mapping.message);
+    ` expires="${escapeXml(mapping.expires)}" lastUpdated="${escapeXml(mapping.lastUpdated)}"` +
+    ` source="${escapeXml(mapping.source)}" sourceId="${escapeXml(mapping.sourceId)}"${message(mapping.message)}`;
   const content =
-    each(mapping.displayNames, ({ text, lang }) =>
-      element('displayName', attribute('xml:lang', lang), escapeXml(text)),
-    ) +
+    each(mapping.displayNames, displayName) +
     textElement('service', mapping.service) +
     boundary(mapping, expand) +
-    each(mapping.uris, (uri) => textElement('uri', uri)) +
+    each(mapping.uris, (uri) => `<uri>${escapeXml(uri)}</uri>`) +
     textElement('serviceNumber', mapping.serviceNumber) +
     writeExtensions(mapping.extensions);
-  return element('mapping', attributes, content);
+  return `<mapping${attributes}>${content}</mapping>`;
+}
+
+function displayName({ text, lang }: Text): string {
+  return `<displayName xml:lang="${escapeXml(lang)}">${escapeXml(text)}</displayName>`;
 }
 
 function boundary({ boundary: value, reference }: Mapping, expand?: Expand): string {

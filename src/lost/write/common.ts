@@ -21,10 +21,14 @@ export function each<T>(items: readonly T[] | undefined, write: (item: T) => str
 }
 
 export function writeExtensions(extensions: readonly Extension[] | undefined): string {
-  return each(extensions, ({ xml }) => xml);
+  return extensions ? each(extensions, ({ xml }) => xml) : '';
 }
 
 export function writePath(path: readonly Via[]): string {
-  const vias = each(path, (via) => element('via', attribute('source', via.source), writeExtensions(via.extensions)));
-  return vias && `<path>${vias}</path>`;
+  return path.length === 0 ? '' : `<path>${each(path, writeVia)}</path>`;
+}
+
+function writeVia({ source, extensions }: Via): string {
+  if (!extensions) return `<via source="${escapeXml(source)}"/>`;
+  return element('via', attribute('source', source), writeExtensions(extensions));
 }

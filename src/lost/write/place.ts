@@ -1,10 +1,11 @@
 /** Writes shapes, civic addresses and boundaries as XML. */
 import type { CivicAddress, CivicElement, Location, Polygon, Position, Shape } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
-import { CIVIC, GEO_SHAPE, GML } from '../namespaces.js';
+import { CIVIC, GEO_SHAPE, GML, UOM_METRES } from '../namespaces.js';
 import { escapeXml } from '../xml/text.js';
 
-const METRES = 'urn:ogc:def:uom:EPSG::9001';
+const GML_PREFIX = ` xmlns:gml="${GML}"`;
+const BOTH_PREFIXES = `${GML_PREFIX} xmlns:gs="${GEO_SHAPE}"`;
 const DEGREES = 'urn:ogc:def:uom:EPSG::9102';
 /** Smaller numbers are written as 0, since very long ones crash some servers. */
 const MAX_LEADING_ZEROS = 20;
@@ -30,7 +31,8 @@ export function profileOf(location: Location): string {
 }
 
 export function writeLocation(location: Location): string {
-  return location.kind === 'civic' ? writeAddress(location) : concatenate(shapeText(location));
+  if (location.kind === 'civic') return writeAddress(location);
+  return 'at' in location ? writeRound(location) : concatenate(shapeText(location));
 }
 
 /** Shapes add up inside one element (RFC 5222 §5.5); addresses get one each (§12.3). */
@@ -61,19 +63,32 @@ function* addressesText({ addresses }: Region, wrap: (profile: string, content: 
 }
 
 function* shapeText(shape: Shape): Generator<string> {
-  const hasAltitude = 'at' in shape ? shape.at.alt !== undefined : shape.altitudes !== undefined;
-  const inGml = shape.kind === 'Point' || shape.kind === 'Polygon';
-  const tag = `${inGml ? 'gml' : 'gs'}:${shape.kind}`;
-  const namespaces = `xmlns:gml="${GML}"${inGml ? '' : ` xmlns:gs="${GEO_SHAPE}"`}`;
-  yield `<${tag} ${namespaces} srsName="urn:ogc:def:crs:EPSG::${hasAltitude ? 4979 : 4326}">`;
-  if ('at' in shape) yield contentOf(shape);
-  else if (shape.kind === 'Polygon') yield* ringsText(shape);
+  if ('at' in shape) return yield writeRound(shape);
+  yield startTag(shape, shape.altitudes !== undefined);
+  if (shape.kind === 'Polygon') yield* ringsText(shape);
   else {
     yield '<gs:base><gml:Polygon>';
     yield* ringsText(shape);
     yield `</gml:Polygon></gs:base>${measure('height', shape.height)}`;
   }
-  yield `</${tag}>`;
+  yield endTag(shape);
+}
+
+function writeRound(shape: Exclude<Shape, Polygon>): string {
+  return startTag(shape, shape.at.alt !== undefined) + contentOf(shape) + endTag(shape);
+}
+
+function startTag({ kind }: Shape, hasAltitude: boolean): string {
+  const srs = hasAltitude ? ' srsName="urn:ogc:def:crs:EPSG::4979">' : ' srsName="urn:ogc:def:crs:EPSG::4326">';
+  return isGml(kind) ? `<gml:${kind}${GML_PREFIX}${srs}` : `<gs:${kind}${BOTH_PREFIXES}${srs}`;
+}
+
+function endTag({ kind }: Shape): string {
+  return isGml(kind) ? `</gml:${kind}>` : `</gs:${kind}>`;
+}
+
+function isGml(kind: Shape['kind']): boolean {
+  return kind === 'Point' || kind === 'Polygon';
 }
 
 function contentOf(shape: Exclude<Shape, Polygon>): string {
@@ -107,7 +122,7 @@ function pos({ lat, lon, alt }: Position): string {
   return `<gml:pos>${decimal(lat)} ${decimal(lon)}${alt === undefined ? '' : ` ${decimal(alt)}`}</gml:pos>`;
 }
 
-function measure(name: string, value: number | undefined, unit = METRES): string {
+function measure(name: string, value: number | undefined, unit = UOM_METRES): string {
   return value === undefined ? '' : `<gs:${name} uom="${escapeXml(unit)}">${decimal(value)}</gs:${name}>`;
 }
 

@@ -2,6 +2,7 @@
 import type { ForeignAttribute, LocatedQuery, Query } from '../messages.js';
 import { LOST, SLB } from '../namespaces.js';
 import { declaration } from '../xml/scope.js';
+import { escapeXml } from '../xml/text.js';
 import { attribute, element, textElement, writeExtensions, writePath } from './common.js';
 import { profileOf, writeLocation } from './place.js';
 
@@ -26,11 +27,12 @@ export function writeQuery(query: Query): string {
 }
 
 function location(query: LocatedQuery): string {
-  const attributes = attribute('id', query.locationId ?? 'location') + attribute('profile', profileOf(query.location));
-  return element('location', attributes, writeLocation(query.location) + writeExtensions(query.locationExtensions));
+  const start = `<location id="${escapeXml(query.locationId ?? 'location')}" profile="${profileOf(query.location)}">`;
+  return `${start}${writeLocation(query.location)}${writeExtensions(query.locationExtensions)}</location>`;
 }
 
-function foreign(attributes: readonly ForeignAttribute[] = []): string {
+function foreign(attributes: readonly ForeignAttribute[] | undefined): string {
+  if (!attributes) return '';
   const prefixes = new Map<string, string>();
   let xml = '';
   for (const { namespace, name, value } of attributes) {

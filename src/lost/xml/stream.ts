@@ -66,14 +66,25 @@ const NO_NAMES: readonly string[] = [];
 
 /** A frame that hands over the element's text. */
 export function textFrame(done: (text: string) => void): Frame {
-  let all = '';
-  return {
-    text: (text) => {
-      all += text;
-      if (all.length > MAX_VALUE) throw tooLong(`the text ${quote(all)}`, MAX_VALUE);
-    },
-    close: () => done(all),
-  };
+  return new TextFrame(done);
+}
+
+class TextFrame implements Frame {
+  readonly #done: (text: string) => void;
+  #all = '';
+
+  constructor(done: (text: string) => void) {
+    this.#done = done;
+  }
+
+  text(text: string): void {
+    this.#all += text;
+    if (this.#all.length > MAX_VALUE) throw tooLong(`the text ${quote(this.#all)}`, MAX_VALUE);
+  }
+
+  close(): void {
+    this.#done(this.#all);
+  }
 }
 
 function tooLong(what: string, limit: number): LostError {
@@ -237,8 +248,9 @@ class Document {
   }
 }
 
+/** The usual `xml:lang` needs no check: its prefix is always bound, and no other prefix can mean the same. */
 function hasPrefix(name: string): boolean {
-  return name.includes(':');
+  return name.includes(':') && name !== 'xml:lang';
 }
 
 function checkPrefixed(names: readonly string[], scope: Scope): void {
