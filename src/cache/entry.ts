@@ -1,7 +1,7 @@
 import { Region } from '../location/region/region.js';
 import type { Answer, Via } from '../lost/messages.js';
 import { digest } from '../runtime/digest.js';
-import { summarize } from './answer-summary.js';
+import { loggableKey, summarize } from './answer-summary.js';
 import type { Cell } from './observations/cell.js';
 
 /** The first two are found by location, the others by their question. */
@@ -50,12 +50,16 @@ export interface Entry extends StoredEntry {
   readonly boundary?: Region;
   /** Stands for "this boundary has these URIs", which is what upstream can contradict. */
   readonly claim?: string;
+  /** The boundary's key, if the log may show it. */
+  readonly boundaryKey?: string;
   /** Moved back when the clock is set back past it. */
   fetched: number;
   /** Moved back then too, and when flushes may have been missed. */
   freshUntil: number;
   /** A renewal has been asked for. */
   renewed: boolean;
+  /** `Memory.changes` when it was last used. */
+  usedAt: number;
   /** An area's answer with our reference for its boundary, as it was made for one coverage table. */
   referred:
     | { readonly table: number; readonly until: number; readonly cutKey?: string; readonly answer: Answer }
@@ -119,7 +123,9 @@ export function entryOf({
     route,
     boundary,
     claim,
+    boundaryKey: loggableKey(boundary),
     renewed: false,
+    usedAt: 0,
     referred: undefined,
   };
 }

@@ -18,8 +18,9 @@ export class SharedEntries {
   /** Undefined if there is nobody to ask. */
   load(question: Question): Promise<Check[]> | undefined {
     const { fleet } = this.#context;
+    if (!fleet) return undefined;
     const [own, ...former] = [question, ...question.former].map((one) =>
-      fleet?.entriesFor(one)?.then((entries) => entries.flatMap((entry) => this.#admit(entry))),
+      fleet.entriesFor(one)?.then((entries) => entries.flatMap((entry) => this.#admit(entry))),
     );
     return own && Promise.all([own, ...former, this.loadObservations(question, 0)]).then(([checks]) => checks);
   }

@@ -1,6 +1,6 @@
 /** From an answer that any caller may share to the one that this caller gets. */
 
-import { loggableKey, withReferences } from '../cache/answer-summary.js';
+import { withReferences } from '../cache/answer-summary.js';
 import { type Entry, serviceOf } from '../cache/entry.js';
 import type { Observation } from '../cache/observations/observations.js';
 import type { Region } from '../location/region/region.js';
@@ -14,7 +14,7 @@ export function fromEntry(entry: Entry, now: number, rule?: Rule): Served {
     answer: entry.answer,
     entry,
     fetched: entry.fetched,
-    boundaryKey: loggableKey(entry.boundary),
+    boundaryKey: entry.boundaryKey,
     rule: rule ?? (entry.kind === 'area' || entry.kind === 'negative' ? entry.kind : 'question'),
     ttl: secondsLeft(entry, now),
   };
