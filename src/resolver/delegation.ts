@@ -43,13 +43,15 @@ export class Delegator {
     this.#random = random;
   }
 
-  /** A hit in memory is returned at once, without a promise. */
+  /** A hit in memory, or a redirect that needs no lookup in Redis, is returned at once, without a promise. */
   serve(turn: Turn): Served | Promise<Served> {
     const { cache } = this.#parts;
     const { question } = turn.delegated;
     const found = cache.lookUp(question);
     turn.steps.push({ step: 'cache', result: cache.mode === 'upstream-first' ? 'bypass' : resultOf(found) });
-    return found.hit ? this.#hit(turn, found.hit, found) : this.#notInMemory(turn, found);
+    if (found.hit) return this.#hit(turn, found.hit, found);
+    const loading = this.#load(turn, found);
+    return loading ? this.#afterFleet(turn, loading) : (turn.redirect ?? this.#miss(turn, found));
   }
 
   /** Upstream's own word, for an operator: no entry answers, and nothing stands in. */
@@ -87,13 +89,10 @@ export class Delegator {
     return { answer, entry: hit, fetched, boundaryKey, rule, ttl };
   }
 
-  async #notInMemory(turn: Turn, inMemory: Found): Promise<Served> {
+  /** `late` is a lookup in Redis that has not ended. */
+  async #miss(turn: Turn, found: Found, late?: Promise<true>): Promise<Served> {
     const { cache, clock } = this.#parts;
     const { delegated, steps, boundaries } = turn;
-    const loading = this.#load(turn, inMemory);
-    const { found, late } = loading ? await this.#afterFleet(turn, loading) : { found: inMemory, late: undefined };
-    if (found.hit) return this.#hit(turn, found.hit, found);
-    if (turn.redirect) return turn.redirect;
     const served = await new Miss(this.#parts, delegated, turn.times(), steps).serve(found, turn.doubtful(), late);
     // An area that came while the caller waited is checked behind the reply like any other hit.
     const after = served.rule === 'area' ? cache.lookUp(delegated.question) : undefined;
@@ -113,17 +112,16 @@ export class Delegator {
       .then(() => true);
   }
 
-  /** What the cache has once Redis has had its time, and the lookup if it is `late`. */
-  async #afterFleet(
-    { delegated, steps }: Turn,
-    loading: Promise<true>,
-  ): Promise<{ found: Found; late?: Promise<true> }> {
+  /** Looks in the cache again once Redis has had its time. */
+  async #afterFleet(turn: Turn, loading: Promise<true>): Promise<Served> {
     const { cache, clock } = this.#parts;
+    const { delegated, steps } = turn;
     const started = clock.now();
     const inTime = await within(clock, REDIS_MS, loading);
     const found = cache.lookUp(delegated.question);
     steps.push({ step: 'redis', result: inTime ? resultOf(found) : 'timeout', ms: clock.now() - started });
-    return { found, late: inTime ? undefined : loading };
+    if (found.hit) return this.#hit(turn, found.hit, found);
+    return turn.redirect ?? this.#miss(turn, found, inTime ? undefined : loading);
   }
 }
 

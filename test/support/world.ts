@@ -1,7 +1,7 @@
 import { expect, onTestFinished } from 'vitest';
 import { assemble } from '../../src/assemble.js';
 import { settingsFrom } from '../../src/config/load.js';
-import { cacheStatus } from '../../src/server/lost/cache-status.js';
+import { cacheStatusFor } from '../../src/server/lost/cache-status.js';
 import { Forest } from './forest.js';
 import { findService } from './places.js';
 import { settle, VirtualClock } from './virtual-clock.js';
@@ -41,7 +41,7 @@ export async function world(scripts, config = {}, { clock = new VirtualClock(), 
       warnings: answer.warnings?.flatMap(({ exceptions }) => exceptions.map(({ kind }) => kind)),
       path: answer.path?.map(({ source }) => source),
       reason: steps.findLast(({ step }) => step === 'grade')?.reason,
-      status: cacheStatus('resolver.example', resolution),
+      status: cacheStatusFor('resolver.example')(resolution),
       ms: clock.now() - started,
     };
   };

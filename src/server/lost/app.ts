@@ -12,7 +12,7 @@ import { ByteBudget } from '../../runtime/byte-budget.js';
 import { endOfTurn, inStep, isBehind } from '../../runtime/event-loop-batching.js';
 import { addHealthRoutes } from '../http/health.js';
 import type { App } from '../http/listener.js';
-import { cacheStatus } from './cache-status.js';
+import { cacheStatusFor } from './cache-status.js';
 import { aboutCentre, hasHugePolygon } from './huge-polygons.js';
 import { type Arrival, type Body, RequestBody } from './request-body.js';
 import { hasLargeBoundaries, ResponseWriter, type SentXml } from './response-writer.js';
@@ -62,6 +62,7 @@ export function lostApp(parts: LostAppParts): App {
     report,
   } = parts;
   const { name } = resolver;
+  const cacheStatus = cacheStatusFor(name);
   const budget = new ByteBudget(READING_BYTES + requestBytes);
   const writer = new ResponseWriter(name, () => onShed('slow-reader'));
   const refusal = (error: unknown): Resolution => {
@@ -118,7 +119,7 @@ export function lostApp(parts: LostAppParts): App {
         resolution = refusal(error);
       }
       const { answer, rule, steps, fetched, boundaryKey } = resolution;
-      const status = cacheStatus(name, resolution);
+      const status = cacheStatus(resolution);
       let sent: SentXml;
       if (hasLargeBoundaries(answer)) sent = await writer.sendInSlices(outgoing, answer, status, !isReady());
       else {

@@ -1,18 +1,29 @@
-import type { Resolution } from '../../resolver/trace.js';
+import type { LookupResult, Resolution } from '../../resolver/trace.js';
 
-/** The `Cache-Status` header of RFC 9211. */
-export function cacheStatus(name: string, { rule, ttl, steps }: Resolution): string {
+/** What writes the `Cache-Status` header of RFC 9211 for the resolver of this name. */
+export function cacheStatusFor(name: string): (resolution: Resolution) => string {
   // A token cannot start with a digit or a hyphen.
   const cache = /^[a-z]/i.test(name) ? name : `"${name}"`;
-  if (rule === 'area' || rule === 'question' || rule === 'negative') return `${cache}; hit; ttl=${ttl}`;
+  return (resolution) => cache + parametersOf(resolution);
+}
 
-  if (rule === 'redirect') return `${cache}; detail=redirect`;
-  const results = steps.filter((step) => step.step === 'cache' || step.step === 'redis').map(({ result }) => result);
-  if (results.length === 0 || results.includes('hit')) return `${cache}; detail=${rule}`;
-  let status = `${cache}; fwd=${results.find((result) => result === 'bypass' || result === 'stale') ?? 'miss'}`;
+function parametersOf({ rule, ttl, steps }: Resolution): string {
+  if (rule === 'area' || rule === 'question' || rule === 'negative') return `; hit; ttl=${ttl}`;
+  if (rule === 'redirect') return '; detail=redirect';
+
+  const results: (LookupResult | 'bypass' | 'timeout')[] = [];
+  let stored = false;
+  let collapsed = false;
+  for (const step of steps) {
+    if (step.step === 'cache' || step.step === 'redis') results.push(step.result);
+    else if (step.step === 'grade') stored ||= step.stored;
+    else if (step.step === 'wait') collapsed ||= step.for === 'question';
+  }
+  if (results.length === 0 || results.includes('hit')) return `; detail=${rule}`;
+  let status = `; fwd=${results.find((result) => result === 'bypass' || result === 'stale') ?? 'miss'}`;
   if (ttl !== undefined) status += `; ttl=${ttl}`;
-  if (steps.some((step) => step.step === 'grade' && step.stored)) status += '; stored';
-  if (steps.some((step) => step.step === 'wait' && step.for === 'question')) status += '; collapsed';
+  if (stored) status += '; stored';
+  if (collapsed) status += '; collapsed';
   if (rule !== 'upstream') return `${status}; detail=${rule}`;
   return results.includes('unconfirmed') ? `${status}; detail=unconfirmed` : status;
 }

@@ -22,7 +22,7 @@ export class HttpReply implements Dispatcher.DispatchHandler {
   /** What has come of the body and has not been taken: first what has been joined, then the pieces since. */
   #joined: Buffer[] = [];
   #pieces: Buffer[] = [];
-  #wake: (() => void) | undefined;
+  #waiter: (() => void) | undefined;
 
   /** Nothing slows the server down, so `onGrowth` has to `fail` a reply that grows too large. */
   constructor(socket: Socket, onGrowth: (reply: HttpReply) => void) {
@@ -33,7 +33,7 @@ export class HttpReply implements Dispatcher.DispatchHandler {
   /** Resolves when the head, more of the body, its end or an error comes. Only one caller may wait. */
   nextChange(): Promise<void> {
     return new Promise((resolve) => {
-      this.#wake = resolve;
+      this.#waiter = resolve;
     });
   }
 
@@ -61,7 +61,7 @@ export class HttpReply implements Dispatcher.DispatchHandler {
     this.#joined = [];
     this.#pieces = [];
     this.#socket.destroy();
-    this.#wake?.();
+    this.#wake();
   }
 
   /** undici knows this kind of handler by this method. */
@@ -71,7 +71,7 @@ export class HttpReply implements Dispatcher.DispatchHandler {
     if (status < 200) return;
     this.status = status;
     this.headers = headers;
-    this.#wake?.();
+    this.#wake();
   }
 
   onResponseData(_: unknown, chunk: Buffer): void {
@@ -79,15 +79,21 @@ export class HttpReply implements Dispatcher.DispatchHandler {
     if (this.#pieces.push(chunk) === MAX_PIECES) this.#joined.push(Buffer.concat(this.#pieces.splice(0)));
     this.bytes += chunk.length;
     this.#onGrowth(this);
-    this.#wake?.();
+    this.#wake();
   }
 
   onResponseEnd(): void {
     this.ended = true;
-    this.#wake?.();
+    this.#wake();
   }
 
   onResponseError(_: unknown, error: Error): void {
     this.fail(error);
+  }
+
+  /** Resolving a promise a second time is not free: V8 reports it to Node. */
+  #wake(): void {
+    this.#waiter?.();
+    this.#waiter = undefined;
   }
 }
