@@ -91,3 +91,12 @@ test('Windows-1252 is not read as Latin-1', () => {
   stream.write(Buffer.from('<?xml version="1.0" encoding="windows-1252"?><a>\x8amarje</a>', 'latin1'));
   expect(pieces).toEqual(['Šmarje']);
 });
+
+test.each([
+  ['<a xmlns:x="urn:1" xmlns:y="urn:1" x:b="" xml:lang="en" y:b=""/>', 'twice, under two prefixes'],
+  ['<a xmlns:x="http://www.w3.org/XML/1998/namespace" xml:lang="en" x:lang="de"/>', 'cannot be bound'],
+  ['<a xml:lang="en" xml:lang="de"/>', 'duplicate attribute'],
+  ['<a xml:lang="en" x:lang="de"/>', 'is not declared'],
+])('prefixed attributes are checked beside xml:lang: %s', (xml, message) => {
+  expect(() => reading().stream.write(xml)).toThrow(message);
+});
