@@ -56,14 +56,13 @@ interface Prepared {
  * A query is tested against one region after another. Only the last shape of each sort is kept, so that no memory goes
  * uncounted, and yet the points and squares that are tried meanwhile do not displace the query's own shape.
  */
-const last: (Prepared | undefined)[] = [undefined, undefined, undefined];
-const [POINT, SIMPLE, DETAILED] = last.keys();
+const last: Partial<Record<'point' | 'simple' | 'detailed', Prepared>> = {};
 /** The coordinates of a square. */
 const SIMPLE_LENGTH = 10;
 
 function cachedFor(shape: Shape): Prepared {
   const isDetailed = isPolygon(shape) && (shape.rings.length > 1 || shape.rings[0]?.length > SIMPLE_LENGTH);
-  const sort = shape.kind === 'Point' ? POINT : isDetailed ? DETAILED : SIMPLE;
+  const sort = shape.kind === 'Point' ? 'point' : isDetailed ? 'detailed' : 'simple';
   let prepared = last[sort];
   if (prepared?.shape !== shape) {
     prepared = { shape, queryShape: isPolygon(shape) ? new PolygonQueryShape(shape) : new RoundQueryShape(shape) };
