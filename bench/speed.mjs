@@ -153,10 +153,11 @@ async function againstFloor(server, attributes, expected, places = callers, conn
  * @param {Running[]} servers
  * @param {Place[]} places
  * @param {string} [connection]
+ * @param {number} [warmQueries]
  */
-async function ratio(servers, places, connection) {
+async function ratio(servers, places, connection, warmQueries) {
   for (const { url } of servers) await post(url, findService(places[0].lat, places[0].lon));
-  const [base, other] = await compare(servers, script(places, undefined, connection), '<uri>');
+  const [base, other] = await compare(servers, script(places, undefined, connection), '<uri>', warmQueries);
   return `${(other / base).toFixed(2)} times (${other.toFixed(1)} µs against ${base.toFixed(1)})`;
 }
 
@@ -220,7 +221,9 @@ const ROWS = {
     };
     // With a second caller, a cell away, it learns upstream's key for each boundary, as a resolver in service has.
     const twice = [...callers, ...callers.map((caller) => ({ ...caller, lat: caller.lat + 0.01 }))];
-    return ratio([await warm(QUIET, undefined, twice), await warm(shipped, undefined, twice)], callers);
+    const servers = [await warm(QUIET, undefined, twice), await warm(shipped, undefined, twice)];
+    // One hit in a hundred is audited, so it takes far more queries until Node has compiled that code too.
+    return ratio(servers, callers, undefined, 400_000);
   },
   miss: () => againstRelay(0, (tree) => before(tree)),
   'no-cache': () => againstRelay(2000, (tree) => before(tree)),
