@@ -58,8 +58,6 @@ export interface Entry extends StoredEntry {
   freshUntil: number;
   /** A renewal has been asked for. */
   renewed: boolean;
-  /** `Memory.changes` when it was last used. */
-  usedAt: number;
   /** An area's answer with our reference for its boundary, as it was made for one coverage table. */
   referred:
     | { readonly table: number; readonly until: number; readonly cutKey?: string; readonly answer: Answer }
@@ -125,7 +123,6 @@ export function entryOf({
     claim,
     boundaryKey: loggableKey(boundary),
     renewed: false,
-    usedAt: 0,
     referred: undefined,
   };
 }

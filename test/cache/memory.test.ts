@@ -45,16 +45,17 @@ test('the area that was used longest ago goes first, and its boundary with it', 
   expect([(await ask(point(0.6, 0.5))).rule, (await ask(point(1.6, 0.5))).rule]).toEqual(['area', 'upstream']);
 });
 
-test('an area that is used now and then outlasts newer ones', async () => {
+test('of areas that were all used since the last one came, the one used last stays longest', async () => {
   const strip = ({ query }) => Math.floor(query.location.at.lat);
   const script = (asked) => maps(polygon(jagged(strip(asked), 0, strip(asked) + 1, 1, 500)), SHERIFF)(asked);
-  const { ask } = await world(script, { cache: { maxMemory: '256KB' } });
-  await ask(point(0.5, 0.5));
-  for (let lat = 1.5; lat < 40; lat++) {
-    await ask(point(lat, 0.5));
-    for (const lon of [0.4, 0.6]) expect((await ask(point(0.5, lon))).rule).toBe('area');
-  }
-  expect((await ask(point(1.6, 0.5))).rule).toBe('upstream');
+  const { ask, cache } = await world(script, { cache: { maxMemory: '256KB' } });
+  for (let lat = 0.5; lat < 20; lat++) await ask(point(lat, 0.5));
+  const oldest = 20.5 - cache.usage().entries.area;
+  for (let lat = oldest; lat < 20; lat++) expect((await ask(point(lat, 0.5))).rule).toBe('area');
+  await ask(point(oldest, 0.5));
+  await ask(point(30.5, 0.5));
+  expect((await ask(point(oldest, 0.5))).rule).toBe('area');
+  expect((await ask(point(oldest + 1, 0.5))).rule).toBe('upstream');
 });
 
 test('an answer larger than the cache is passed on, and evicts nothing', async () => {

@@ -95,11 +95,7 @@ export class Memory {
     return this.get(entry.id) === entry;
   }
 
-  /** Nothing is evicted between two changes, so only an entry's first use between them moves it in the order. */
-  touch(entry: Entry): void {
-    if (entry.usedAt === this.changes) return;
-    entry.usedAt = this.changes;
-    const { id } = entry;
+  touch({ id }: Entry): void {
     if (!this.#areas.touch(id) && !this.#questions.touch(id)) this.#prefilled.touch(id);
   }
 

@@ -94,15 +94,12 @@ export class GeodeticParts {
    */
   verdictOn(box: Extent): Verdict {
     const centre = { lat: (box.south + box.north) / 2, lon: (box.west + box.east) / 2 };
-    let holder: RegionPart | undefined;
-    const isBorder = this.#some(box, (part) => {
-      const { inner, outer } = part;
-      if (part === holder) return false;
-      const holds = !holder && inner?.place(centre) === 'inside' && !hasEdgeIn(inner, box) && !part.inDoubt;
-      if (holds) holder = part;
-      return !holds && (hasEdgeIn(outer, box) || outer.place(centre) !== 'outside');
-    });
-    return isBorder ? 'border' : holder ? 'inside' : 'outside';
+    const holds = (part: RegionPart) =>
+      part.inner?.place(centre) === 'inside' && !hasEdgeIn(part.inner, box) && !part.inDoubt;
+    const covers = ({ outer }: RegionPart) => hasEdgeIn(outer, box) || outer.place(centre) !== 'outside';
+    const holder = this.#find(box, holds);
+    if (this.#some(box, (part) => part !== holder && covers(part))) return 'border';
+    return holder ? 'inside' : 'outside';
   }
 
   overlaps(other: GeodeticParts): boolean {
@@ -112,6 +109,15 @@ export class GeodeticParts {
         hasInside(theirs) &&
         this.#some(theirs.extent, (ours) => hasInside(ours) && (--pairs < 0 || overlap(ours.outer, theirs.outer))),
     );
+  }
+
+  #find(extent: Extent, test: (part: RegionPart) => boolean): RegionPart | undefined {
+    let last: RegionPart | undefined;
+    const isFound = this.#some(extent, (part) => {
+      last = part;
+      return test(part);
+    });
+    return isFound ? last : undefined;
   }
 
   #some(extent: Extent, test: (part: RegionPart) => boolean): boolean {

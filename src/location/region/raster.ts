@@ -21,6 +21,7 @@ export class Raster {
   readonly #cells = new Uint8Array(BYTES);
   readonly #classify: (cell: Extent) => Verdict;
 
+  /** Cells that meet must be `inside` only if they lie in the same shape, since a caller may span them. */
   constructor({ west, south, east, north }: Box, classify: (cell: Extent) => Verdict) {
     this.#west = west;
     this.#south = south;
@@ -37,23 +38,27 @@ export class Raster {
     const top = Math.floor((north - this.#south) * this.#perLat);
     if (!(left >= 0 && right < SIDE && bottom >= 0 && top < SIDE && right - left < 2 && top - bottom < 2))
       return 'border';
-    const verdict = this.#verdictOnCell(bottom, left);
-    if (verdict === 'border' || (left === right && bottom === top)) return verdict;
-    const agree =
-      this.#verdictOnCell(bottom, right) === verdict &&
-      this.#verdictOnCell(top, left) === verdict &&
-      this.#verdictOnCell(top, right) === verdict;
-    return agree ? verdict : 'border';
+    const verdict = this.#read(bottom, left);
+    for (let row = bottom; row <= top; row++) {
+      for (let column = left; column <= right; column++) {
+        const known = this.#read(row, column);
+        // One query pays for one cell at most.
+        if (!known) this.#fill(row, column);
+        if (!known || known !== verdict) return 'border';
+      }
+    }
+    return verdict ?? 'border';
   }
 
-  #verdictOnCell(row: number, column: number): Verdict {
+  #read(row: number, column: number): Verdict | undefined {
     const cell = row * SIDE + column;
-    const shift = 2 * (cell & 3);
-    const known = VERDICTS[(this.#cells[cell >> 2] >> shift) & 3];
-    if (known) return known;
+    return VERDICTS[(this.#cells[cell >> 2] >> (2 * (cell & 3))) & 3];
+  }
+
+  #fill(row: number, column: number): void {
+    const cell = row * SIDE + column;
     const verdict = this.#classify(this.#extentOf(row, column));
-    this.#cells[cell >> 2] |= VERDICTS.indexOf(verdict) << shift;
-    return verdict;
+    this.#cells[cell >> 2] |= VERDICTS.indexOf(verdict) << (2 * (cell & 3));
   }
 
   #extentOf(row: number, column: number): Extent {

@@ -13,7 +13,7 @@ type Done = (shape: Shape) => void;
 
 const KINDS = byLowerCase(['Point', 'Circle', 'Sphere', 'Ellipse', 'Ellipsoid', 'ArcBand', 'Polygon', 'Prism']);
 const COLLECTION = /^multi(?:polygon|surface|geometry)$|^(?:polygon|surface|geometry)members?$/;
-const MEASURES = byLowerCase([
+const MEASURE_NAMES = [
   'radius',
   'semiMajorAxis',
   'semiMinorAxis',
@@ -24,11 +24,13 @@ const MEASURES = byLowerCase([
   'startAngle',
   'openingAngle',
   'height',
-]);
+] as const;
+const MEASURES = byLowerCase(MEASURE_NAMES);
+type MeasureName = (typeof MEASURE_NAMES)[number];
 
 /** A length or an angle, as it is written. */
 interface Measure {
-  readonly name: string;
+  readonly name: MeasureName;
   readonly text: string;
   readonly unit: string | undefined;
 }
@@ -172,7 +174,7 @@ class MeasuredShape implements Frame {
     return { kind, at, major, minor, orientation, ...vertical, ...this.#oddUnit };
   }
 
-  #length(name: string): number {
+  #length(name: MeasureName): number {
     const { value, unit } = this.#measure(name);
     const factor = unit === UOM_METRES ? 1 : factorOf(unit, METRES);
     if (factor === undefined) throw invalid(`<${name}> is in ${quote(unit ?? '')}; expected metres (EPSG::9001)`);
@@ -180,7 +182,7 @@ class MeasuredShape implements Frame {
     return value * factor;
   }
 
-  #angle(name: string): number {
+  #angle(name: MeasureName): number {
     const { value, unit } = this.#measure(name);
     const factor = factorOf(unit, DEGREES);
     if (factor === undefined) this.#oddUnit = { oddUnit: detach((unit ?? '').slice(0, 100)) };
@@ -189,7 +191,7 @@ class MeasuredShape implements Frame {
     return degrees;
   }
 
-  #measure(name: string): { value: number; unit?: string } {
+  #measure(name: MeasureName): { value: number; unit?: string } {
     const measure = this.#measures.find((known) => known.name === name);
     if (!measure) throw invalid(`<${this.#kind}> has no <${name}>`);
     const numbers = readNumbers(measure.text, name);

@@ -182,7 +182,7 @@ class Document {
     const scope = this.#scope;
     const attributeNames = this.#attributeNames ?? NO_NAMES;
     this.#attributeNames = undefined;
-    if (attributeNames.some(hasPrefix)) checkPrefixed(attributeNames.filter(hasPrefix), scope);
+    if (attributeNames.some(needsPrefixCheck)) checkPrefixed(attributeNames.filter(needsPrefixCheck), scope);
     const colon = tag.indexOf(':');
     const namespace = namespaceOf(tag, colon, scope);
     const parent = this.#frames[this.#depth++];
@@ -248,8 +248,8 @@ class Document {
   }
 }
 
-/** The usual `xml:lang` needs no check: its prefix is always bound, and no other prefix can mean the same. */
-function hasPrefix(name: string): boolean {
+/** The usual `xml:lang` needs none: its prefix is always bound, and no other prefix can mean the same. */
+function needsPrefixCheck(name: string): boolean {
   return name.includes(':') && name !== 'xml:lang';
 }
 

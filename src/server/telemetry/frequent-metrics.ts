@@ -20,19 +20,22 @@ interface Series {
 }
 
 export class FrequentCounter {
-  /** By the value of the first label, which leaves few to look through. */
   readonly #series = new Map<string, Series[]>();
+  readonly #groupBy: number;
 
-  constructor(options: MetricOptions) {
+  /** Series are looked up by the label `groupBy`, so it should leave few to look through. */
+  constructor(options: MetricOptions, groupBy: string) {
+    this.#groupBy = options.labelNames.indexOf(groupBy);
     const counter: Counter = new Counter({ ...options, collect: () => this.#fill(counter, options.labelNames) });
   }
 
   /** `labels` are in the order of `labelNames`. */
   inc(labels: readonly string[], by = 1): void {
-    const known = this.#series.get(labels[0]) ?? [];
+    const group = labels[this.#groupBy];
+    const known = this.#series.get(group) ?? [];
     const series = known.find((one) => one.labels.every((value, i) => value === labels[i]));
     if (series) series.count += by;
-    else this.#series.set(labels[0], [...known, { labels, count: by }]);
+    else this.#series.set(group, [...known, { labels, count: by }]);
   }
 
   #fill(counter: Counter, names: readonly string[]): void {

@@ -31,19 +31,24 @@ export class Metrics {
   readonly registry = new Registry();
   readonly #servers = new ServerLabels();
   #services: { readonly areaServices: readonly string[] } = { areaServices: [] };
-  readonly #queries = this.#frequent('queries_total', 'Queries, each once.', [
-    'type',
-    'emergency',
-    'outcome',
+  readonly #queries = this.#frequent(
+    'queries_total',
+    'Queries, each once.',
+    ['type', 'emergency', 'outcome', 'served'],
     'served',
-  ]);
+  );
   readonly #queryTime = this.#histogram('query_duration_seconds', "From a query's last byte to our answer.", 'served');
   readonly #shed = this.#counter(
     'shed_total',
     'Requests and connections that were turned away without a LoST answer.',
     ['reason'],
   );
-  readonly #asks = this.#frequent('upstream_requests_total', 'Requests to upstream servers.', ['server', 'result']);
+  readonly #asks = this.#frequent(
+    'upstream_requests_total',
+    'Requests to upstream servers.',
+    ['server', 'result'],
+    'server',
+  );
   readonly #askTime = this.#histogram(
     'upstream_duration_seconds',
     'The time that upstream took for an answer.',
@@ -61,6 +66,7 @@ export class Metrics {
     'cache_grades_total',
     "Upstream's answers by their grade, and why it was not area.",
     ['grade', 'reason'],
+    'reason',
   );
   readonly #contradictions = this.#counter('cache_contradictions_total', 'Fresh areas with which upstream disagreed.');
   readonly #checks = this.#counter(
@@ -253,8 +259,8 @@ export class Metrics {
     return gauge;
   }
 
-  #frequent(name: string, help: string, labelNames: readonly string[]): FrequentCounter {
-    return new FrequentCounter(this.#named(name, help, labelNames));
+  #frequent(name: string, help: string, labelNames: readonly string[], groupBy: string): FrequentCounter {
+    return new FrequentCounter(this.#named(name, help, labelNames), groupBy);
   }
 
   #histogram(name: string, help: string, labelName: string): DurationHistogram {
