@@ -60,7 +60,7 @@ export class ResponseWriter {
   /** With `last`, the client is told to take its next query to a new connection. */
   send(outgoing: ServerResponse, { xml, bytes, large, status }: WrittenAnswer, last: boolean): SentXml {
     writeHead(outgoing, bytes, status, last);
-    // `end(xml)` would add an empty piece, and Node takes a slower way to the socket with two pieces than with one.
+    // `end(xml)` would add an empty piece, and Node takes a slower way to a plain socket with two pieces than with one.
     outgoing.cork();
     // Where all is ASCII, as it mostly is, the bytes need only be copied.
     outgoing.write(xml, bytes === xml.length ? 'latin1' : 'utf8');
