@@ -5,7 +5,7 @@ import { type Entry, serviceOf } from '../../cache/entry.js';
 import { MAX_PENDING_EXPIRIES } from '../../cache/flush/expiries.js';
 import type { Filter } from '../../cache/flush/filter.js';
 import type { Box } from '../../location/location.js';
-import { formatDate, parseDate } from '../../lost/dates.js';
+import { formatDate, lacksZone, parseDate } from '../../lost/dates.js';
 import { isServerName } from '../../lost/names.js';
 import { isServiceUrn } from '../../lost/services.js';
 import type { CacheAct, Report } from '../../resolver/trace.js';
@@ -60,11 +60,10 @@ export function addCacheRoutes(app: App, cache: Cache, clock: Clock, report: Rep
   });
 }
 
-/** A time without its zone is refused: 02:00 is meant as local time by one operator, and as UTC by another. */
 function timeOf(written: string): number {
   // A plus sign that was not escaped in the URL arrives as a space.
   const text = written.replace(/ (?=\d\d:?\d\d$)/, '+');
-  const time = /[T ].*(?:Z|[+-]\d\d:?\d\d)$/i.test(text) ? parseDate(text) : undefined;
+  const time = lacksZone(text) ? undefined : parseDate(text);
   if (time === undefined) throw badParameter('at', written, 'a time with its zone, such as 2030-01-31T02:00:00-06:00');
   return time;
 }
