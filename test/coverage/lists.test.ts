@@ -32,6 +32,31 @@ test('services with one region, or a wider one, have that region as their bounda
   expect(table.listAt(SOS, HERE, NOW, true).boundary).toBe(police.region);
 });
 
+const lacking = (service, place?, more?) =>
+  own('none', place, { service, uris: ['urn:emergency:servicenotimplemented'], ...more });
+
+test('a service is not listed where it is marked as not implemented, and a boundary leaves that ground out', async () => {
+  const fire = offer('fire', police.region.parts);
+  const table = tableWith(police, fire, lacking(`${SOS}.fire`, rectangle(48.6, 16.6, 48.8, 16.8)));
+  expect(await clippedList(table, point(48.7, 16.7))).toEqual({ services: [`${SOS}.police`] });
+  const { services, boundary } = await clippedList(table);
+  expect(services).toEqual([`${SOS}.police`, `${SOS}.fire`]);
+  expect(held(boundary, [48.1, 16.1], [48.7, 16.7])).toEqual([true, false]);
+});
+
+test('a mark takes a service off the list only where the mark wins', () => {
+  const listed = (...records) => tableWith(...records).listAt(SOS, HERE, NOW, false).services;
+  expect(listed(police, lacking(`${SOS}.police`, rectangle(40, 10, 50, 20)))).toEqual([`${SOS}.police`]);
+  expect(listed(police, lacking(SOS, rectangle(48.2, 16.4, 48.4, 16.6)))).toEqual([`${SOS}.police`]);
+  expect(listed(offer('police'), lacking(SOS, rectangle(48.2, 16.4, 48.4, 16.6)))).toEqual([]);
+});
+
+test('a service that has only marks is in no list', () => {
+  const table = tableWith(police, lacking(`${SOS}.marine`));
+  expect(table.listServices(SOS, NOW)).toEqual([`${SOS}.police`]);
+  expect(table.listAt(SOS, HERE, NOW, false).services).toEqual([`${SOS}.police`]);
+});
+
 test('a list that no region bounds gets a square, less the places with more', async () => {
   const { services, boundary } = await clippedList(tableWith(police), point(47.9, 16));
   expect([services, held(boundary, [47.5, 15.5], [48.5, 16.5])]).toEqual([[], [true, false]]);

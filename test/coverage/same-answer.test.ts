@@ -12,11 +12,13 @@ const services = fc.constantFrom(SOS, SOS, `${SOS}.fire`, `${SOS}.gas`, undefine
 const minute = (min, max) => whole(min, max).map((minutes) => NOW + minutes * MINUTE);
 const TIMES = [0, 1, 2, 3].map((minutes) => NOW + minutes * MINUTE);
 
-const tablesOf = (places) =>
+const lacking = (name, place, more) => own(name, place, { ...more, uris: ['urn:emergency:servicenotimplemented'] });
+
+const tablesOf = (places, makers = [own, own, tree]) =>
   fc
     .array(
       fc.tuple(
-        fc.constantFrom(own, own, tree),
+        fc.constantFrom(...makers),
         fc.option(places, { nil: undefined, freq: 8 }),
         fc.record({ service: services, start: maybe(minute(-3, 1)), end: maybe(minute(2, 4)) }),
       ),
@@ -55,9 +57,9 @@ function civic() {
 }
 
 /** `ask` gives `{ answer, boundary, expires }`, the last two only if they are wanted. */
-async function holdsEverywhere({ places, locations }, ask) {
+async function holdsEverywhere({ places, locations }, ask, makers?) {
   let tried = 0;
-  const property = fc.asyncProperty(tablesOf(places), services, async (records, service) => {
+  const property = fc.asyncProperty(tablesOf(places, makers), services, async (records, service) => {
     const table = tableWith(...records);
     const askAll = (some) =>
       some.map((location) => ask(table, service, location, NOW, true)).filter((one) => one.boundary);
@@ -126,5 +128,6 @@ describe.each([
 ])('%s', (_, world) => {
   test('a mapping is the same all over its boundary', () => holdsEverywhere(world, mapping));
   test('a list is the same all over its boundary', () => holdsEverywhere(world, list));
+  test('also beside ground without a service', () => holdsEverywhere(world, list, [own, own, tree, lacking]));
   test('a boundary that is passed on holds only what its tree wins', () => passesOnlyItsOwn(world));
 });

@@ -2,6 +2,7 @@
 import type { Location } from '../../location/location.js';
 import { childToward } from '../../lost/services.js';
 import type { BoundarySpec } from '../clipping/boundary-spec.js';
+import { isNotImplemented } from '../records/record.js';
 import { rank } from '../table/matching.js';
 import { beats, isRegional, type RegionalRow, type Row, serves, sizeAt } from '../table/ranking.js';
 import type { RowIndex } from '../table/row-index.js';
@@ -17,6 +18,21 @@ export interface ListConditions {
   isGlobalRival(row: Row): boolean;
 }
 
+/** The rows in force at a location. */
+export interface RowsAt {
+  readonly location: Location;
+  /** Those with a region, in no order. */
+  readonly local: readonly RegionalRow[];
+  /** Those without, the winner first. */
+  readonly global: readonly Row[];
+}
+
+/** Those that serve the service, the winner first. */
+export function servingAt(index: RowIndex, { location, local, global }: RowsAt, service: string): Row[] {
+  const isServing = (row: Row) => serves(row, service);
+  return [...rank(index, local.filter(isServing), location), ...global.filter(isServing)];
+}
+
 export function providersIn(rows: readonly Row[], parent: string | undefined): ProvidersByService {
   const providers = new Map<string, Row>();
   for (const row of rows) {
@@ -27,32 +43,33 @@ export function providersIn(rows: readonly Row[], parent: string | undefined): P
 }
 
 /**
- * `local` and `global` are the rows in force at the location, with a region and without.
- * Undefined if the query belongs to a tree, as it does wherever a `server` record wins for the parent.
+ * Undefined if the query belongs to a tree, as it does wherever a `server` record wins for the parent. Undefined too
+ * on ground that is marked as lacking a service, since the list there rests on the rank of every record.
  */
 export function conditionsOf(
   index: RowIndex,
   parent: string | undefined,
-  location: Location,
+  rows: RowsAt,
   providers: ProvidersByService,
-  local: readonly RegionalRow[],
-  global: readonly Row[],
 ): ListConditions | undefined {
   const asked = parent?.toLowerCase() ?? '';
-  const isServing = (row: Row) => serves(row, asked);
-  const delegates = (row: Row) => row.record.kind === 'server' && isServing(row);
+  const delegates = (row: Row) => row.record.kind === 'server' && serves(row, asked);
   const addsService = (row: Row) => {
     const child = childOf(row, parent);
     return child !== undefined && !providers.has(child);
   };
+  const removesService = (row: Row) =>
+    isNotImplemented(row.record) && (serves(row, asked) || childOf(row, parent) !== undefined);
+  const changesList = (row: Row) => addsService(row) || removesService(row);
 
-  const serving = [...rank(index, local.filter(isServing), location), ...global.filter(isServing)];
+  if (rows.local.some(removesService) || rows.global.some(removesService)) return undefined;
+  const serving = servingAt(index, rows, asked);
   if (serving.length > 0 && delegates(serving[0])) return undefined;
   // If a `server` record ranks below the winner, the winner must go on winning. Otherwise it is enough that no `server`
   // record applies.
   const winners = serving.some(delegates) ? [serving[0]] : [];
   const regionalWinner = winners.find(isRegional);
-  const winnerSize = regionalWinner ? sizeAt(regionalWinner, location) : 0;
+  const winnerSize = regionalWinner ? sizeAt(regionalWinner, rows.location) : 0;
 
   const needed = [...new Set([...providers.values(), ...winners])];
   const within = needed.filter(isRegional);
@@ -63,9 +80,9 @@ export function conditionsOf(
       id: JSON.stringify(['list', asked, [...providers.keys()], orders, regionalWinner?.order, winnerSize]),
       within,
       isRival: (row, size) =>
-        addsService(row) || (delegates(row) && (!regionalWinner || beats(row, size, regionalWinner, winnerSize))),
+        changesList(row) || (delegates(row) && (!regionalWinner || beats(row, size, regionalWinner, winnerSize))),
     },
-    isGlobalRival: (row) => addsService(row) || (delegates(row) && !regionalWinner),
+    isGlobalRival: (row) => changesList(row) || (delegates(row) && !regionalWinner),
   };
 }
 

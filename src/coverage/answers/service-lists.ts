@@ -2,19 +2,22 @@
 import { LRUCache } from 'lru-cache';
 import type { Location } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
+import { withinBudget } from '../../location/work.js';
 import { childToward } from '../../lost/services.js';
 import type { BoundaryBuilder } from '../clipping/boundary-builder.js';
-import { isInForce } from '../records/record.js';
+import { isInForce, isNotImplemented } from '../records/record.js';
 import { startAfter } from '../table/calendar.js';
 import { rowsCovering } from '../table/matching.js';
-import { type Row, sizeAt } from '../table/ranking.js';
+import { type Row, serves, sizeAt } from '../table/ranking.js';
 import type { RowIndex } from '../table/row-index.js';
-import { conditionsOf, providersIn } from './service-list-conditions.js';
+import { conditionsOf, providersIn, type RowsAt, servingAt } from './service-list-conditions.js';
 
 /** A `server` record has no `ttl`. As with a mapping, a change then reaches every client within the hour. */
 const MAX_TTL_MS = 3_600_000;
 /** Some thousands of small boundaries, or hundreds of detailed ones. */
 const ISSUED_BYTES = 64 * 2 ** 20;
+/** For ranking a shape's rows once for each service: some milliseconds. Past it, no service counts as lacking. */
+const LACKING_LOOKS = 600_000;
 
 export interface ServiceList {
   readonly services: string[];
@@ -57,7 +60,7 @@ export class ServiceLists {
 
   all(parent: string | undefined, now: number): string[] {
     const samples = [...this.#sources.byService.values()].flatMap(
-      (rows) => rows.find(({ record }) => isInForce(record, now)) ?? [],
+      (rows) => rows.find(({ record }) => isInForce(record, now) && !isNotImplemented(record)) ?? [],
     );
     return this.#asConfigured(providersIn(samples, parent), parent);
   }
@@ -68,11 +71,14 @@ export class ServiceLists {
     const global = everywhere.filter(({ record }) => isInForce(record, now));
     // The widest record that offers each service bounds the list least.
     const widest = local.toSorted((a, b) => sizeAt(b, location) - sizeAt(a, location) || a.order - b.order);
-    const providers = providersIn([...global, ...widest], parent);
+    const rows = { location, local, global };
+    const lacking = withinBudget(LACKING_LOOKS, () => this.#lackingAt(rows)) ?? [];
+    const offering = [...global, ...widest].filter(({ service }) => !lacking.includes(service));
+    const providers = providersIn(offering, parent);
     const services = this.#asConfigured(providers, parent);
     if (!withBoundary) return { services };
 
-    const conditions = conditionsOf(index, parent, location, providers, local, global);
+    const conditions = conditionsOf(index, parent, rows, providers);
     if (!conditions) return { services };
     const records = conditions.needed.map(({ record }) => record);
     const ttl = Math.min(MAX_TTL_MS, ...records.map((record) => (record.kind === 'uri' ? record.ttl : Infinity)));
@@ -91,6 +97,17 @@ export class ServiceLists {
     const issued = this.#issued.get(key);
     if (!issued || issued.until <= now) return undefined;
     return { boundary: issued.boundary, expires: Math.min(issued.until, now + issued.ttl) };
+  }
+
+  /** The services of these rows for which a `findService` there would get `serviceNotImplemented`. */
+  #lackingAt(rows: RowsAt): string[] {
+    const all = [...rows.local, ...rows.global];
+    const marks = all.filter(({ record }) => isNotImplemented(record));
+    return [...new Set(all.map(({ service }) => service))].filter(
+      (service) =>
+        marks.some((mark) => serves(mark, service)) &&
+        isNotImplemented(servingAt(this.#sources.index, rows, service)[0].record),
+    );
   }
 
   /** One boundary may go with several lists, and its key does not say which, so the shortest life counts. */

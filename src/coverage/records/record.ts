@@ -1,6 +1,7 @@
 /** A line of the coverage table: who answers for a service in a region (RFC 5582 §4). */
 import type { CivicAddress, Position } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
+import { meansNotImplemented } from '../../lost/uris.js';
 
 interface RecordBase {
   /** As written. If absent, the record is for every service. */
@@ -52,6 +53,11 @@ export type CoverageRecord = ServerRecord | UriRecord;
 
 export function isInForce({ start, end }: CoverageRecord, now: number): boolean {
   return (start === undefined || start <= now) && (end === undefined || now < end);
+}
+
+/** Whether it only marks ground on which its service does not exist. */
+export function isNotImplemented(record: CoverageRecord): boolean {
+  return record.kind === 'uri' && record.uris.every(meansNotImplemented);
 }
 
 /** The record's `cache`, as it is written. */
