@@ -32,7 +32,7 @@ export function parseDate(text: string): number | undefined {
 
 /** Whether it has a time of day without a zone. One operator means 02:00 as local time, and another as UTC. */
 export function lacksZone(text: string): boolean {
-  return /\d[T ]\d\d:\d\d(?::[\d.]+)?$/i.test(text);
+  return /\d[T ]\d\d:\d\d(?::[\d.]+)? ?$/i.test(text);
 }
 
 export function formatDate(time: number): string {

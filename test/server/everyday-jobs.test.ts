@@ -28,7 +28,7 @@ test('an expiry is set, listed and logged with its client, and so is a flush', a
     { client: '127.0.0.1', expired: 1 },
     { client: '127.0.0.1', flushed: 1 },
   ]);
-  for (const bad of ['at=02:00', 'at=2999-01-31T02:00:00', 'at=2999-01-31', 'when=now'])
+  for (const bad of ['at=02:00', 'at=2999-01-31T02:00:00', 'at=2999-01-31T02:00:00%20', 'at=2999-01-31', 'when=now'])
     expect((await admin('POST', `/cache/expire?${bad}`)).status, bad).toBe(400);
 });
 
