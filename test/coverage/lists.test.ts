@@ -52,7 +52,7 @@ test('a mark takes a service off the list only where the mark wins', () => {
 });
 
 test('a service that has only marks is in no list', () => {
-  const table = tableWith(police, lacking(`${SOS}.marine`));
+  const table = tableWith(police, own('county', police.region.parts), lacking(`${SOS}.marine`));
   expect(table.listServices(SOS, NOW)).toEqual([`${SOS}.police`]);
   expect(table.listAt(SOS, HERE, NOW, false).services).toEqual([`${SOS}.police`]);
 });

@@ -44,7 +44,7 @@ export function providersIn(rows: readonly Row[], parent: string | undefined): P
 
 /**
  * Undefined if the query belongs to a tree, as it does wherever a `server` record wins for the parent. Undefined too
- * on ground that is marked as lacking a service, since the list there rests on the rank of every record.
+ * wherever a mark for a missing service applies, since the list there rests on the rank of every record.
  */
 export function conditionsOf(
   index: RowIndex,

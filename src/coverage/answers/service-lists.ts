@@ -2,7 +2,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Location } from '../../location/location.js';
 import type { Region } from '../../location/region/region.js';
-import { withinBudget } from '../../location/work.js';
+import { isOverBudget, withinBudget } from '../../location/work.js';
 import { childToward } from '../../lost/services.js';
 import type { BoundaryBuilder } from '../clipping/boundary-builder.js';
 import { isInForce, isNotImplemented } from '../records/record.js';
@@ -72,8 +72,10 @@ export class ServiceLists {
     // The widest record that offers each service bounds the list least.
     const widest = local.toSorted((a, b) => sizeAt(b, location) - sizeAt(a, location) || a.order - b.order);
     const rows = { location, local, global };
-    const lacking = withinBudget(LACKING_LOOKS, () => this.#lackingAt(rows)) ?? [];
-    const offering = [...global, ...widest].filter(({ service }) => !lacking.includes(service));
+    const lacking = withinBudget(LACKING_LOOKS, () => this.#lackingAt(rows, parent)) ?? [];
+    const offering = [...global, ...widest].filter(
+      ({ record, service }) => !isNotImplemented(record) && !lacking.includes(service),
+    );
     const providers = providersIn(offering, parent);
     const services = this.#asConfigured(providers, parent);
     if (!withBoundary) return { services };
@@ -99,13 +101,15 @@ export class ServiceLists {
     return { boundary: issued.boundary, expires: Math.min(issued.until, now + issued.ttl) };
   }
 
-  /** The services of these rows for which a `findService` there would get `serviceNotImplemented`. */
-  #lackingAt(rows: RowsAt): string[] {
+  /** The services below `parent` for which the winning row is a mark for ground without the service. */
+  #lackingAt(rows: RowsAt, parent: string | undefined): string[] {
     const all = [...rows.local, ...rows.global];
     const marks = all.filter(({ record }) => isNotImplemented(record));
     return [...new Set(all.map(({ service }) => service))].filter(
       (service) =>
+        !isOverBudget() &&
         marks.some((mark) => serves(mark, service)) &&
+        childToward(service, parent) !== undefined &&
         isNotImplemented(servingAt(this.#sources.index, rows, service)[0].record),
     );
   }

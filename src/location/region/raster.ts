@@ -42,7 +42,7 @@ export class Raster {
     for (let row = bottom; row <= top; row++) {
       for (let column = left; column <= right; column++) {
         const known = this.#read(row, column);
-        // One query pays for one cell at most.
+        // One test pays for one cell at most.
         if (!known) this.#fill(row, column);
         if (!known || known !== verdict) return 'border';
       }
