@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest';
 import { address, box, MINUTE, NOW, point, polygon, SOS } from './places.js';
-import { own, tableWith, tree } from './records.js';
+import { lacking, own, tableWith, tree } from './records.js';
 
 const rectangle = (...sides) => polygon(box(...sides));
 const offer = (name, place?, more?) => tree(name, place, { service: `${SOS}.${name}`, ...more });
+const mark = (service, place?) => lacking('none', place, { service });
 const held = (boundary, ...places) => places.map(([lat, lon]) => boundary.holds(point(lat, lon)));
 const police = offer('police', rectangle(48, 16, 49, 17));
 const HERE = point(48.3, 16.5);
@@ -32,12 +33,9 @@ test('services with one region, or a wider one, have that region as their bounda
   expect(table.listAt(SOS, HERE, NOW, true).boundary).toBe(police.region);
 });
 
-const lacking = (service, place?, more?) =>
-  own('none', place, { service, uris: ['urn:emergency:servicenotimplemented'], ...more });
-
 test('a service is not listed where it is marked as not implemented, and a boundary leaves that ground out', async () => {
   const fire = offer('fire', police.region.parts);
-  const table = tableWith(police, fire, lacking(`${SOS}.fire`, rectangle(48.6, 16.6, 48.8, 16.8)));
+  const table = tableWith(police, fire, mark(`${SOS}.fire`, rectangle(48.6, 16.6, 48.8, 16.8)));
   expect(await clippedList(table, point(48.7, 16.7))).toEqual({ services: [`${SOS}.police`] });
   const { services, boundary } = await clippedList(table);
   expect(services).toEqual([`${SOS}.police`, `${SOS}.fire`]);
@@ -46,13 +44,13 @@ test('a service is not listed where it is marked as not implemented, and a bound
 
 test('a mark takes a service off the list only where the mark wins', () => {
   const listed = (...records) => tableWith(...records).listAt(SOS, HERE, NOW, false).services;
-  expect(listed(police, lacking(`${SOS}.police`, rectangle(40, 10, 50, 20)))).toEqual([`${SOS}.police`]);
-  expect(listed(police, lacking(SOS, rectangle(48.2, 16.4, 48.4, 16.6)))).toEqual([`${SOS}.police`]);
-  expect(listed(offer('police'), lacking(SOS, rectangle(48.2, 16.4, 48.4, 16.6)))).toEqual([]);
+  expect(listed(police, mark(`${SOS}.police`, rectangle(40, 10, 50, 20)))).toEqual([`${SOS}.police`]);
+  expect(listed(police, mark(SOS, rectangle(48.2, 16.4, 48.4, 16.6)))).toEqual([`${SOS}.police`]);
+  expect(listed(offer('police'), mark(SOS, rectangle(48.2, 16.4, 48.4, 16.6)))).toEqual([]);
 });
 
 test('a service that has only marks is in no list', () => {
-  const table = tableWith(police, own('county', police.region.parts), lacking(`${SOS}.marine`));
+  const table = tableWith(police, own('county', police.region.parts), mark(`${SOS}.marine`));
   expect(table.listServices(SOS, NOW)).toEqual([`${SOS}.police`]);
   expect(table.listAt(SOS, HERE, NOW, false).services).toEqual([`${SOS}.police`]);
 });

@@ -17,6 +17,10 @@ export const own = (name, place?, more?) => ({
   ...more,
 });
 
+/** A mark for ground on which its service does not exist. */
+export const lacking = (name, place?, more?) =>
+  own(name, place, { uris: ['urn:emergency:servicenotimplemented'], ...more });
+
 export const tree = (name, place?, more?) => {
   const servers = [`${name}.example`];
   return { ...base(name, place), kind: 'server', servers, exact: false, tree: treeName(servers, false), ...more };

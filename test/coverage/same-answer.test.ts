@@ -4,15 +4,13 @@ import { describe, expect, test } from 'vitest';
 import { wrapLongitude } from '../../src/location/geometry/geodesy.js';
 import { Region } from '../../src/location/region/region.js';
 import { address, box, MINUTE, NOW, point, polygon, SOS } from './places.js';
-import { own, tableWith, tree } from './records.js';
+import { lacking, own, tableWith, tree } from './records.js';
 
 const whole = (min, max) => fc.integer({ min, max });
 const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });
 const services = fc.constantFrom(SOS, SOS, `${SOS}.fire`, `${SOS}.gas`, undefined);
 const minute = (min, max) => whole(min, max).map((minutes) => NOW + minutes * MINUTE);
 const TIMES = [0, 1, 2, 3].map((minutes) => NOW + minutes * MINUTE);
-
-const lacking = (name, place, more) => own(name, place, { ...more, uris: ['urn:emergency:servicenotimplemented'] });
 
 const tablesOf = (places, makers = [own, own, tree]) =>
   fc
