@@ -100,17 +100,15 @@ export function certificate(keyType = 'rsa:2048') {
 /** @param {Server} server */
 export const portOf = (server) => /** @type {AddressInfo} */ (server.address()).port;
 
-/** @type {Set<number>} */
-const givenPorts = new Set();
+/** Below the ports that a system hands out by itself, which could be taken before the server starts. */
+let nextPort = 20_000;
 
 /** @returns {Promise<number>} Never the same twice, since the first may not be listened on yet. */
 export async function freePort() {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const port = portOf(probe);
+  const port = nextPort++;
+  const probe = createServer().listen(port, '127.0.0.1');
+  if (!(await once(probe, 'listening').catch(() => false))) return freePort();
   await once(probe.close(), 'close');
-  if (givenPorts.has(port)) return freePort();
-  givenPorts.add(port);
   return port;
 }
 

@@ -4,8 +4,9 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { certificate } from '../support/certificate.js';
 import { launch } from '../support/command.js';
 import { exchange, service } from '../support/http.js';
+import { freePort } from '../support/ports.js';
 import { has } from '../support/programs.js';
-import { eventually, freePort } from '../support/redis.js';
+import { eventually } from '../support/redis.js';
 import { party, pidfOf, proxy, streamParty } from './sip.js';
 
 const [AUSTIN, HOUSTON, ATLANTIC] = ['30.2672 -97.7431', '29.7604 -95.3698', '30 -40'];

@@ -7,8 +7,9 @@ import { connect, createServer } from 'node:net';
 import { createServer as createTlsServer } from 'node:tls';
 import { expect, onTestFinished, vi } from 'vitest';
 import { folderWith } from '../support/folder.js';
+import { freePort } from '../support/ports.js';
 import { pathOf } from '../support/programs.js';
-import { eventually, freePort } from '../support/redis.js';
+import { eventually } from '../support/redis.js';
 import { inRepository } from './repository.js';
 
 function parse(text) {

@@ -1,20 +1,17 @@
 /** What it takes to run the commands of a page. */
-import { once } from 'node:events';
 import { chmodSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { inRepository } from '../deploy/repository.js';
 import { folderWith } from '../support/folder.js';
+import { freePort } from '../support/ports.js';
 
 const PORT = /(?<=127\.0\.0\.1:)\d+/g;
 
 /** The page, with a free port in the place of each port that it names. */
 export async function onFreePorts(page) {
-  const servers = new Map([...new Set(page.match(PORT))].map((port) => [port, createServer().listen(0, '127.0.0.1')]));
-  await Promise.all([...servers.values()].map((server) => once(server, 'listening')));
-  const text = page.replace(PORT, (port) => servers.get(port).address().port);
-  await Promise.all([...servers.values()].map((server) => once(server.close(), 'close')));
-  return text;
+  const free = new Map();
+  for (const port of new Set(page.match(PORT))) free.set(port, await freePort());
+  return page.replace(PORT, (port) => free.get(port));
 }
 
 /** A value for PATH, as if `lost-resolver` were installed. */

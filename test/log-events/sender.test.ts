@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { LogEventSender } from '../../src/log-events/sender.js';
 import { peerOf, sentMessage } from '../../src/lost/transcript.js';
 import { systemClock } from '../../src/runtime/clock.js';
-import { eventually, freePort } from '../support/redis.js';
+import { freePort } from '../support/ports.js';
+import { eventually } from '../support/redis.js';
 
 test('events are counted as dropped when the thread lags or dies, and a dead thread is started again', async () => {
   const [faults, url] = [[], `http://127.0.0.1:${await freePort()}/`];

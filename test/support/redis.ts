@@ -1,21 +1,12 @@
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { expect, onTestFinished, vi } from 'vitest';
 import { systemClock } from '../../src/runtime/clock.js';
 import { folderWith } from './folder.js';
+import { freePort } from './ports.js';
 import { world } from './world.js';
-
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
 
 /** A real server on loopback, which is ended with the test. `settings` are lines of redis.conf. */
 export async function startRedis({ port, settings = [], sentinel = false } = {}) {

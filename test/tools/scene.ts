@@ -8,6 +8,7 @@ import { errorAnswer } from '../../src/lost/errors.js';
 import { folderWith } from '../support/folder.js';
 import { service } from '../support/http.js';
 import { geoJson, jagged, rectangle, SOS } from '../support/places.js';
+import { freePort } from '../support/ports.js';
 
 export const psap = (name) => `sip:${name}@psap.example`;
 const area = (name, ...rings) => [{ service: SOS, uri: psap(name) }, ...rings];
@@ -76,7 +77,7 @@ export async function stub(script, tls) {
   };
   const server = tls ? createSecureServer(tls, serve) : createServer(serve);
   server.on('connection', () => seen.connections++);
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  await once(server.listen(await freePort(), '127.0.0.1'), 'listening');
   const close = () => new Promise((done) => server.close(done).closeAllConnections());
   onTestFinished(close);
   return Object.assign(seen, { url: `${tls ? 'https' : 'http'}://127.0.0.1:${server.address().port}/`, close });

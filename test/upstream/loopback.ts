@@ -11,6 +11,7 @@ import { onTestFinished } from 'vitest';
 import { Cancellation } from '../../src/runtime/cancellation.js';
 import { systemClock } from '../../src/runtime/clock.js';
 import { createNetwork } from '../../src/upstream/network.js';
+import { freePort } from '../support/ports.js';
 import { QUERY } from './script.js';
 
 export function dnsReply(query, answers = [], { flags = 0, ...rest } = {}) {
@@ -68,7 +69,7 @@ export async function httpServer(script = routes, tls = undefined) {
     mock.script(response, request);
   };
   const server = tls ? https.createServer(tls, listener) : http.createServer(listener);
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  await once(server.listen(await freePort(), '127.0.0.1'), 'listening');
   const stop = () => server.close().closeAllConnections();
   onTestFinished(stop);
   const url = `${tls ? 'https' : 'http'}://127.0.0.1:${server.address().port}/lost`;

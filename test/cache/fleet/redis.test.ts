@@ -8,8 +8,9 @@ import { certificate } from '../../support/certificate.js';
 import { maps, refusing } from '../../support/forest.js';
 import { service } from '../../support/http.js';
 import { jagged, point, polygon } from '../../support/places.js';
+import { freePort } from '../../support/ports.js';
 import { has } from '../../support/programs.js';
-import { eventually, freePort, node, realTime, recalled, startRedis, written } from '../../support/redis.js';
+import { eventually, node, realTime, recalled, startRedis, written } from '../../support/redis.js';
 import { COUNTY, farm, mill, SHERIFF } from '../../support/valley.js';
 import { world } from '../../support/world.js';
 
