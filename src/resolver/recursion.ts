@@ -88,14 +88,24 @@ export class Recursion {
   }
 
   /** Tries each tree in turn, for as long as they say that the place is not theirs. */
-  async ask(
+  ask(
+    query: LocatedQuery,
+    trees: readonly Tree[],
+    context: RecursionContext,
+    onDisclaimed?: (answer: Answer, tree: number) => void,
+  ): Promise<Result> {
+    if (trees.length === 1) return this.#descend(query, trees, 0, context);
+    return this.#askInTurn(query, trees, context, onDisclaimed);
+  }
+
+  async #askInTurn(
     query: LocatedQuery,
     trees: readonly Tree[],
     context: RecursionContext,
     onDisclaimed?: (answer: Answer, tree: number) => void,
   ): Promise<Result> {
     const first = await this.#descend(query, trees, 0, context);
-    if (!isDisclaimer(first.answer) || trees.length === 1) return first;
+    if (!isDisclaimer(first.answer)) return first;
     onDisclaimed?.(first.answer, 0);
     for (let tree = 1; tree < trees.length; tree++) {
       const later = await this.#descend(query, trees, tree, context);
@@ -134,11 +144,13 @@ export class Recursion {
     let centre: Point | undefined;
     const trail: Via[] = [];
     // Servers at two URLs of one host have the same name in the path, so URLs are compared as such.
-    const urls = new Set<string>();
+    const urls: string[] = [];
     let targets = trees[tree].servers;
     while (trail.length <= MAX_REDIRECTS) {
       const path = [...query.path, { source: this.#name }, ...trail];
-      const unvisited = targets.filter((target) => (isHttpUrl(target) ? !urls.has(target) : !inPath(path, target)));
+      const unvisited = targets.filter((target) =>
+        isHttpUrl(target) ? !urls.includes(target) : !inPath(path, target),
+      );
       if (unvisited.length === 0)
         return failure('loop', `${isHttpUrl(targets[0]) ? 'the next URL' : targets[0]} is already in the path`);
 
@@ -153,7 +165,8 @@ export class Recursion {
         const point = context.emergency && !centre && centreAfter(answer, query.location);
         if (!point) return { answer, tree, centre };
         context.onStep({ step: 'centre', server });
-        [centre, targets] = [point, [target]];
+        centre = point;
+        targets = [target];
         continue;
       }
       if (answer.type !== 'redirect') {
@@ -172,7 +185,7 @@ export class Recursion {
         target: isHttpUrl(answer.target) ? new URL(answer.target).origin : answer.target,
       });
       trail.push({ source: server });
-      urls.add(target);
+      urls.push(target);
       targets = [answer.target];
     }
     return failure('serverError', `more than ${MAX_REDIRECTS} redirects`);

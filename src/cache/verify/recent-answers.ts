@@ -1,4 +1,3 @@
-import { LRUCache } from 'lru-cache';
 import type { Location } from '../../location/location.js';
 import { bytesOfLocation } from '../../location/region/memory-size.js';
 import type { Region } from '../../location/region/region.js';
@@ -13,16 +12,45 @@ const ANSWER_BYTES = 300;
 /** Room for any real address. A polygon of thousands of points would make each of those tests slow. */
 const MAX_BYTES = 16_384;
 
-interface RecentAnswer {
-  time: number;
+/**
+ * Under load an answer is kept just long enough to reach V8's old generation, which is costly to collect. So the newest
+ * takes over the object of the oldest, and a plain point or circle is copied into it as numbers.
+ */
+class RecentAnswer {
+  time = 0;
   /** An upper bound on `time` for this answer and all added before it, so that a scan can stop early. */
-  readonly latestTime: number;
-  readonly sequence: number;
-  readonly scope: string;
-  readonly location: Location;
-  readonly routes: readonly string[];
-  /** All of them as one, for the log. */
-  readonly route: string;
+  latestTime = 0;
+  sequence = 0;
+  scope = '';
+  /** All of its routes as one, for the log. */
+  route = '';
+  /** Undefined if `route` is the only one. */
+  routes: readonly string[] | undefined;
+  bytes = 0;
+  #lat = 0;
+  #lon = 0;
+  /** NaN for a point. */
+  #radius = 0;
+  #otherLocation: Location | undefined;
+
+  get location(): Location {
+    if (this.#otherLocation) return this.#otherLocation;
+    const at = { lat: this.#lat, lon: this.#lon };
+    return Number.isNaN(this.#radius) ? { kind: 'Point', at } : { kind: 'Circle', at, radius: this.#radius };
+  }
+
+  set location(location: Location) {
+    const isPlain = (location.kind === 'Point' || location.kind === 'Circle') && location.at.alt === undefined;
+    this.#otherLocation = isPlain ? undefined : location;
+    if (!isPlain) return;
+    this.#lat = location.at.lat;
+    this.#lon = location.at.lon;
+    this.#radius = location.kind === 'Point' ? Number.NaN : location.radius;
+  }
+
+  gives(route: string): boolean {
+    return this.routes?.includes(route) ?? route === this.route;
+  }
 }
 
 /** A boundary with its route, before it is admitted. */
@@ -41,49 +69,65 @@ export interface CandidateArea {
  * Observations cannot do this, since they keep no exact place, no notFound and no NO-CACHE answer.
  */
 export class RecentAnswers {
-  readonly #latest: LRUCache<number, RecentAnswer>;
-  #count = 0;
+  /** Oldest first. */
+  readonly #answers: RecentAnswer[] = [];
+  readonly #maxBytes: number;
+  #bytes = 0;
   #latestTime = -Infinity;
 
   constructor({ maxMemory }: CacheOptions) {
-    const maxSize = Math.ceil(maxMemory * SHARES.recentAnswers);
-    this.#latest = new LRUCache({ maxSize, maxEntrySize: Math.min(maxSize, MAX_BYTES) });
+    this.#maxBytes = Math.ceil(maxMemory * SHARES.recentAnswers);
   }
 
   get bytes(): number {
-    return this.#latest.calculatedSize;
+    return this.#bytes;
   }
 
   add(scope: string, location: Location, answer: Answer, { time, sequence }: QueryStamp): void {
     const { route } = summarize(answer);
-    const size = ANSWER_BYTES + bytesOfLocation(location) + 2 * scope.length + 4 * route.length;
+    const bytes = ANSWER_BYTES + bytesOfLocation(location) + 2 * scope.length + 4 * route.length;
+    if (bytes > Math.min(this.#maxBytes, MAX_BYTES)) return;
+    const routes = routesOf(answer);
     this.#latestTime = Math.max(this.#latestTime, time);
-    const recent = { scope, location, routes: routesOf(answer), route, time, latestTime: this.#latestTime, sequence };
-    this.#latest.set(this.#count++, recent, { size });
-    if (this.#latest.size > MAX_ANSWERS) this.#latest.pop();
+    const recent = this.#makeRoom(bytes) ?? new RecentAnswer();
+    recent.time = time;
+    recent.latestTime = this.#latestTime;
+    recent.sequence = sequence;
+    recent.scope = scope;
+    recent.location = location;
+    recent.route = route;
+    recent.routes = routes.length === 1 ? undefined : routes;
+    recent.bytes = bytes;
+    this.#answers.push(recent);
+    this.#bytes += bytes;
   }
 
   /** None may count as later than the areas that are asked for from now on. */
   setBack(now: number): void {
     this.#latestTime = Math.min(this.#latestTime, now);
-    for (const recent of this.#latest.values()) recent.time = Math.min(recent.time, now);
+    for (const recent of this.#answers) recent.time = Math.min(recent.time, now);
   }
 
   /** An answer that was asked for later than the area, inside it, and that disagrees with it. */
-  against({
-    scope,
-    boundary,
-    route,
-    fetched,
-    sequence,
-  }: CandidateArea): Pick<RecentAnswer, 'location' | 'route'> | undefined {
-    // The last one added comes first, since nothing ever calls `get` on this list.
-    for (const recent of this.#latest.values()) {
+  against(area: CandidateArea): Pick<RecentAnswer, 'location' | 'route'> | undefined {
+    const { scope, boundary, route, fetched, sequence } = area;
+    for (let i = this.#answers.length - 1; i >= 0; i--) {
+      const recent = this.#answers[i];
       if (recent.latestTime <= fetched) break;
       const isLater = recent.time > fetched && recent.sequence >= sequence;
-      if (isLater && recent.scope === scope && !recent.routes.includes(route) && boundary.holds(recent.location))
-        return recent;
+      if (isLater && recent.scope === scope && !recent.gives(route) && boundary.holds(recent.location))
+        return { location: recent.location, route: recent.route };
     }
     return undefined;
+  }
+
+  /** Drops the oldest answers until one of `bytes` fits, and returns the last that it dropped. */
+  #makeRoom(bytes: number): RecentAnswer | undefined {
+    let dropped: RecentAnswer | undefined;
+    while (this.#answers.length >= MAX_ANSWERS || this.#bytes + bytes > this.#maxBytes) {
+      dropped = this.#answers.shift();
+      this.#bytes -= dropped?.bytes ?? 0;
+    }
+    return dropped;
   }
 }

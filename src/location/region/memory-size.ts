@@ -1,6 +1,6 @@
 /** Memory, as measured on 64-bit Node 20 and rounded up. */
 import { finish, type Steps } from '../../runtime/steps.js';
-import type { Location } from '../location.js';
+import type { Location, Polygon } from '../location.js';
 import { isPolygon } from '../shapes/round-shapes.js';
 
 /** A region's own objects, its key and boxes, and its entries in one index. */
@@ -20,11 +20,6 @@ export function bytesOfArray(array: Float64Array): number {
 }
 
 export function bytesOfLocation(location: Location): number {
-  return finish(bytesInSteps(location));
-}
-
-export function* bytesInSteps(location: Location): Steps<number> {
-  yield;
   if (location.kind === 'civic') {
     return location.elements.reduce(
       (sum, { name, value, lang = '' }) =>
@@ -32,11 +27,18 @@ export function* bytesInSteps(location: Location): Steps<number> {
       ADDRESS_BYTES + CHARACTER_BYTES * (location.lang?.length ?? 0),
     );
   }
-  if (!isPolygon(location)) {
-    return SHAPE_BYTES + CHARACTER_BYTES * (('oddUnit' in location && location.oddUnit?.length) || 0);
-  }
+  if (isPolygon(location)) return finish(bytesOfPolygon(location));
+  return SHAPE_BYTES + CHARACTER_BYTES * (('oddUnit' in location && location.oddUnit?.length) || 0);
+}
+
+export function* bytesInSteps(location: Location): Steps<number> {
+  yield;
+  return location.kind !== 'civic' && isPolygon(location) ? yield* bytesOfPolygon(location) : bytesOfLocation(location);
+}
+
+function* bytesOfPolygon({ rings, altitudes = [] }: Polygon): Steps<number> {
   // A ring may be a view of a larger buffer, and keeps all of it alive.
-  const arrays = [...location.rings, ...(location.altitudes ?? [])];
+  const arrays = [...rings, ...altitudes];
   let bytes = SHAPE_BYTES + ARRAY_BYTES * arrays.length;
   const counted = new Set<ArrayBufferLike>();
   for (const { buffer } of arrays) {

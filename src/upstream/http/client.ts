@@ -82,7 +82,8 @@ export class HttpClient {
           answer = result;
           return answer;
         }
-        [post.url, post.discovered] = [result, true];
+        post.url = result;
+        post.discovered = true;
       }
       throw new TransportError(`more than ${MAX_REDIRECTS} HTTP redirects`, true);
     } catch (error) {
