@@ -166,8 +166,9 @@ export class Observations {
     const key = digest([scope, route, source, sourceId, displayNames[0]?.text, serviceNumber, service].join('\n'));
     let held = this.#mappings.get(key);
     if (!held) {
-      const observed = { scope, route, mapping, path, key };
-      held = { ...observed, bytes: MAPPING_BYTES + heapBytes(observed), holders: 0 };
+      const bytes = MAPPING_BYTES + heapBytes({ scope, route, mapping, path, key });
+      // A spread would give each a hidden class of its own, and every confirmed hit reads one of them.
+      held = { scope, route, mapping, path, key, bytes, holders: 0 };
       this.#mappings.set(key, held);
       this.#bytes += held.bytes;
     }
