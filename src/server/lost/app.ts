@@ -129,6 +129,7 @@ export function lostApp(parts: LostAppParts): App {
         sent = writer.send(outgoing, reply, !isReady());
       }
       const ms = performance.now() - started;
+      await inStep();
       onExchange({ answer, rule, steps, fetched, boundaryKey, query, client, ms });
       if (copy && requestBody) onTranscript(transcriptOf(socket, query, copy, sent, ms));
     } catch (error) {
