@@ -1,6 +1,7 @@
 // What the benchmarks on real processes share.
 import assert from 'node:assert';
 import { execFileSync, spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
@@ -100,8 +101,8 @@ export function certificate(keyType = 'rsa:2048') {
 /** @param {Server} server */
 export const portOf = (server) => /** @type {AddressInfo} */ (server.address()).port;
 
-/** Below the ports that a system hands out by itself, which could be taken before the server starts. */
-let nextPort = 20_000;
+/** Below the ports that a system hands out by itself, and at random, so that two benchmarks seldom meet. */
+let nextPort = randomInt(20_000, 32_000);
 
 /** @returns {Promise<number>} Never the same twice, since the first may not be listened on yet. */
 export async function freePort() {

@@ -6,6 +6,7 @@ import { configFile, launch, serving } from '../support/command.js';
 import { folderWith } from '../support/folder.js';
 import { askAt, exchange } from '../support/http.js';
 import { point } from '../support/places.js';
+import { freePort } from '../support/ports.js';
 import { has } from '../support/programs.js';
 import { eventually, startRedis } from '../support/redis.js';
 import { textOf, yamlOf } from './repository.js';
@@ -14,7 +15,7 @@ const { services } = yamlOf('docker-compose.yml');
 const RESOLVERS = ['resolver-a', 'resolver-b'];
 
 const withDefaults = (text) => text.replace(/\$\{\w+:-(.*?)\}/g, '$1');
-const onLoopback = (text) => text.replace(/(?:0\.0\.0\.0|127\.0\.0\.1):\d+/g, '127.0.0.1:0');
+const onLoopback = (text, port = 0) => text.replace(/(?:0\.0\.0\.0|127\.0\.0\.1):\d+/g, `127.0.0.1:${port}`);
 const mounted = ({ volumes }, path) => textOf(volumes.find((one) => one.split(':')[1] === path).split(':')[0]);
 
 function replaced(text, from, to) {
@@ -41,7 +42,8 @@ test.skipIf(!has('redis-server'))('the resolvers share what they learn, and rout
   const [, redisFile, flag, password] = services.redis.command;
   const settings = [mounted(services.redis, redisFile), `${flag.slice(2)} ${withDefaults(password)}`];
   const redis = await startRedis({ settings });
-  const forest = launch(...services.forest.command.map(onLoopback));
+  const port = await freePort();
+  const forest = launch(...services.forest.command.map((arg) => onLoopback(arg, port)));
   const [, forestUrl] = await forest.printed(/listens on (\S+)/);
   const forestPort = services.forest.command[2].split(':')[1];
 
