@@ -42,8 +42,8 @@ test.skipIf(!has('redis-server'))('the resolvers share what they learn, and rout
   const [, redisFile, flag, password] = services.redis.command;
   const settings = [mounted(services.redis, redisFile), `${flag.slice(2)} ${withDefaults(password)}`];
   const redis = await startRedis({ settings });
-  const port = await freePort();
-  const forest = launch(...services.forest.command.map((arg) => onLoopback(arg, port)));
+  const args = await Promise.all(services.forest.command.map(async (arg) => onLoopback(arg, await freePort())));
+  const forest = launch(...args);
   const [, forestUrl] = await forest.printed(/listens on (\S+)/);
   const forestPort = services.forest.command[2].split(':')[1];
 
