@@ -3,6 +3,7 @@ import { relative } from 'node:path';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 import { builtSource } from './test/support/built-source.js';
+import { WORKERS } from './test/support/ports.js';
 import { isQuick, testFiles } from './test/support/quick.js';
 
 /** Leaves the quick files for last, so that no long file runs on alone at the end. */
@@ -18,8 +19,7 @@ export default defineConfig(({ mode }) => ({
     ...builtSource,
     include: mode === 'quick' ? testFiles().filter(isQuick) : ['test/**/*.test.ts'],
     globalSetup: 'test/support/setup.ts',
-    // Tests of real processes spend much of their time waiting, so one more worker than cores keeps the cores busy.
-    maxWorkers: availableParallelism() + (mode === 'quick' ? 0 : 1),
+    maxWorkers: mode === 'quick' ? availableParallelism() : WORKERS,
     sequence: { sequencer: SlowFirst },
     // Loading the source takes longer than most files' tests, so a worker loads it once for all its files.
     // What a test changes in the process is therefore put back before the next test.

@@ -10,8 +10,10 @@ import { availableParallelism } from 'node:os';
  */
 const [FIRST, END] = [20_000, 32_768];
 
-/** As many as vitest.config.ts starts. The range is cut into rows of that many ports, and each worker has one column. */
-const WORKERS = availableParallelism() + 1;
+/** Tests of real processes spend much of their time waiting, so one more worker than cores keeps the cores busy. */
+export const WORKERS = availableParallelism() + 1;
+
+/** The range is cut into rows with a port for each worker. */
 const ROWS = Math.floor((END - FIRST) / WORKERS);
 const column = Number(process.env.VITEST_POOL_ID) % WORKERS;
 
