@@ -5,29 +5,20 @@ import type { Box, Location, Position } from '../location.js';
 import type { Region } from '../region/region.js';
 import { queryShapeOf } from '../shapes/query-shape.js';
 import { CivicIndex } from './civic-index.js';
+import { type Leaf, SquareCache } from './square-cache.js';
 
 /** Up to here, looking through a list for duplicates is quicker than making a set. */
 const MAX_LISTED = 16;
 /** Search results are cached by square degree from this many entries. A smaller tree is quick enough. */
 const MIN_FOR_SQUARES = 16;
-const MAX_IN_SQUARE = 48;
-/** Room for a large country, and a megabyte or two at most. */
-const MAX_SQUARES = 2048;
+/** The capacity of that cache: room for a large country's states or counties, and a megabyte or two at most. */
+const CAPACITY_PER_ENTRY = 96;
+const MAX_CAPACITY = 32_768;
 /** Filling squares pays only for a set that is searched much more often than it changes. */
 const SEARCHES_BEFORE_SQUARES = 100;
 
-interface Leaf<T> extends BBox {
-  readonly item: T;
-}
-
 /** A node of RBush's tree, as its `toJSON` gives it. */
 type Node<T> = BBox & ({ leaf: true; children: Leaf<T>[] } | { leaf: false; children: Node<T>[] });
-
-/** What meets one square degree: the four sides of each box in turn, or none where the tree is quicker. */
-interface Square<T> {
-  readonly sides: readonly number[] | undefined;
-  readonly items: readonly T[];
-}
 
 interface Entry<T> {
   readonly region: Region;
@@ -47,7 +38,7 @@ export class RegionIndex<T> {
   readonly #civic = new CivicIndex<Entry<T>>();
   readonly #entries = new Map<T, Entry<T>[]>();
   /** Cached search results, kept until the next change. */
-  #squares: Map<number, Square<T>> | undefined;
+  #squares: SquareCache<T> | undefined;
   #searchesSinceChange = 0;
   #size = 0;
 
@@ -101,30 +92,11 @@ export class RegionIndex<T> {
     return this.#meeting({ west: lon, south: lat, east: lon, north: lat });
   }
 
-  /**
-   * The items whose boxes meet the extent, each once, or undefined if that takes a search. Most callers lie within one
-   * square degree, whose few boxes are far quicker to go through than the tree.
-   */
-  fewMeeting({ west, south, east, north }: Extent): T[] | undefined {
-    const lon = Math.floor(west);
-    const lat = Math.floor(south);
-    const fits =
-      ++this.#searchesSinceChange > SEARCHES_BEFORE_SQUARES &&
-      this.#size >= MIN_FOR_SQUARES &&
-      east < lon + 1 &&
-      north < lat + 1 &&
-      lon > -180 &&
-      lon < 179;
-    const square = fits ? this.#square(lon, lat) : undefined;
-    if (!square?.sides) return undefined;
-    const { sides, items } = square;
-    const found: T[] = [];
-    for (let i = 0; i < items.length; i++) {
-      const meets =
-        sides[4 * i] <= east && sides[4 * i + 1] <= north && sides[4 * i + 2] >= west && sides[4 * i + 3] >= south;
-      if (meets && !found.includes(items[i])) found.push(items[i]);
-    }
-    return found;
+  /** The items whose boxes meet the extent, each once, or undefined if that takes a search of the tree. */
+  fewMeeting(extent: Extent): T[] | undefined {
+    if (++this.#searchesSinceChange <= SEARCHES_BEFORE_SQUARES || this.#size < MIN_FOR_SQUARES) return undefined;
+    this.#squares ??= new SquareCache(this.#geodetic, Math.min(MAX_CAPACITY, CAPACITY_PER_ENTRY * this.#size));
+    return this.#squares.meeting(extent);
   }
 
   /** At least the items whose regions overlap this one, each once. */
@@ -154,23 +126,6 @@ export class RegionIndex<T> {
     return distinct(found);
   }
 
-  #square(lon: number, lat: number): Square<T> | undefined {
-    this.#squares ??= new Map();
-    const key = lat * 360 + lon;
-    const known = this.#squares.get(key);
-    if (known || this.#squares.size >= Math.min(MAX_SQUARES, MIN_FOR_SQUARES * this.#size)) return known;
-    const leaves = this.#geodetic.search({ minX: lon, minY: lat, maxX: lon + 1, maxY: lat + 1 });
-    const square =
-      leaves.length > MAX_IN_SQUARE
-        ? { sides: undefined, items: [] }
-        : {
-            sides: sidesOf(leaves),
-            items: leaves.map(({ item }) => item),
-          };
-    this.#squares.set(key, square);
-    return square;
-  }
-
   #search(extent: Extent, found: T[]): void {
     for (const { west, south, east, north } of searchBoxes(extent)) {
       for (const { item } of this.#geodetic.search({ minX: west, minY: south, maxX: east, maxY: north })) {
@@ -178,12 +133,6 @@ export class RegionIndex<T> {
       }
     }
   }
-}
-
-function sidesOf(boxes: readonly BBox[]): number[] {
-  const sides: number[] = [];
-  for (const { minX, minY, maxX, maxY } of boxes) sides.push(minX, minY, maxX, maxY);
-  return sides;
 }
 
 /** RBush's own search cannot stop early. */
