@@ -8,20 +8,23 @@ const HOLDING_BYTES = 120;
 /** Entries within a budget of bytes, in which a boundary counts once however many of them have it. */
 export class EntryLru {
   readonly #budget: number;
-  /** Only the order of eviction is left to the library: its own expiry would delete what is merely stale. */
-  readonly #entries: LRUCache<string, Entry>;
-  /** Oldest first. Copying these is instant, where a walk along the order of use takes tens of milliseconds. */
-  readonly #ids = new Set<string>();
+  /**
+   * Only the order of eviction is left to the library: its own expiry would delete what is merely stale. The entry
+   * itself is the key, so that a hit need not read its id.
+   */
+  readonly #byUse: LRUCache<Entry, true>;
+  /** Oldest first. Copying the ids is instant, where a walk along the order of use takes tens of milliseconds. */
+  readonly #byId = new Map<string, Entry>();
   readonly #boundaries = new Map<string, { readonly region: Region; readonly bytes: number; holders: number }>();
   #boundaryBytes = 0;
   #reserved = 0;
 
   constructor(budget: number, onRemoval?: (entry: Entry) => void) {
     this.#budget = Math.ceil(budget);
-    this.#entries = new LRUCache({
+    this.#byUse = new LRUCache({
       maxSize: this.#budget,
-      dispose: (entry) => {
-        this.#ids.delete(entry.id);
+      dispose: (_, entry) => {
+        this.#byId.delete(entry.id);
         this.#release(entry);
         onRemoval?.(entry);
       },
@@ -29,20 +32,20 @@ export class EntryLru {
   }
 
   get size(): number {
-    return this.#entries.size;
+    return this.#byUse.size;
   }
 
   get bytes(): number {
-    return this.#entries.calculatedSize + this.#boundaryBytes;
+    return this.#byUse.calculatedSize + this.#boundaryBytes;
   }
 
   peek(id: string): Entry | undefined {
-    return this.#entries.peek(id);
+    return this.#byId.get(id);
   }
 
-  /** Counts as a use. False if there is no such entry. */
-  touch(id: string): boolean {
-    return this.#entries.get(id) !== undefined;
+  /** Counts as a use. False if the entry is not here. */
+  touch(entry: Entry): boolean {
+    return this.#byUse.get(entry) !== undefined;
   }
 
   boundary(key: string): Region | undefined {
@@ -52,12 +55,12 @@ export class EntryLru {
   /** Evicts until `reserved` bytes of the budget are free, and keeps them free for somebody else's use. */
   reserve(reserved: number): void {
     this.#reserved = reserved;
-    while (this.bytes > this.#budget - reserved && this.size > 0) this.#entries.pop();
+    while (this.bytes > this.#budget - reserved && this.size > 0) this.#byUse.pop();
   }
 
   /** The entry that would be evicted next. */
   get leastRecent(): Entry | undefined {
-    return this.#entries.rvalues().next().value ?? undefined;
+    return this.#byUse.rkeys().next().value ?? undefined;
   }
 
   /** Whether the entry would fit without evicting another. */
@@ -76,14 +79,15 @@ export class EntryLru {
       this.#boundaries.set(region.key, held);
       this.#boundaryBytes += held.bytes;
     }
-    this.#entries.set(entry.id, entry, { size });
-    this.#ids.add(entry.id);
+    this.#byUse.set(entry, true, { size });
+    this.#byId.set(entry.id, entry);
     this.reserve(this.#reserved);
     return true;
   }
 
   remove(id: string): void {
-    this.#entries.delete(id);
+    const entry = this.#byId.get(id);
+    if (entry) this.#byUse.delete(entry);
   }
 
   /**
@@ -91,7 +95,7 @@ export class EntryLru {
    * Only their ids are copied, so that a slow reader keeps no evicted entry alive.
    */
   *entries(): Generator<Entry> {
-    for (const id of [...this.#ids]) {
+    for (const id of [...this.#byId.keys()]) {
       const entry = this.peek(id);
       if (entry) yield entry;
     }

@@ -82,7 +82,8 @@ export class Memory {
   /** Moves the entry, and those that will replace it, out of the reach of other traffic. */
   pin(entry: Entry): void {
     this.#pins.set(pinOf(entry), true);
-    if (this.#prefilled.peek(entry.id)) this.touch(entry);
+    const pinned = this.#prefilled.peek(entry.id);
+    if (pinned) this.touch(pinned);
     else if (this.has(entry)) this.add(entry);
   }
 
@@ -95,8 +96,8 @@ export class Memory {
     return this.get(entry.id) === entry;
   }
 
-  touch({ id }: Entry): void {
-    if (!this.#areas.touch(id) && !this.#questions.touch(id)) this.#prefilled.touch(id);
+  touch(entry: Entry): void {
+    if (!this.#areas.touch(entry) && !this.#questions.touch(entry)) this.#prefilled.touch(entry);
   }
 
   remove(entry: Entry | undefined): void {
