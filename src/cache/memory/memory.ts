@@ -83,7 +83,7 @@ export class Memory {
   pin(entry: Entry): void {
     this.#pins.set(pinOf(entry), true);
     const pinned = this.#prefilled.peek(entry.id);
-    if (pinned) this.touch(pinned);
+    if (pinned) this.#prefilled.touch(pinned);
     else if (this.has(entry)) this.add(entry);
   }
 

@@ -59,7 +59,7 @@ export class RowIndex {
 
   /** As `inBoxes`, for the extent of a caller's shape. Few rows are near most callers, and those need no bound. */
   inExtent(extent: Extent, isWanted: (row: RegionalRow) => boolean, most: number): RegionalRow[] | undefined {
-    const few = this.#geodetic.size === 0 ? [] : this.#geodetic.fewMeeting(extent);
+    const few = this.#geodetic.fewMeeting(extent);
     if (!few) return this.inBoxes(split(extent), isWanted, most);
     spend(LOOKS_PER_ROW * few.length);
     return few.filter(isWanted);

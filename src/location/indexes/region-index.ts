@@ -94,6 +94,7 @@ export class RegionIndex<T> {
 
   /** The items whose boxes meet the extent, each once, or undefined if that takes a search of the tree. */
   fewMeeting(extent: Extent): T[] | undefined {
+    if (this.#size === 0) return [];
     if (++this.#searchesSinceChange <= SEARCHES_BEFORE_SQUARES || this.#size < MIN_FOR_SQUARES) return undefined;
     this.#squares ??= new SquareCache(this.#geodetic, Math.min(MAX_CAPACITY, CAPACITY_PER_ENTRY * this.#size));
     return this.#squares.meeting(extent);
@@ -119,7 +120,7 @@ export class RegionIndex<T> {
   }
 
   #meeting(extent: Extent): T[] {
-    const few = this.#size === 0 ? [] : this.fewMeeting(extent);
+    const few = this.fewMeeting(extent);
     if (few) return few;
     const found: T[] = [];
     this.#search(extent, found);
